@@ -7,10 +7,10 @@ import { policyNamed } from '../dist/cache/policies/registry.js';
 import { plainContext } from '../dist/cache/policy-context.js';
 import { SemanticCache } from '../dist/cache/semantic-cache.js';
 import { formatTable } from '../dist/cli/print.js';
-import { DAY_MS, HOUR_MS, wallClock } from '../dist/core/clock.js';
-import { packagePath } from '../dist/core/paths.js';
-import { Query } from '../dist/core/query.js';
+import { Query } from '../dist/model/query.js';
+import { packagePath } from '../dist/node/paths.js';
 import { loadProfile } from '../dist/profile/read.js';
+import { DAY_MS, HOUR_MS, wallClock } from '../dist/util/clock.js';
 
 const ANSWER_BYTES = 100;
 const OPERATIONS = 500_000;

@@ -4,7 +4,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { formatTable } from '../dist/cli/print.js';
-import { packagePath } from '../dist/core/paths.js';
+import { packagePath } from '../dist/node/paths.js';
 import { CALENDAR_BYTES } from '../dist/profile/import.js';
 
 const RULES = ['WEEKLY;BYDAY=MO,WE', 'DAILY;COUNT=20', 'MONTHLY;BYDAY=2TU', 'YEARLY'];

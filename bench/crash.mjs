@@ -6,9 +6,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import seedrandom from 'seedrandom';
-import { LevelStore } from '../dist/cache/level-store.js';
-import { wallClock } from '../dist/core/clock.js';
-import { createAgent } from '../dist/live/create-agent.js';
+import { createAgent } from '../dist/node/create-agent.js';
+import { LevelStore } from '../dist/store/level-store.js';
+import { wallClock } from '../dist/util/clock.js';
 import { ON_LOOPBACK, spawnAgent } from './agent-process.mjs';
 
 const kills = Number(process.argv[2] ?? 100);

@@ -1,5 +1,7 @@
 // Seeded fault runs: node bench/faults.mjs [SEEDS=1000] [FIRST_SEED=1]. One seed replays exactly.
-import { runFaults } from '../dist/lab/faults/fault-run.js';
+import { importTs } from './support/import-ts.mjs';
+
+const { runFaults } = await importTs(new URL('../test/support/faults/fault-run.ts', import.meta.url));
 
 const [seeds = 1000, first = 1] = process.argv.slice(2).map(Number);
 if (!Number.isInteger(seeds) || !Number.isInteger(first) || seeds < 1) {

@@ -2,7 +2,7 @@
 // Usage: node bench/headline.mjs CHECKINS.csv.gz PLOT.svg
 import { writeFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
-import { formatBytes } from '../dist/core/units.js';
+import { formatBytes } from '../dist/formats/units.js';
 import { compare } from '../dist/lab/compare/compare.js';
 import { linePlotSvg } from '../dist/lab/report/plot.js';
 

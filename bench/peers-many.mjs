@@ -3,8 +3,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import seedrandom from 'seedrandom';
 import { Agent } from '../dist/agent/agent.js';
-import { wallClock } from '../dist/core/clock.js';
-import { startNetwork } from '../dist/peers/libp2p-network.js';
+import { startNetwork } from '../dist/peers/libp2p/network.js';
+import { wallClock } from '../dist/util/clock.js';
 import { itemProvider, itemQuery, median } from './peers-support.mjs';
 
 const PEERS = Number(process.argv[2] ?? 200);

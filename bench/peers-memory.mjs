@@ -2,9 +2,9 @@
 // node --expose-gc bench/peers-memory.mjs [QUERIES=1000000]
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Agent } from '../dist/agent/agent.js';
-import { wallClock } from '../dist/core/clock.js';
-import { NoProviderError } from '../dist/core/errors.js';
-import { startNetwork } from '../dist/peers/libp2p-network.js';
+import { NoProviderError } from '../dist/model/errors.js';
+import { startNetwork } from '../dist/peers/libp2p/network.js';
+import { wallClock } from '../dist/util/clock.js';
 import { itemProvider, itemQuery } from './peers-support.mjs';
 
 const QUERIES = Number(process.argv[2] ?? 1e6);

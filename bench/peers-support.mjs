@@ -1,6 +1,7 @@
 // What the peer benchmarks share: a provider that makes up its items, and so holds none of them.
-import { HOUR_MS } from '../dist/core/clock.js';
-import { Query } from '../dist/core/query.js';
+
+import { Query } from '../dist/model/query.js';
+import { HOUR_MS } from '../dist/util/clock.js';
 
 const TEXT = 'http://example.org/text';
 const texts = new Map();

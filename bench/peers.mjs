@@ -1,9 +1,9 @@
 // A peer fetch beside a bare echo on a kept-open libp2p stream, both on loopback in this process.
 import { cpus } from 'node:os';
-import { wallClock } from '../dist/core/clock.js';
 import { Identity, newPrivateKey } from '../dist/peers/identity.js';
+import { startNetwork } from '../dist/peers/libp2p/network.js';
 import { createNode } from '../dist/peers/libp2p/node.js';
-import { startNetwork } from '../dist/peers/libp2p-network.js';
+import { wallClock } from '../dist/util/clock.js';
 import { itemQuery, median, serveItems } from './peers-support.mjs';
 
 const ROUNDS = 201;

@@ -1,9 +1,11 @@
 // Hit ratio by day, before and after a change of routine. Usage: node bench/routine-change.mjs [PLOT.svg]
 import { writeFileSync } from 'node:fs';
 import { formatTable, print } from '../dist/cli/print.js';
-import { ratioInterval } from '../dist/lab/interval.js';
+import { ratioInterval } from '../dist/lab/compare/interval.js';
 import { linePlotSvg } from '../dist/lab/report/plot.js';
-import { liveThroughChange } from '../dist/lab/routine-change.js';
+import { importTs } from './support/import-ts.mjs';
+
+const { liveThroughChange } = await importTs(new URL('./support/routine-change.ts', import.meta.url));
 
 const [PEOPLE, daysBefore, daysAfter] = [20, 14, 28];
 const byProfile = { policy: 'semantic', prefetch: ['needs'] };

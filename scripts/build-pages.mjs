@@ -1,11 +1,11 @@
-// Bundles each `src/web/pages/NAME/main.tsx` into `dist/web/pages/NAME.js` and `NAME.css`.
+// Bundles each `src/ui/NAME/main.tsx` into `dist/ui/NAME.js` and `NAME.css`.
 import { existsSync, readdirSync } from 'node:fs';
 import { build } from 'esbuild';
 
-const pages = readdirSync('src/web/pages').filter((name) => existsSync(`src/web/pages/${name}/main.tsx`));
+const pages = readdirSync('src/ui').filter((name) => existsSync(`src/ui/${name}/main.tsx`));
 await build({
-  entryPoints: pages.map((name) => ({ in: `src/web/pages/${name}/main.tsx`, out: name })),
-  outdir: 'dist/web/pages',
+  entryPoints: pages.map((name) => ({ in: `src/ui/${name}/main.tsx`, out: name })),
+  outdir: 'dist/ui',
   bundle: true,
   minify: true,
   format: 'esm',

@@ -2,7 +2,10 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
 
-const LAYERS = 'cli web lab live agent peers provider cache rules profile geo core'.split(' ');
+const LAYERS =
+  'cli lab ui server node browser rdfjs agent peers provider content store cache rules profile geo formats model util'.split(
+    ' ',
+  );
 const SIMULATED = new Set(['agent', 'cache', 'rules', 'profile']);
 const IMPORT = /(?:from|import)\s*\(?\s*'(\.[^']*)'/g;
 const AMBIENT =

@@ -9,7 +9,7 @@ test('the import check fails on an upward import and on a real clock in a simula
   mkdirSync(join(root, 'cache'));
   writeFileSync(
     join(root, 'cache/a.ts'),
-    "import { b } from '../agent/b.js';\nimport '../core/c.js';\nb(Date.now());",
+    "import { b } from '../agent/b.js';\nimport '../model/c.js';\nb(Date.now());",
   );
   const { status, stderr } = spawnSync(process.execPath, ['scripts/check-imports.mjs', root], {
     encoding: 'utf8',

@@ -1,10 +1,10 @@
 import type { PolicyFactory } from '../cache/policy.js';
-import type { Store } from '../cache/store.js';
-import type { Clock } from '../core/clock.js';
-import type { Network } from '../core/network.js';
-import type { Provider } from '../core/provider.js';
+import type { Network } from '../model/network.js';
+import type { Provider } from '../model/provider.js';
 import type { Profile } from '../profile/model.js';
 import type { RuleSet } from '../rules/rule-set.js';
+import type { Store } from '../store/store.js';
+import type { Clock } from '../util/clock.js';
 
 /**
  * Where prefetches come from: what the profile declares (`needs`), what was asked in the activity before

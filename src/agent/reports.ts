@@ -1,8 +1,8 @@
 import type { Weight } from '../cache/policy.js';
-import type { Answer, Fetched } from '../core/answer.js';
-import type { Point } from '../core/place.js';
-import type { Query } from '../core/query.js';
-import type { Quad } from '../core/terms.js';
+import type { Answer, Fetched } from '../model/answer.js';
+import type { Point } from '../model/place.js';
+import type { Query } from '../model/query.js';
+import type { Quad } from '../model/terms.js';
 import type { Assessment, Beliefs } from '../rules/assessment.js';
 
 /** The reply to an explicit query. */

@@ -1,7 +1,7 @@
-import type { Answer } from '../core/answer.js';
-import type { Query } from '../core/query.js';
-import type { Quad } from '../core/terms.js';
 import { narrowPlace } from '../geo/place-containment.js';
+import type { Answer } from '../model/answer.js';
+import type { Query } from '../model/query.js';
+import type { Quad } from '../model/terms.js';
 
 /** Whether every triple that matches `narrower` also matches `wider`. Place parts are not compared. */
 export function patternContains(wider: Query, narrower: Query): boolean {

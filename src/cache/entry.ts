@@ -1,4 +1,4 @@
-import type { Answer, Held } from '../core/answer.js';
+import type { Answer, Held } from '../model/answer.js';
 
 /** One cached answer. Only the cache writes to it, but for `state` and `note`. */
 export class Entry<State = unknown> implements Held {

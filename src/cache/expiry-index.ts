@@ -1,4 +1,4 @@
-import { Heap, type HeapNode } from '../core/heap.js';
+import { Heap, type HeapNode } from '../util/heap.js';
 import type { Entry } from './entry.js';
 
 const BUCKET_MS = 1000;

@@ -1,10 +1,10 @@
 import RBush, { type BBox } from 'rbush';
-import type { Answer } from '../core/answer.js';
-import type { Point } from '../core/place.js';
-import type { Query } from '../core/query.js';
 import { boxesAround } from '../geo/boxes.js';
 import { narrowPlace, reachOf } from '../geo/place-containment.js';
 import { scopeCentre } from '../geo/scope-geometry.js';
+import type { Answer } from '../model/answer.js';
+import type { Point } from '../model/place.js';
+import type { Query } from '../model/query.js';
 import type { Entry } from './entry.js';
 
 interface Item extends BBox {

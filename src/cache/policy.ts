@@ -1,8 +1,8 @@
-import type { Fetched } from '../core/answer.js';
-import { DAY_MS, MINUTE_MS } from '../core/clock.js';
-import type { Motion } from '../core/place.js';
-import type { Query } from '../core/query.js';
+import type { Fetched } from '../model/answer.js';
+import type { Motion } from '../model/place.js';
+import type { Query } from '../model/query.js';
 import { midnightOf } from '../profile/wall-time.js';
+import { DAY_MS, MINUTE_MS } from '../util/clock.js';
 import type { Entry } from './entry.js';
 
 /** The queries that the profile values alike. The object lasts; its utility follows the context. */

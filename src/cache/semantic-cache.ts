@@ -1,5 +1,5 @@
-import type { Answer, Fetched, Held } from '../core/answer.js';
-import { patternKeyOf, type Query } from '../core/query.js';
+import type { Answer, Fetched, Held } from '../model/answer.js';
+import { patternKeyOf, type Query } from '../model/query.js';
 import { patternContains } from './containment.js';
 import { Entry } from './entry.js';
 import { ExpiryIndex } from './expiry-index.js';

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { DaypackError, InputError, messageOf } from '../core/errors.js';
+import { DaypackError, InputError, messageOf } from '../model/errors.js';
 
 export const DEFAULT_PORT = 7420;
 

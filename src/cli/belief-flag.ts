@@ -1,4 +1,4 @@
-import { InputError } from '../core/errors.js';
+import { InputError } from '../model/errors.js';
 import type { Beliefs } from '../rules/assessment.js';
 
 export function addBelief(text: string, earlier: Beliefs = {}): Beliefs {

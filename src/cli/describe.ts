@@ -1,7 +1,7 @@
 import type { Reason } from '../agent/reports.js';
-import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from '../core/clock.js';
-import { COMMON_PREFIXES, isLiteral, type Term, textOf, XSD } from '../core/terms.js';
-import type { QueryDocument } from '../web/api/documents.js';
+import { COMMON_PREFIXES, isLiteral, type Term, textOf, XSD } from '../model/terms.js';
+import type { QueryDocument } from '../server/api/documents.js';
+import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from '../util/clock.js';
 
 const LONGEST_LITERAL = 200;
 

@@ -1,5 +1,5 @@
 import { InvalidArgumentError } from 'commander';
-import { messageOf } from '../core/errors.js';
+import { messageOf } from '../model/errors.js';
 
 /** Wraps a parser for commander, so that a refusal names the flag. */
 export function flag<T>(parse: (text: string) => T): (text: string) => T {

@@ -1,8 +1,8 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
-import { InputError, messageOf } from '../core/errors.js';
-import { packagePath } from '../core/paths.js';
+import { InputError, messageOf } from '../model/errors.js';
+import { packagePath } from '../node/paths.js';
 import { warn } from './print.js';
 
 /** Each file in `commands/` exports this, to add its flags and action to the command made for it. */

@@ -1,4 +1,4 @@
-import { printable } from '../core/text.js';
+import { printable } from '../util/text.js';
 
 function safeLines(text: string): string {
   return `${text.split('\n').map(printable).join('\n')}\n`;

@@ -1,5 +1,5 @@
+import type { Run } from '../lab/compare/run.js';
 import { tableOf } from '../lab/report/table.js';
-import type { Run } from '../lab/run.js';
 import { formatTable } from './print.js';
 
 export function formatRuns(runs: readonly Run[]): string {

@@ -1,8 +1,8 @@
-import { type Cancel, HOUR_MS } from '../core/clock.js';
-import { printable } from '../core/text.js';
-import type { Observer } from '../web/live/observer.js';
-import type { Move, Overview } from '../web/live/snapshot.js';
-import { MOVE_NAMES, percent, queryLabel, timeWriter } from '../web/live/wording.js';
+import type { Observer } from '../server/live/observer.js';
+import type { Move, Overview } from '../server/live/snapshot.js';
+import { MOVE_NAMES, percent, queryLabel, timeWriter } from '../server/live/wording.js';
+import { type Cancel, HOUR_MS } from '../util/clock.js';
+import { printable } from '../util/text.js';
 import { formatTable } from './print.js';
 
 const FRAME_MS = 200;

@@ -1,5 +1,5 @@
 import type { BBox } from 'rbush';
-import type { Disc } from '../core/scope.js';
+import type { Disc } from '../model/scope.js';
 import { EARTH_RADIUS_METRES, RADIANS_PER_DEGREE, SLACK_METRES } from './distance.js';
 
 /** Boxes of longitude (x) and latitude (y) that hold a disc: two if it lies across the date line. */

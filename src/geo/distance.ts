@@ -1,4 +1,4 @@
-import type { Point } from '../core/place.js';
+import type { Point } from '../model/place.js';
 
 /** The Earth is taken as a sphere of its mean radius. */
 export const EARTH_RADIUS_METRES = 6_371_008.8;

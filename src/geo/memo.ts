@@ -1,4 +1,4 @@
-import { BoundedMap } from '../core/bounded-map.js';
+import { BoundedMap } from '../util/bounded-map.js';
 
 /** Keeps the results last worked out, up to a count. */
 export class Memo<Value> {

@@ -1,6 +1,6 @@
-import type { PlacePart, Point } from '../core/place.js';
-import type { Provided } from '../core/provider.js';
-import type { Scope } from '../core/scope.js';
+import type { PlacePart, Point } from '../model/place.js';
+import type { Provided } from '../model/provider.js';
+import type { Scope } from '../model/scope.js';
 import { distanceMetres, SLACK_METRES } from './distance.js';
 import { type DescribedPlace, placesOf, positionOf, rankFrom } from './places.js';
 import { scopeBounds } from './scope-geometry.js';

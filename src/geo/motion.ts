@@ -1,5 +1,5 @@
-import { SECOND_MS } from '../core/clock.js';
-import type { Motion, Point } from '../core/place.js';
+import type { Motion, Point } from '../model/place.js';
+import { SECOND_MS } from '../util/clock.js';
 import { bearingDegrees, distanceMetres } from './distance.js';
 
 /** The bearing of a shorter step is mostly rounding error. */

@@ -1,4 +1,4 @@
-import { normalName } from '../core/query.js';
+import { normalName } from '../model/query.js';
 import { type Outline, outlineContains } from './outline.js';
 import type { Place } from './places.js';
 

@@ -1,4 +1,4 @@
-import type { Point } from '../core/place.js';
+import type { Point } from '../model/place.js';
 import { EARTH_RADIUS_METRES, RADIANS_PER_DEGREE, SLACK_METRES, wrapDegrees } from './distance.js';
 
 /**

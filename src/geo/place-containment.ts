@@ -1,8 +1,8 @@
-import type { Answer } from '../core/answer.js';
-import type { PlacePart } from '../core/place.js';
-import type { Query } from '../core/query.js';
-import type { Disc } from '../core/scope.js';
-import type { Quad } from '../core/terms.js';
+import type { Answer } from '../model/answer.js';
+import type { PlacePart } from '../model/place.js';
+import type { Query } from '../model/query.js';
+import type { Disc } from '../model/scope.js';
+import type { Quad } from '../model/terms.js';
 import { distanceMetres, SLACK_METRES, samePoint } from './distance.js';
 import { type DescribedPlace, placesOf, type Ranked, rankFrom } from './places.js';
 import { scopeBounds, scopeContains } from './scope-geometry.js';

@@ -1,6 +1,6 @@
-import { measureBytes } from '../core/answer.js';
-import type { PlacePart, Point } from '../core/place.js';
-import type { Scope } from '../core/scope.js';
+import { measureBytes } from '../model/answer.js';
+import type { PlacePart, Point } from '../model/place.js';
+import type { Scope } from '../model/scope.js';
 import { distanceMetres } from './distance.js';
 import { Memo } from './memo.js';
 import { clearanceMetres, type Outline, outlineContains } from './outline.js';

@@ -1,7 +1,7 @@
-import type { Answer } from '../core/answer.js';
-import type { Point } from '../core/place.js';
-import { CATEGORY } from '../core/query.js';
-import { literal, type Quad, SCHEMA, type Term, textOf, WGS84 } from '../core/terms.js';
+import type { Answer } from '../model/answer.js';
+import type { Point } from '../model/place.js';
+import { CATEGORY } from '../model/query.js';
+import { literal, type Quad, SCHEMA, type Term, textOf, WGS84 } from '../model/terms.js';
 import { distanceMetres } from './distance.js';
 import type { Outline } from './outline.js';
 

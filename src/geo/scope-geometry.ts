@@ -1,5 +1,5 @@
-import type { Point } from '../core/place.js';
-import type { Disc, RoadScope, Scope } from '../core/scope.js';
+import type { Point } from '../model/place.js';
+import type { Disc, RoadScope, Scope } from '../model/scope.js';
 import { destination, distanceMetres, EARTH_RADIUS_METRES, SLACK_METRES } from './distance.js';
 import { dot, meanPoint, Plane, polygonSquareMetres, vectorOf } from './sphere.js';
 

@@ -1,4 +1,4 @@
-import type { Point } from '../core/place.js';
+import type { Point } from '../model/place.js';
 import { dot, meanPoint, Plane, vectorOf } from './sphere.js';
 
 const MARGIN_SHARE = 0.1;

@@ -1,6 +1,6 @@
 import { around } from 'geokdbush';
 import KDBush from 'kdbush';
-import type { Point } from '../core/place.js';
+import type { Point } from '../model/place.js';
 import { distanceMetres, EARTH_RADIUS_METRES, SLACK_METRES, samePoint } from './distance.js';
 import { byId, nearestFirst, type Place, type Ranked } from './places.js';
 

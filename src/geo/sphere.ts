@@ -1,4 +1,4 @@
-import type { Point } from '../core/place.js';
+import type { Point } from '../model/place.js';
 import { EARTH_RADIUS_METRES, RADIANS_PER_DEGREE } from './distance.js';
 
 /** From the Earth's centre, in Earth radii. Vectors have no seam at the date line and no special poles. */

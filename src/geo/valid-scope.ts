@@ -1,6 +1,6 @@
 import polylabel from 'polylabel';
-import type { Point } from '../core/place.js';
-import { MAX_CORNERS, type Scope, scopeBytes } from '../core/scope.js';
+import type { Point } from '../model/place.js';
+import { MAX_CORNERS, type Scope, scopeBytes } from '../model/scope.js';
 import { EARTH_RADIUS_METRES, SLACK_METRES } from './distance.js';
 import { scopeAreaSquareMetres } from './scope-geometry.js';
 import {

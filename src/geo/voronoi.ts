@@ -1,5 +1,5 @@
 import { Delaunay } from 'd3-delaunay';
-import type { Point } from '../core/place.js';
+import type { Point } from '../model/place.js';
 import { distanceMetres, EARTH_RADIUS_METRES, SLACK_METRES } from './distance.js';
 import type { Found, Site, SiteIndex } from './site-index.js';
 import { dot, lengthOf, meanPoint, minus, Plane, type Vector, vectorOf, type Xy } from './sphere.js';

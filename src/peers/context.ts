@@ -1,5 +1,5 @@
-import type { Clock } from '../core/clock.js';
-import type { Emitter } from '../core/emitter.js';
+import type { Clock } from '../util/clock.js';
+import type { Emitter } from '../util/emitter.js';
 import type { Counters, NetworkEvents } from './events.js';
 import type { Keys } from './identity.js';
 

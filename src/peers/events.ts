@@ -1,4 +1,4 @@
-import { DaypackError } from '../core/errors.js';
+import { DaypackError } from '../model/errors.js';
 
 /** A peer broke the protocol, or sent an answer that cannot be believed. */
 export class ProtocolError extends DaypackError {

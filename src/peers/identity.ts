@@ -1,7 +1,7 @@
 import { createPrivateKey, createPublicKey, type KeyObject, randomBytes, sign, verify } from 'node:crypto';
 import { base58btc } from 'multiformats/bases/base58';
-import { BoundedMap } from '../core/bounded-map.js';
-import { InputError } from '../core/errors.js';
+import { InputError } from '../model/errors.js';
+import { BoundedMap } from '../util/bounded-map.js';
 
 const KEY_BYTES = 32;
 const PKCS8_PREFIX = Buffer.from('302e020100300506032b657004220420', 'hex');

@@ -1,5 +1,5 @@
-import { SECOND_MS } from '../core/clock.js';
-import { KiB, LIMITS, MiB } from '../core/limits.js';
+import { KiB, LIMITS, MiB } from '../model/limits.js';
+import { SECOND_MS } from '../util/clock.js';
 
 /** What the wire format allows. Both ends must agree on these, so they change only with the protocol's version. */
 export const WIRE = {

@@ -1,8 +1,8 @@
-import { InputError } from '../core/errors.js';
-import { normalName } from '../core/query.js';
-import { localNameOf, type Rdf } from '../core/rdf-reader-base.js';
-import { isLiteral, type Term, textOf } from '../core/terms.js';
-import { didYouMean } from '../core/text.js';
+import { localNameOf, type Rdf } from '../formats/rdf/base.js';
+import { InputError } from '../model/errors.js';
+import { normalName } from '../model/query.js';
+import { isLiteral, type Term, textOf } from '../model/terms.js';
+import { didYouMean } from '../util/text.js';
 import type { Activity, BeliefSource, Need, Profile, ProfilePlace, Slot } from './model.js';
 import { Graph } from './read/graph.js';
 import { Node, optional, type Problem, Problems, type Value } from './read/node.js';

@@ -1,8 +1,8 @@
 import { basename } from 'node:path';
-import type { Point } from '../core/place.js';
-import { normalName } from '../core/query.js';
-import { DP, literal, RDF, type Term, WGS84 } from '../core/terms.js';
 import { distanceMetres } from '../geo/distance.js';
+import type { Point } from '../model/place.js';
+import { normalName } from '../model/query.js';
+import { DP, literal, RDF, type Term, WGS84 } from '../model/terms.js';
 import { type CalendarEntry, entriesOf } from './calendar/entries.js';
 import { CalendarMerge, type MergeSummary } from './calendar/merge.js';
 import { parseCalendar } from './calendar/parse.js';

@@ -1,5 +1,5 @@
-import { DAY_MS, SECOND_MS } from '../core/clock.js';
-import { normalName, type QueryInput } from '../core/query.js';
+import { normalName, type QueryInput } from '../model/query.js';
+import { DAY_MS, SECOND_MS } from '../util/clock.js';
 import { findHabits, isHabitName } from './learn/habits.js';
 import { daysOf, Memory } from './learn/memory.js';
 import { needKey, type Observation } from './learn/observation.js';

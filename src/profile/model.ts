@@ -1,6 +1,6 @@
-import type { Point } from '../core/place.js';
-import type { QueryInput } from '../core/query.js';
-import type { Prefixes } from '../core/terms.js';
+import type { Point } from '../model/place.js';
+import type { QueryInput } from '../model/query.js';
+import type { Prefixes } from '../model/terms.js';
 
 /** What the agent knows of its owner. Plain data that never changes: an edit makes a new one. */
 export interface Profile {

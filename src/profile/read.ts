@@ -1,7 +1,7 @@
-import { InputError } from '../core/errors.js';
-import { MiB } from '../core/limits.js';
-import { readRdf } from '../core/rdf-reader.js';
-import { readText } from '../core/text-file.js';
+import { readRdf } from '../formats/rdf/reader.js';
+import { readText } from '../formats/text-file.js';
+import { InputError } from '../model/errors.js';
+import { MiB } from '../model/limits.js';
 import { profileFromRdf } from './from-rdf.js';
 import type { Profile } from './model.js';
 import type { Problem } from './read/node.js';

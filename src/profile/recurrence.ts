@@ -1,4 +1,4 @@
-import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from '../core/clock.js';
+import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from '../util/clock.js';
 import { parseRepeat, type RepeatRule } from './repeat-rule.js';
 import { LAST_WALL, midnightOf, monthOf, startOfMonth } from './wall-time.js';
 import { weekdayOf } from './week.js';

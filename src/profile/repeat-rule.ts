@@ -1,7 +1,7 @@
 import ICAL from 'ical.js';
-import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from '../core/clock.js';
-import { InputError, LimitError, messageOf } from '../core/errors.js';
-import { didYouMean } from '../core/text.js';
+import { InputError, LimitError, messageOf } from '../model/errors.js';
+import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from '../util/clock.js';
+import { didYouMean } from '../util/text.js';
 import { parseWall } from './wall-time.js';
 import { type Zone, zoneNamed } from './zone.js';
 

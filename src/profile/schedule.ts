@@ -1,5 +1,5 @@
-import { DAY_MS, SECOND_MS } from '../core/clock.js';
-import { LimitError } from '../core/errors.js';
+import { LimitError } from '../model/errors.js';
+import { DAY_MS, SECOND_MS } from '../util/clock.js';
 import type { DatedSlot, Occurrence, Profile, ProfilePlace, Slot, WeeklySlot } from './model.js';
 import { Recurrence } from './recurrence.js';
 import { midnightOf } from './wall-time.js';

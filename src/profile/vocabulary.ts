@@ -1,5 +1,5 @@
-import { localNameOf } from '../core/rdf-reader-base.js';
-import { COMMON_PREFIXES, DP, namespaceOf, type Term } from '../core/terms.js';
+import { localNameOf } from '../formats/rdf/base.js';
+import { COMMON_PREFIXES, DP, namespaceOf, type Term } from '../model/terms.js';
 
 const QUERY = [
   'subject',

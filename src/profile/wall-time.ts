@@ -1,5 +1,5 @@
-import { DAY_MS, MINUTE_MS, SECOND_MS } from '../core/clock.js';
-import { InputError } from '../core/errors.js';
+import { InputError } from '../model/errors.js';
+import { DAY_MS, MINUTE_MS, SECOND_MS } from '../util/clock.js';
 import { dayName, formatClock, weekdayOf } from './week.js';
 import type { Zone } from './zone.js';
 

@@ -1,6 +1,6 @@
-import { DAY_MS, SECOND_MS } from '../core/clock.js';
-import { InputError } from '../core/errors.js';
-import { didYouMean } from '../core/text.js';
+import { InputError } from '../model/errors.js';
+import { DAY_MS, SECOND_MS } from '../util/clock.js';
+import { didYouMean } from '../util/text.js';
 
 export const DAY_SECONDS = DAY_MS / SECOND_MS;
 export const EVERY_DAY: readonly number[] = [1, 2, 3, 4, 5, 6, 7];

@@ -1,5 +1,3 @@
-export type { Description, Value } from './write/compose.js';
-export { TurtleDocument } from './write/document.js';
 export {
   ChangedOnDiskError,
   type OpenedTurtle,
@@ -7,4 +5,6 @@ export {
   readStored,
   saveTurtle,
   turtleOf,
-} from './write/file.js';
+} from '../node/files/turtle-file.js';
+export type { Description, Value } from './write/compose.js';
+export { TurtleDocument } from './write/document.js';

@@ -1,7 +1,7 @@
 import { IANAZone, SystemZone } from 'luxon';
-import { DAY_MS, MINUTE_MS, SECOND_MS } from '../core/clock.js';
-import { InputError } from '../core/errors.js';
-import { didYouMean } from '../core/text.js';
+import { InputError } from '../model/errors.js';
+import { DAY_MS, MINUTE_MS, SECOND_MS } from '../util/clock.js';
+import { didYouMean } from '../util/text.js';
 
 const WEEK_MS = 7 * DAY_MS;
 const CACHED_WEEKS = 10_000;

@@ -1,6 +1,6 @@
 import { basename, extname } from 'node:path';
-import { MiB } from '../core/limits.js';
-import { DP, literal, type Quad, SCHEMA, textOf, XSD } from '../core/terms.js';
+import { MiB } from '../model/limits.js';
+import { DP, literal, type Quad, SCHEMA, textOf, XSD } from '../model/terms.js';
 import { iriPart } from './iri-part.js';
 
 /** Base64 adds a third, and the answer must stay within its own limit. */

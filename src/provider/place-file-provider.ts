@@ -1,6 +1,6 @@
-import type { Provider } from '../core/provider.js';
 import type { PlaceSource } from '../geo/files/place-data.js';
 import { readPlaces } from '../geo/files/place-file.js';
+import type { Provider } from '../model/provider.js';
 import { PlaceProvider, type PlaceProviderOptions } from './place-provider.js';
 
 export { MAX_PLACE_FILE_BYTES } from '../geo/files/place-data.js';

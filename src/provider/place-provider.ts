@@ -1,15 +1,15 @@
-import type { PlacePart } from '../core/place.js';
-import type { Provided, Provider } from '../core/provider.js';
-import { CATEGORY, normalName, type Query } from '../core/query.js';
-import { scopeBytes } from '../core/scope.js';
-import { literal, namespaceOf, type Quad, type Term } from '../core/terms.js';
-import { offers, topicsOfQuads } from '../core/topics.js';
 import type { PlaceData } from '../geo/files/place-data.js';
 import { Memo } from '../geo/memo.js';
 import { NamedAreas } from '../geo/named-areas.js';
 import { type PlaceResult, PlaceSet, type ScopeOptions } from '../geo/place-set.js';
 import { byId, type Place, placeToQuads } from '../geo/places.js';
 import { serviceAreaOf } from '../geo/service-area.js';
+import type { PlacePart } from '../model/place.js';
+import type { Provided, Provider } from '../model/provider.js';
+import { CATEGORY, normalName, type Query } from '../model/query.js';
+import { scopeBytes } from '../model/scope.js';
+import { literal, namespaceOf, type Quad, type Term } from '../model/terms.js';
+import { offers, topicsOfQuads } from '../model/topics.js';
 
 export interface PlaceProviderOptions extends ScopeOptions {
   /** For ever unless given. */

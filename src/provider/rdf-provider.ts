@@ -1,7 +1,7 @@
-import type { Provided, Provider } from '../core/provider.js';
-import type { Query } from '../core/query.js';
-import type { Prefixes, Quad, Term } from '../core/terms.js';
-import { offers, topicsOfQuads } from '../core/topics.js';
+import type { Provided, Provider } from '../model/provider.js';
+import type { Query } from '../model/query.js';
+import type { Prefixes, Quad, Term } from '../model/terms.js';
+import { offers, topicsOfQuads } from '../model/topics.js';
 
 export interface RdfProviderOptions {
   readonly ttlMs: number;

@@ -1,4 +1,4 @@
-import { parseDecimal } from '../core/number-text.js';
+import { parseDecimal } from '../formats/number-text.js';
 
 // A zip code, a phone number or a long serial number would be spoilt as a number.
 const CODE = /^(0\d|\+)|\d{16}|\d[ e]\d/i;

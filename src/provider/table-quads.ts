@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
-import { InputError } from '../core/errors.js';
-import { type Row, readTable } from '../core/table.js';
-import { DP, literal, type Quad } from '../core/terms.js';
+import { type Row, readTable } from '../formats/table/table.js';
+import { InputError } from '../model/errors.js';
+import { DP, literal, type Quad } from '../model/terms.js';
 import { iriPart } from './iri-part.js';
 import { numberReaders } from './table-numbers.js';
 

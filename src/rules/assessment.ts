@@ -1,4 +1,4 @@
-import type { Point } from '../core/place.js';
+import type { Point } from '../model/place.js';
 import type { Occurrence, ProfilePlace } from '../profile/model.js';
 
 /** Context facts that rules can use, such as `battery`, `metered` or `weather`. */

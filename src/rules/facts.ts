@@ -1,10 +1,10 @@
-import { HOUR_MS, MINUTE_MS } from '../core/clock.js';
-import type { Point } from '../core/place.js';
 import { distanceMetres } from '../geo/distance.js';
+import type { Point } from '../model/place.js';
 import type { Occurrence, ProfilePlace } from '../profile/model.js';
 import { midnightOf } from '../profile/wall-time.js';
 import { dayName, weekdayOf } from '../profile/week.js';
 import type { Zone } from '../profile/zone.js';
+import { HOUR_MS, MINUTE_MS } from '../util/clock.js';
 import type { Beliefs } from './assessment.js';
 import type { FactValue, Scalar, Scope } from './rule.js';
 

@@ -1,7 +1,7 @@
 import { type Node, parseTree } from 'jsonc-parser';
-import { InputError, type InputLocation } from '../core/errors.js';
-import { scanJson } from '../core/json-syntax.js';
-import { didYouMean } from '../core/text.js';
+import { scanJson } from '../formats/json-syntax.js';
+import { InputError, type InputLocation } from '../model/errors.js';
+import { didYouMean } from '../util/text.js';
 
 const KINDS = {
   object: 'an object in { }',

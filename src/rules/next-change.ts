@@ -1,4 +1,4 @@
-import { DAY_MS, HOUR_MS, MINUTE_MS } from '../core/clock.js';
+import { DAY_MS, HOUR_MS, MINUTE_MS } from '../util/clock.js';
 import { type Classifier, classifiersOf } from './classifier.js';
 import { minutesUntil, sinceMidnightMs, type World } from './facts.js';
 import { type Rule, testsIn } from './rule.js';

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
-import { LimitError } from '../core/errors.js';
-import { MiB } from '../core/limits.js';
+import { LimitError } from '../model/errors.js';
+import { MiB } from '../model/limits.js';
 import { LEAST_UTILITY, MOST_UTILITY } from './assessment.js';
 import { factNamed } from './facts.js';
 import { JsonPart } from './json-part.js';

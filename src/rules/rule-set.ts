@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { packagePath } from '../core/paths.js';
-import { readText } from '../core/text-file.js';
+import { readText } from '../formats/text-file.js';
+import { packagePath } from '../node/paths.js';
 import type { Profile } from '../profile/model.js';
 import type { Assessment, Situation } from './assessment.js';
 import { Decider, type Decision } from './decider.js';

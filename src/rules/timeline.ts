@@ -1,7 +1,7 @@
-import { DAY_MS } from '../core/clock.js';
 import type { Occurrence, Profile, ProfilePlace } from '../profile/model.js';
 import { Schedule, type Series } from '../profile/schedule.js';
 import { zoneNamed } from '../profile/zone.js';
+import { DAY_MS } from '../util/clock.js';
 import { LEAST_UTILITY, MOST_UTILITY, type Situation } from './assessment.js';
 import { type ActivityState, isWithin, type TopicState, toldPlace, type World } from './facts.js';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { HOUR_MS } from '../../src/core/clock.js';
+import { HOUR_MS } from '../../src/util/clock.js';
 import { world } from './world.js';
 
 /** Plays a daily round of [hour, name] and returns the hit ratio of the last five days. */

@@ -1,12 +1,12 @@
 import { describe, expect, it } from 'vitest';
 import { Agent } from '../../src/agent/agent.js';
-import { NextPlace } from '../../src/agent/next-place.js';
-import { HOUR_MS, MINUTE_MS } from '../../src/core/clock.js';
-import { parseQuery } from '../../src/core/query.js';
-import { SimulatedClock } from '../../src/core/simulated-clock.js';
+import { NextPlace } from '../../src/agent/prefetch/next-place.js';
 import { destination } from '../../src/geo/distance.js';
-import { ModelledWorld } from '../../src/lab/world/world.js';
+import { ModelledWorld } from '../../src/lab/simulator/world.js';
+import { parseQuery } from '../../src/model/query.js';
 import { PlaceProvider } from '../../src/provider/place-provider.js';
+import { HOUR_MS, MINUTE_MS } from '../../src/util/clock.js';
+import { SimulatedClock } from '../../src/util/simulated-clock.js';
 
 const [HOME, WORK, GYM, SHOP] = [0, 1, 2, 3].map((step) =>
   destination({ lat: 48, lon: 15 }, 90, 5000 * step),

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { HOUR_MS } from '../../src/core/clock.js';
+import { HOUR_MS } from '../../src/util/clock.js';
 import { about, MONDAY, profileOf, world } from './world.js';
 
 const commute = (extra = '') =>

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { HOUR_MS } from '../../src/core/clock.js';
-import { InputError, NoProviderError } from '../../src/core/errors.js';
+import { InputError, NoProviderError } from '../../src/model/errors.js';
 import { RdfProvider } from '../../src/provider/rdf-provider.js';
+import { HOUR_MS } from '../../src/util/clock.js';
 import { about, ex, world } from './world.js';
 
 describe.each(['adaptive', 'semantic', 'lru'])('the query path under %s', (policy) => {

@@ -1,9 +1,9 @@
 import { Agent } from '../../src/agent/agent.js';
 import { narrow } from '../../src/cache/containment.js';
-import { Emitter } from '../../src/core/emitter.js';
-import { LimitError, NoProviderError } from '../../src/core/errors.js';
-import { SimulatedClock } from '../../src/core/simulated-clock.js';
+import { LimitError, NoProviderError } from '../../src/model/errors.js';
 import { checkProfile } from '../../src/profile/read.js';
+import { Emitter } from '../../src/util/emitter.js';
+import { SimulatedClock } from '../../src/util/simulated-clock.js';
 
 export const MONDAY = Date.parse('2026-01-05T00:00:00Z');
 export const ex = (name) => `http://example.org/${name}`;

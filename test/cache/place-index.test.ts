@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { Entry } from '../../src/cache/entry.js';
 import { PlaceIndex } from '../../src/cache/place-index.js';
-import { parseQuery } from '../../src/core/query.js';
+import { parseQuery } from '../../src/model/query.js';
 import { PlaceProvider } from '../../src/provider/place-provider.js';
 import { clientOf, ORIGINS, offset, shopsAt } from '../geo/support.js';
 

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { POLICY_NAMES, policyNamed } from '../../src/cache/policies/registry.js';
 import { plainContext } from '../../src/cache/policy-context.js';
 import { SemanticCache } from '../../src/cache/semantic-cache.js';
-import { Query } from '../../src/core/query.js';
+import { Query } from '../../src/model/query.js';
 
 const cacheOf = (policy, bytes) => new SemanticCache(bytes, policyNamed(policy)(plainContext(bytes)));
 const DATA = ['s:1', 's:2', 's:3'].flatMap((s) =>

@@ -1,10 +1,10 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { parseQuery } from '../../src/core/query.js';
+import { parseQuery } from '../../src/model/query.js';
 import { loadProfile } from '../../src/profile/read.js';
-import { historyCsv } from '../../src/web/api/documents.js';
-import { startServer } from '../../src/web/server.js';
+import { historyCsv } from '../../src/server/api/documents.js';
+import { startServer } from '../../src/server/server.js';
 import { daypack, scratch } from '../support/cli.js';
 
 const GYM = '=cmd()\u001b[31m<script>';

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { packagePath } from '../../src/core/paths.js';
+import { packagePath } from '../../src/node/paths.js';
 import { daypack, scratch } from '../support/cli.js';
 import { HEADER } from '../support/profiles.js';
 

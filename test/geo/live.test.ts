@@ -1,9 +1,9 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
-import { NoProviderError } from '../../src/core/errors.js';
 import { placesOf } from '../../src/geo/places.js';
-import { createAgent } from '../../src/live/create-agent.js';
+import { NoProviderError } from '../../src/model/errors.js';
+import { createAgent } from '../../src/node/create-agent.js';
 import { scratch } from '../support/cli.js';
 
 // A one-way street that runs east over the date line, past two pharmacies, and loops back to the north.

@@ -1,8 +1,5 @@
 import seedrandom from 'seedrandom';
 import { describe, expect, it } from 'vitest';
-import { HOUR_MS, MINUTE_MS } from '../../src/core/clock.js';
-import { InputError, LimitError } from '../../src/core/errors.js';
-import { SimulatedClock } from '../../src/core/simulated-clock.js';
 import { destination, distanceMetres } from '../../src/geo/distance.js';
 import { nextMotion } from '../../src/geo/motion.js';
 import { Field } from '../../src/geo/movement/field.js';
@@ -13,6 +10,9 @@ import { randomDirection, randomWaypoint } from '../../src/geo/movement/open-gro
 import { Path } from '../../src/geo/movement/path.js';
 import { Timetable } from '../../src/geo/movement/timetable.js';
 import { RoadNetwork } from '../../src/geo/roads/road-network.js';
+import { InputError, LimitError } from '../../src/model/errors.js';
+import { HOUR_MS, MINUTE_MS } from '../../src/util/clock.js';
+import { SimulatedClock } from '../../src/util/simulated-clock.js';
 import { hasSharedData, sharedData } from '../support/shared-data.js';
 
 const HOME = { lat: 60, lon: 179.995 };

@@ -2,10 +2,10 @@ import { narrow } from '../../src/cache/containment.js';
 import { policyNamed } from '../../src/cache/policies/registry.js';
 import { plainContext } from '../../src/cache/policy-context.js';
 import { SemanticCache } from '../../src/cache/semantic-cache.js';
-import { answerFromPlain, answerToPlain } from '../../src/core/answer-codec.js';
-import { parseQuery } from '../../src/core/query.js';
 import { destination, distanceMetres } from '../../src/geo/distance.js';
 import { placesOf } from '../../src/geo/places.js';
+import { answerFromPlain, answerToPlain } from '../../src/model/answer-codec.js';
+import { parseQuery } from '../../src/model/query.js';
 
 export const ORIGINS = {
   'the equator': { lat: 0, lon: 0 },

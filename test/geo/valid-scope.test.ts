@@ -1,9 +1,9 @@
 import { describe, expect, it } from 'vitest';
-import { scopeBytes } from '../../src/core/scope.js';
 import { destination, distanceMetres } from '../../src/geo/distance.js';
 import { PlaceSet } from '../../src/geo/place-set.js';
 import { scopeAreaSquareMetres } from '../../src/geo/scope-geometry.js';
 import { cachingEfficiency, innerPolygons, inscribedCircle, scopeOfCell } from '../../src/geo/valid-scope.js';
+import { scopeBytes } from '../../src/model/scope.js';
 import { ORIGINS, offset, shopsAt } from './support.js';
 
 const origin = ORIGINS['60° north'];

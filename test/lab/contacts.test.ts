@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { assignCarriers, carried } from '../../src/lab/contacts/carry.js';
-import { readContacts } from '../../src/lab/contacts/read.js';
+import { assignCarriers, carried } from '../../src/lab/trace/carry.js';
+import { readContacts } from '../../src/lab/trace/contacts.js';
 import { fileWith, runsOf, sizes } from './files.js';
 
 const read = (text) => readContacts(fileWith('c.txt', text));

@@ -1,13 +1,13 @@
 import { parseHTML } from 'linkedom';
 import { expect, test } from 'vitest';
-import { emptyStats } from '../../src/agent/result.js';
-import { ratioInterval } from '../../src/lab/interval.js';
-import { randomSpells } from '../../src/lab/outages.js';
-import { randomFor } from '../../src/lab/random.js';
+import { emptyStats } from '../../src/agent/query/result.js';
+import { ratioInterval } from '../../src/lab/compare/interval.js';
+import { runOf } from '../../src/lab/compare/run.js';
 import { curvesOf } from '../../src/lab/report/curves.js';
 import { renderPage } from '../../src/lab/report/page.js';
 import { linePlotSvg } from '../../src/lab/report/plot.js';
-import { runOf } from '../../src/lab/run.js';
+import { randomSpells } from '../../src/lab/simulator/outages.js';
+import { randomFor } from '../../src/lab/simulator/random.js';
 
 const tally = (requests, hits, turnarounds) => ({
   stats: { ...emptyStats(), requests, hits, answered: requests },

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { liveThroughChange } from '../../src/lab/routine-change.js';
+import { liveThroughChange } from '../../bench/support/routine-change.js';
 
 const live = (learn) =>
   liveThroughChange({

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { LimitError } from '../../src/core/errors.js';
 import { parseTrace } from '../../src/lab/trace/read.js';
 import { halfOf } from '../../src/lab/trace/trace.js';
+import { LimitError } from '../../src/model/errors.js';
 import { checkIns } from './files.js';
 
 const read = (text, options) => parseTrace(text, 't.csv', options);

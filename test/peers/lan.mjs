@@ -1,8 +1,8 @@
 // Run by mdns.test.ts inside a network namespace of its own. Prints what two nodes with no set-up found.
 import { networkInterfaces } from 'node:os';
-import { wallClock } from '../../dist/core/clock.js';
 import { newPrivateKey } from '../../dist/peers/identity.js';
-import { startNetwork } from '../../dist/peers/libp2p-network.js';
+import { startNetwork } from '../../dist/peers/libp2p/network.js';
+import { wallClock } from '../../dist/util/clock.js';
 
 if (Object.keys(networkInterfaces()).join() !== 'lo') throw new Error('not in a namespace of its own');
 

@@ -1,10 +1,10 @@
 import { connect, createServer } from 'node:net';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { InputError, NoProviderError } from '../../src/core/errors.js';
+import { InputError, NoProviderError } from '../../src/model/errors.js';
 import { newPrivateKey, peerIdOf } from '../../src/peers/identity.js';
 import { parseAddress } from '../../src/peers/libp2p/addresses.js';
 import { createNode, PROTOCOL } from '../../src/peers/libp2p/node.js';
-import { newSwarmKey } from '../../src/peers/swarm-key.js';
+import { newSwarmKey } from '../../src/peers/libp2p/swarm-key.js';
 import { encodeFrame, FRAME } from '../../src/peers/wire/frames.js';
 import { about, eventually, fact, liveNode } from './support.js';
 

@@ -1,11 +1,11 @@
 import { getEventListeners } from 'node:events';
 import { describe, expect, test } from 'vitest';
-import { HOUR_MS, MINUTE_MS } from '../../src/core/clock.js';
-import { LimitError, NoProviderError } from '../../src/core/errors.js';
-import { parseQuery } from '../../src/core/query.js';
+import { LimitError, NoProviderError } from '../../src/model/errors.js';
+import { parseQuery } from '../../src/model/query.js';
 import { PEER_LIMITS, TIMING, WIRE } from '../../src/peers/limits.js';
 import { encodeFrame, FRAME } from '../../src/peers/wire/frames.js';
 import { encodeAsk } from '../../src/peers/wire/messages.js';
+import { HOUR_MS, MINUTE_MS } from '../../src/util/clock.js';
 import { about, fact, simulated } from './support.js';
 
 const NEWS = [fact('a', 'hello')];

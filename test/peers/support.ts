@@ -1,13 +1,13 @@
 import { expect, onTestFinished } from 'vitest';
 import { narrow } from '../../src/cache/containment.js';
-import { measureBytes } from '../../src/core/answer.js';
-import { HOUR_MS, wallClock } from '../../src/core/clock.js';
-import { parseQuery } from '../../src/core/query.js';
-import { SimulatedClock } from '../../src/core/simulated-clock.js';
-import { topicsOfQuads } from '../../src/core/topics.js';
-import { Cable } from '../../src/lab/faults/cable.js';
+import { measureBytes } from '../../src/model/answer.js';
+import { parseQuery } from '../../src/model/query.js';
+import { topicsOfQuads } from '../../src/model/topics.js';
 import { Identity } from '../../src/peers/identity.js';
 import { Router } from '../../src/peers/router.js';
+import { HOUR_MS, wallClock } from '../../src/util/clock.js';
+import { SimulatedClock } from '../../src/util/simulated-clock.js';
+import { Cable } from '../support/faults/cable.js';
 
 export const about = (name, topic = 'news') => parseQuery({ subject: `http://example.org/${topic}/${name}` });
 
@@ -69,7 +69,7 @@ export class Shelf {
 
 /** A real node on loopback, stopped when the test ends. */
 export async function liveNode(quads = [], options = {}) {
-  const { startNetwork } = await import('../../src/peers/libp2p-network.js');
+  const { startNetwork } = await import('../../src/peers/libp2p/network.js');
   const problems = [];
   const network = await startNetwork({
     clock: wallClock,

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { measureBytes } from '../../src/core/answer.js';
-import { answerFromPlain, answerToPlain } from '../../src/core/answer-codec.js';
-import { parseQuery } from '../../src/core/query.js';
+import { measureBytes } from '../../src/model/answer.js';
+import { answerFromPlain, answerToPlain } from '../../src/model/answer-codec.js';
+import { parseQuery } from '../../src/model/query.js';
 import { ProtocolError } from '../../src/peers/events.js';
 import { Identity } from '../../src/peers/identity.js';
 import { WIRE } from '../../src/peers/limits.js';

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { LimitError } from '../../src/core/errors.js';
+import { LimitError } from '../../src/model/errors.js';
 import { CALENDAR_BYTES, importCalendar } from '../../src/profile/import.js';
 import { Schedule } from '../../src/profile/schedule.js';
 import { listSlots, profileIn } from '../support/profiles.js';

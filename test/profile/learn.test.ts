@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { DateTime } from 'luxon';
 import { describe, expect, it } from 'vitest';
-import { parseQuery } from '../../src/core/query.js';
+import { parseQuery } from '../../src/model/query.js';
 import { learnProfile, mergeProfiles, observationOf } from '../../src/profile/learn.js';
 import { emptyProfile } from '../../src/profile/model.js';
 

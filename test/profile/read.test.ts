@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { packagePath } from '../../src/core/paths.js';
-import { readRdf } from '../../src/core/rdf-reader.js';
+import { readRdf } from '../../src/formats/rdf/reader.js';
+import { packagePath } from '../../src/node/paths.js';
 import { checkProfile, loadProfile } from '../../src/profile/read.js';
 import { CLASSES, dp } from '../../src/profile/vocabulary.js';
 import { formatDays, parseClock, parseDays } from '../../src/profile/week.js';

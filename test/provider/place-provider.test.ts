@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { parseQuery } from '../../src/core/query.js';
-import { scopeBytes } from '../../src/core/scope.js';
-import { offers } from '../../src/core/topics.js';
 import { placesOf, positionOf } from '../../src/geo/places.js';
+import { parseQuery } from '../../src/model/query.js';
+import { scopeBytes } from '../../src/model/scope.js';
+import { offers } from '../../src/model/topics.js';
 import { placeProviderOf } from '../../src/provider/place-file-provider.js';
 import { clientOf, rimOf } from '../geo/support.js';
 

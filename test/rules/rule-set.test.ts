@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { LimitError } from '../../src/core/errors.js';
-import { packagePath } from '../../src/core/paths.js';
+import { LimitError } from '../../src/model/errors.js';
+import { packagePath } from '../../src/node/paths.js';
 import { Decider, runEngine } from '../../src/rules/decider.js';
 import { plainValue } from '../../src/rules/facts.js';
 import { OPERATORS } from '../../src/rules/rule.js';

@@ -1,5 +1,5 @@
-import { Heap, type HeapNode } from '../../core/heap.js';
-import { patternKeyOf, type Query } from '../../core/query.js';
+import { patternKeyOf, type Query } from '../../model/query.js';
+import { Heap, type HeapNode } from '../../util/heap.js';
 import type { Entry } from '../entry.js';
 import type { Policy } from '../policy.js';
 

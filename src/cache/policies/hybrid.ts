@@ -1,7 +1,7 @@
-import type { Fetched } from '../../core/answer.js';
-import { BoundedMap } from '../../core/bounded-map.js';
-import { Heap, type HeapNode } from '../../core/heap.js';
-import { KiB } from '../../core/limits.js';
+import type { Fetched } from '../../model/answer.js';
+import { KiB } from '../../model/limits.js';
+import { BoundedMap } from '../../util/bounded-map.js';
+import { Heap, type HeapNode } from '../../util/heap.js';
 import type { Entry } from '../entry.js';
 import type { Policy, PolicyContext, Weight } from '../policy.js';
 import { frequencyOf } from './parts/ranked.js';

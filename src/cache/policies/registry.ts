@@ -1,5 +1,5 @@
-import { InputError } from '../../core/errors.js';
-import { didYouMean } from '../../core/text.js';
+import { InputError } from '../../model/errors.js';
+import { didYouMean } from '../../util/text.js';
 import type { PolicyFactory } from '../policy.js';
 import { Adaptive } from './adaptive/index.js';
 import { BASELINES } from './baselines.js';

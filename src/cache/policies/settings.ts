@@ -1,5 +1,5 @@
-import { didYouMean } from '../../core/text.js';
 import { DEFAULTS as ITINERARY } from '../../geo/prediction/itinerary.js';
+import { didYouMean } from '../../util/text.js';
 import { FAMILIES } from './adaptive/weights.js';
 import { DEFAULTS as GDSF } from './gdsf.js';
 import { DEFAULTS as HYBRID } from './hybrid.js';

@@ -1,4 +1,4 @@
-import type { Query } from '../../core/query.js';
+import type { Query } from '../../model/query.js';
 import type { Entry } from '../entry.js';
 import type { Policy, PolicyContext, Weight } from '../policy.js';
 import { FrequencySketch, hashOf } from './parts/frequency-sketch.js';

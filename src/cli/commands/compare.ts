@@ -2,19 +2,19 @@ import { availableParallelism } from 'node:os';
 import { type Command, Option } from 'commander';
 import { PREFETCHERS, type PrefetcherName } from '../../agent/options.js';
 import { settingProblem } from '../../cache/policies/settings.js';
-import { InputError } from '../../core/errors.js';
-import { parseBytes, parseDurationMs } from '../../core/units.js';
+import { parseBytes, parseDurationMs } from '../../formats/units.js';
 import { compare } from '../../lab/compare/compare.js';
-import { checkPolicy, DEFAULT_POLICIES } from '../../lab/compare/variants.js';
 import {
   type CompareOptions,
   DEFAULT_SEED,
   parseSize,
   parseZone,
   SCENARIO_LIMITS,
-} from '../../lab/options.js';
+} from '../../lab/compare/options.js';
+import { checkPolicy, DEFAULT_POLICIES } from '../../lab/compare/variants.js';
 import { jsonOf, writeReport } from '../../lab/report/files.js';
 import { tableOf } from '../../lab/report/table.js';
+import { InputError } from '../../model/errors.js';
 import { flag, numberFlag } from '../flags.js';
 import { formatTable, print, printJson, warn } from '../print.js';
 import { Progress } from '../progress.js';

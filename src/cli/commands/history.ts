@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import writeFileAtomic from 'write-file-atomic';
-import { InputError } from '../../core/errors.js';
+import { InputError } from '../../model/errors.js';
 import { type ApiFlags, getText, withApi } from '../api-client.js';
 import { print } from '../print.js';
 

@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
-import { LIMITS } from '../../core/limits.js';
-import type { NearDocument } from '../../web/api/documents.js';
+import { LIMITS } from '../../model/limits.js';
+import type { NearDocument } from '../../server/api/documents.js';
 import { type ApiFlags, getJson, type Params, withApi } from '../api-client.js';
 import { counted, describeSource } from '../describe.js';
 import { numberFlag } from '../flags.js';

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { Plan } from '../../agent/reports.js';
-import { printable } from '../../core/text.js';
-import { formatBytes } from '../../core/units.js';
+import { formatBytes } from '../../formats/units.js';
+import { printable } from '../../util/text.js';
 import { type ApiFlags, getJson, withApi } from '../api-client.js';
 import { describeBeliefs, describeGrounds, describeKey } from '../describe.js';
 import { print, printJson } from '../print.js';

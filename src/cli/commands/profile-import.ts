@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { readText } from '../../core/text-file.js';
+import { readText } from '../../formats/text-file.js';
 import { CALENDAR_BYTES, importCalendar } from '../../profile/import.js';
 import { openTurtle, saveTurtle } from '../../profile/write.js';
 import { zoneNamed } from '../../profile/zone.js';

@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
-import type { Point } from '../../core/place.js';
-import { parseTime } from '../../core/time-text.js';
+import { parseTime } from '../../formats/time-text.js';
+import type { Point } from '../../model/place.js';
 import { loadProfile } from '../../profile/read.js';
 import { formatIso, formatLocal } from '../../profile/wall-time.js';
 import { type Zone, zoneNamed } from '../../profile/zone.js';
 import type { Assessment, Beliefs } from '../../rules/assessment.js';
 import { RuleSet } from '../../rules/rule-set.js';
-import { parsePoint } from '../../web/api/query-params.js';
+import { parsePoint } from '../../server/api/query-params.js';
 import { addBelief } from '../belief-flag.js';
 import { flag, repeated } from '../flags.js';
 import { formatTable, print, printJson } from '../print.js';

@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
-import { DAY_MS } from '../../core/clock.js';
-import { InputError } from '../../core/errors.js';
-import { parseTime } from '../../core/time-text.js';
+import { parseTime } from '../../formats/time-text.js';
+import { InputError } from '../../model/errors.js';
 import type { Occurrence } from '../../profile/model.js';
 import { loadProfile } from '../../profile/read.js';
 import { Schedule } from '../../profile/schedule.js';
 import { formatIso, formatLocal, midnightOf } from '../../profile/wall-time.js';
 import { zoneNamed } from '../../profile/zone.js';
+import { DAY_MS } from '../../util/clock.js';
 import { formatTable, print, printJson } from '../print.js';
 
 export function define(command: Command): void {

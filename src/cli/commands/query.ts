@@ -1,9 +1,9 @@
 import { writeFile } from 'node:fs/promises';
 import { type Command, Option } from 'commander';
-import { DaypackError, InputError } from '../../core/errors.js';
-import { formatBytes } from '../../core/units.js';
+import { formatBytes } from '../../formats/units.js';
+import { DaypackError, InputError } from '../../model/errors.js';
 import { mediaIn } from '../../provider/media-quads.js';
-import type { QueryDocument } from '../../web/api/documents.js';
+import type { QueryDocument } from '../../server/api/documents.js';
 import { type ApiFlags, getJson, getText, withApi } from '../api-client.js';
 import { counted, describeSource, describeTerm } from '../describe.js';
 import { formatTable, print, printJson, warn } from '../print.js';

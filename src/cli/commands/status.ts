@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { printable } from '../../core/text.js';
-import { formatBytes } from '../../core/units.js';
-import type { NodeStatus } from '../../live/start-node.js';
+import { formatBytes } from '../../formats/units.js';
+import type { NodeStatus } from '../../node/start-node.js';
+import { printable } from '../../util/text.js';
 import { type ApiFlags, getJson, withApi } from '../api-client.js';
 import { counted, describeBeliefs, describeSlot, describeSpan } from '../describe.js';
 import { formatTable, print, printJson } from '../print.js';

@@ -1,5 +1,5 @@
-import { parseDecimal } from '../../core/number-text.js';
-import type { Point } from '../../core/place.js';
+import { parseDecimal } from '../../formats/number-text.js';
+import type { Point } from '../../model/place.js';
 import { isOnEarth } from '../places.js';
 
 const NUMBER = String.raw`\d+(?:[.,]\d+)?`;

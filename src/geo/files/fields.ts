@@ -1,5 +1,5 @@
-import { normalName } from '../../core/query.js';
-import { DP, literal, SCHEMA, type Term } from '../../core/terms.js';
+import { normalName } from '../../model/query.js';
+import { DP, literal, SCHEMA, type Term } from '../../model/terms.js';
 import { Memo } from '../memo.js';
 
 /** What a column, a property or a tag says about a place. */

@@ -1,6 +1,6 @@
-import { InputError, LimitError } from '../../core/errors.js';
-import { parseDecimal } from '../../core/number-text.js';
-import type { Point } from '../../core/place.js';
+import { parseDecimal } from '../../formats/number-text.js';
+import { InputError, LimitError } from '../../model/errors.js';
+import type { Point } from '../../model/place.js';
 import { meanPoint } from '../sphere.js';
 import { positionProblem } from './coordinates.js';
 import { describe, type Field, fieldOf, type Value } from './fields.js';

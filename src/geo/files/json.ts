@@ -1,5 +1,5 @@
 import { type ParseError, parse, printParseErrorCode } from 'jsonc-parser';
-import { InputError, LimitError } from '../../core/errors.js';
+import { InputError, LimitError } from '../../model/errors.js';
 
 /** Parses at native speed, and only if that fails again with a parser that allows comments and names the line. */
 export function parseJson(text: string, file: string): unknown {

@@ -1,5 +1,5 @@
-import { InputError, LimitError } from '../../core/errors.js';
-import type { Point } from '../../core/place.js';
+import { InputError, LimitError } from '../../model/errors.js';
+import type { Point } from '../../model/place.js';
 import type { Outline } from '../outline.js';
 import type { Place } from '../places.js';
 import { mainRoads } from '../roads/main-roads.js';

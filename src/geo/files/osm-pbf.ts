@@ -1,9 +1,9 @@
 import { inflateSync } from 'node:zlib';
 import { PbfReader } from 'pbf';
-import { InputError, LimitError, messageOf } from '../../core/errors.js';
-import { MiB } from '../../core/limits.js';
-import type { Point } from '../../core/place.js';
-import { formatBytes } from '../../core/units.js';
+import { formatBytes } from '../../formats/units.js';
+import { InputError, LimitError, messageOf } from '../../model/errors.js';
+import { MiB } from '../../model/limits.js';
+import type { Point } from '../../model/place.js';
 import { isOnEarth } from '../places.js';
 import { OsmMap } from './osm-map.js';
 import type { Tags } from './osm-tags.js';

@@ -1,7 +1,7 @@
 import { SaxesParser } from 'saxes';
-import { InputError } from '../../core/errors.js';
-import { parseDecimal } from '../../core/number-text.js';
-import type { Point } from '../../core/place.js';
+import { parseDecimal } from '../../formats/number-text.js';
+import { InputError } from '../../model/errors.js';
+import type { Point } from '../../model/place.js';
 import { positionProblem } from './coordinates.js';
 import { OsmMap } from './osm-map.js';
 import type { PlaceData } from './place-data.js';

@@ -1,5 +1,5 @@
-import type { InputError } from '../../core/errors.js';
-import { MiB } from '../../core/limits.js';
+import type { InputError } from '../../model/errors.js';
+import { MiB } from '../../model/limits.js';
 import type { Place } from '../places.js';
 import type { RoadNetwork } from '../roads/road-network.js';
 

@@ -1,5 +1,5 @@
-import { InputError } from '../../core/errors.js';
-import { decodeText, readBytes } from '../../core/text-file.js';
+import { decodeText, readBytes } from '../../formats/text-file.js';
+import { InputError } from '../../model/errors.js';
 import { readGeoJson } from './geojson.js';
 import { isOsmPbf, readOsmPbf } from './osm-pbf.js';
 import { readOsmXml } from './osm-xml.js';

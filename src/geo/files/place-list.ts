@@ -1,8 +1,8 @@
 import { basename } from 'node:path';
-import { InputError, LimitError } from '../../core/errors.js';
-import type { Point } from '../../core/place.js';
-import { normalName } from '../../core/query.js';
-import { DP } from '../../core/terms.js';
+import { InputError, LimitError } from '../../model/errors.js';
+import type { Point } from '../../model/place.js';
+import { normalName } from '../../model/query.js';
+import { DP } from '../../model/terms.js';
 import type { Outline } from '../outline.js';
 import type { Place } from '../places.js';
 import type { Description } from './fields.js';

@@ -1,6 +1,6 @@
-import { InputError } from '../../core/errors.js';
-import type { Point } from '../../core/place.js';
-import { type Row, readTable, type Table } from '../../core/table.js';
+import { type Row, readTable, type Table } from '../../formats/table/table.js';
+import { InputError } from '../../model/errors.js';
+import type { Point } from '../../model/place.js';
 import { parseDegrees, positionProblem } from './coordinates.js';
 import { CATEGORY_KEYS, describe, fieldOf, NAME_KEYS } from './fields.js';
 import type { PlaceData, PlaceSource } from './place-data.js';

@@ -1,4 +1,4 @@
-import type { Point } from '../../core/place.js';
+import type { Point } from '../../model/place.js';
 import { meanPoint, Plane, vectorOf } from '../sphere.js';
 import type { Random } from './movement.js';
 

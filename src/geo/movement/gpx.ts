@@ -1,10 +1,10 @@
 import { SaxesParser } from 'saxes';
-import { InputError, LimitError } from '../../core/errors.js';
-import { MiB } from '../../core/limits.js';
-import { parseDecimal } from '../../core/number-text.js';
-import type { Point } from '../../core/place.js';
-import { readText } from '../../core/text-file.js';
-import { parseTimes } from '../../core/time-text.js';
+import { parseDecimal } from '../../formats/number-text.js';
+import { readText } from '../../formats/text-file.js';
+import { parseTimes } from '../../formats/time-text.js';
+import { InputError, LimitError } from '../../model/errors.js';
+import { MiB } from '../../model/limits.js';
+import type { Point } from '../../model/place.js';
 import { positionProblem } from '../files/coordinates.js';
 import { type Fix, travel } from './path.js';
 

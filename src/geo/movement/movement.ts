@@ -1,5 +1,5 @@
-import { type Cancel, type Clock, SECOND_MS } from '../../core/clock.js';
-import type { Point } from '../../core/place.js';
+import type { Point } from '../../model/place.js';
+import { type Cancel, type Clock, SECOND_MS } from '../../util/clock.js';
 import { samePoint } from '../distance.js';
 
 /** Where someone is as time passes. */

@@ -1,4 +1,4 @@
-import type { Point } from '../../core/place.js';
+import type { Point } from '../../model/place.js';
 import { bearingDegrees, wrapDegrees } from '../distance.js';
 import type { RoadNetwork } from '../roads/road-network.js';
 import { drawBetween, drawFrom } from './movement.js';

@@ -1,5 +1,5 @@
-import { SECOND_MS } from '../../core/clock.js';
-import type { Point } from '../../core/place.js';
+import type { Point } from '../../model/place.js';
+import { SECOND_MS } from '../../util/clock.js';
 import type { Field } from './field.js';
 import { drawBetween, type Random, type Speeds } from './movement.js';
 import { type Fix, travel } from './path.js';

@@ -1,5 +1,5 @@
-import { SECOND_MS } from '../../core/clock.js';
-import type { Point } from '../../core/place.js';
+import type { Point } from '../../model/place.js';
+import { SECOND_MS } from '../../util/clock.js';
 import { distanceMetres, samePoint } from '../distance.js';
 import { between, pointOf, vectorOf } from '../sphere.js';
 import type { Movement } from './movement.js';

@@ -1,5 +1,5 @@
-import { DAY_MS, MINUTE_MS, SECOND_MS } from '../../core/clock.js';
-import type { Point } from '../../core/place.js';
+import type { Point } from '../../model/place.js';
+import { DAY_MS, MINUTE_MS, SECOND_MS } from '../../util/clock.js';
 import { distanceMetres } from '../distance.js';
 import type { Movement } from './movement.js';
 import { pointBetween } from './path.js';

@@ -1,5 +1,5 @@
-import { BoundedMap } from '../../core/bounded-map.js';
-import type { Point } from '../../core/place.js';
+import type { Point } from '../../model/place.js';
+import { BoundedMap } from '../../util/bounded-map.js';
 import { EARTH_RADIUS_METRES } from '../distance.js';
 import { dot, type Vector, vectorOf } from '../sphere.js';
 import { MarkovChain, type Prediction } from './markov.js';

@@ -1,4 +1,4 @@
-import { BoundedMap } from '../../core/bounded-map.js';
+import { BoundedMap } from '../../util/bounded-map.js';
 
 const MAX_STATES = 4096;
 const MAX_SUCCESSORS = 16;

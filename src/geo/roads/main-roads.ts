@@ -1,4 +1,4 @@
-import type { Point } from '../../core/place.js';
+import type { Point } from '../../model/place.js';
 import { Graph, otherEnd } from './graph.js';
 import { RoadNetwork, type Segment } from './road-network.js';
 

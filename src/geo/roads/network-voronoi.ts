@@ -1,4 +1,4 @@
-import type { Point } from '../../core/place.js';
+import type { Point } from '../../model/place.js';
 import { byId, type Place } from '../places.js';
 import type { Site } from '../site-index.js';
 import { departures, type Edge, expand, Graph, type Step } from './graph.js';

@@ -1,4 +1,4 @@
-import type { Point } from '../../core/place.js';
+import type { Point } from '../../model/place.js';
 import { Memo } from '../memo.js';
 import { nearestFirst } from '../places.js';
 import { type Found, foundAt, type Site } from '../site-index.js';

@@ -1,5 +1,5 @@
 import Flatbush from 'flatbush';
-import type { Point } from '../../core/place.js';
+import type { Point } from '../../model/place.js';
 import { distanceMetres, EARTH_RADIUS_METRES, SLACK_METRES } from '../distance.js';
 import {
   between,

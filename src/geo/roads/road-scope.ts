@@ -1,4 +1,4 @@
-import type { Point } from '../../core/place.js';
+import type { Point } from '../../model/place.js';
 import {
   type Approach,
   DISC_BYTES,
@@ -7,7 +7,7 @@ import {
   MAX_DISCS,
   type RoadScope,
   scopeBytes,
-} from '../../core/scope.js';
+} from '../../model/scope.js';
 import { distanceMetres, EARTH_RADIUS_METRES, SLACK_METRES } from '../distance.js';
 import { Memo } from '../memo.js';
 import { scopeContains } from '../scope-geometry.js';

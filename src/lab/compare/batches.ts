@@ -1,4 +1,4 @@
-import type { PoolOptions } from '../pool.js';
+import type { PoolOptions } from './pool.js';
 
 /** A thread takes about as long to start as this many requests take to simulate. */
 const REQUESTS_PER_THREAD = 60_000;

@@ -1,6 +1,6 @@
-import { InputError } from '../../core/errors.js';
-import type { CompareOptions } from '../options.js';
+import { InputError } from '../../model/errors.js';
 import type { Report } from '../report/report.js';
+import type { CompareOptions } from './options.js';
 
 export interface Subject {
   /** A bundled scenario's name or a file. */
@@ -26,7 +26,7 @@ export async function compare({ scenario, trace }: Subject, options: CompareOpti
       ['users', 'agents', 'days', 'contacts', 'offline', 'warmup', 'share', 'zone'],
       'an experiment',
     );
-    return (await import('../experiments/index.js')).runExperiment(document, options);
+    return (await import('../papers/index.js')).runExperiment(document, options);
   }
   refuse(options, ['users', 'places', 'track'], 'this scenario');
   return (await import('./scenario-study.js')).studyScenario(document, options);

@@ -1,12 +1,12 @@
 import { Duration } from 'luxon';
-import { formatBytes } from '../../core/units.js';
-import type { Carriers } from '../contacts/carry.js';
-import type { CompareOptions } from '../options.js';
+import { formatBytes } from '../../formats/units.js';
 import type { Scenario } from '../scenario/load.js';
+import { BELADY, type Variant } from '../simulator/player.js';
 import { BYTES_PER_SECOND, MEAN_ANSWER_BYTES, PROVIDER_LATENCIES_MS } from '../trace/answers.js';
+import type { Carriers } from '../trace/carry.js';
 import { type ReplayModel, USER_LATENCY_MS } from '../trace/script.js';
 import type { Trace } from '../trace/trace.js';
-import { BELADY, type Variant } from '../world/player.js';
+import type { CompareOptions } from './options.js';
 
 export function counted(count: number, noun: string): string {
   return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;

@@ -1,15 +1,15 @@
-import { assignCarriers } from '../contacts/carry.js';
-import { readContacts } from '../contacts/read.js';
-import { type CompareOptions, seedsOf } from '../options.js';
-import { runJobs } from '../pool.js';
 import { curvesOf } from '../report/curves.js';
 import type { Report } from '../report/report.js';
 import { cast } from '../scenario/cast.js';
 import type { ScenarioDocument } from '../scenario/document.js';
 import { loadScenario, type Scenario } from '../scenario/load.js';
-import { GROUP_SIZE } from '../world/topology.js';
+import { GROUP_SIZE } from '../simulator/topology.js';
+import { assignCarriers } from '../trace/carry.js';
+import { readContacts } from '../trace/contacts.js';
 import { batchesOf, byVariant, poolFor } from './batches.js';
 import { commonNotes, counted, scenarioNotes } from './notes.js';
+import { type CompareOptions, seedsOf } from './options.js';
+import { runJobs } from './pool.js';
 import { type ScenarioJob, task } from './scenario-task.js';
 import { bytesOf, runOfVariant, variantsOf } from './variants.js';
 

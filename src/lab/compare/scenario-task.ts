@@ -1,13 +1,13 @@
-import type { Provider } from '../../core/provider.js';
-import { type Carriers, carried } from '../contacts/carry.js';
-import type { Task } from '../pool.js';
+import type { Provider } from '../../model/provider.js';
 import { cast } from '../scenario/cast.js';
 import { loadScenario, type Overrides, type Scenario } from '../scenario/load.js';
-import { type Script, warmUpCount } from '../script.js';
-import { sumTallies, type Tally } from '../tally.js';
-import type { Variant } from '../world/player.js';
-import { simulate } from '../world/simulate.js';
-import { GROUP_SIZE } from '../world/topology.js';
+import type { Variant } from '../simulator/player.js';
+import { type Script, warmUpCount } from '../simulator/script.js';
+import { simulate } from '../simulator/simulate.js';
+import { sumTallies, type Tally } from '../simulator/tally.js';
+import { GROUP_SIZE } from '../simulator/topology.js';
+import { type Carriers, carried } from '../trace/carry.js';
+import type { Task } from './pool.js';
 
 export interface ScenarioJob {
   readonly file: string;

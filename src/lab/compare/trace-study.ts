@@ -1,19 +1,19 @@
 import { basename } from 'node:path';
-import { InputError } from '../../core/errors.js';
-import { KiB } from '../../core/limits.js';
-import { assignCarriers } from '../contacts/carry.js';
-import { readContacts } from '../contacts/read.js';
-import { type CompareOptions, type Size, seedsOf } from '../options.js';
-import { runJobs } from '../pool.js';
+import { InputError } from '../../model/errors.js';
+import { KiB } from '../../model/limits.js';
 import { curvesOf } from '../report/curves.js';
 import type { Report } from '../report/report.js';
-import { sumTallies, type Tally } from '../tally.js';
+import { sumTallies, type Tally } from '../simulator/tally.js';
 import { TraceAnswers } from '../trace/answers.js';
+import { assignCarriers } from '../trace/carry.js';
+import { readContacts } from '../trace/contacts.js';
 import { readTrace } from '../trace/read.js';
 import type { ReplayModel } from '../trace/script.js';
 import { halfOf, type TraceUser } from '../trace/trace.js';
 import { batchesOf, byVariant, poolFor } from './batches.js';
 import { commonNotes, counted, traceNotes } from './notes.js';
+import { type CompareOptions, type Size, seedsOf } from './options.js';
+import { runJobs } from './pool.js';
 import { independent, rowsOf, type TraceJob, task } from './trace-task.js';
 import { bytesOf, runOfVariant, variantsOf } from './variants.js';
 

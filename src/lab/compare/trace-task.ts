@@ -1,12 +1,12 @@
-import { Query } from '../../core/query.js';
-import { type Carriers, carried } from '../contacts/carry.js';
-import type { Task } from '../pool.js';
-import type { Tally } from '../tally.js';
+import { Query } from '../../model/query.js';
+import type { Variant } from '../simulator/player.js';
+import { simulate } from '../simulator/simulate.js';
+import type { Tally } from '../simulator/tally.js';
 import { TraceAnswers } from '../trace/answers.js';
+import { type Carriers, carried } from '../trace/carry.js';
 import { type ReplayModel, traceScript } from '../trace/script.js';
 import type { TraceUser } from '../trace/trace.js';
-import type { Variant } from '../world/player.js';
-import { simulate } from '../world/simulate.js';
+import type { Task } from './pool.js';
 
 /** A run of more rows reports progress on its way. */
 const LONG_RUN_ROWS = 10_000;

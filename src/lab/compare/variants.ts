@@ -1,10 +1,10 @@
 import { policyNamed } from '../../cache/policies/registry.js';
-import { InputError } from '../../core/errors.js';
-import { didYouMean } from '../../core/text.js';
-import type { CompareOptions, Size } from '../options.js';
-import { type Run, runOf } from '../run.js';
-import type { Tally } from '../tally.js';
-import { BELADY, type Variant } from '../world/player.js';
+import { InputError } from '../../model/errors.js';
+import { didYouMean } from '../../util/text.js';
+import { BELADY, type Variant } from '../simulator/player.js';
+import type { Tally } from '../simulator/tally.js';
+import type { CompareOptions, Size } from './options.js';
+import { type Run, runOf } from './run.js';
 
 export const DEFAULT_POLICIES = ['lru', 'hybrid', 'semantic', 'adaptive', BELADY];
 

@@ -1,5 +1,5 @@
-import { formatBytes } from '../../core/units.js';
-import { type Run, ratio } from '../run.js';
+import { formatBytes } from '../../formats/units.js';
+import { type Run, ratio } from '../compare/run.js';
 import type { Section } from './report.js';
 
 interface Measure {

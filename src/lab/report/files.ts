@@ -1,8 +1,8 @@
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import writeFileAtomic from 'write-file-atomic';
-import { toCsv } from '../../core/csv-output.js';
-import { InputError, messageOf } from '../../core/errors.js';
+import { toCsv } from '../../formats/csv-output.js';
+import { InputError, messageOf } from '../../model/errors.js';
 import { renderPage } from './page.js';
 import type { Report } from './report.js';
 import { cellsOf } from './table.js';

@@ -1,4 +1,4 @@
-import type { Run } from '../run.js';
+import type { Run } from '../compare/run.js';
 
 export interface Table {
   readonly header: readonly string[];

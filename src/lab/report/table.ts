@@ -1,6 +1,6 @@
-import type { Cell } from '../../core/csv-output.js';
-import { formatBytes } from '../../core/units.js';
-import { type Run, ratio } from '../run.js';
+import type { Cell } from '../../formats/csv-output.js';
+import { formatBytes } from '../../formats/units.js';
+import { type Run, ratio } from '../compare/run.js';
 import type { Table } from './report.js';
 
 function points(share: number): string {

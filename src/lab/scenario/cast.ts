@@ -1,9 +1,9 @@
 import { DateTime } from 'luxon';
 import type { Profile } from '../../profile/model.js';
-import { DEFAULT_SEED } from '../options.js';
-import { randomSpells, within } from '../outages.js';
-import { randomFor } from '../random.js';
-import type { AgentPart, Part, Request, Script, Spell } from '../script.js';
+import { DEFAULT_SEED } from '../compare/options.js';
+import { randomSpells, within } from '../simulator/outages.js';
+import { randomFor } from '../simulator/random.js';
+import type { AgentPart, Part, Request, Script, Spell } from '../simulator/script.js';
 import type { Scenario } from './load.js';
 import { Routine } from './routine.js';
 import type { PeerFields } from './schema.js';

@@ -1,7 +1,7 @@
-import { measureBytes } from '../../core/answer.js';
-import type { Provider } from '../../core/provider.js';
-import { Query } from '../../core/query.js';
-import { namesOfQuery, offers } from '../../core/topics.js';
+import { measureBytes } from '../../model/answer.js';
+import type { Provider } from '../../model/provider.js';
+import { Query } from '../../model/query.js';
+import { namesOfQuery, offers } from '../../model/topics.js';
 
 const EVERYTHING = new Query(null, null, null);
 

@@ -2,11 +2,11 @@ import { existsSync, readdirSync } from 'node:fs';
 import { basename, dirname, extname, resolve } from 'node:path';
 import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from 'yaml';
 import type { z } from 'zod';
-import { InputError, LimitError, messageOf } from '../../core/errors.js';
-import { MiB } from '../../core/limits.js';
-import { packagePath } from '../../core/paths.js';
-import { didYouMean } from '../../core/text.js';
-import { readText } from '../../core/text-file.js';
+import { readText } from '../../formats/text-file.js';
+import { InputError, LimitError, messageOf } from '../../model/errors.js';
+import { MiB } from '../../model/limits.js';
+import { packagePath } from '../../node/paths.js';
+import { didYouMean } from '../../util/text.js';
 import { explainIssue, type Path } from './issues.js';
 
 export const MOST_SCENARIO_BYTES = MiB;

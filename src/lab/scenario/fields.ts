@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { InputError } from '../../core/errors.js';
-import { parseBytes, parseDurationMs } from '../../core/units.js';
-import { parseSize, parseZone } from '../options.js';
+import { parseBytes, parseDurationMs } from '../../formats/units.js';
+import { InputError } from '../../model/errors.js';
+import { parseSize, parseZone } from '../compare/options.js';
 
 /** A value that one of the command line's parsers reads, so that a file and a flag are spelt alike. */
 export function parsedBy<T>(parse: (text: string) => T): z.ZodType<T, string | number> {

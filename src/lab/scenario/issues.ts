@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { didYouMean } from '../../core/text.js';
+import { didYouMean } from '../../util/text.js';
 
 export type Path = readonly PropertyKey[];
 

@@ -1,8 +1,8 @@
-import { activityNamed, queryOf } from '../../agent/needs.js';
-import type { Query } from '../../core/query.js';
+import { activityNamed, queryOf } from '../../agent/context/needs.js';
+import type { Query } from '../../model/query.js';
 import type { Occurrence, Profile } from '../../profile/model.js';
 import { Schedule } from '../../profile/schedule.js';
-import type { Spell } from '../script.js';
+import type { Spell } from '../simulator/script.js';
 import type { Catalogue } from './catalogue.js';
 
 /** What one activity makes its owner ask for. */

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { HOUR_MS, MINUTE_MS } from '../../core/clock.js';
-import { KiB } from '../../core/limits.js';
-import { SCENARIO_LIMITS } from '../options.js';
+import { KiB } from '../../model/limits.js';
+import { HOUR_MS, MINUTE_MS } from '../../util/clock.js';
+import { SCENARIO_LIMITS } from '../compare/options.js';
 import { bytes, duration, share, size, timeOfDay, zone } from './fields.js';
 
 const name = z.union([z.string().min(1).max(100), z.number().transform(String)], 'it must be a short name');

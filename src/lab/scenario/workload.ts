@@ -1,6 +1,6 @@
-import type { Query } from '../../core/query.js';
-import { type Random, shuffled, weighted, zipf } from '../random.js';
-import type { Request, Spell } from '../script.js';
+import type { Query } from '../../model/query.js';
+import { type Random, shuffled, weighted, zipf } from '../simulator/random.js';
+import type { Request, Spell } from '../simulator/script.js';
 import type { Role } from './load.js';
 import type { Errand, Menu, Routine } from './routine.js';
 

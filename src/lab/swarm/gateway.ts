@@ -1,9 +1,9 @@
-import { HOUR_MS } from '../../core/clock.js';
-import { NoProviderError } from '../../core/errors.js';
-import type { Provider } from '../../core/provider.js';
-import { Query } from '../../core/query.js';
-import { DP, literal, type Quad, textOf } from '../../core/terms.js';
+import { NoProviderError } from '../../model/errors.js';
+import type { Provider } from '../../model/provider.js';
+import { Query } from '../../model/query.js';
+import { DP, literal, type Quad, textOf } from '../../model/terms.js';
 import { RdfProvider } from '../../provider/rdf-provider.js';
+import { HOUR_MS } from '../../util/clock.js';
 import type { Station } from './mesh.js';
 
 // A relay can only shorten an answer's life, by the asker's clock, so answers relayed from a swarm that is earlier

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { SECOND_MS } from '../../core/clock.js';
-import { type LiveNetwork, startNetwork } from '../../peers/libp2p-network.js';
-import type { Spell } from '../script.js';
+import { type LiveNetwork, startNetwork } from '../../peers/libp2p/network.js';
+import { SECOND_MS } from '../../util/clock.js';
+import type { Spell } from '../simulator/script.js';
 import type { SwarmClock } from './swarm-clock.js';
 
 /** Each agent links to this many agents on either side of it: in a small swarm, to all. */

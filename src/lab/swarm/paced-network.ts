@@ -1,8 +1,8 @@
-import type { Fetched } from '../../core/answer.js';
-import { type Cancel, SECOND_MS } from '../../core/clock.js';
-import type { FetchOptions, Network, Push, Responder } from '../../core/network.js';
-import type { Query } from '../../core/query.js';
-import type { Link } from '../script.js';
+import type { Fetched } from '../../model/answer.js';
+import type { FetchOptions, Network, Push, Responder } from '../../model/network.js';
+import type { Query } from '../../model/query.js';
+import { type Cancel, SECOND_MS } from '../../util/clock.js';
+import type { Link } from '../simulator/script.js';
 import type { SharedFetches } from './shared-fetches.js';
 import type { SwarmClock } from './swarm-clock.js';
 

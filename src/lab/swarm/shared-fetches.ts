@@ -1,7 +1,7 @@
-import type { Fetched } from '../../core/answer.js';
-import type { Clock } from '../../core/clock.js';
-import type { FetchOptions, Network } from '../../core/network.js';
-import type { Query } from '../../core/query.js';
+import type { Fetched } from '../../model/answer.js';
+import type { FetchOptions, Network } from '../../model/network.js';
+import type { Query } from '../../model/query.js';
+import type { Clock } from '../../util/clock.js';
 
 /** An agent and its stand-ins often miss the same query at the same moment. One real answer serves them all. */
 export class SharedFetches {

@@ -1,6 +1,6 @@
 import { setImmediate as settle } from 'node:timers/promises';
-import type { Cancel, Clock } from '../../core/clock.js';
-import { Heap } from '../../core/heap.js';
+import type { Cancel, Clock } from '../../util/clock.js';
+import { Heap } from '../../util/heap.js';
 
 /** How often the time moves on while no task is due. */
 const TICK_MS = 50;

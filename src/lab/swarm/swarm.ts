@@ -1,11 +1,11 @@
 import { Agent } from '../../agent/agent.js';
-import { SECOND_MS } from '../../core/clock.js';
-import { Emitter } from '../../core/emitter.js';
-import type { Provider } from '../../core/provider.js';
-import { type Run, type RunLabel, runOf } from '../run.js';
-import type { AgentPart, Link, Script } from '../script.js';
-import type { Tally } from '../tally.js';
-import { Player } from '../world/player.js';
+import type { Provider } from '../../model/provider.js';
+import { SECOND_MS } from '../../util/clock.js';
+import { Emitter } from '../../util/emitter.js';
+import { type Run, type RunLabel, runOf } from '../compare/run.js';
+import { Player } from '../simulator/player.js';
+import type { AgentPart, Link, Script } from '../simulator/script.js';
+import type { Tally } from '../simulator/tally.js';
 import { besideAddress, joinSwarm, rosterProvider } from './gateway.js';
 import { Mesh, type Station } from './mesh.js';
 import { PacedNetwork } from './paced-network.js';

@@ -1,10 +1,10 @@
-import { KiB } from '../../core/limits.js';
-import type { Provided, Provider } from '../../core/provider.js';
-import { CATEGORY, normalName, type Query } from '../../core/query.js';
-import { DP, literal, type Quad, SCHEMA, WGS84 } from '../../core/terms.js';
-import { ANY_TOPIC } from '../../core/topics.js';
-import { type Random, randomFor } from '../random.js';
-import type { ProviderPart } from '../script.js';
+import { KiB } from '../../model/limits.js';
+import type { Provided, Provider } from '../../model/provider.js';
+import { CATEGORY, normalName, type Query } from '../../model/query.js';
+import { DP, literal, type Quad, SCHEMA, WGS84 } from '../../model/terms.js';
+import { ANY_TOPIC } from '../../model/topics.js';
+import { type Random, randomFor } from '../simulator/random.js';
+import type { ProviderPart } from '../simulator/script.js';
 import { type Item, type TraceUser, VENUE } from './trace.js';
 
 /** Each venue is held by one of four providers, with these shares of a round trip. */

@@ -1,10 +1,10 @@
-import { unguardCell } from '../../core/csv-output.js';
-import { InputError, type InputLocation, LimitError } from '../../core/errors.js';
-import { LIMITS } from '../../core/limits.js';
-import { parseDecimal } from '../../core/number-text.js';
-import { type PlacePart, type Point, placePartSchema } from '../../core/place.js';
-import { Query } from '../../core/query.js';
-import type { Row } from '../../core/table.js';
+import { unguardCell } from '../../formats/csv-output.js';
+import { parseDecimal } from '../../formats/number-text.js';
+import type { Row } from '../../formats/table/table.js';
+import { InputError, type InputLocation, LimitError } from '../../model/errors.js';
+import { LIMITS } from '../../model/limits.js';
+import { type PlacePart, type Point, placePartSchema } from '../../model/place.js';
+import { Query } from '../../model/query.js';
 import { type Item, type TraceRow, VENUE } from './trace.js';
 
 /** Each column of a trace, and the other headers that it goes by. */

@@ -1,5 +1,5 @@
 import { type Observation, observationOf } from '../../profile/learn.js';
-import type { Request } from '../script.js';
+import type { Request } from '../simulator/script.js';
 
 /** An exported history joins the activities that ran together with this. */
 export const ACTIVITY_SEPARATOR = '|';

@@ -1,10 +1,10 @@
-import { DAY_MS, SECOND_MS } from '../../core/clock.js';
-import { InputError, LimitError } from '../../core/errors.js';
-import { MiB } from '../../core/limits.js';
-import { readTable } from '../../core/table.js';
-import { headerKey } from '../../core/table-header.js';
-import { readText } from '../../core/text-file.js';
-import { type ParsedTime, parseTimes } from '../../core/time-text.js';
+import { headerKey } from '../../formats/table/header.js';
+import { readTable } from '../../formats/table/table.js';
+import { readText } from '../../formats/text-file.js';
+import { type ParsedTime, parseTimes } from '../../formats/time-text.js';
+import { InputError, LimitError } from '../../model/errors.js';
+import { MiB } from '../../model/limits.js';
+import { DAY_MS, SECOND_MS } from '../../util/clock.js';
 import { CellReader, COLUMNS, type UntimedRow } from './cells.js';
 import { compareIds, type Trace, type TraceRow } from './trace.js';
 import { zoneFinder } from './zone.js';

@@ -1,10 +1,10 @@
-import { HOUR_MS, SECOND_MS } from '../../core/clock.js';
 import { learnProfile } from '../../profile/learn.js';
 import { emptyProfile, type Profile } from '../../profile/model.js';
 import { RuleSet } from '../../rules/rule-set.js';
-import { randomSpells } from '../outages.js';
-import { randomFor } from '../random.js';
-import { type AgentPart, type Script, type Spell, warmUpCount } from '../script.js';
+import { HOUR_MS, SECOND_MS } from '../../util/clock.js';
+import { randomSpells } from '../simulator/outages.js';
+import { randomFor } from '../simulator/random.js';
+import { type AgentPart, type Script, type Spell, warmUpCount } from '../simulator/script.js';
 import { type AnswerModel, BYTES_PER_SECOND, type TraceAnswers } from './answers.js';
 import { observationsOf } from './observations.js';
 import type { TraceRow, TraceUser } from './trace.js';

@@ -1,5 +1,5 @@
-import { DP } from '../../core/terms.js';
-import type { Request } from '../script.js';
+import { DP } from '../../model/terms.js';
+import type { Request } from '../simulator/script.js';
 
 /** The namespace of a trace's venues and keys. */
 export const VENUE = `${DP}venue:`;

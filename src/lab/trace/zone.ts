@@ -1,6 +1,6 @@
 import { IANAZone } from 'luxon';
-import { DAY_MS } from '../../core/clock.js';
-import type { ParsedTime } from '../../core/time-text.js';
+import type { ParsedTime } from '../../formats/time-text.js';
+import { DAY_MS } from '../../util/clock.js';
 
 /** Many zones keep the same time. These come first so that a report names a city that people know. */
 const FAMILIAR = [

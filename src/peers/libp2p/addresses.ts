@@ -1,5 +1,5 @@
 import { type Multiaddr, multiaddr } from '@multiformats/multiaddr';
-import { InputError } from '../../core/errors.js';
+import { InputError } from '../../model/errors.js';
 import { isPeerId } from '../identity.js';
 
 const TCP_ADDRESS = /^\/(?:ip[46]|dns[46]?)\/[^/]+\/tcp\/\d+(?:\/p2p\/([^/]+))?$/;

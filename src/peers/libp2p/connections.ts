@@ -1,16 +1,16 @@
 import type { Libp2p, PeerId, PeerInfo } from '@libp2p/interface';
 import type { Multiaddr } from '@multiformats/multiaddr';
-import { BoundedMap } from '../../core/bounded-map.js';
-import { SECOND_MS } from '../../core/clock.js';
-import { DaypackError, InputError } from '../../core/errors.js';
+import { DaypackError, InputError } from '../../model/errors.js';
+import { BoundedMap } from '../../util/bounded-map.js';
+import { SECOND_MS } from '../../util/clock.js';
 import { PEER_LIMITS } from '../limits.js';
-import type { Parting } from '../link.js';
 import type { Router } from '../router.js';
+import type { Parting } from '../session/channel.js';
 import { peerOfAddress } from './addresses.js';
 import { Dialer } from './dialer.js';
 import { PROTOCOL } from './node.js';
 import { Redialer } from './redialer.js';
-import { StreamLink } from './stream-link.js';
+import { StreamLink } from './stream-channel.js';
 
 const STOP_MS = 3 * SECOND_MS;
 const REMEMBERED_DEPARTURES = 128;

@@ -2,12 +2,12 @@ import { createHash } from 'node:crypto';
 import type { Libp2p, PeerInfo } from '@libp2p/interface';
 import { CID } from 'multiformats/cid';
 import { create as createDigest } from 'multiformats/hashes/digest';
-import { BoundedMap } from '../../core/bounded-map.js';
-import { MINUTE_MS, SECOND_MS } from '../../core/clock.js';
-import type { Query } from '../../core/query.js';
-import { ANY_TOPIC, topicsOfQuery } from '../../core/topics.js';
+import type { Query } from '../../model/query.js';
+import { ANY_TOPIC, topicsOfQuery } from '../../model/topics.js';
+import { BoundedMap } from '../../util/bounded-map.js';
+import { MINUTE_MS, SECOND_MS } from '../../util/clock.js';
 import { WIRE } from '../limits.js';
-import type { Finder } from '../reach.js';
+import type { Finder } from '../routing/reach.js';
 import { Deadlines } from './deadlines.js';
 import { DHT_PROTOCOL } from './node.js';
 

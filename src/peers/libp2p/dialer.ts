@@ -1,12 +1,12 @@
 import type { Connection, Libp2p, PeerId } from '@libp2p/interface';
 import type { Multiaddr } from '@multiformats/multiaddr';
-import { DaypackError, messageOf } from '../../core/errors.js';
+import { DaypackError, messageOf } from '../../model/errors.js';
 import { TIMING } from '../limits.js';
 import type { Router } from '../router.js';
 import { peerOfAddress } from './addresses.js';
 import { Deadlines } from './deadlines.js';
 import { DIAL_TIMEOUT_MS, PROTOCOL } from './node.js';
-import { StreamLink } from './stream-link.js';
+import { StreamLink } from './stream-channel.js';
 
 export type Target = Multiaddr | PeerId;
 

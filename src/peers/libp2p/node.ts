@@ -6,11 +6,11 @@ import { identify } from '@libp2p/identify';
 import type { Libp2p, PeerInfo } from '@libp2p/interface';
 import { tcp } from '@libp2p/tcp';
 import { createLibp2p, type Libp2pOptions } from 'libp2p';
-import { SECOND_MS } from '../../core/clock.js';
+import { SECOND_MS } from '../../util/clock.js';
 import { Identity } from '../identity.js';
 import { PEER_LIMITS } from '../limits.js';
-import { parseSwarmKey } from '../swarm-key.js';
 import { parseAddress } from './addresses.js';
+import { parseSwarmKey } from './swarm-key.js';
 
 export const PROTOCOL = '/daypack/1.0.0';
 export const DHT_PROTOCOL = '/daypack/kad/1.0.0';

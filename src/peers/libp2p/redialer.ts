@@ -1,5 +1,5 @@
 import type { Multiaddr } from '@multiformats/multiaddr';
-import { SECOND_MS } from '../../core/clock.js';
+import { SECOND_MS } from '../../util/clock.js';
 import type { Router } from '../router.js';
 import type { Dialer } from './dialer.js';
 

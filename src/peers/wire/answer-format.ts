@@ -1,7 +1,7 @@
 import { createHash, type Hash } from 'node:crypto';
 import { z } from 'zod';
-import type { Answer } from '../../core/answer.js';
-import { answerFromPlain, answerToPlain } from '../../core/answer-codec.js';
+import type { Answer } from '../../model/answer.js';
+import { answerFromPlain, answerToPlain } from '../../model/answer-codec.js';
 import { ProtocolError } from '../events.js';
 import { readJson } from './messages.js';
 

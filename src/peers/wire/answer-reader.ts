@@ -1,9 +1,9 @@
 import { isUtf8 } from 'node:buffer';
 import { createHash } from 'node:crypto';
-import type { Answer } from '../../core/answer.js';
-import { LIMITS } from '../../core/limits.js';
-import { scopeBytes } from '../../core/scope.js';
-import type { Quad } from '../../core/terms.js';
+import type { Answer } from '../../model/answer.js';
+import { LIMITS } from '../../model/limits.js';
+import { scopeBytes } from '../../model/scope.js';
+import type { Quad } from '../../model/terms.js';
 import { ProtocolError } from '../events.js';
 import type { Keys } from '../identity.js';
 import { WIRE } from '../limits.js';

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { Answer } from '../../core/answer.js';
+import type { Answer } from '../../model/answer.js';
 import type { Keys } from '../identity.js';
 import { WIRE } from '../limits.js';
 import {

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { queryFromPlain, queryToPlain } from '../../core/answer-codec.js';
-import type { Query } from '../../core/query.js';
-import { ANY_TOPIC } from '../../core/topics.js';
+import { queryFromPlain, queryToPlain } from '../../model/answer-codec.js';
+import type { Query } from '../../model/query.js';
+import { ANY_TOPIC } from '../../model/topics.js';
 import { ProtocolError } from '../events.js';
 import { isPeerId } from '../identity.js';
 import { WIRE } from '../limits.js';

@@ -1,5 +1,5 @@
-import { InputError, LimitError } from '../../core/errors.js';
-import { type Point, pointSchema } from '../../core/place.js';
+import { InputError, LimitError } from '../../model/errors.js';
+import { type Point, pointSchema } from '../../model/place.js';
 import { momentOf } from './moment.js';
 import type { Calendar, Component, Field } from './parse.js';
 import { splitSeries } from './split.js';

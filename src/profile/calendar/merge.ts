@@ -1,4 +1,4 @@
-import { literal, RDF, type Term, textOf } from '../../core/terms.js';
+import { literal, RDF, type Term, textOf } from '../../model/terms.js';
 import { dp } from '../vocabulary.js';
 import type { TurtleDocument } from '../write.js';
 import { digestsOf, GROUPS, PROPERTIES, type Statement } from './statement.js';

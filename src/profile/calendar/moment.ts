@@ -1,5 +1,5 @@
 import ICAL from 'ical.js';
-import { InputError } from '../../core/errors.js';
+import { InputError } from '../../model/errors.js';
 import { checkRepeat } from '../repeat-rule.js';
 import { parseWall } from '../wall-time.js';
 import { zoneNamed } from '../zone.js';

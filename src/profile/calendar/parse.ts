@@ -1,8 +1,8 @@
 import ICAL from 'ical.js';
-import { InputError, LimitError, messageOf } from '../../core/errors.js';
-import { MiB } from '../../core/limits.js';
-import { checkNesting } from '../../core/rdf-reader-base.js';
-import { formatBytes } from '../../core/units.js';
+import { checkNesting } from '../../formats/rdf/base.js';
+import { formatBytes } from '../../formats/units.js';
+import { InputError, LimitError, messageOf } from '../../model/errors.js';
+import { MiB } from '../../model/limits.js';
 
 export const CALENDAR_BYTES = 32 * MiB;
 export const CALENDAR_EVENTS = 50_000;

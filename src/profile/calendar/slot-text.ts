@@ -1,4 +1,4 @@
-import { DP, type Prefixes, textOf } from '../../core/terms.js';
+import { DP, type Prefixes, textOf } from '../../model/terms.js';
 import { digestsOf, PROPERTIES, type Statement } from './statement.js';
 
 // A profile may hold tens of thousands of imported slots, and a syntax tree of them all takes seconds to build.

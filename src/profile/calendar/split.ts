@@ -1,4 +1,4 @@
-import { DAY_MS, SECOND_MS } from '../../core/clock.js';
+import { DAY_MS, SECOND_MS } from '../../util/clock.js';
 import { Recurrence } from '../recurrence.js';
 import { ICAL_DAYS, parseRepeat } from '../repeat-rule.js';
 import { LAST_WALL, midnightOf } from '../wall-time.js';

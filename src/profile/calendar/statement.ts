@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
-import { DAY_MS } from '../../core/clock.js';
-import { literal, type Term } from '../../core/terms.js';
+import { literal, type Term } from '../../model/terms.js';
+import { DAY_MS } from '../../util/clock.js';
 import type { Property } from '../vocabulary.js';
 import { formatWall } from '../wall-time.js';
 import type { CalendarEntry } from './entries.js';

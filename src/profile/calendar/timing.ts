@@ -1,6 +1,6 @@
 import ICAL from 'ical.js';
-import { DAY_MS, SECOND_MS } from '../../core/clock.js';
-import { InputError, messageOf } from '../../core/errors.js';
+import { InputError, messageOf } from '../../model/errors.js';
+import { DAY_MS, SECOND_MS } from '../../util/clock.js';
 import { formatWall, LAST_WALL, midnightOf } from '../wall-time.js';
 import { zoneNamed } from '../zone.js';
 import { type Moment, momentOf, repeatOf, valuesOf } from './moment.js';

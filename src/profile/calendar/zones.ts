@@ -1,5 +1,5 @@
 import { WINDOWS_TO_IANA_MAP } from 'windows-iana';
-import { MINUTE_MS } from '../../core/clock.js';
+import { MINUTE_MS } from '../../util/clock.js';
 import { Recurrence } from '../recurrence.js';
 import { monthOf, startOfMonth } from '../wall-time.js';
 import { isZone, zoneNamed } from '../zone.js';

@@ -1,4 +1,4 @@
-import type { QueryInput } from '../../core/query.js';
+import type { QueryInput } from '../../model/query.js';
 import type { Activity, Need, Profile, WeeklySlot } from '../model.js';
 import { DAY_SECONDS, formatClock } from '../week.js';
 import type { Memory } from './memory.js';

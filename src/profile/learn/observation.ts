@@ -1,7 +1,7 @@
-import type { HistoryRecord } from '../../core/history-record.js';
-import type { Point } from '../../core/place.js';
-import { CATEGORY, type Query, type QueryInput } from '../../core/query.js';
-import { isLiteral, type Term, textOf } from '../../core/terms.js';
+import type { HistoryRecord } from '../../model/history-record.js';
+import type { Point } from '../../model/place.js';
+import { CATEGORY, type Query, type QueryInput } from '../../model/query.js';
+import { isLiteral, type Term, textOf } from '../../model/terms.js';
 
 /** One thing that the owner did. */
 export interface Observation {

@@ -1,5 +1,5 @@
-import type { Point } from '../../core/place.js';
 import { distanceMetres } from '../../geo/distance.js';
+import type { Point } from '../../model/place.js';
 import type { ProfilePlace } from '../model.js';
 import { daysOf, type Memory } from './memory.js';
 import { groupBy, type Sighting } from './sighting.js';

@@ -1,5 +1,5 @@
-import type { Point } from '../../core/place.js';
-import type { QueryInput } from '../../core/query.js';
+import type { Point } from '../../model/place.js';
+import type { QueryInput } from '../../model/query.js';
 
 /** An observation on the owner's wall clock. */
 export interface Sighting {

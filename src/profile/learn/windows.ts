@@ -1,4 +1,4 @@
-import { DAY_MS } from '../../core/clock.js';
+import { DAY_MS } from '../../util/clock.js';
 import { EVERY_DAY, weekdayOf } from '../week.js';
 import { daysOf, type Memory } from './memory.js';
 import { QUARTER_SECONDS, QUARTERS, type Sighting } from './sighting.js';

@@ -1,7 +1,7 @@
 import { distance } from 'fastest-levenshtein';
-import { localNameOf, type Rdf } from '../../core/rdf-reader-base.js';
-import { DP, namespaceOf, RDF, type Term } from '../../core/terms.js';
-import { didYouMean } from '../../core/text.js';
+import { localNameOf, type Rdf } from '../../formats/rdf/base.js';
+import { DP, namespaceOf, RDF, type Term } from '../../model/terms.js';
+import { didYouMean } from '../../util/text.js';
 import {
   CLASS_NAMES,
   type ClassName,

@@ -1,7 +1,7 @@
-import { InputError } from '../../core/errors.js';
-import type { Point } from '../../core/place.js';
-import { localNameOf } from '../../core/rdf-reader-base.js';
-import { isLiteral, type Term, textOf } from '../../core/terms.js';
+import { localNameOf } from '../../formats/rdf/base.js';
+import { InputError } from '../../model/errors.js';
+import type { Point } from '../../model/place.js';
+import { isLiteral, type Term, textOf } from '../../model/terms.js';
 import { CLASSES, type ClassName, type Property } from '../vocabulary.js';
 
 export const MAX_PROBLEMS = 100;

@@ -1,7 +1,7 @@
-import { InputError } from '../../core/errors.js';
-import { LIMITS } from '../../core/limits.js';
-import { parseQuery, type QueryInput } from '../../core/query.js';
-import { isLiteral, type Prefixes, parseTerm, type Term, textOf } from '../../core/terms.js';
+import { InputError } from '../../model/errors.js';
+import { LIMITS } from '../../model/limits.js';
+import { parseQuery, type QueryInput } from '../../model/query.js';
+import { isLiteral, type Prefixes, parseTerm, type Term, textOf } from '../../model/terms.js';
 import { type Node, optional } from './node.js';
 
 /** Half way round the Earth. */

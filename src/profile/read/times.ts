@@ -1,7 +1,7 @@
-import { DAY_MS, SECOND_MS } from '../../core/clock.js';
-import { InputError } from '../../core/errors.js';
-import { localNameOf } from '../../core/rdf-reader-base.js';
-import { isLiteral, textOf } from '../../core/terms.js';
+import { localNameOf } from '../../formats/rdf/base.js';
+import { InputError } from '../../model/errors.js';
+import { isLiteral, textOf } from '../../model/terms.js';
+import { DAY_MS, SECOND_MS } from '../../util/clock.js';
 import type { DatedSlot, WeeklySlot } from '../model.js';
 import { checkRepeat, ICAL_DAYS } from '../repeat-rule.js';
 import type { Property } from '../vocabulary.js';

@@ -1,5 +1,5 @@
-import { InputError } from '../../core/errors.js';
-import { isLiteral, RDF, type Term, textOf, XSD } from '../../core/terms.js';
+import { InputError } from '../../model/errors.js';
+import { isLiteral, RDF, type Term, textOf, XSD } from '../../model/terms.js';
 import { type Block, type Item, type Property, piece } from './syntax.js';
 
 /** A node and what to say of it. As a value it is written in place, as `[ … ]`. */

@@ -1,4 +1,4 @@
-import type { Prefixes, Quad, Term } from '../../core/terms.js';
+import type { Prefixes, Quad, Term } from '../../model/terms.js';
 import type { Description, Value } from './compose.js';
 import { TurtleDocument } from './document.js';
 

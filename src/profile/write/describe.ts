@@ -1,4 +1,4 @@
-import { literal, parseTerm, RDF, type Term, WGS84 } from '../../core/terms.js';
+import { literal, parseTerm, RDF, type Term, WGS84 } from '../../model/terms.js';
 import type { Activity, Need, ProfilePlace, WeeklySlot } from '../model.js';
 import { type ClassName, dp, type Property } from '../vocabulary.js';
 import { formatClock, formatDays } from '../week.js';

@@ -1,4 +1,4 @@
-import { type Prefixes, type Quad, RDF, type Term } from '../../core/terms.js';
+import { type Prefixes, type Quad, RDF, type Term } from '../../model/terms.js';
 import { Composer, type Description, type Value } from './compose.js';
 import { parseTree } from './parse.js';
 import { render } from './render.js';

@@ -1,6 +1,6 @@
-import { InputError } from '../../core/errors.js';
-import { normalName } from '../../core/query.js';
-import { DP, isLiteral, literal, type Term, WGS84 } from '../../core/terms.js';
+import { InputError } from '../../model/errors.js';
+import { normalName } from '../../model/query.js';
+import { DP, isLiteral, literal, type Term, WGS84 } from '../../model/terms.js';
 import { profileFromRdf, type ReadProfile } from '../from-rdf.js';
 import type { Profile } from '../model.js';
 import { type Problem, refusalOf } from '../read.js';

@@ -1,4 +1,4 @@
-import { isLiteral, literal, type Term } from '../../core/terms.js';
+import { isLiteral, literal, type Term } from '../../model/terms.js';
 import { isWritten } from '../learn/written.js';
 import { mergeProfiles } from '../learn.js';
 import type { Profile } from '../model.js';

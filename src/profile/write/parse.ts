@@ -1,6 +1,6 @@
 import { Lexer, Parser, type Token } from 'n3';
-import { InputError, LimitError, messageOf } from '../../core/errors.js';
-import { RDF, type Term, XSD } from '../../core/terms.js';
+import { InputError, LimitError, messageOf } from '../../model/errors.js';
+import { RDF, type Term, XSD } from '../../model/terms.js';
 import type { Block, Directive, Item, Piece, Property, Tree } from './syntax.js';
 
 const DEEPEST_NESTING = 200;

@@ -1,4 +1,4 @@
-import type { Term } from '../../core/terms.js';
+import type { Term } from '../../model/terms.js';
 
 /** A token with the space and comments around it. Pieces in order spell the text exactly. */
 export interface Piece {

@@ -1,9 +1,9 @@
 import { LOCATION_POLICIES } from '../../../src/cache/policies/location/index.js';
 import { plainContext } from '../../../src/cache/policy-context.js';
 import { SemanticCache } from '../../../src/cache/semantic-cache.js';
-import { parseQuery } from '../../../src/core/query.js';
 import { placeToQuads } from '../../../src/geo/places.js';
 import { Plane } from '../../../src/geo/sphere.js';
+import { parseQuery } from '../../../src/model/query.js';
 
 const plane = new Plane({ lat: 60, lon: 179.999 });
 

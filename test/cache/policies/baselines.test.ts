@@ -6,7 +6,7 @@ import { BASELINES } from '../../../src/cache/policies/baselines.js';
 import { FrequencySketch, hashOf } from '../../../src/cache/policies/parts/frequency-sketch.js';
 import { plainContext } from '../../../src/cache/policy-context.js';
 import { SemanticCache } from '../../../src/cache/semantic-cache.js';
-import { Query } from '../../../src/core/query.js';
+import { Query } from '../../../src/model/query.js';
 import { hasSharedData, sharedData } from '../../support/shared-data.js';
 
 function cacheOf(name, capacityBytes, settings = {}) {

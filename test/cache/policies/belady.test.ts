@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Belady } from '../../../src/cache/policies/belady.js';
 import { SemanticCache } from '../../../src/cache/semantic-cache.js';
-import { Query } from '../../../src/core/query.js';
+import { Query } from '../../../src/model/query.js';
 
 const about = (key, predicate = null) => new Query(`urn:test:${key}`, predicate, null);
 

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { LimitError } from '../../../src/core/errors.js';
 import { isPlaceFile } from '../../../src/geo/files/place-file.js';
+import { LimitError } from '../../../src/model/errors.js';
 import { read, summaryOf } from './support.js';
 
 const feature = (type, coordinates, properties = {}) => ({

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { InputError } from '../../../src/core/errors.js';
 import { isPlaceFile } from '../../../src/geo/files/place-file.js';
+import { InputError } from '../../../src/model/errors.js';
 import { read, summaryOf } from './support.js';
 
 const CLEAN = 'name,category,lat,lon\nCafé Nord,Coffee_Shop,59.9,10.75\nKiosk,shop;Bar,-16.5,-179.25\n';

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { scopeBytes } from '../../../src/core/scope.js';
 import { distanceMetres } from '../../../src/geo/distance.js';
 import { RoadNetwork } from '../../../src/geo/roads/road-network.js';
 import { networkDistanceMetres, scopeContains } from '../../../src/geo/scope-geometry.js';
 import { SCOPE_SCHEMES } from '../../../src/geo/valid-scope.js';
+import { scopeBytes } from '../../../src/model/scope.js';
 import { PlaceProvider } from '../../../src/provider/place-provider.js';
 import { clientOf, ORIGINS, offset, rimOf, shopsAt } from '../support.js';
 import { dijkstraOn } from './dijkstra.js';

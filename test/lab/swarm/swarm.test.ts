@@ -1,9 +1,9 @@
 import { expect, it, onTestFinished } from 'vitest';
-import { runOf } from '../../../src/lab/run.js';
+import { runOf } from '../../../src/lab/compare/run.js';
 import { cast } from '../../../src/lab/scenario/cast.js';
 import { DEFAULT_SCENARIO, loadScenario } from '../../../src/lab/scenario/load.js';
+import { simulate } from '../../../src/lab/simulator/simulate.js';
 import { Swarm } from '../../../src/lab/swarm/swarm.js';
-import { simulate } from '../../../src/lab/world/simulate.js';
 import { smallScenario } from './fixture.js';
 
 const never = new AbortController().signal;

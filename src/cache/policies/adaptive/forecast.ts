@@ -1,12 +1,12 @@
-import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../../core/clock.js';
-import { KiB } from '../../../core/limits.js';
-import type { Query } from '../../../core/query.js';
+import { KiB } from '../../../model/limits.js';
+import type { Query } from '../../../model/query.js';
+import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../../util/clock.js';
 import type { Forecast, Funds } from '../../policy.js';
-import type { Appraiser } from './appraiser.js';
 import type { Habit } from './habit.js';
+import type { Thrift } from './prefetch-threshold.js';
 import { Residents } from './residents.js';
 import type { Routine } from './routine.js';
-import type { Thrift } from './thrift.js';
+import type { Appraiser } from './value-estimator.js';
 
 /** A fetch is made now, and not at the next look, if the wait would lose this share of the bar. */
 const URGENT_SHARE = 0.5;

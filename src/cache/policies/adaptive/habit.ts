@@ -1,6 +1,6 @@
-import { DAY_MS } from '../../../core/clock.js';
-import type { Point } from '../../../core/place.js';
-import type { Query } from '../../../core/query.js';
+import type { Point } from '../../../model/place.js';
+import type { Query } from '../../../model/query.js';
+import { DAY_MS } from '../../../util/clock.js';
 import type { Entry } from '../../entry.js';
 import { exp } from './fast-math.js';
 import { Neighbours } from './neighbours.js';

@@ -1,15 +1,15 @@
-import { MINUTE_MS, SECOND_MS } from '../../../core/clock.js';
-import type { Motion } from '../../../core/place.js';
-import type { Query } from '../../../core/query.js';
 import { positionOf } from '../../../geo/places.js';
+import type { Motion } from '../../../model/place.js';
+import type { Query } from '../../../model/query.js';
+import { MINUTE_MS, SECOND_MS } from '../../../util/clock.js';
 import type { Entry } from '../../entry.js';
 import type { Forecast, Funds, Policy, PolicyContext, Weight } from '../../policy.js';
-import { Appraiser } from './appraiser.js';
 import { forecast } from './forecast.js';
 import type { Habit } from './habit.js';
+import { Thrift } from './prefetch-threshold.js';
 import { ReuseRanker } from './reuse-ranker.js';
 import { Routine } from './routine.js';
-import { Thrift } from './thrift.js';
+import { Appraiser } from './value-estimator.js';
 
 /** A person asks at most this often for long, in bursts of at most this many; a pause this long is a fresh start. */
 const [HUMAN_GAP_MS, HUMAN_BURST, PAUSE_MS] = [20 * SECOND_MS, 256, 10 * MINUTE_MS];

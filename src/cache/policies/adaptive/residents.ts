@@ -1,5 +1,5 @@
-import type { Appraiser } from './appraiser.js';
 import type { Habit } from './habit.js';
+import type { Appraiser } from './value-estimator.js';
 
 interface Resident {
   readonly habit: Habit;

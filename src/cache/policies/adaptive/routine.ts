@@ -1,13 +1,13 @@
-import { HOUR_MS, MINUTE_MS } from '../../../core/clock.js';
-import type { Point } from '../../../core/place.js';
-import type { Query } from '../../../core/query.js';
+import type { Point } from '../../../model/place.js';
+import type { Query } from '../../../model/query.js';
 import { zoneNamed } from '../../../profile/zone.js';
+import { HOUR_MS, MINUTE_MS } from '../../../util/clock.js';
 import type { PolicyContext } from '../../policy.js';
+import { type Moment, Rhythm } from './arrival-rate-model.js';
 import { Choice } from './choice.js';
+import { EDGES_MS, Outlook, STRETCHES } from './demand-forecast.js';
 import { exp } from './fast-math.js';
 import { Habit } from './habit.js';
-import { EDGES_MS, Outlook, STRETCHES } from './outlook.js';
-import { type Moment, Rhythm } from './rhythm.js';
 import { MOST_HABITS, Signals } from './signals.js';
 import { spreadOf } from './week.js';
 

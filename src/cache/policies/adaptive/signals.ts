@@ -1,9 +1,9 @@
-import { HOUR_MS } from '../../../core/clock.js';
-import type { Point } from '../../../core/place.js';
 import { METRES_PER_DEGREE, RADIANS_PER_DEGREE, wrapDegrees } from '../../../geo/distance.js';
+import type { Point } from '../../../model/place.js';
+import { HOUR_MS } from '../../../util/clock.js';
+import type { Moment } from './arrival-rate-model.js';
 import { log } from './fast-math.js';
 import type { Habit } from './habit.js';
-import type { Moment } from './rhythm.js';
 import { COUNT, PLACE, PROFILE, TIMED } from './weights.js';
 
 export const MOST_HABITS = 128;

@@ -1,6 +1,6 @@
-import { DAY_MS, HOUR_MS } from '../../../core/clock.js';
 import { midnightOf } from '../../../profile/wall-time.js';
 import { weekdayOf } from '../../../profile/week.js';
+import { DAY_MS, HOUR_MS } from '../../../util/clock.js';
 
 /** An hour of a working day (0 to 23) or of a weekend day (24 to 47). */
 export const HOUR_BINS = 48;

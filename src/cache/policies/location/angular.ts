@@ -1,5 +1,5 @@
-import { BoundedMap } from '../../../core/bounded-map.js';
-import type { Query } from '../../../core/query.js';
+import type { Query } from '../../../model/query.js';
+import { BoundedMap } from '../../../util/bounded-map.js';
 import type { Entry } from '../../entry.js';
 import type { Forecast, Funds, Weight } from '../../policy.js';
 import { type Item, type Kept, LocationPolicy } from './location-policy.js';

@@ -1,4 +1,4 @@
-import type { Point } from '../../../core/place.js';
+import type { Point } from '../../../model/place.js';
 import type { Entry } from '../../entry.js';
 import type { Kept } from './location-policy.js';
 import { Mmcrp } from './mmcrp.js';

@@ -1,6 +1,6 @@
-import type { Answer } from '../../../core/answer.js';
-import type { Motion } from '../../../core/place.js';
-import type { Query } from '../../../core/query.js';
+import type { Answer } from '../../../model/answer.js';
+import type { Motion } from '../../../model/place.js';
+import type { Query } from '../../../model/query.js';
 import type { Entry } from '../../entry.js';
 import type { Policy, PolicyContext, Weight } from '../../policy.js';
 import { Link, Queue } from '../../queue.js';

@@ -1,6 +1,6 @@
-import type { Motion, Point } from '../../../core/place.js';
-import type { Query } from '../../../core/query.js';
 import { Itinerary } from '../../../geo/prediction/itinerary.js';
+import type { Motion, Point } from '../../../model/place.js';
+import type { Query } from '../../../model/query.js';
 import type { Entry } from '../../entry.js';
 import type { Weight } from '../../policy.js';
 import { type Item, type Kept, LocationPolicy } from './location-policy.js';

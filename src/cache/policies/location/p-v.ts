@@ -1,4 +1,4 @@
-import type { Answer } from '../../../core/answer.js';
+import type { Answer } from '../../../model/answer.js';
 import type { Entry } from '../../entry.js';
 import type { Kept } from './location-policy.js';
 import { PItem } from './p-i.js';

@@ -1,0 +1,87 @@
+import type { Query } from '../../model/query.js';
+import type { StoredHistoryRecord } from '../../store/store.js';
+import { BoundedMap } from '../../util/bounded-map.js';
+import { DAY_MS } from '../../util/clock.js';
+import type { History } from '../history/history.js';
+
+const HALF_LIFE_MS = 14 * DAY_MS;
+const MOST_QUERIES = 2048;
+const MOST_ACTIVITIES = 1024;
+const MOST_PER_ACTIVITY = 64;
+/** An activity counts as a query's own if it has at least this share of the query's strongest tie. */
+const OWN_SHARE = 1 / 3;
+
+/** How often one query was made in one activity, fading with age. */
+export interface Tie {
+  readonly query: Query;
+  count: number;
+  at: number;
+}
+
+export function strengthOf({ count, at }: Tie, now: number): number {
+  return count * 0.5 ** (Math.max(0, now - at) / HALF_LIFE_MS);
+}
+
+/** Ties each explicit query to the activities that it was made in. */
+export class Ties {
+  private readonly byQuery = new BoundedMap<string, Map<string, Tie>>(MOST_QUERIES);
+  private readonly byActivity = new BoundedMap<string, BoundedMap<string, Tie>>(MOST_ACTIVITIES);
+  private readonly privateKeys = new BoundedMap<string, true>(MOST_QUERIES);
+  private read = 0;
+
+  constructor(
+    private readonly history: History,
+    private readonly changed: (key: string) => void,
+  ) {}
+
+  catchUp(): void {
+    if (this.read === this.history.count) return;
+    for (const record of this.history.since(this.read, MOST_QUERIES / 2)) this.tie(record, 1);
+    this.read = this.history.count;
+  }
+
+  /** Takes back the last record, which is about to be amended. */
+  unreadLast(): void {
+    if (this.read < this.history.count || this.read === 0) return;
+    for (const record of this.history.since(--this.read)) this.tie(record, -1);
+  }
+
+  activitiesOf(key: string): string[] {
+    this.catchUp();
+    const ties = [...(this.byQuery.get(key) ?? [])];
+    const latest = Math.max(...ties.map(([, tie]) => tie.at));
+    const strongest = Math.max(...ties.map(([, tie]) => strengthOf(tie, latest)));
+    return ties.filter(([, tie]) => strengthOf(tie, latest) >= strongest * OWN_SHARE).map(([name]) => name);
+  }
+
+  of(activity: string): Iterable<Tie> {
+    this.catchUp();
+    return this.byActivity.get(activity)?.values() ?? [];
+  }
+
+  wasPrivate(key: string): boolean {
+    this.catchUp();
+    return this.privateKeys.has(key);
+  }
+
+  private tie({ query, at, activities, private: hidden }: StoredHistoryRecord, amount: number): void {
+    if (hidden) this.privateKeys.set(query.key, true);
+    if (activities.length === 0) return;
+    const ofQuery = this.byQuery.get(query.key) ?? new Map<string, Tie>();
+    this.byQuery.set(query.key, ofQuery);
+    const [onlyTie] = ofQuery.size === 1 ? ofQuery.keys() : [];
+    for (const name of activities) {
+      const tie = ofQuery.get(name) ?? { query, count: 0, at };
+      const ofActivity = this.byActivity.get(name) ?? new BoundedMap<string, Tie>(MOST_PER_ACTIVITY);
+      this.byActivity.set(name, ofActivity.set(query.key, tie));
+      ofQuery.set(name, tie);
+      tie.count = strengthOf(tie, at) + amount;
+      tie.at = at;
+      if (tie.count > 1e-6) continue;
+      ofQuery.delete(name);
+      ofActivity.delete(query.key);
+    }
+    // A query's one activity stays its own, however strong the tie grows.
+    if (onlyTie === undefined || ofQuery.size !== 1 || !ofQuery.has(onlyTie)) this.changed(query.key);
+  }
+}

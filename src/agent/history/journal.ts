@@ -1,0 +1,60 @@
+import type { Entry } from '../../cache/entry.js';
+import type { Policy } from '../../cache/policy.js';
+import type { Departure } from '../../cache/semantic-cache.js';
+import type { Interests } from '../context/interests.js';
+import { ASKED, noteOf } from '../query/entry-metadata.js';
+import type { Explanation } from '../reports.js';
+
+const MOST_RECORDS = 100;
+/** Weighing a victim costs more than evicting it, so a flood of evictions is only sampled. */
+const MS_PER_RECORD = 100;
+
+const TEXTS: Readonly<Record<Explanation['state'], string>> = {
+  kept: 'kept: there was room, or others weighed less',
+  evicted: 'evicted: room was needed and the policy ranked it lowest',
+  expired: 'dropped: it had expired and its room was needed',
+  declined: 'not kept: it was too large, already expired, or worth less than what it would push out',
+  invalidated: 'dropped: its provider said that it had changed',
+};
+
+/** Explains entries, and remembers why the latest ones left. */
+export class Journal {
+  private readonly departed: Explanation[] = [];
+  private paidUntil = -Infinity;
+
+  constructor(
+    private readonly policy: Policy,
+    private readonly interests: Interests,
+  ) {}
+
+  record(entry: Entry, why: Departure, now: number): void {
+    if (this.paidUntil > now) return;
+    this.paidUntil = Math.max(this.paidUntil, now - MOST_RECORDS * MS_PER_RECORD) + MS_PER_RECORD;
+    if (this.departed.push(this.explain(entry, now, why)) > MOST_RECORDS) this.departed.shift();
+  }
+
+  /** Newest first. */
+  departures(): Explanation[] {
+    return this.departed.toReversed();
+  }
+
+  explain(entry: Entry, now: number, state: Explanation['state'] = 'kept'): Explanation {
+    const { query, provider, sizeBytes } = entry.answer;
+    const note = noteOf(entry);
+    const expired = state === 'kept' && entry.freshUntil <= now;
+    return {
+      query: query.key,
+      state,
+      text: expired ? 'kept, but expired: first to go when room is needed' : TEXTS[state],
+      at: now,
+      fetched: note?.reason ?? ASKED,
+      provider,
+      sizeBytes,
+      expiresAt: entry.freshUntil === Infinity ? null : entry.freshUntil,
+      references: entry.references,
+      private: note?.private === true || this.interests.isPrivate(query),
+      utility: this.interests.of(query).describe(),
+      weight: (state === 'declined' ? undefined : this.policy.weigh?.(entry, now)) ?? null,
+    };
+  }
+}

@@ -1,0 +1,119 @@
+import type { Funds, Policy } from '../../cache/policy.js';
+import type { SemanticCache } from '../../cache/semantic-cache.js';
+import type { Point } from '../../model/place.js';
+import type { Query } from '../../model/query.js';
+import type { ActivityAssessment } from '../../rules/assessment.js';
+import type { Context } from '../context/owner-context.js';
+import type { History } from '../history/history.js';
+import { type AgentOptions, PREFETCHERS, type PrefetcherName } from '../options.js';
+import type { Reason, Suggestion } from '../reports.js';
+import { NextPlace } from './next-place.js';
+import { findRefreshes, suggestHistory, suggestNeeds } from './suggestions.js';
+
+const REFRESH: Reason = { kind: 'refresh', text: 'it was in use and about to expire' };
+/** No more history than this is fed to the place predictor in one go. */
+const MOST_LEARNED = 256;
+
+export interface Wish extends Suggestion {
+  /** Whether it is wanted although a fresh copy is cached. */
+  readonly early?: boolean;
+}
+
+export interface Wishes {
+  /** Highest priority first. */
+  readonly wishes: readonly Wish[];
+  /** When there may be more, though nothing else happens. */
+  readonly againAt: number;
+}
+
+function prefetchersFor({ prefetch = true }: AgentOptions, policy: Policy): readonly PrefetcherName[] {
+  if (prefetch !== true) return prefetch || [];
+  return policy.learnsHabits ? ['needs', 'estimate', 'places'] : PREFETCHERS;
+}
+
+/** Gathers what the chosen prefetchers would like to fetch. */
+export class Planner {
+  private readonly sources: ReadonlySet<PrefetcherName>;
+  private nextPlace: NextPlace | undefined;
+  private learned = 0;
+
+  constructor(
+    options: AgentOptions,
+    private readonly context: Context,
+    private readonly history: History,
+    private readonly cache: SemanticCache,
+    private readonly policy: Policy,
+  ) {
+    this.sources = new Set(prefetchersFor(options, policy));
+  }
+
+  get enabled(): boolean {
+    return this.sources.size > 0;
+  }
+
+  /** Whether a slot edge can bring a new wish. */
+  get followsSlots(): boolean {
+    const { activities } = this.context.profile;
+    if (this.sources.has('history')) return activities.length > 0;
+    const counts = (confidence: number | undefined): boolean => confidence === undefined || !this.estimates;
+    return (
+      this.sources.has('needs') &&
+      activities.some(({ needs }) => needs.some((need) => counts(need.confidence)))
+    );
+  }
+
+  moved(at: Point): void {
+    if (!this.sources.has('places')) return;
+    this.nextPlace ??= new NextPlace(this.context.settings);
+    this.learnPlaces();
+    this.nextPlace.moved(at);
+  }
+
+  /** What the activities and the predicted places call for, and what is about to expire. */
+  wishes(now: number): Wishes {
+    const wishes: Wish[] = [];
+    for (const activity of this.context.assessment.activities) {
+      if (activity.trigger !== undefined) wishes.push(...this.wishesOf(activity, now));
+    }
+    if (this.nextPlace) {
+      this.learnPlaces();
+      // An estimate already covers whatever has no place part.
+      wishes.push(...this.nextPlace.suggest().filter(({ query }) => query.place || !this.estimates));
+    }
+    const { due, nextAt } = this.sources.has('refresh')
+      ? findRefreshes(this.cache, now)
+      : { due: [], nextAt: Infinity };
+    for (const { query, references } of due) {
+      wishes.push({ query, priority: references / (references + 1), reason: REFRESH, early: true });
+    }
+    return { wishes: wishes.sort((a, b) => b.priority - a.priority), againAt: nextAt };
+  }
+
+  /** The one thing that the policy's estimate would fetch next. */
+  estimate(now: number, funds: Funds, open: (query: Query) => boolean): Wishes {
+    const { wish, againAt = Infinity } =
+      (this.sources.has('estimate') && this.policy.forecast?.(now, funds, open)) || {};
+    if (!wish) return { wishes: [], againAt };
+    const { text } = wish;
+    return {
+      wishes: [{ query: wish.query, priority: 1, reason: { kind: 'estimate', text }, early: true }],
+      againAt,
+    };
+  }
+
+  wishesOf(activity: ActivityAssessment, now: number): Suggestion[] {
+    return [
+      ...(this.sources.has('needs') ? suggestNeeds(this.context, activity, !this.estimates) : []),
+      ...(this.sources.has('history') ? suggestHistory(this.context, activity, now) : []),
+    ];
+  }
+
+  private get estimates(): boolean {
+    return this.sources.has('estimate') && this.policy.learnsHabits === true;
+  }
+
+  private learnPlaces(): void {
+    for (const record of this.history.since(this.learned, MOST_LEARNED)) this.nextPlace?.learn(record);
+    this.learned = this.history.count;
+  }
+}

@@ -1,0 +1,76 @@
+import type { Answer, Held } from '../../model/answer.js';
+import type { Responder } from '../../model/network.js';
+import type { Query } from '../../model/query.js';
+import { ANY_TOPIC, topicsOfQuads, topicsOfQuery } from '../../model/topics.js';
+import type { Cancel, Clock } from '../../util/clock.js';
+import { Emitter } from '../../util/emitter.js';
+import type { LocalProviders } from './local-providers.js';
+import type { Holdings } from './persistent-cache.js';
+
+/** A larger cache announces every topic, so that announcing never costs a long scan. */
+const MOST_LISTED_ENTRIES = 1024;
+const topicsByAnswer = new WeakMap<Answer, readonly string[]>();
+
+function topicsOf(answer: Answer): readonly string[] {
+  const topics = topicsByAnswer.get(answer) ?? [
+    ...topicsOfQuery(answer.query),
+    ...topicsOfQuads(answer.quads),
+  ];
+  topicsByAnswer.set(answer, topics);
+  return topics;
+}
+
+/** What the agent shows to its peers: its providers and, if it shares, the public part of its cache. */
+export class Sharing implements Responder {
+  private readonly events = new Emitter<{ change: 'provided' | 'cached' }>();
+  private topics: ReadonlySet<string> | undefined;
+
+  constructor(
+    private readonly local: LocalProviders,
+    private readonly holdings: Holdings | undefined,
+    private readonly clock: Clock,
+  ) {}
+
+  providedTopics(): ReadonlySet<string> {
+    return this.local.topics();
+  }
+
+  cachedTopics(): ReadonlySet<string> {
+    this.topics ??= new Set(this.listTopics());
+    return this.topics;
+  }
+
+  provide(query: Query, signal?: AbortSignal): Promise<Answer | undefined> {
+    return this.local.answer(query, signal);
+  }
+
+  cached(query: Query): Held | undefined {
+    const entry = this.holdings?.cache.peek(query, this.clock.now());
+    return entry && this.holdings?.isShareable(entry)
+      ? { answer: entry.answer, freshUntil: entry.freshUntil }
+      : undefined;
+  }
+
+  onChange(listener: (what: 'provided' | 'cached') => void): Cancel {
+    return this.events.on('change', listener);
+  }
+
+  providedChanged(): void {
+    this.events.emit('change', 'provided');
+  }
+
+  cacheChanged(): void {
+    this.topics = undefined;
+    if (this.holdings) this.events.emit('change', 'cached');
+  }
+
+  private listTopics(): string[] {
+    const { holdings } = this;
+    if (!holdings) return [];
+    if (holdings.cache.size > MOST_LISTED_ENTRIES) return [ANY_TOPIC];
+    const now = this.clock.now();
+    return [...holdings.cache.values()].flatMap((entry) =>
+      entry.freshUntil > now && holdings.isShareable(entry) ? topicsOf(entry.answer) : [],
+    );
+  }
+}

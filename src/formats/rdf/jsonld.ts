@@ -1,0 +1,89 @@
+import type { Quad as RdfQuad } from '@rdfjs/types';
+import { JsonLdParser } from 'jsonld-streaming-parser';
+import { InputError, messageOf } from '../../model/errors.js';
+import { type Prefixes, textOf } from '../../model/terms.js';
+import { didYouMean } from '../../util/text.js';
+import { scanJson } from '../json-syntax.js';
+import { localNameOf, quadSpeller, type Rdf, type RdfSource } from './base.js';
+
+export async function readJsonLd(source: RdfSource): Promise<Rdf> {
+  const { text, file, baseIri, strict } = source;
+  const { lineOf, terms } = survey(source);
+  const spell = quadSpeller();
+  const quads: Rdf['quads'] = [];
+  let remote: string | undefined;
+  const parser = new JsonLdParser({
+    baseIRI: baseIri,
+    strictValues: strict,
+    // Without streaming, the parser's time grows with the square of the number of typed nodes.
+    streamingProfile: true,
+    documentLoader: {
+      load(url) {
+        remote = url;
+        return Promise.reject(new Error('remote context'));
+      },
+    },
+  });
+  try {
+    await new Promise((resolve, reject) => {
+      parser.on('data', (quad: RdfQuad) => quads.push(spell(quad)));
+      parser.on('error', reject).on('end', resolve);
+      parser.end(JSON.stringify(JSON.parse(text), inStreamingOrder));
+    });
+  } catch (error) {
+    parser.destroy();
+    if (remote !== undefined) {
+      const problem = `the remote context ${remote} is never fetched; write the context in the file`;
+      throw new InputError(problem, { file, line: lineOf('@context', remote) });
+    }
+    const key = /^Invalid predicate IRI: (.*)/.exec(messageOf(error))?.[1];
+    if (key === undefined) throw new InputError(`not valid JSON-LD: ${messageOf(error)}`, { file });
+    const problem = `"${key}" is not in the @context${didYouMean(key, [...terms.keys()])}`;
+    throw new InputError(problem, { file, line: lineOf(key, '') });
+  }
+  const prefixes: Prefixes = Object.fromEntries(
+    [...terms].filter(([name, iri]) => !name.startsWith('@') && /[/#:]$/.test(iri)),
+  );
+  return { quads, lines: quads.map(([, predicate, object]) => lineOf(predicate, textOf(object))), prefixes };
+}
+
+function inStreamingOrder(_key: string, value: unknown): unknown {
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
+  const first = ['@context', '@type', 'type', '@id', 'id'].filter((key) => Object.hasOwn(value, key));
+  return { ...Object.fromEntries(first.map((key) => [key, null])), ...value };
+}
+
+/**
+ * Checks syntax and depth, and notes the context's terms and where keys and values stand. The JSON-LD parser
+ * gives no positions, so a quad's line is the first one with its key and value, or else its key.
+ */
+function survey({ text, file }: RdfSource): {
+  lineOf(key: string, value: string): number;
+  terms: Map<string, string>;
+} {
+  const lines = new Map<string, number>();
+  const terms = new Map<string, string>();
+  const note = (key: string, line: number): void => {
+    if (!lines.has(key)) lines.set(key, line);
+  };
+  scanJson(
+    text,
+    file,
+    { disallowComments: true },
+    {
+      onKey(keys, line) {
+        const key = keys.at(-1) ?? '';
+        if (keys.at(-2) === '@context') terms.set(key, '');
+        else note(localNameOf(key), line);
+      },
+      onValue(keys, value, line) {
+        const key = keys.at(-1) ?? '';
+        if (keys.at(-2) === '@context') terms.set(key, String(value));
+        else note(`${key === '@type' ? 'type' : localNameOf(key)} ${localNameOf(String(value))}`, line);
+      },
+    },
+  );
+  const lineOf = (key: string, value: string): number =>
+    lines.get(`${localNameOf(key)} ${localNameOf(value)}`) ?? lines.get(localNameOf(key)) ?? 1;
+  return { lineOf, terms };
+}

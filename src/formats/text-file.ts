@@ -1,0 +1,116 @@
+import { isUtf8 } from 'node:buffer';
+import { createReadStream } from 'node:fs';
+import { promisify } from 'node:util';
+import { gunzip } from 'node:zlib';
+import { InputError, LimitError, messageOf } from '../model/errors.js';
+import { formatBytes } from './units.js';
+
+const FILE_PROBLEMS: Readonly<Record<string, string>> = {
+  ENOENT: 'there is no such file; check the path',
+  ENOTDIR: 'there is no such file; check the path',
+  EISDIR: 'this is a folder; name a file',
+  EACCES: 'it may not be read; check its permissions',
+};
+
+/** Reads a file, unpacking it if it is gzipped. `maxBytes` bounds it both packed and unpacked. */
+export async function readBytes(file: string, maxBytes: number): Promise<Buffer> {
+  const tooLarge = (): LimitError =>
+    new LimitError(`it is over the limit of ${formatBytes(maxBytes)}; split it or cut it down`, { file });
+  const chunks: Buffer[] = [];
+  try {
+    // `end` is inclusive, so one byte too many shows a file that is too large, even a pipe with no size.
+    for await (const chunk of createReadStream(file, { end: maxBytes, highWaterMark: 1 << 20 }))
+      chunks.push(chunk);
+  } catch (error) {
+    throw new InputError(FILE_PROBLEMS[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error), {
+      file,
+    });
+  }
+  const bytes = Buffer.concat(chunks);
+  if (bytes.length > maxBytes) throw tooLarge();
+  if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) return bytes;
+  try {
+    return await promisify(gunzip)(bytes, { maxOutputLength: maxBytes, chunkSize: 1 << 20 });
+  } catch (error) {
+    if (error instanceof RangeError) throw tooLarge();
+    throw new InputError(`its gzip data is damaged (${messageOf(error)}); get the file again`, { file });
+  }
+}
+
+export async function readText(file: string, maxBytes: number): Promise<string> {
+  return decodeText(await readBytes(file, maxBytes), file);
+}
+
+/**
+ * Decodes text as it was saved: by its byte-order mark or the zero bytes of UTF-16 and UTF-32, else as UTF-8 if
+ * it is that, else in the encoding that an XML declaration names, else as Windows-1252.
+ */
+export function decodeText(bytes: Uint8Array, file?: string): string {
+  const text = decode(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength), file).replace(
+    /^\ufeff+/,
+    '',
+  );
+  if (text.slice(0, 4096).includes('\0') || text.startsWith('PK\u0003\u0004')) {
+    throw new InputError('this is not a text file; export or save it as text (UTF-8)', { file });
+  }
+  return text;
+}
+
+function decode(bytes: Buffer, file: string | undefined): string {
+  const start = bytes.subarray(0, 4).toString('hex');
+  if (/^(fffe0000|..000000)/.test(start)) return decodeUtf32(bytes, 'readUInt32LE');
+  if (/^(0000feff|000000..)/.test(start)) return decodeUtf32(bytes, 'readUInt32BE');
+  if (/^(fffe|..00..00)/.test(start)) return new TextDecoder('utf-16le').decode(bytes);
+  if (/^(feff|00..00..)/.test(start)) return new TextDecoder('utf-16be').decode(bytes);
+  if (isUtf8(bytes)) return bytes.toString('utf8');
+  const latin1 = bytes.toString('latin1');
+  const declared = /^\s*<\?xml[^>]{0,200}encoding\s*=\s*["']([\w.:-]+)/.exec(latin1)?.[1];
+  if (declared && !/^(utf|iso-?8859-?1$|latin-?1|(windows|cp)-?1252|us-ascii)/i.test(declared)) {
+    try {
+      return new TextDecoder(declared).decode(bytes);
+    } catch {
+      throw new InputError(`the encoding "${declared}" is unknown; save the file as UTF-8`, {
+        file,
+        line: 1,
+      });
+    }
+  }
+  return decodeLegacy(latin1, file);
+}
+
+// Bytes 0x80 to 0x9f. Some Node 20 releases decode "windows-1252" as Latin-1, which has controls there.
+const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
+
+/** The bytes of a UTF-8 character, each read as one Latin-1 character. */
+const UTF8_CHARACTER = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/g;
+
+function decodeLegacy(latin1: string, file: string | undefined): string {
+  const refuse = (problem: string, index: number): never => {
+    throw new InputError(problem, { file, line: latin1.slice(0, index).split('\n').length });
+  };
+  const strays = latin1.replace(UTF8_CHARACTER, (bytes) => ' '.repeat(bytes.length));
+  // Windows-1252 text can look like UTF-8 here and there by accident (ß before a closing quote), but not mostly.
+  if (highBytes(strays) * 3 <= highBytes(latin1) || latin1.startsWith('\xef\xbb\xbf')) {
+    refuse(
+      'the file is UTF-8 but this line is not; retype its accented letters',
+      strays.search(/[\x80-\xff]/),
+    );
+  }
+  // Western text has its accents one or two at a time. A longer run means another script's code page.
+  const foreign = latin1.search(/[\x80-\xff]{4}/);
+  if (foreign >= 0) refuse('the text is neither UTF-8 nor Windows-1252; save the file as UTF-8', foreign);
+  return latin1.replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252.charAt(character.charCodeAt(0) - 0x80));
+}
+
+function highBytes(latin1: string): number {
+  return Buffer.byteLength(latin1) - latin1.length;
+}
+
+function decodeUtf32(bytes: Buffer, read: 'readUInt32LE' | 'readUInt32BE'): string {
+  let text = '';
+  for (let at = 0; at + 4 <= bytes.length; at += 4) {
+    const code = bytes[read](at);
+    text += code > 0x10ffff ? '\0' : String.fromCodePoint(code);
+  }
+  return text;
+}

@@ -1,0 +1,59 @@
+import { IANAZone } from 'luxon';
+import type { PrefetcherName } from '../../agent/options.js';
+import { parseBytes } from '../../formats/units.js';
+import { InputError } from '../../model/errors.js';
+import type { PoolOptions } from './pool.js';
+
+export const DEFAULT_SEED = '1';
+export const SCENARIO_LIMITS = { agents: 100_000, providers: 200, days: 366, requests: 20_000_000 } as const;
+
+/** A cache size in bytes, or as a share of all that an agent asks for. */
+export type Size = { readonly bytes: number } | { readonly share: number };
+
+/** What `compare` was asked for. Whatever is left out comes from the scenario or suits the trace. */
+export interface CompareOptions extends PoolOptions {
+  readonly policies?: readonly string[];
+  readonly sizes?: readonly Size[];
+  readonly prefetch?: 'on' | 'off' | 'both';
+  readonly prefetchers?: readonly PrefetcherName[];
+  readonly budget?: number;
+  readonly settings: Readonly<Record<string, number>>;
+  readonly learn?: boolean;
+  readonly seed: string;
+  readonly seeds?: number;
+  readonly answerBytes?: number;
+  readonly ttlMs?: number;
+  readonly offline?: number;
+  readonly warmup?: number;
+  readonly share?: boolean;
+  readonly zone?: string;
+  readonly users?: 'even' | 'odd' | 'all';
+  readonly agents?: number;
+  readonly days?: number;
+  /** A file of contacts, and how many of its people carry the providers, or which. */
+  readonly contacts?: string;
+  readonly providers?: number | readonly string[];
+  /** Files for the location experiments. */
+  readonly places?: string;
+  readonly track?: string;
+}
+
+export function parseSize(text: string): Size {
+  const percent = /^\s*(\d+(?:\.\d+)?|\.\d+)\s*%\s*$/.exec(text)?.[1];
+  const size: Size = percent === undefined ? { bytes: parseBytes(text) } : { share: Number(percent) / 100 };
+  if (('bytes' in size ? size.bytes : size.share) > 0) return size;
+  throw new InputError(`a cache of "${text}" holds nothing; give a size above 0`);
+}
+
+export function parseZone(text: string): string {
+  if (IANAZone.isValidZone(text)) return text;
+  throw new InputError(`"${text}" is not a time zone; give one such as Europe/Berlin`);
+}
+
+/** Whole-number seeds count up, so each of several can be run again alone. */
+export function seedsOf(seed: string, count = 1): string[] {
+  const numbered = /^(0|[1-9]\d{0,14})$/.test(seed);
+  return Array.from({ length: count }, (_, index) =>
+    numbered ? String(Number(seed) + index) : index === 0 ? seed : `${seed}+${index}`,
+  );
+}

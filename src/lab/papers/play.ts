@@ -1,0 +1,65 @@
+import { Agent } from '../../agent/agent.js';
+import type { AgentEvents } from '../../agent/reports.js';
+import type { Provider } from '../../model/provider.js';
+import { SimulatedClock } from '../../util/simulated-clock.js';
+import { countTurnaround, type Tally, type Turnarounds } from '../simulator/tally.js';
+import { ModelledWorld } from '../simulator/world.js';
+import type { Contender } from './schema.js';
+import type { Step } from './steps.js';
+
+/** The papers' downlink of 144 kbit/s; the latency stands for sending a query up at 19.2 kbit/s. */
+const LINK = { latencyMs: 10, bytesPerSecond: 18_000 };
+
+export interface Performance {
+  readonly steps: Iterable<Step>;
+  readonly provider: Provider;
+  readonly contender: Contender;
+  readonly cacheBytes: number;
+  readonly warmUp: number;
+  readonly budget?: number;
+  /** Hears of each query that is counted. */
+  readonly onQuery?: (event: AgentEvents['query']) => void;
+}
+
+/** Takes a real agent through the steps, with the provider at the far end of a modelled link. */
+export async function play({
+  steps,
+  provider,
+  contender,
+  cacheBytes,
+  warmUp,
+  budget,
+  onQuery,
+}: Performance): Promise<Tally> {
+  const clock = new SimulatedClock();
+  const world = new ModelledWorld(clock, { share: false });
+  world.host({ name: 'server', link: LINK, provider });
+  const agent = new Agent({
+    clock,
+    network: world.join({ name: 'client', link: LINK }),
+    cacheBytes,
+    policy: contender.policy,
+    policySettings: contender.settings,
+    prefetch: contender.prefetch,
+    budget,
+    share: false,
+  });
+  const turnarounds: Turnarounds = new Map();
+  let asked = 0;
+  agent.on('query', (event) => {
+    if (++asked === warmUp) agent.resetStats();
+    if (asked <= warmUp) return;
+    countTurnaround(turnarounds, event.turnaroundMs);
+    onQuery?.(event);
+  });
+  const walk = async (): Promise<void> => {
+    for (const { elapsedMs, at, query } of steps) {
+      await new Promise<void>((arrive) => clock.after(elapsedMs - clock.now(), arrive));
+      agent.setLocation(at);
+      if (query) await agent.query(query);
+    }
+  };
+  await agent.start();
+  await Promise.all([walk().finally(() => agent.stop()), clock.runUntil()]);
+  return { stats: agent.stats, turnarounds };
+}

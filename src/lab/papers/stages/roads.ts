@@ -1,0 +1,29 @@
+import { Field } from '../../../geo/movement/field.js';
+import { roadCruise } from '../../../geo/movement/on-roads.js';
+import { randomFor, zipf } from '../../simulator/random.js';
+import { NOWHERE } from './ground.js';
+import { Items, placesAt } from './items.js';
+import type { Brief, Stage } from './stage.js';
+import { pointsOnRoads, roadsOf } from './town.js';
+
+/** The model of Jane et al. (2008): network Voronoi cells of random points on a street map. */
+export function onRoads(brief: Brief): Stage {
+  const { setup, seed } = brief;
+  const { roads, note } = roadsOf(brief, new Field(NOWHERE, ...setup.area));
+  const data = { roads, places: placesAt(pointsOnRoads(roads, setup.places, randomFor(seed, 'places'))) };
+  const items = new Items(data, brief);
+  const drawItem = zipf(setup.items, setup.skew);
+  return {
+    data,
+    databaseBytes: items.databaseBytes,
+    notes: [`${note} ${setup.places} random places lie on the roads.`],
+    provider: (scheme) => items.provider(scheme),
+    fixes: () =>
+      roadCruise(roads, {
+        speeds: setup.speed,
+        turnEveryMs: setup.movingInterval,
+        random: randomFor(seed, 'moves'),
+      }),
+    queryAt: (at, random) => items.query(drawItem(random), at),
+  };
+}

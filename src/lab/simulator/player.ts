@@ -1,0 +1,103 @@
+import { Agent } from '../../agent/agent.js';
+import type { AgentOptions } from '../../agent/options.js';
+import { BASELINES } from '../../cache/policies/baselines.js';
+import { Belady } from '../../cache/policies/belady.js';
+import { NoProviderError } from '../../model/errors.js';
+import type { Network } from '../../model/network.js';
+import type { Clock } from '../../util/clock.js';
+import type { AgentPart, Request, Script } from './script.js';
+import { countTurnaround, type Tally, type Turnarounds } from './tally.js';
+
+/** The clairvoyant policy. It needs a script to read the future from, so it is not in the registry. */
+export const BELADY = 'belady';
+
+/** How the agents of one run are set up. Plain data, so that it can go to another thread. */
+export interface Variant extends Pick<AgentOptions, 'cacheBytes' | 'policySettings' | 'budget' | 'learn'> {
+  readonly policy: string;
+  readonly prefetch: NonNullable<AgentOptions['prefetch']>;
+}
+
+function readsProfile({ policy, prefetch }: Variant): boolean {
+  return prefetch !== false || !(policy === 'lru' || policy === BELADY || Object.hasOwn(BASELINES, policy));
+}
+
+/** The owner of one agent: makes the script's requests, each at its time or once the one before has ended. */
+export class Player {
+  done = false;
+  private ended = false;
+  readonly agent: Agent;
+  private readonly turnarounds: Turnarounds = new Map();
+  private tally: Tally | undefined;
+  private failure: { readonly error: unknown } | undefined;
+
+  constructor(
+    private readonly part: AgentPart,
+    { rules, share, end }: Script,
+    private readonly variant: Variant,
+    private readonly clock: Clock,
+    network: Network,
+  ) {
+    const policy = variant.policy === BELADY ? () => new Belady(part.requests) : variant.policy;
+    this.agent = new Agent({ ...variant, policy, clock, network, rules, share, profile: part.profile });
+    this.agent.on('problem', (error) => this.fail(error));
+    clock.after(end - clock.now(), () => {
+      this.ended = true;
+      if (this.done) this.leave();
+    });
+  }
+
+  async start(): Promise<void> {
+    await this.agent.start();
+    this.schedule(0);
+  }
+
+  /** Throws if the agent met anything but a lack of providers: such a run's figures would mean nothing. */
+  finish(): Tally {
+    if (this.failure) throw this.failure.error;
+    return this.leave();
+  }
+
+  private schedule(index: number): void {
+    const request = this.part.requests[index];
+    if (request) {
+      this.clock.after(request.at - this.clock.now(), () => {
+        this.make(request, index).catch((error: unknown) => this.fail(error));
+      });
+      return;
+    }
+    this.done = true;
+    if (this.part.leaves || this.ended) this.leave();
+  }
+
+  private async make({ query, location, activity }: Request, index: number): Promise<void> {
+    const { agent, clock } = this;
+    const askedAt = clock.now();
+    try {
+      await agent.query(query);
+      countTurnaround(this.turnarounds, clock.now() - askedAt);
+    } catch (error) {
+      if (!(error instanceof NoProviderError)) throw error;
+    }
+    if (location) agent.setLocation(location);
+    if (activity !== undefined) agent.labelLastQuery(activity);
+    const { warmUp } = this.part;
+    if (index + 1 === warmUp?.requests) {
+      agent.resetStats();
+      this.turnarounds.clear();
+      if (warmUp.profile && readsProfile(this.variant)) agent.setProfile(warmUp.profile());
+    }
+    this.schedule(index + 1);
+  }
+
+  private leave(): Tally {
+    if (this.tally) return this.tally;
+    this.tally = { stats: { ...this.agent.stats }, turnarounds: this.turnarounds };
+    this.agent.stop().catch((error: unknown) => this.fail(error));
+    return this.tally;
+  }
+
+  private fail(error: unknown): void {
+    this.failure ??= { error };
+    this.done = true;
+  }
+}

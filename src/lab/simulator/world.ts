@@ -1,0 +1,133 @@
+import { LocalProviders } from '../../agent/query/local-providers.js';
+import { Sharing } from '../../agent/query/sharing.js';
+import type { Network, Responder } from '../../model/network.js';
+import type { Provider } from '../../model/provider.js';
+import type { Query } from '../../model/query.js';
+import { WIRE } from '../../peers/limits.js';
+import type { Cancel, Clock } from '../../util/clock.js';
+import { ModelledNetwork, type Route, type Routing } from './network.js';
+import { Peer, type PeerSpec } from './peer.js';
+import type { ContactChange, Spell } from './script.js';
+import { ContactTopology, OpenTopology, type Topology } from './topology.js';
+
+export interface WorldOptions {
+  /** Whether peers answer from their caches and relay for each other. */
+  readonly share?: boolean;
+  readonly contacts?: Iterable<ContactChange>;
+}
+
+/** The peers of a simulation, and who can reach whom as time passes. */
+export class ModelledWorld implements Routing {
+  private readonly peers: Peer[] = [];
+  private readonly origins: Peer[] = [];
+  private readonly topology: Topology;
+  private readonly share: boolean;
+
+  constructor(
+    readonly clock: Clock,
+    { share = true, contacts }: WorldOptions = {},
+  ) {
+    this.share = share;
+    const topology = contacts && new ContactTopology(this.origins);
+    this.topology = topology ?? new OpenTopology(this.origins);
+    if (contacts && topology) this.playContacts(topology, contacts[Symbol.iterator]());
+  }
+
+  /** A network to hand to an agent. */
+  join(spec: PeerSpec): Network {
+    return new ModelledNetwork(this.admit(new Peer(spec)), this);
+  }
+
+  /** Adds a peer that does nothing but provide. */
+  host(spec: PeerSpec & { readonly provider: Provider }): void {
+    const providers = new LocalProviders([spec.provider], spec.name, this.clock, (error) => {
+      throw error;
+    });
+    const responder = new Sharing(providers, undefined, this.clock);
+    providers.onChange(() => responder.providedChanged());
+    const peer = new Peer(spec);
+    this.serve(peer, responder);
+    this.admit(peer);
+  }
+
+  serve(peer: Peer, responder: Responder): Cancel {
+    peer.responder = responder;
+    const announce = (): void => {
+      peer.topicsChanged();
+      if (responder.providedTopics().size === 0 && !this.origins.includes(peer)) return;
+      if (!this.origins.includes(peer)) this.origins.push(peer);
+      this.origins.sort((a, b) => a.link.latencyMs - b.link.latencyMs);
+      this.reachChanged(peer);
+      for (const other of this.peers) other.events.emit('provided', peer);
+    };
+    announce();
+    const cancel = responder.onChange((what) => what === 'provided' && announce());
+    return () => {
+      cancel();
+      peer.responder = undefined;
+      if (this.origins.includes(peer)) this.reachChanged(peer);
+    };
+  }
+
+  originsFor(from: Peer, query: Query, direct: boolean): Route[] {
+    const routes: Route[] = [];
+    if (!from.online) return routes;
+    let hops = 0;
+    for (const ring of this.topology.origins(from, direct ? 1 : this.mostHops)) {
+      hops++;
+      for (const peer of ring)
+        if (peer.online && peer !== from && peer.provides(query)) routes.push({ peer, hops });
+    }
+    return routes;
+  }
+
+  cachesAround(from: Peer): readonly Peer[] {
+    if (!this.share || !from.online) return [];
+    return this.topology.neighbours(from).filter((peer) => peer.online && peer !== from);
+  }
+
+  private get mostHops(): number {
+    return this.share ? WIRE.hops : 1;
+  }
+
+  private admit(peer: Peer): Peer {
+    this.peers.push(peer);
+    this.topology.add(peer);
+    this.playOutages(peer, peer.spec.outages ?? [], 0);
+    return peer;
+  }
+
+  private playOutages(peer: Peer, outages: readonly Spell[], first: number): void {
+    const now = this.clock.now();
+    let index = first;
+    while ((outages[index]?.end ?? Infinity) <= now) index++;
+    const next = outages[index];
+    const online = next === undefined || next.start > now;
+    if (online !== peer.online) {
+      peer.online = online;
+      this.reachChanged(peer);
+    }
+    if (next)
+      this.clock.after((online ? next.start : next.end) - now, () => this.playOutages(peer, outages, index));
+  }
+
+  private playContacts(
+    topology: ContactTopology,
+    changes: Iterator<ContactChange>,
+    first = changes.next(),
+  ): void {
+    const affected = new Set<Peer>();
+    let next = first;
+    for (; !next.done && next.value.at <= this.clock.now(); next = changes.next()) {
+      for (const peer of topology.apply(next.value, this.mostHops)) affected.add(peer);
+    }
+    for (const peer of affected) peer.events.emit('reach', undefined);
+    if (next.done) return;
+    this.clock.after(next.value.at - this.clock.now(), () => this.playContacts(topology, changes, next));
+  }
+
+  private reachChanged(peer: Peer): void {
+    const affected = this.origins.includes(peer) ? this.peers : [peer];
+    for (const other of affected) if (other.online || other === peer) other.events.emit('reach', undefined);
+  }
+}

@@ -1,0 +1,54 @@
+import type { Point } from '../model/place.js';
+import type { Beliefs } from '../rules/assessment.js';
+
+/** One value or several. */
+type Some = string | readonly string[];
+
+/** Every option may be left out. Files are loaded again when they change. */
+export interface CreateAgentOptions {
+  /** A profile file. */
+  readonly profile?: string;
+  /** Rule files, added to the default rules. */
+  readonly rules?: Some;
+  /** RDF, place, CSV or media files to answer from. */
+  readonly provide?: Some;
+  /** Files that each describe an HTTP source to answer from. */
+  readonly sources?: Some;
+  /** How long answers from provided files stay fresh. A day by default; `Infinity` for ever. */
+  readonly ttlMs?: number;
+  /** The shape in which the valid scopes of provided places are sent. `ceb` by default. */
+  readonly scopes?: 'ceb' | 'pe' | 'ac';
+  /** A folder for the cache, the history and the identity. Without one, nothing outlasts the agent. */
+  readonly data?: string;
+
+  /** Multiaddrs to listen on. By default a free port: on every interface with `mdns`, else on loopback. */
+  readonly listen?: Some;
+  /** Multiaddrs of peers to stay connected to. */
+  readonly peers?: Some;
+  /** Whether to find peers on the local network, and be found. Off by default. */
+  readonly mdns?: boolean;
+  /** Whether to find providers beyond the neighbours, through the swarm's own DHT. On by default. */
+  readonly dht?: boolean;
+  /** A file with the pre-shared key of a private swarm. */
+  readonly swarmKey?: string;
+  /** The peer ids of the only origins whose answers are accepted. Any origin by default. */
+  readonly trust?: Some;
+  /** Whether peers are answered from the cache. On by default. */
+  readonly share?: boolean;
+
+  /** 256 MiB by default. */
+  readonly cacheBytes?: number;
+  /** `adaptive` by default. */
+  readonly policy?: string;
+  /** On by default. */
+  readonly prefetch?: boolean;
+  /** Holds prefetched bytes to this many times the bytes asked for. By default 1, plus a cacheful a day. */
+  readonly budget?: number;
+  /** Whether to learn slots and needs from the query history. On by default. */
+  readonly learn?: boolean;
+
+  readonly beliefs?: Beliefs;
+  readonly location?: Point;
+  /** Hears of faults that the agent outlives, such as a broken edit or a full disk. Process warnings by default. */
+  readonly onProblem?: (problem: Error) => void;
+}

@@ -1,0 +1,175 @@
+import { narrow } from '../../cache/containment.js';
+import type { Fetched } from '../../model/answer.js';
+import { MINUTE_MS } from '../../util/clock.js';
+import type { Context } from '../context.js';
+import { ProtocolError, type Traffic } from '../events.js';
+import type { Lane } from '../limits.js';
+import type { Candidate, Directory } from '../routing/directory.js';
+import type { Finder, Reach } from '../routing/reach.js';
+import type { ReplyListener, Request } from '../session/outgoing.js';
+import { AnswerReader, type Received } from '../wire/answer-reader.js';
+import type { Ask, Miss } from '../wire/messages.js';
+import type { ClockProbes } from './clock-probe.js';
+import type { Freshness } from './freshness.js';
+
+/** What the asking side of a node needs. */
+export interface Asking extends Context {
+  readonly directory: Directory;
+  readonly freshness: Freshness;
+  readonly probes: ClockProbes;
+  readonly reach: Reach;
+  readonly finder: Finder | undefined;
+}
+
+export interface AttemptListener {
+  progress?(bytes: number): void;
+  answered(attempt: Attempt, fetched: Fetched): void;
+  missed(attempt: Attempt, reason: Miss): void;
+}
+
+/** One request to one candidate. Only a genuine, trusted and fresh answer to the query comes out of it. */
+export class Attempt implements ReplyListener {
+  readonly startedAt: number;
+  /** Whether any of a reply has come. */
+  hasReply = false;
+  private readonly request: Request;
+  private reader: AnswerReader | undefined;
+  private askedAt = 0;
+  private firstByteAt = 0;
+  private sentAtOnWire = 0;
+  private isCancelled = false;
+
+  constructor(
+    private readonly asking: Asking,
+    readonly candidate: Candidate,
+    private readonly ask: Ask,
+    private readonly lane: Lane,
+    private readonly listener: AttemptListener,
+  ) {
+    this.startedAt = asking.clock.now();
+    const isProbing = asking.probes.sendIfNeeded(candidate, lane);
+    // A relay's copy would overtake the probe, and be judged by a clock that may be far from the origin's.
+    const originOnly = ask.originOnly || isProbing || undefined;
+    const routed = candidate.via.length > 0 ? { ...ask, via: candidate.via, originOnly } : ask;
+    this.request = candidate.session.outgoing.request(routed, lane, this);
+  }
+
+  cancel(): void {
+    this.isCancelled = true;
+    this.candidate.session.outgoing.cancel(this.request);
+  }
+
+  sent(): void {
+    this.askedAt = this.asking.clock.now();
+    this.sentAtOnWire = this.asking.wireClock.now();
+    this.report('query', 0);
+  }
+
+  part(payload: Buffer): void {
+    const reader = this.read();
+    try {
+      reader.push(payload);
+    } catch (error) {
+      this.reject(error);
+      return;
+    }
+    if (reader.head && !this.asking.directory.trusts(reader.head.answer.provider)) {
+      this.giveUp();
+      return;
+    }
+    this.candidate.session.outgoing.acknowledge(this.request);
+    this.listener.progress?.(payload.length);
+  }
+
+  last(payload: Buffer): void {
+    let fetched: Fetched | undefined;
+    try {
+      fetched = this.accept(this.read().finish(payload));
+    } catch (error) {
+      this.reject(error);
+      return;
+    }
+    if (!fetched) {
+      this.giveUp();
+      return;
+    }
+    this.report('answer', fetched.answer.sizeBytes);
+    this.listener.answered(this, fetched);
+  }
+
+  miss(reason: Miss): void {
+    if (this.isCancelled) return;
+    this.report('miss', 0);
+    this.listener.missed(this, reason);
+  }
+
+  private read(): AnswerReader {
+    if (this.reader) return this.reader;
+    const { clock, wireClock, keys } = this.asking;
+    this.hasReply = true;
+    this.firstByteAt = clock.now();
+    if (this.ask.unless === undefined && this.candidate.via.length === 0) {
+      this.candidate.session.measure(wireClock.now() - this.sentAtOnWire);
+    }
+    this.reader = new AnswerReader(keys, this.ask.maxBytes);
+    return this.reader;
+  }
+
+  /** Undefined for an answer that is of no use but may be honest. */
+  private accept(received: Received): Fetched | undefined {
+    const { answer, freshForMs, relays } = received;
+    const { session, via, origin } = this.candidate;
+    if (!narrow(answer, this.ask.query)) throw new ProtocolError('an answer is for another query');
+    if (this.ask.originOnly && answer.provider !== origin)
+      throw new ProtocolError('an answer is from another origin');
+    if (!this.asking.directory.trusts(answer.provider)) return undefined;
+    const now = this.asking.clock.now();
+    const freshUntil = this.asking.freshness.until(received, session.peer, this.askedAt, now);
+    // A source that forbids caching gives answers with no life. They are good once, straight from the origin.
+    const isForOneUse = answer.provider === session.peer && answer.expiresAt === answer.issuedAt;
+    if (!(freshUntil > now) && !isForOneUse) {
+      if (this.askedAt + freshForMs < now + MINUTE_MS) return undefined;
+      throw new ProtocolError(`an answer has expired, or the clocks here and at ${answer.provider} disagree`);
+    }
+    return {
+      answer,
+      freshUntil: isForOneUse ? now : freshUntil,
+      from: session.peer,
+      hops: 1 + Math.min(relays, via.length),
+      connectMs: this.firstByteAt - this.startedAt,
+      latencyMs: now - this.startedAt,
+    };
+  }
+
+  /** The link stays, because the neighbour may only have passed on another's lie. */
+  private reject(error: unknown): void {
+    if (!(error instanceof ProtocolError)) throw error;
+    const { session } = this.candidate;
+    this.asking.counters.answersRejected++;
+    if (!session.isSuspect) {
+      this.asking.events.emit('problem', new ProtocolError(`from peer ${session.peer}: ${error.message}`));
+    }
+    session.suspect();
+    this.giveUp();
+  }
+
+  private giveUp(): void {
+    this.candidate.session.outgoing.cancel(this.request);
+    this.miss('failed');
+  }
+
+  private report(kind: Traffic['kind'], bytes: number): void {
+    const { events, keys } = this.asking;
+    if (!events.has('traffic')) return;
+    const { peer } = this.candidate.session;
+    const [from, to] = kind === 'query' ? [keys.id, peer] : [peer, keys.id];
+    events.emit('traffic', {
+      from,
+      to,
+      kind,
+      query: this.ask.query.key,
+      bytes,
+      implicit: this.lane !== 'explicit',
+    });
+  }
+}

@@ -1,0 +1,38 @@
+import { BoundedMap } from '../../util/bounded-map.js';
+import { HOUR_MS } from '../../util/clock.js';
+import type { Received } from '../wire/answer-reader.js';
+
+const REMEMBERED_ORIGINS = 1024;
+/** Either clock may be set right at any time, so what was measured is not relied on for long. */
+const OFFSET_LIFE_MS = HOUR_MS;
+
+/** Turns an origin's expiry into a time on this node's clock, though the two clocks may disagree. */
+export class Freshness {
+  private readonly offsets = new BoundedMap<string, { offsetMs: number; at: number; lifeMs: number }>(
+    REMEMBERED_ORIGINS,
+  );
+
+  /**
+   * The sender's word, counted from when it was asked, needs no clocks to agree. But only the origin's word is
+   * taken alone: anybody else can shorten the signed life, and not lengthen it.
+   */
+  until({ answer, freshForMs }: Received, sender: string, askedAt: number, now: number): number {
+    const { provider, issuedAt, expiresAt } = answer;
+    const claimed = Math.min(askedAt + freshForMs, now + (expiresAt - issuedAt));
+    if (sender !== provider) return Math.min(claimed, expiresAt + (this.offsetOf(provider, askedAt) ?? 0));
+    this.measure(provider, claimed - expiresAt, now);
+    return claimed;
+  }
+
+  /** What to add to a time of the origin's to get one here, erring early. */
+  offsetOf(origin: string, askedAt: number): number | undefined {
+    const known = this.offsets.get(origin);
+    if (!known) return undefined;
+    // A standing query may have been asked long before the measurement.
+    return askedAt - known.at < known.lifeMs ? known.offsetMs : undefined;
+  }
+
+  measure(origin: string, offsetMs: number, now: number, lifeMs = OFFSET_LIFE_MS): void {
+    if (Number.isFinite(offsetMs)) this.offsets.set(origin, { offsetMs, at: now, lifeMs });
+  }
+}

@@ -1,0 +1,123 @@
+import type { Answer, Held } from '../../model/answer.js';
+import { messageOf } from '../../model/errors.js';
+import type { Responder } from '../../model/network.js';
+import { offers } from '../../model/topics.js';
+import type { Context } from '../context.js';
+import { WIRE } from '../limits.js';
+import type { Directory } from '../routing/directory.js';
+import type { Exchange } from '../session/incoming.js';
+import { contentDigest, countRelay, type Head } from '../wire/answer-format.js';
+import { isTooLarge } from '../wire/answer-reader.js';
+import { headOf, writeAnswer } from '../wire/answer-writer.js';
+import { answerProbe } from './clock-probe.js';
+
+/** Replies to neighbours: from this node's providers, from its cache, or by passing the request on. */
+export class Server {
+  responder: Responder | undefined;
+  /** The standing queries whose answers have not changed yet, each with the time that it came. */
+  private readonly waiting = new Map<Exchange, number>();
+  private changes = 0;
+
+  constructor(
+    private readonly context: Context,
+    private readonly directory: Directory,
+    private readonly relays: boolean,
+  ) {}
+
+  serve(exchange: Exchange, askedAt = this.context.clock.now()): void {
+    const reply = exchange.ask.via ? this.relay(exchange, askedAt) : this.answer(exchange, askedAt);
+    reply.catch((error: unknown) => {
+      if (exchange.ended) return;
+      exchange.miss('failed');
+      this.context.events.emit('problem', new Error(`could not answer a peer: ${messageOf(error)}`));
+    });
+  }
+
+  /** Looks again at every standing query. */
+  providersChanged(): void {
+    this.changes++;
+    const waiting = [...this.waiting];
+    this.waiting.clear();
+    for (const [exchange, askedAt] of waiting) this.serve(exchange, askedAt);
+  }
+
+  private async answer(exchange: Exchange, askedAt: number): Promise<void> {
+    const { responder, changes } = this;
+    const { query, unless } = exchange.ask;
+    const time = answerProbe(query, this.context);
+    if (time) return this.stream(exchange, headOf(time), 0);
+    // Not "none", which would void the answers that subscribers hold just because the agent is stopping.
+    if (!responder) return exchange.miss('unreachable');
+    let own: Answer | undefined;
+    if (offers(responder.providedTopics(), query)) {
+      const abort = new AbortController();
+      exchange.onAbandon = () => abort.abort();
+      own = await responder.provide(query, abort.signal);
+      if (exchange.ended) return;
+    }
+    if (own && unless !== undefined && unless === contentDigest(own)) {
+      if (changes !== this.changes) return this.serve(exchange, askedAt);
+      this.waiting.set(exchange, askedAt);
+      exchange.onAbandon = () => this.waiting.delete(exchange);
+      return;
+    }
+    const original = own && { answer: own, freshUntil: own.expiresAt };
+    const held = own?.quads.length ? original : (this.copyFor(exchange, askedAt, own) ?? original);
+    if (held) this.send(exchange, held, askedAt);
+    else exchange.miss('none');
+  }
+
+  /** A copy in the cache that the asker can check and would take. */
+  private copyFor({ ask }: Exchange, askedAt: number, emptyOwn?: Answer): Held | undefined {
+    if (ask.originOnly || ask.unless !== undefined) return undefined;
+    const held = this.responder?.cached(ask.query);
+    if (!held?.answer.signature || held.freshUntil <= askedAt + (ask.freshMs ?? 0)) return undefined;
+    const saysNoMore = held.answer.quads.length === 0 && (emptyOwn || ask.via);
+    return saysNoMore ? undefined : held;
+  }
+
+  private send(exchange: Exchange, { answer, freshUntil }: Held, askedAt: number): void {
+    const head = headOf(answer);
+    if (isTooLarge(head, exchange.ask.maxBytes)) {
+      exchange.miss('large');
+      return;
+    }
+    const { counters, events } = this.context;
+    counters.requestsServed++;
+    if (events.has('served')) events.emit('served', { to: exchange.from, query: exchange.ask.query.key });
+    this.stream(exchange, head, freshUntil - askedAt);
+  }
+
+  private stream(exchange: Exchange, head: Head, freshForMs: number): void {
+    const parts = writeAnswer(head, freshForMs, this.context.keys);
+    const sendPart = (): void => {
+      const { done, value } = parts.next();
+      if (done) exchange.last(value);
+      else exchange.part(value);
+    };
+    exchange.onAcknowledge = sendPart;
+    for (let sent = 0; sent < WIRE.windowParts && !exchange.ended; sent++) sendPart();
+  }
+
+  /** Parts go down and acknowledgements up as they come, so a relay holds no more than a window of an answer. */
+  private async relay(exchange: Exchange, askedAt: number): Promise<void> {
+    const { ask, from } = exchange;
+    const copy = this.copyFor(exchange, askedAt);
+    if (copy && copy.answer.sizeBytes <= (ask.maxBytes ?? Infinity))
+      return this.send(exchange, copy, askedAt);
+    const [next = '', ...via] = ask.via ?? [];
+    const loops = next === from || via.includes(from) || via.includes(this.context.keys.id);
+    const outgoing = this.relays && !loops ? this.directory.sessions.get(next)?.outgoing : undefined;
+    if (!outgoing) return exchange.miss('unreachable');
+    if (outgoing.isFull) return exchange.miss('busy');
+    this.context.counters.requestsRelayed++;
+    const lane = ask.unless === undefined ? 'relayed' : 'relayedStanding';
+    const request = outgoing.request({ ...ask, via: via.length > 0 ? via : undefined }, lane, {
+      part: (payload) => exchange.part(payload),
+      last: (payload) => exchange.last(countRelay(payload)),
+      miss: (reason) => exchange.miss(reason),
+    });
+    exchange.onAcknowledge = () => outgoing.acknowledge(request);
+    exchange.onAbandon = () => outgoing.cancel(request);
+  }
+}

@@ -1,0 +1,82 @@
+import type { IncomingMessage } from 'node:http';
+import type { z } from 'zod';
+import { formatBytes } from '../formats/units.js';
+import { DaypackError, InputError, messageOf } from '../model/errors.js';
+import { KiB } from '../model/limits.js';
+import type { Cancel } from '../util/clock.js';
+
+export const MAX_BODY_BYTES = 64 * KiB;
+
+/** A refusal with a status of its own. `code` is what programs should test. */
+export class HttpError extends DaypackError {
+  override name = 'HttpError';
+
+  constructor(
+    readonly status: number,
+    readonly code: string,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+export interface Content {
+  readonly status?: number;
+  readonly headers?: Readonly<Record<string, string>>;
+  readonly type: string;
+  readonly body: string | Uint8Array;
+}
+
+export type SendEvent = (name: string, data: unknown) => void;
+
+/** Server-sent events. `open` may throw to refuse; what it returns is called when the client goes. */
+export interface EventStream {
+  readonly open: (send: SendEvent) => Cancel;
+}
+
+/** Nothing means 204. */
+export type Reply = Content | EventStream | undefined;
+
+/** Handlers by method and path, such as `GET /v1/status`. */
+export type Routes = Readonly<Record<string, (call: Call) => Reply | void | Promise<Reply> | Promise<void>>>;
+
+export function json(value: unknown, status = 200): Content {
+  return { status, type: 'application/json', body: JSON.stringify(value) };
+}
+
+/** One request, as a route sees it. */
+export class Call {
+  constructor(
+    readonly request: IncomingMessage,
+    readonly params: URLSearchParams,
+    /** Aborts when the client goes. */
+    readonly signal: AbortSignal,
+  ) {}
+
+  async bytes(maxBytes = MAX_BODY_BYTES): Promise<Buffer> {
+    const chunks: Buffer[] = [];
+    let size = 0;
+    // Destroying the request would close the socket before the refusal is sent.
+    for await (const chunk of this.request.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
+      size += chunk.length;
+      if (size > maxBytes)
+        throw new HttpError(413, 'limit', `the body is over the limit of ${formatBytes(maxBytes)}`);
+      chunks.push(chunk);
+    }
+    return Buffer.concat(chunks);
+  }
+
+  async json<T>(schema: z.ZodType<T>, maxBytes = MAX_BODY_BYTES): Promise<T> {
+    const text = new TextDecoder().decode(await this.bytes(maxBytes));
+    let value: unknown;
+    try {
+      value = JSON.parse(text);
+    } catch (error) {
+      throw new InputError(`the body is not JSON: ${messageOf(error)}`);
+    }
+    const checked = schema.safeParse(value);
+    if (checked.success) return checked.data;
+    const [issue] = checked.error.issues;
+    throw new InputError(`${issue?.path.join('.') || 'the body'} is wrong: ${issue?.message}`);
+  }
+}

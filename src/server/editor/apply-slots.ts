@@ -1,0 +1,153 @@
+import { InputError } from '../../model/errors.js';
+import { normalName } from '../../model/query.js';
+import { literal, type Term, textOf } from '../../model/terms.js';
+import type { DatedSlot, Slot, WeeklySlot } from '../../profile/model.js';
+import { ICAL_DAYS } from '../../profile/repeat-rule.js';
+import { formatWall, isDated, isWholeDay, midnightOf } from '../../profile/wall-time.js';
+import { DAY_SECONDS, formatClock, formatDays } from '../../profile/week.js';
+import { describeSlot, literals } from '../../profile/write/describe.js';
+import type { Draft } from '../../profile/write/draft.js';
+import { DAY_MS, SECOND_MS } from '../../util/clock.js';
+import type { EditOf } from './edits.js';
+
+const modulo = (value: number, by: number): number => ((value % by) + by) % by;
+
+/** Finds a slot that is about to change. Once the owner has changed it, it is written and no longer learned. */
+function take(draft: Draft, index: number): [Slot, Term] {
+  const slot = draft.profile.slots[index];
+  if (!slot) throw new InputError('that slot is no longer in the profile');
+  const node = draft.nodeOf(slot) as Term;
+  draft.set(node, 'confidence', []);
+  return [slot, node];
+}
+
+export function addSlot(draft: Draft, slot: EditOf<'add-slot'>): void {
+  draft.append(describeSlot(slot, draft.refer));
+}
+
+export function removeSlot(draft: Draft, { index }: Pick<EditOf<'remove-slot'>, 'index'>): void {
+  draft.remove(take(draft, index)[1]);
+}
+
+export function setSlot(draft: Draft, { index, weekdays, activities, place }: EditOf<'set-slot'>): void {
+  const [slot, node] = take(draft, index);
+  if (weekdays) draft.set(node, 'days', literals(formatDays(weekdays)));
+  if (place !== undefined) draft.set(node, 'place', place === '' ? [] : [draft.refer('Place', place)]);
+  if (!activities) return;
+  const had = slot.activities.map(normalName);
+  for (const name of activities) {
+    if (!had.includes(normalName(name))) draft.add(node, 'activity', draft.refer('Activity', name));
+  }
+  for (const name of slot.activities) {
+    if (!activities.map(normalName).includes(normalName(name))) part(draft, node, name);
+  }
+}
+
+/** Either may point at the other. */
+function part(draft: Draft, slot: Term, activity: string): void {
+  for (const alias of draft.aliases('Activity', activity)) {
+    if (draft.values(slot, 'activity').includes(alias)) draft.unlink(slot, 'activity', alias);
+    if (draft.values(alias, 'slot').includes(slot)) draft.unlink(alias, 'slot', slot);
+  }
+}
+
+export function splitSlot(draft: Draft, { index, weekday }: EditOf<'split-slot'>): void {
+  const [slot, node] = take(draft, index);
+  if (slot.kind !== 'weekly' || slot.weekdays.length < 2)
+    throw new InputError('only a slot on several weekdays can be split');
+  draft.set(node, 'days', literals(formatDays(slot.weekdays.filter((day) => day !== weekday))));
+  draft.append(describeSlot({ ...slot, weekdays: [weekday], confidence: undefined }, draft.refer));
+}
+
+export function moveSlot(draft: Draft, move: EditOf<'move-slot'>): void {
+  const [slot, node] = take(draft, move.index);
+  if (slot.kind === 'weekly') moveWeekly(draft, node, slot, move);
+  else moveDated(draft, node, slot, move);
+}
+
+/** The hours change on all its days. Sideways, only the day that was moved changes, if the new one is free. */
+function moveWeekly(draft: Draft, node: Term, slot: WeeklySlot, move: EditOf<'move-slot'>): void {
+  const length =
+    (modulo(slot.endSecond - slot.startSecond, DAY_SECONDS) || DAY_SECONDS) +
+    move.endSeconds -
+    move.startSeconds;
+  if (length <= 0 || length > DAY_SECONDS)
+    throw new InputError('a weekly slot ends after it starts, and within 24 hours');
+  const later = (day: number, by: number): number => modulo(day - 1 + by, 7) + 1;
+  const target = later(move.weekday, move.days);
+  const overMidnight = Math.floor((slot.startSecond + move.startSeconds) / DAY_SECONDS);
+  const weekdays = slot.weekdays
+    .map((day) => (day === move.weekday && !slot.weekdays.includes(target) ? target : day))
+    .map((day) => later(day, overMidnight));
+  if (formatDays(weekdays) !== formatDays(slot.weekdays))
+    draft.set(node, 'days', literals(formatDays(weekdays)));
+  if (move.startSeconds !== 0) setClock(draft, node, 'start', slot.startSecond + move.startSeconds);
+  if (move.endSeconds !== 0) setClock(draft, node, 'end', slot.endSecond + move.endSeconds);
+}
+
+function setClock(draft: Draft, node: Term, edge: 'start' | 'end', second: number): void {
+  draft.set(node, edge, literals(formatClock(modulo(second, DAY_SECONDS))));
+  for (const unit of ['Hrs', 'Mins', 'Secs'] as const) draft.set(node, `${edge}${unit}`, []);
+}
+
+/** The whole series moves, with its exceptions and its last date. */
+function moveDated(draft: Draft, node: Term, slot: DatedSlot, move: EditOf<'move-slot'>): void {
+  const startMs = move.days * DAY_MS + move.startSeconds * SECOND_MS;
+  const [start, end] = [
+    slot.startWall + startMs,
+    slot.endWall + move.days * DAY_MS + move.endSeconds * SECOND_MS,
+  ];
+  if (end < start) throw new InputError('a slot ends after it starts');
+  const dayMs = midnightOf(start) - midnightOf(slot.startWall);
+  const spelt = textOf(draft.values(node, 'start')[0] ?? '');
+  const wholeDays =
+    isDated(spelt) && isWholeDay(spelt) && start % DAY_MS === 0 && end % DAY_MS === 0 && end > start;
+  const repeat = slot.repeat && shiftedRule(slot.repeat, startMs, dayMs / DAY_MS);
+  const walls = (all: readonly number[], byMs: number, whole: boolean): Term[] =>
+    all.map((wall) => literal(formatWall(wall + byMs, whole)));
+  // A whole-day end names the last day, not the one after.
+  draft.set(node, 'start', walls([start], 0, wholeDays));
+  draft.set(node, 'end', walls([end], wholeDays ? -DAY_MS : 0, wholeDays));
+  for (const old of ['days', 'startHrs', 'startMins', 'startSecs', 'endHrs', 'endMins', 'endSecs'] as const)
+    draft.set(node, old, []);
+  draft.set(node, 'repeat', literals(repeat));
+  draft.set(node, 'also', walls(slot.alsoWalls, startMs, wholeDays));
+  draft.set(node, 'except', [
+    ...walls(slot.exceptWalls, startMs, false),
+    ...walls(slot.exceptDayWalls, dayMs, true),
+  ]);
+}
+
+function shiftedRule(rule: string, byMs: number, byDays: number): string {
+  const isPlain = !/BY(?!DAY)|BYDAY=[^;]*\d/i.test(rule);
+  if (byDays === 0 ? /BY(HOUR|MINUTE|SECOND)/i.test(rule) && byMs !== 0 : !isPlain) {
+    throw new InputError(
+      `this slot repeats by the rule ${rule}; to move it so, change the rule in the Turtle`,
+    );
+  }
+  // The week's first day moves too, or every second week could fall apart.
+  const anchored = byDays !== 0 && /INTERVAL/i.test(rule) && !/WKST/i.test(rule) ? `${rule};WKST=MO` : rule;
+  return anchored
+    .toUpperCase()
+    .replace(
+      /(?<=[=,])(MO|TU|WE|TH|FR|SA|SU)\b/g,
+      (day) => ICAL_DAYS[modulo(ICAL_DAYS.indexOf(day) + byDays, 7)] as string,
+    )
+    .replace(
+      /(?<=UNTIL=)(\d{4})(\d\d)(\d\d)(?:T(\d\d)(\d\d)(\d\d))?/,
+      (whole, year, month, day, hour, minute, second) => {
+        const until =
+          Date.UTC(year, month - 1, day, hour ?? 0, minute ?? 0, second ?? 0) +
+          (hour ? byMs : byDays * DAY_MS);
+        return new Date(until).toISOString().replace(/[-:]/g, '').slice(0, whole.length);
+      },
+    );
+}
+
+export function leaveSlots(draft: Draft, activity: string): void {
+  for (const [index, slot] of draft.profile.slots.entries()) {
+    if (!slot.activities.includes(activity)) continue;
+    if (slot.activities.length === 1) removeSlot(draft, { index });
+    else part(draft, draft.nodeOf(slot) as Term, activity);
+  }
+}

@@ -1,0 +1,23 @@
+import type { Agent } from '../../agent/agent.js';
+import type { Clock } from '../../util/clock.js';
+import type { Peer, Playback, Score } from './snapshot.js';
+
+export interface Watched {
+  readonly id: string;
+  readonly agent: Agent;
+  /** Its own first; the same labels for every agent of a source. */
+  scores(): readonly Score[];
+}
+
+/** What the live view looks at: a swarm, or one agent among its peers. */
+export interface Source {
+  readonly title: string;
+  readonly method: string;
+  readonly clock: Clock;
+  readonly agents: readonly Watched[];
+  zone(): string;
+  peers(): readonly Peer[];
+  /** Pairs of peer ids, in either order or both. */
+  links(): readonly (readonly [string, string])[];
+  playback(): Playback | null;
+}

@@ -1,0 +1,131 @@
+import { once } from 'node:events';
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import { type AddressInfo, isIPv6 } from 'node:net';
+import { DaypackError, InputError, LimitError, messageOf, NoProviderError } from '../model/errors.js';
+import { Call, type Content, HttpError, json, type Routes } from './call.js';
+import { streamEvents } from './events.js';
+import { checkSite, checkToken, isLoopback } from './guards.js';
+
+export { type Call, type Content, HttpError, json, type Routes, type SendEvent } from './call.js';
+export { pageRoutes } from './pages.js';
+
+export const MAX_CONNECTIONS = 1024;
+export const MIN_TOKEN_CHARACTERS = 16;
+
+export interface ServerOptions {
+  /** 0 picks a free one. */
+  readonly port: number;
+  /** Loopback by default. Any other address needs a token. */
+  readonly host?: string | undefined;
+  readonly token?: string | undefined;
+  readonly routes: Routes;
+}
+
+export interface Server {
+  /** With no slash at the end. */
+  readonly url: string;
+  close(): Promise<void>;
+}
+
+export class PortInUseError extends DaypackError {
+  override name = 'PortInUseError';
+}
+
+const SAFE_HEADERS = new Map([
+  ['cache-control', 'no-store'],
+  ['content-security-policy', "default-src 'none'; frame-ancestors 'none'; sandbox"],
+  ['cross-origin-resource-policy', 'same-origin'],
+  ['referrer-policy', 'same-origin'],
+  ['x-content-type-options', 'nosniff'],
+]);
+
+export async function startServer(options: ServerOptions): Promise<Server> {
+  checkServerOptions(options);
+  const { port, host = '127.0.0.1' } = options;
+  const server = createServer((request, response) => {
+    response.setHeaders(SAFE_HEADERS);
+    respond(request, response, { ...options, host }).catch((error: unknown) => {
+      if (response.headersSent) response.destroy();
+      else send(response, refusal(error));
+      request.resume();
+    });
+  });
+  server.maxConnections = MAX_CONNECTIONS;
+  try {
+    await once(server.listen(port, host), 'listening');
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'EADDRINUSE') {
+      throw new PortInUseError(
+        `port ${port} is in use; give another with --port, or --port 0 for any free one`,
+      );
+    }
+    throw new DaypackError(`cannot serve on ${host}, port ${port}: ${messageOf(error)}`);
+  }
+  const reachedAt = host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host;
+  return {
+    url: `http://${isIPv6(reachedAt) ? `[${reachedAt}]` : reachedAt}:${(server.address() as AddressInfo).port}`,
+    close: () =>
+      new Promise((resolve) => {
+        server.close(() => resolve());
+        server.closeAllConnections();
+      }),
+  };
+}
+
+export function checkServerOptions({ host, token }: Pick<ServerOptions, 'host' | 'token'>): void {
+  if (token === undefined && host !== undefined && !isLoopback(host)) {
+    throw new InputError(
+      `other machines could reach "${host}", so it needs a token: give --token or DAYPACK_TOKEN`,
+    );
+  }
+  if (token !== undefined && (token.length < MIN_TOKEN_CHARACTERS || /[^!-~]/.test(token))) {
+    throw new InputError(`a token is at least ${MIN_TOKEN_CHARACTERS} ASCII characters, with no spaces`);
+  }
+}
+
+async function respond(
+  request: IncomingMessage,
+  response: ServerResponse,
+  { host, token, routes }: ServerOptions & { readonly host: string },
+): Promise<void> {
+  if (!request.url?.startsWith('/')) throw new InputError('the request needs a path that starts with /');
+  const url = new URL(`http://localhost${request.url}`);
+  checkSite(request, url, isLoopback(host));
+  if (token !== undefined) checkToken(request, response, url, token);
+  url.searchParams.delete('token');
+
+  const route = routes[`${request.method} ${url.pathname}`];
+  if (!route) {
+    const methods = Object.keys(routes).flatMap((key) =>
+      key.endsWith(` ${url.pathname}`) ? key.split(' ', 1) : [],
+    );
+    if (methods.length === 0) throw new HttpError(404, 'not-found', `there is nothing at ${url.pathname}`);
+    response.setHeader('allow', methods.join(', '));
+    throw new HttpError(405, 'wrong-method', `${url.pathname} takes ${methods.join(' or ')}`);
+  }
+  const gone = new AbortController();
+  response.once('close', () => response.writableFinished || gone.abort());
+  const reply = await route(new Call(request, url.searchParams, gone.signal));
+  if (!reply) response.writeHead(204).end();
+  else if ('open' in reply) streamEvents(response, reply);
+  else send(response, reply);
+}
+
+function send(response: ServerResponse, { status = 200, headers, type, body }: Content): void {
+  const contentType = type.startsWith('text/') ? `${type}; charset=utf-8` : type;
+  response.writeHead(status, {
+    ...headers,
+    'content-type': contentType,
+    'content-length': Buffer.byteLength(body),
+  });
+  response.end(body);
+}
+
+function refusal(error: unknown): Content {
+  const reply = (status: number, code: string): Content =>
+    json({ error: code, message: messageOf(error) }, status);
+  if (error instanceof HttpError) return reply(error.status, error.code);
+  if (error instanceof LimitError) return reply(400, 'limit');
+  if (error instanceof InputError) return reply(400, 'bad-input');
+  return error instanceof NoProviderError ? reply(503, 'no-provider') : reply(500, 'failed');
+}

@@ -1,0 +1,54 @@
+import type { ClassicLevel } from 'classic-level';
+import { z } from 'zod';
+import { StoreError } from '../model/errors.js';
+import {
+  ENTRY_PREFIX,
+  entryFromPlain,
+  FORMAT,
+  FORMAT_KEY,
+  HISTORY_PREFIX,
+  historyFromPlain,
+  IDENTITY_KEY,
+  unseal,
+} from './records.js';
+import type { StoredEntry, StoredHistoryRecord } from './store.js';
+
+export type Database = ClassicLevel<string, Buffer>;
+
+/** All that could be read from a database. */
+export class Contents {
+  readonly entries: { sequence: number; entry: StoredEntry }[] = [];
+  /** By key, oldest first. */
+  readonly history = new Map<string, StoredHistoryRecord>();
+  identity: string | undefined;
+  /** Whether anything could not be read. */
+  damaged = false;
+}
+
+/** Throws only for a later format. */
+export async function readContents(database: Database, folder: string): Promise<Contents> {
+  const contents = new Contents();
+  let format = FORMAT;
+  try {
+    for await (const [key, record] of database.iterator()) {
+      try {
+        const plain = unseal(key, record);
+        if (key === FORMAT_KEY) format = z.number().parse(plain);
+        else if (key === IDENTITY_KEY) contents.identity = z.string().parse(plain);
+        else if (key.startsWith(ENTRY_PREFIX)) contents.entries.push(entryFromPlain(plain));
+        else if (key.startsWith(HISTORY_PREFIX)) contents.history.set(key, historyFromPlain(plain));
+      } catch {
+        contents.damaged = true;
+      }
+    }
+  } catch {
+    contents.damaged = true;
+  }
+  if (format > FORMAT) {
+    throw new StoreError(
+      `${folder} was written by a later Daypack (format ${format}; this one reads ${FORMAT}); upgrade, or use another data folder`,
+    );
+  }
+  contents.entries.sort((a, b) => a.sequence - b.sequence);
+  return contents;
+}

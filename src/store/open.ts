@@ -1,0 +1,109 @@
+import { existsSync } from 'node:fs';
+import { cp, mkdir, mkdtemp, readdir, readFile, rename, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { ClassicLevel } from 'classic-level';
+import { messageOf, StoreError } from '../model/errors.js';
+import { Contents, type Database, readContents } from './contents.js';
+
+export interface Opened {
+  /** Undefined if it cannot be written just now. */
+  readonly database: Database | undefined;
+  readonly contents: Contents;
+  /** Why there is no database. */
+  readonly failure?: unknown;
+}
+
+export function inUse(folder: string): StoreError {
+  return new StoreError(
+    `${folder} is in use by another agent; stop that one, or give this one its own data folder`,
+  );
+}
+
+/** LevelDB wraps the reason for a failed open. */
+export function causeOf(error: unknown): string {
+  return messageOf(error instanceof Error && error.cause ? error.cause : error);
+}
+
+export async function openDatabase(folder: string): Promise<Database> {
+  await mkdir(folder, { recursive: true, mode: 0o700 });
+  const database: Database = new ClassicLevel(folder, { valueEncoding: 'buffer' });
+  try {
+    await database.open();
+  } catch (error) {
+    throw /^IO error: lock/i.test(causeOf(error)) ? inUse(folder) : error;
+  }
+  return database;
+}
+
+/**
+ * Opens a store and reads what it can. A damaged one is moved aside and an empty one takes its place, for the
+ * caller to fill again. Throws only if the store is in use or of a later format.
+ */
+export async function openAndRead(folder: string): Promise<Opened> {
+  let contents: Contents | undefined;
+  try {
+    const opened = await openOrRepair(folder);
+    if (opened && !opened.contents.damaged) return opened;
+    await opened?.database.close();
+    contents = opened?.contents ?? Object.assign(new Contents(), { damaged: true });
+    await rm(`${folder}.damaged`, { recursive: true, force: true });
+    await rename(folder, `${folder}.damaged`);
+    return { database: await openDatabase(folder), contents };
+  } catch (failure) {
+    if (failure instanceof StoreError) throw failure;
+    return { database: undefined, contents: contents ?? (await readCopy(folder)), failure };
+  }
+}
+
+/** Undefined if it is past repair. */
+async function openOrRepair(folder: string): Promise<{ database: Database; contents: Contents } | undefined> {
+  let database = (await hasLostItsIndex(folder)) ? undefined : await openUnlessDamaged(folder);
+  const repaired = !database;
+  if (repaired) await ClassicLevel.repair(folder);
+  database ??= await openUnlessDamaged(folder);
+  if (!database) return undefined;
+  try {
+    const contents = await readContents(database, folder);
+    // LevelDB skips a damaged part of its write log, and says so only in its diary.
+    const diary = await readFile(join(folder, 'LOG'), 'utf8').catch(() => '');
+    contents.damaged ||= repaired || /dropping \d+ bytes|Ignoring error/.test(diary);
+    return { database, contents };
+  } catch (error) {
+    await database.close();
+    throw error;
+  }
+}
+
+/** LevelDB would take such a folder for a new store, and delete its tables. */
+async function hasLostItsIndex(folder: string): Promise<boolean> {
+  if (!existsSync(folder) || existsSync(join(folder, 'CURRENT'))) return false;
+  return (await readdir(folder)).some((name) => /\.(ldb|log)$/.test(name));
+}
+
+async function openUnlessDamaged(folder: string): Promise<Database | undefined> {
+  try {
+    return await openDatabase(folder);
+  } catch (error) {
+    if (/^(Corruption|Invalid argument|NotFound)|No such file/.test(causeOf(error))) return undefined;
+    throw error;
+  }
+}
+
+/** LevelDB writes as it opens, so on a full or read-only disk only a copy can be read. */
+async function readCopy(folder: string): Promise<Contents> {
+  let copy: string | undefined;
+  let database: Database | undefined;
+  try {
+    copy = await mkdtemp(join(tmpdir(), 'daypack-'));
+    await cp(folder, join(copy, 'store'), { recursive: true });
+    database = await openDatabase(join(copy, 'store'));
+    return await readContents(database, folder);
+  } catch (error) {
+    if (error instanceof StoreError) throw error;
+    return new Contents();
+  } finally {
+    await database?.close();
+    if (copy) await rm(copy, { recursive: true, force: true });
+  }
+}

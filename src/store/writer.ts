@@ -1,0 +1,126 @@
+import { statfs } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { StoreError } from '../model/errors.js';
+import { MiB } from '../model/limits.js';
+import { type Cancel, type Clock, SECOND_MS } from '../util/clock.js';
+import type { Database } from './contents.js';
+import { causeOf, openDatabase } from './open.js';
+import { seal } from './records.js';
+
+/** A record is made only when it is written, so that one which is soon replaced costs nothing. */
+type MakePlain = () => unknown;
+type Operation = { type: 'put'; key: string; value: Buffer } | { type: 'del'; key: string };
+
+const RETRY_MS = 30 * SECOND_MS;
+const BATCH_BYTES = 4 * MiB;
+// What LevelDB needs to turn its write log into a table as it opens.
+const ROOM_TO_OPEN_BYTES = 8 * MiB;
+
+export interface WriterOptions {
+  readonly folder: string;
+  readonly clock: Clock;
+  readonly onProblem: (problem: StoreError) => void;
+}
+
+/** Writes in the background, in order. While the disk fails it keeps the last change to each key, for later. */
+export class Writer {
+  /** Why nothing is being written, if that is so. */
+  failure: StoreError | undefined;
+  private readonly waiting = new Map<string, MakePlain | undefined>();
+  private writing: Promise<void> | undefined;
+  private cancelRetry: Cancel | undefined;
+
+  constructor(
+    private database: Database | undefined,
+    /** The keys that may be on disk. Deleting any other needs no write, which bounds what waits. */
+    private readonly written: Set<string>,
+    private readonly options: WriterOptions,
+  ) {}
+
+  put(key: string, plain: MakePlain): void {
+    this.waiting.delete(key);
+    this.waiting.set(key, plain);
+    this.wake();
+  }
+
+  delete(key: string): void {
+    if (this.written.has(key)) this.waiting.set(key, undefined);
+    else this.waiting.delete(key);
+    this.wake();
+  }
+
+  /** Resolves when all changes so far are on disk, or writing has failed. */
+  async flush(): Promise<void> {
+    while (this.writing) await this.writing;
+  }
+
+  async close(): Promise<void> {
+    await this.flush();
+    if (this.failure) await this.drain();
+    this.cancelRetry?.();
+    await this.database?.close();
+  }
+
+  fail(error: unknown): void {
+    const cause = causeOf(error);
+    const reason = /no space|quota/i.test(cause) ? 'the disk is full' : cause;
+    const first = !this.failure;
+    this.failure ??= new StoreError(
+      `cannot write to ${this.options.folder}: ${reason}; the agent goes on from memory and saves again when it can`,
+    );
+    this.cancelRetry?.();
+    this.cancelRetry = this.options.clock.after(RETRY_MS, () => this.start());
+    if (first) this.options.onProblem(this.failure);
+  }
+
+  private wake(): void {
+    if (!this.failure) this.start();
+  }
+
+  private start(): void {
+    this.writing ??= this.drain();
+  }
+
+  private async drain(): Promise<void> {
+    try {
+      await nextTurn();
+      const database = this.database && !this.failure ? this.database : await this.reopen();
+      while (this.waiting.size > 0) await this.writeBatch(database);
+      this.failure = undefined;
+    } catch (error) {
+      this.fail(error);
+    } finally {
+      this.writing = undefined;
+    }
+  }
+
+  /** After a failed write LevelDB's log has a torn end, and whatever was added behind it would be lost. */
+  private async reopen(): Promise<Database> {
+    const { bavail, bsize } = await statfs(dirname(this.options.folder));
+    // Closing gives up the lock, so it waits until opening is likely to work.
+    if (bavail * bsize < ROOM_TO_OPEN_BYTES) throw new Error('no space');
+    await this.database?.close();
+    this.database = await openDatabase(this.options.folder);
+    return this.database;
+  }
+
+  private async writeBatch(database: Database): Promise<void> {
+    const taken = new Map<string, MakePlain | undefined>();
+    const operations: Operation[] = [];
+    let bytes = 0;
+    for (const [key, plain] of this.waiting) {
+      const value = plain && seal(key, plain());
+      operations.push(value ? { type: 'put', key, value } : { type: 'del', key });
+      taken.set(key, plain);
+      this.written.add(key);
+      bytes += key.length + (value?.length ?? 0);
+      if (bytes >= BATCH_BYTES) break;
+    }
+    await database.batch(operations, { sync: true });
+    for (const [key, plain] of taken) {
+      if (this.waiting.get(key) === plain) this.waiting.delete(key);
+      if (!plain) this.written.delete(key);
+    }
+  }
+}

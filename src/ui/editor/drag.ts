@@ -1,0 +1,54 @@
+import { DAY_SECONDS } from '../../profile/week.js';
+import type { Block } from '../../server/editor/view.js';
+import { dayOf, type Shift, STEP_SECONDS, weekdayAt } from './layout.js';
+
+export interface Spot {
+  readonly day: number;
+  readonly second: number;
+}
+
+/** A block held by its middle or an edge, or a new one being drawn where there is none. */
+export interface Drag {
+  readonly block: Block | undefined;
+  readonly edge: string | undefined;
+  readonly from: Spot;
+  readonly to: Spot;
+}
+
+const clamp = (value: number, least: number, most: number): number => Math.max(least, Math.min(most, value));
+const snap = (seconds: number): number => Math.round(seconds / STEP_SECONDS) * STEP_SECONDS;
+
+export function spotOf(event: PointerEvent, grid: Element): Spot {
+  const { left, top, width, height } = grid.getBoundingClientRect();
+  return {
+    day: clamp(Math.floor(((event.clientX - left) / width) * 7), 0, 6),
+    second: clamp((event.clientY - top) / height, 0, 1) * DAY_SECONDS,
+  };
+}
+
+export function shiftOf({ edge, from, to }: Drag, block: Block): Shift {
+  const seconds = snap(to.second - from.second);
+  const length = block.end - block.start;
+  const room = block.slot.kind === 'weekly' ? DAY_SECONDS - length : Infinity;
+  const growth = (wanted: number): number => clamp(wanted, Math.min(0, STEP_SECONDS - length), room);
+  if (edge === 'start') return { days: 0, startSeconds: -growth(-seconds), endSeconds: 0 };
+  if (edge === 'end') return { days: 0, startSeconds: 0, endSeconds: growth(seconds) };
+  return { days: to.day - from.day, startSeconds: seconds, endSeconds: seconds };
+}
+
+/** Where a block will be once the drag ends. */
+export function previewOf(drag: Drag | undefined, block: Block): Pick<Block, 'start' | 'end'> {
+  if (drag?.block?.index !== block.index) return block;
+  const { days, startSeconds, endSeconds } = shiftOf(drag, drag.block);
+  const { slot } = block;
+  const changesDay =
+    slot.kind !== 'weekly' ||
+    (block.start === drag.block.start && !slot.weekdays.includes(weekdayAt(dayOf(block.start) + days)));
+  const sideways = changesDay ? days * DAY_SECONDS : 0;
+  return { start: block.start + sideways + startSeconds, end: block.end + sideways + endSeconds };
+}
+
+/** The hours that a drag over empty space has marked. */
+export function drawnSpan({ from, to }: Drag): { from: number; to: number } {
+  return { from: snap(Math.min(from.second, to.second)), to: snap(Math.max(from.second, to.second)) };
+}

@@ -1,0 +1,75 @@
+import { DAY_SECONDS, formatClock } from '../../profile/week.js';
+import type { Block, View } from '../../server/editor/view.js';
+import { seriesColour } from '../common/components.js';
+
+export const STEP_SECONDS = 900;
+
+/** A slot, and the day of the week (0 is Monday) on which it was picked. */
+export interface Selection {
+  readonly index: number;
+  readonly day: number;
+}
+
+export interface Shift {
+  readonly days: number;
+  readonly startSeconds: number;
+  readonly endSeconds: number;
+}
+
+/** The part of a block that falls on one day, and its share of that day's width. */
+export interface Tile {
+  readonly block: Block;
+  readonly key: string;
+  readonly day: number;
+  readonly from: number;
+  readonly to: number;
+  lane: number;
+  lanes: number;
+}
+
+export const dayOf = (second: number): number => Math.floor(second / DAY_SECONDS);
+export const weekdayAt = (day: number): number => (((day % 7) + 7) % 7) + 1;
+export const timeOfDay = (second: number): number => second - dayOf(second) * DAY_SECONDS;
+export const clockAt = (second: number): string => formatClock(timeOfDay(second));
+export const hoursOf = ({ start, end }: Pick<Block, 'start' | 'end'>): string =>
+  `${clockAt(start)}–${clockAt(end)}`;
+
+export function colourOf(view: View, activity: string | undefined): string {
+  return seriesColour(view.activities.findIndex(({ name }) => name === activity));
+}
+
+export function selectedBlock(view: View, selection: Selection | undefined): Block | undefined {
+  const blocks = view.blocks.filter(({ index }) => index === selection?.index);
+  return blocks.find(({ start }) => dayOf(start) === selection?.day) ?? blocks.at(-1);
+}
+
+/** Cuts blocks at midnight and sets those that overlap side by side. `shown` may move a block that is dragged. */
+export function tilesOf(
+  blocks: readonly Block[],
+  shown: (block: Block) => Pick<Block, 'start' | 'end'>,
+): Tile[] {
+  const tiles = blocks.flatMap((block) => {
+    const { start, end } = shown(block);
+    const [first, last] = [Math.max(0, dayOf(start)), Math.min(6, dayOf(Math.max(start, end - 1)))];
+    return Array.from({ length: Math.max(0, last - first + 1) }, (_, part): Tile => {
+      const day = first + part;
+      const [from, to] = [
+        Math.max(0, start - day * DAY_SECONDS),
+        Math.min(DAY_SECONDS, end - day * DAY_SECONDS),
+      ];
+      return { block, key: `${block.index} ${block.start} ${part}`, day, from, to, lane: 0, lanes: 1 };
+    });
+  });
+  let cluster: Tile[] = [];
+  let laneEnds: number[] = [];
+  for (const tile of [...tiles].sort((a, b) => a.day - b.day || a.from - b.from || b.to - a.to)) {
+    if (tile.day !== cluster[0]?.day || laneEnds.every((end) => end <= tile.from))
+      [cluster, laneEnds] = [[], []];
+    const free = laneEnds.findIndex((end) => end <= tile.from);
+    tile.lane = free < 0 ? laneEnds.length : free;
+    laneEnds[tile.lane] = Math.max(tile.to, tile.from + STEP_SECONDS);
+    cluster.push(tile);
+    for (const each of cluster) each.lanes = laneEnds.length;
+  }
+  return tiles;
+}

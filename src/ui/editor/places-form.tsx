@@ -1,0 +1,47 @@
+import type { VNode } from 'preact';
+import type { Point } from '../../model/place.js';
+import type { FormProps } from './details.js';
+import { Entry, Learned } from './fields.js';
+import { NamedList } from './named-list.js';
+
+/** Reads `52.52, 13.40` as maps copy it, or `52,52 13,40`. */
+function pointOf(text: string): Point | null {
+  if (text.trim() === '') return null;
+  const [, lat, lon] = /^\s*([+-]?\d+(?:[.,]\d+)?)\s*[,; ]\s*([+-]?\d+(?:[.,]\d+)?)\s*$/.exec(text) ?? [];
+  if (!lat || !lon) throw new Error('Give a latitude and a longitude, such as 52.52, 13.405.');
+  return { lat: Number(lat.replace(',', '.')), lon: Number(lon.replace(',', '.')) };
+}
+
+export function PlacesForm({ session, view }: FormProps): VNode {
+  const kind = 'set-place';
+  return (
+    <NamedList
+      noun="place"
+      items={view.places}
+      onAdd={(name) => session.edit({ kind: 'add-place', name })}
+      onRename={(name, rename) => session.edit({ kind, name, rename })}
+      onRemove={(name) => session.edit({ kind: 'remove-place', name })}
+      summary={({ name, at, confidence }) => (
+        <>
+          <b>{name}</b> <Learned confidence={confidence} />
+          <span class="muted">{at ? `${at.lat.toFixed(3)}, ${at.lon.toFixed(3)}` : 'no position'}</span>
+        </>
+      )}
+      form={({ name, at, radiusMetres }) => (
+        <>
+          <Entry
+            label="Latitude, longitude"
+            placeholder="52.52, 13.405"
+            value={at ? `${at.lat}, ${at.lon}` : ''}
+            onCommit={(text) => session.edit(() => ({ kind, name, at: pointOf(text) }))}
+          />
+          <Entry
+            label="Radius in metres"
+            value={String(radiusMetres)}
+            onCommit={(text) => session.edit({ kind, name, radiusMetres: Number(text) || 0 })}
+          />
+        </>
+      )}
+    />
+  );
+}

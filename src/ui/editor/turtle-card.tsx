@@ -1,0 +1,71 @@
+import type { VNode } from 'preact';
+import { useEffect, useMemo, useRef } from 'preact/hooks';
+import { Card } from '../common/components.js';
+import type { Session } from './session.js';
+
+/** As `--line-height` in the style sheet. */
+const LINE_PIXELS = 20;
+
+interface TurtleProps {
+  readonly session: Session;
+  /** Where the selected slot is written. */
+  readonly markedLine: number | undefined;
+}
+
+export function TurtleCard({ session, markedLine }: TurtleProps): VNode {
+  const { text, problems } = session.state;
+  const area = useRef<HTMLTextAreaElement>(null);
+  const gutter = useRef<HTMLDivElement>(null);
+  const shown = useMemo(() => text.replace(/\r\n?/g, '\n'), [text]);
+  const count = useMemo(() => shown.split('\n').length, [shown]);
+  const numbers = useMemo(() => Array.from({ length: count }, (_, index) => index + 1).join('\n'), [count]);
+
+  const scrollTo = (line: number): void => area.current?.scrollTo(0, (line - 4) * LINE_PIXELS);
+  const goTo = (line: number): void => {
+    const start = shown.split('\n', line - 1).reduce((sum, each) => sum + each.length + 1, 0);
+    area.current?.focus();
+    area.current?.setSelectionRange(start, start);
+    scrollTo(line);
+  };
+  useEffect(() => {
+    if (markedLine && document.activeElement !== area.current) scrollTo(markedLine);
+  }, [markedLine]);
+
+  const marks = problems.length > 0 ? problems.map(({ line }) => line) : markedLine ? [markedLine] : [];
+  return (
+    <Card title="Turtle" class="turtle-card">
+      <div class="source" style={{ '--digits': String(count).length }}>
+        <div class="gutter" ref={gutter} aria-hidden="true">
+          <pre>{numbers}</pre>
+          {[...new Set(marks)].map((line) => (
+            <mark
+              key={line}
+              data-tone={problems.length > 0 ? 'bad' : 'plain'}
+              style={{ top: `${(line - 1) * LINE_PIXELS}px` }}
+            />
+          ))}
+        </div>
+        <textarea
+          ref={area}
+          aria-label="Turtle source"
+          aria-invalid={problems.length > 0}
+          spellcheck={false}
+          autocapitalize="off"
+          wrap="off"
+          value={shown}
+          onInput={({ currentTarget }) => session.type(currentTarget.value)}
+          onScroll={({ currentTarget }) =>
+            gutter.current?.style.setProperty('translate', `0 ${-currentTarget.scrollTop}px`)
+          }
+        />
+      </div>
+      <div class="problems" role="alert">
+        {problems.map(({ line, message }) => (
+          <button type="button" class="problem" key={`${line} ${message}`} onClick={() => goTo(line)}>
+            <strong>Line {line}</strong> {message}
+          </button>
+        ))}
+      </div>
+    </Card>
+  );
+}

@@ -1,0 +1,175 @@
+import type { CSSProperties, VNode } from 'preact';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { DAY_SECONDS, dayName } from '../../profile/week.js';
+import type { Block } from '../../server/editor/view.js';
+import { type Drag, drawnSpan, previewOf, shiftOf, spotOf } from './drag.js';
+import {
+  colourOf,
+  dayOf,
+  hoursOf,
+  type Shift,
+  STEP_SECONDS,
+  type Tile,
+  tilesOf,
+  timeOfDay,
+  weekdayAt,
+} from './layout.js';
+import type { WeekProps } from './week-card.js';
+
+const ARROWS: Readonly<Record<string, readonly [days: number, seconds: number]>> = {
+  ArrowUp: [0, -STEP_SECONDS],
+  ArrowDown: [0, STEP_SECONDS],
+  ArrowLeft: [-1, 0],
+  ArrowRight: [1, 0],
+};
+
+function frameOf({
+  day,
+  from,
+  to,
+  lane = 0,
+  lanes = 1,
+}: Pick<Tile, 'day' | 'from' | 'to'> & Partial<Tile>): CSSProperties {
+  return {
+    left: `${(day + lane / lanes) / 0.07}%`,
+    width: `calc(${100 / 7 / lanes}% - 3px)`,
+    top: `${(100 * from) / DAY_SECONDS}%`,
+    height: `calc(${(100 * (to - from)) / DAY_SECONDS}% - 1px)`,
+  };
+}
+
+interface GridProps extends WeekProps {
+  readonly onDraw: (day: number, from: number, to: number) => Promise<void>;
+}
+
+export function WeekGrid({ session, view, selected, onSelect, onDraw }: GridProps): VNode {
+  const grid = useRef<HTMLDivElement>(null);
+  const [drag, setDrag] = useState<Drag & { readonly dropped?: boolean }>();
+  /** Set while a change is on its way, after which the keyboard belongs on the selected slot's new tile. */
+  const wantsFocus = useRef(false);
+  /** The selected day as it will be once the queued moves are made. */
+  const day = useRef(0);
+  const tiles = tilesOf(view.blocks, (block) => previewOf(drag, block));
+  const tabStops = new Map(tiles.toReversed().map((tile) => [tile.block.index, tile]));
+  const selectedTile = tiles.find(({ block }) => block === selected);
+  if (selectedTile) tabStops.set(selectedTile.block.index, selectedTile);
+
+  useLayoutEffect(() => {
+    const lost = wantsFocus.current && document.activeElement === document.body;
+    const inside = grid.current?.contains(document.activeElement);
+    if (lost || inside)
+      (grid.current?.querySelector<HTMLElement>('[aria-pressed=true]') ?? grid.current)?.focus({
+        preventScroll: true,
+      });
+    else wantsFocus.current = false;
+  }, [view, selected]);
+
+  const pick = ({ index, start }: Block): void => {
+    day.current = dayOf(start);
+    onSelect({ index, day: day.current });
+  };
+  const move = async ({ index }: Block, shift: Shift): Promise<void> => {
+    wantsFocus.current = true;
+    await session.edit(() => {
+      const weekday = weekdayAt(day.current);
+      const days = shift.days && Math.max(-day.current, Math.min(6 - day.current, shift.days));
+      day.current += days;
+      onSelect({ index, day: day.current });
+      return { kind: 'move-slot', index, weekday, ...shift, days };
+    });
+  };
+
+  const onKeyDown = (event: KeyboardEvent, block: Block): void => {
+    if (event.ctrlKey || event.metaKey || event.altKey) return;
+    const [days, seconds] = ARROWS[event.key] ?? [];
+    if (days !== undefined && seconds !== undefined) {
+      void move(block, { days, startSeconds: event.shiftKey ? 0 : seconds, endSeconds: seconds });
+    } else if (event.key === 'Delete' || event.key === 'Backspace') {
+      // With the keyboard off the slot at once, a repeating key cannot remove the next one too.
+      grid.current?.focus({ preventScroll: true });
+      onSelect(undefined);
+      void session.edit({ kind: 'remove-slot', index: block.index });
+    } else if (event.key === 'Enter') {
+      pick(block);
+      requestAnimationFrame(() => document.querySelector<HTMLElement>('.editor .slot-form input')?.focus());
+    } else return;
+    event.preventDefault();
+  };
+
+  const onPointerDown = (event: PointerEvent, block?: Block): void => {
+    event.stopPropagation();
+    // A finger scrolls the page, unless it lands on the slot that is already selected.
+    if (event.button !== 0 || drag || (event.pointerType === 'touch' && (!block || block !== selected)))
+      return;
+    const from = spotOf(event, grid.current as Element);
+    if (block) pick(block);
+    grid.current?.setPointerCapture(event.pointerId);
+    setDrag({ block, edge: (event.target as HTMLElement).dataset.edge, from, to: from });
+  };
+  const onPointerUp = async (event: PointerEvent): Promise<void> => {
+    if (!drag || drag.dropped) return;
+    const ended = { ...drag, to: spotOf(event, grid.current as Element), dropped: true };
+    setDrag(ended);
+    const { from, to } = drawnSpan(ended);
+    const shift = ended.block && shiftOf(ended, ended.block);
+    if (ended.block && shift && Object.values(shift).some(Boolean)) await move(ended.block, shift);
+    else if (!ended.block && to > from) await onDraw(ended.from.day, from, to);
+    setDrag(undefined);
+  };
+
+  return (
+    <div
+      class="grid"
+      ref={grid}
+      tabIndex={-1}
+      onPointerDown={onPointerDown}
+      onPointerMove={(event) =>
+        drag && !drag.dropped && setDrag({ ...drag, to: spotOf(event, event.currentTarget) })
+      }
+      onPointerUp={onPointerUp}
+      onPointerCancel={() => setDrag(undefined)}
+    >
+      {tiles.map((tile) => {
+        const { block, key, from, to } = tile;
+        const { activities, place, confidence, kind } = block.slot;
+        const span = previewOf(drag, block);
+        const midnight = tile.day * DAY_SECONDS;
+        return (
+          <button
+            type="button"
+            key={key}
+            class="tile"
+            style={{ ...frameOf(tile), '--colour': colourOf(view, activities[0]) }}
+            tabIndex={tabStops.get(block.index) === tile ? 0 : -1}
+            aria-pressed={block === selected}
+            aria-label={`${activities.join(', ')}, ${dayName(weekdayAt(dayOf(span.start)))} ${hoursOf(span)}`}
+            aria-describedby="week-keys"
+            title={`${activities.join(', ')}\n${hoursOf(span)}`}
+            data-kind={confidence === undefined ? kind : 'learned'}
+            data-related={block.index === selected?.index || undefined}
+            onFocus={() => block !== selected && pick(block)}
+            onClick={() => pick(block)}
+            onKeyDown={(event) => onKeyDown(event, block)}
+            onPointerDown={(event) => onPointerDown(event, block)}
+          >
+            {midnight + from === span.start && <i data-edge="start" />}
+            <span>{activities.join(', ')}</span>
+            {to - from >= 5400 && <small>{hoursOf(span)}</small>}
+            {to - from >= 9000 && <small>{place}</small>}
+            {midnight + to === span.end && <i data-edge="end" />}
+          </button>
+        );
+      })}
+      {drag && !drag.block && (
+        <div class="drawn" style={frameOf({ day: drag.from.day, ...drawnSpan(drag) })} />
+      )}
+      {dayOf(view.now) >= 0 && dayOf(view.now) < 7 && (
+        <div
+          class="now"
+          style={frameOf({ day: dayOf(view.now), from: timeOfDay(view.now), to: timeOfDay(view.now) })}
+        />
+      )}
+      {view.slotCount === 0 && !drag && <p class="empty">Add a slot, or drop a calendar (.ics) here.</p>}
+    </div>
+  );
+}

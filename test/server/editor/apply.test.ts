@@ -1,0 +1,206 @@
+import { readFileSync } from 'node:fs';
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { packagePath } from '../../../src/node/paths.js';
+import { Schedule } from '../../../src/profile/schedule.js';
+import { Draft } from '../../../src/profile/write/draft.js';
+import { applyEdit } from '../../../src/server/editor/apply.js';
+import { editSchema } from '../../../src/server/editor/edits.js';
+
+const HEAD = '@prefix dp: <urn:daypack:> .\n@prefix : <urn:me:> .\n:me a dp:Profile ; dp:zone "UTC" .\n';
+const SIMPLE = `${HEAD}:work a dp:Activity ; dp:needs <urn:x:mail> . # mine
+[] a dp:Slot ; dp:days "Mon Wed" ; dp:start "09:00" ; dp:end "17:00" ; dp:activity :work ; dp:place "Office" . # long\n`;
+// Everything in place, in a namespace of its own and with the paper's names.
+const NESTED = `@prefix p: <urn:paper:> .
+p:me a p:Profile ; p:zone "UTC" ; p:hasTime [ # morning
+  p:startHrs 9 ; p:startMins 30 ; p:endHrs 10 ;
+  p:hasActivity [ p:name "work" ; p:needs <urn:x:mail> ; <urn:other:colour> "red" ] ; # the only mention
+  p:hasLocation [ p:name "Office" ; p:lat 1 ; p:long 2 ]
+] .\n`;
+const edited = (text, ...edits) =>
+  edits.reduce((sofar, edit) => applyEdit(new Draft(sofar), editSchema.parse(edit)).text, text);
+const after = (text, ...edits) => new Draft(edited(text, ...edits)).profile;
+const move = (days, startHours, endHours = startHours, weekday = 1) => ({
+  kind: 'move-slot',
+  index: 0,
+  weekday,
+  days,
+  startSeconds: startHours * 3600,
+  endSeconds: endHours * 3600,
+});
+
+describe('moving a slot', () => {
+  it.each([
+    [move(0, 0.5), '"Mon Wed" ; dp:start "09:30" ; dp:end "17:30"'],
+    [move(0, 0, 8), '"Mon Wed" ; dp:start "09:00" ; dp:end "01:00"'],
+    [move(1, 0), '"Tue Wed" ; dp:start "09:00" ; dp:end "17:00"'],
+    [move(2, 0), '"Mon Wed" ; dp:start "09:00" ; dp:end "17:00"'],
+    [move(0, -10), '"Tue Sun" ; dp:start "23:00" ; dp:end "07:00"'],
+  ])('changes only its days and hours: %j', (edit, expected) => {
+    expect(edited(SIMPLE, edit)).toBe(
+      SIMPLE.replace('"Mon Wed" ; dp:start "09:00" ; dp:end "17:00"', expected),
+    );
+  });
+
+  it('refuses to turn it inside out', () => {
+    expect(() => edited(SIMPLE, move(0, 0, -8))).toThrow(/ends after it starts/);
+  });
+
+  it("reads and replaces the paper's hours", () => {
+    expect(after(NESTED, move(0, 1)).slots).toMatchObject([
+      { startSecond: 10.5 * 3600, endSecond: 11 * 3600 },
+    ]);
+  });
+
+  it.each([
+    'dp:start "2026-03-06T09:00" ; dp:end "2026-03-06T10:00" ; dp:repeat "FREQ=WEEKLY;INTERVAL=2;BYDAY=FR,SU;UNTIL=20260417T090000Z" ; dp:except "2026-03-20T09:00", "2026-04-03" ; dp:also "2026-05-01T08:00"',
+    'dp:start "2026-03-06" ; dp:end "2026-03-07"',
+  ])('moves every occurrence of a dated one alike: %s', (times) => {
+    const text = `${HEAD}[] a dp:Slot ; dp:activity "a" ; ${times} .`;
+    const spans = (profile, byHours) =>
+      new Schedule(profile)
+        .between(0, Date.UTC(2027, 0))
+        .map(({ start, end }) => [start, end].map((time) => time + byHours * 3_600_000));
+    expect(spans(after(text), 0).length).toBeGreaterThan(0);
+    for (const hours of [0, 2])
+      expect(spans(after(text, move(1, hours)), 0)).toEqual(spans(after(text), 24 + hours));
+  });
+
+  it('says when a rule cannot follow', () => {
+    const text = `${HEAD}[] dp:activity "a" ; dp:start "2026-03-02T09:00" ; dp:end "10:00" ; dp:repeat "FREQ=MONTHLY;BYDAY=1MO" .`;
+    expect(() => edited(text, move(1, 0))).toThrow(/change the rule in the Turtle/);
+  });
+
+  it('makes a learned one written', () => {
+    expect(
+      after(SIMPLE.replace('"Office"', '"Office" ; dp:confidence 0.5'), move(0, 1)).slots[0].confidence,
+    ).toBeUndefined();
+  });
+});
+
+describe.each([
+  ['plain', SIMPLE],
+  ['nested', NESTED],
+])('a %s profile', (_, text) => {
+  it('keeps an activity and its needs when its slot goes or takes another', () => {
+    for (const edit of [
+      { kind: 'remove-slot', index: 0 },
+      { kind: 'set-slot', index: 0, activities: ['play'], place: '' },
+    ]) {
+      const { activities, slots } = after(text, edit);
+      expect(activities.find(({ name }) => name === 'work').needs).toHaveLength(1);
+      expect(slots.map((slot) => [slot.activities, slot.place])).toEqual(
+        edit.activities ? [[['play'], undefined]] : [],
+      );
+    }
+  });
+
+  it('renames everywhere', () => {
+    const { slots, places, activities } = after(
+      text,
+      { kind: 'set-activity', name: 'work', rename: 'Job "1"', private: true, topics: ['Mail'] },
+      { kind: 'set-place', name: 'Office', rename: 'HQ', at: { lat: -1e-7, lon: 4 }, radiusMetres: 50 },
+    );
+    expect(slots).toMatchObject([{ activities: ['Job "1"'], place: 'HQ' }]);
+    expect(places).toEqual([{ name: 'HQ', at: { lat: -1e-7, lon: 4 }, radiusMetres: 50 }]);
+    expect(activities).toMatchObject([{ name: 'Job "1"', private: true, topics: ['mail'] }]);
+  });
+
+  it('removes an activity with its slots, and a place from its slots', () => {
+    expect(after(text, { kind: 'remove-activity', name: 'work' })).toMatchObject({
+      activities: [],
+      slots: [],
+    });
+    const { places, slots } = after(text, { kind: 'remove-place', name: 'Office' });
+    expect([places, slots.map(({ place }) => place)]).toEqual([[], [undefined]]);
+  });
+
+  it('adds, changes and removes needs', () => {
+    const name = 'work';
+    const more = edited(
+      text,
+      { kind: 'add-need', name, query: { predicate: 'ex:price', object: '5' } },
+      { kind: 'add-need', name, query: { category: 'cafe', k: 2 } },
+    );
+    expect(
+      after(
+        more,
+        { kind: 'remove-need', name, index: 1 },
+        { kind: 'set-need', name, index: 0, standing: true },
+      ).activities[0].needs,
+    ).toEqual([
+      { query: { subject: '<urn:x:mail>' }, standing: true },
+      { query: { category: 'cafe', k: 2 }, standing: false },
+    ]);
+  });
+
+  it.each([
+    [{ kind: 'add-activity', name: 'WORK' }, /there already/],
+    [{ kind: 'set-owner', zone: 'Berlin' }, /Europe\/Berlin/],
+    [{ kind: 'add-need', name: 'work', query: { subject: 'nope:x' } }, /prefix "nope:" is unknown/],
+    [{ kind: 'remove-slot', index: 7 }, /no longer/],
+  ])('refuses %j', (edit, message) => {
+    expect(() => edited(text, edit)).toThrow(message);
+  });
+});
+
+it('keeps the comments and the unknown triples of any profile through any edits', () => {
+  const foreign = '\n<urn:other:a> <urn:other:b> ( 1 [ <urn:other:c> "d"@en ] ) . # not ours\n';
+  const shipped = ['driver', 'seller', 'stockbroker', 'student'].map((name) =>
+    readFileSync(packagePath(`profiles/${name}.ttl`), 'utf8'),
+  );
+  const comments = (text) => (text.match(/(?<=^|\s)# .*/gm) ?? []).map((each) => each.trim()).sort();
+  const choices = ({ slots, activities, places }, pick, word) => {
+    const [index, { name } = {}, place] = [
+      pick % slots.length,
+      activities[pick % activities.length],
+      places[pick % places.length],
+    ];
+    return [
+      { kind: 'add-slot', weekdays: [2], startSecond: 0, endSecond: 900, activities: [word] },
+      { kind: 'set-owner', name: word, likes: [word] },
+      ...(slots.length > 0
+        ? [
+            { ...move(1, 3), index },
+            { kind: 'remove-slot', index },
+            { kind: 'set-slot', index, activities: [word], place: word },
+          ]
+        : []),
+      ...(name
+        ? [
+            { kind: 'set-activity', name, rename: word },
+            { kind: 'remove-activity', name },
+            { kind: 'add-need', name, query: { category: word } },
+          ]
+        : []),
+      ...(place
+        ? [
+            { kind: 'remove-place', name: place.name },
+            { kind: 'set-place', name: place.name, rename: word },
+          ]
+        : []),
+    ];
+  };
+  const step = fc.tuple(
+    fc.nat(),
+    fc.nat(),
+    fc.constantFrom('<script>', '=cmd()', '\u001b[31m', '" . <a> <b> "', 'a\\'),
+  );
+  const check = (source, steps) => {
+    let text = source + foreign;
+    for (const [count, [choice, pick, word]] of steps.entries()) {
+      const edits = choices(new Draft(text).profile, pick, `${count}${word}`);
+      text = edited(text, edits[choice % edits.length]);
+    }
+    expect(text).toContain(foreign.trim());
+    expect(comments(text)).toEqual(comments(source + foreign));
+  };
+  fc.assert(
+    fc.property(
+      fc.constantFrom(SIMPLE, NESTED, ...shipped),
+      fc.array(step, { minLength: 2, maxLength: 5 }),
+      check,
+    ),
+    { seed: 3, numRuns: Number(process.env.RUNS ?? 40) },
+  );
+});

@@ -1,0 +1,83 @@
+import { once } from 'node:events';
+import { request } from 'node:http';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { z } from 'zod';
+import { json, pageRoutes, startServer } from '../../src/server/server.js';
+
+const TOKEN = 'a-secret-of-some-length';
+
+async function serve(options = {}) {
+  const routes = {
+    ...pageRoutes('none', '<script>'),
+    'GET /data': () => json(1),
+    'PUT /data': async (call) => json(await call.json(z.object({ n: z.number() }))),
+  };
+  const server = await startServer({ port: 0, routes, ...options });
+  onTestFinished(server.close);
+  // `fetch` would not let a test set the headers that a browser sets.
+  const send = async (path, headers = {}, method = 'GET', body = undefined) => {
+    const [response] = await once(request(server.url + path, { method, headers }).end(body), 'response');
+    return {
+      status: response.statusCode,
+      headers: response.headers,
+      text: (await response.toArray()).join(''),
+    };
+  };
+  return { ...server, send };
+}
+
+describe('startServer', () => {
+  it("refuses other sites' pages and takes its own", async () => {
+    const { url, send } = await serve();
+    const link = { 'sec-fetch-site': 'cross-site', 'sec-fetch-dest': 'document' };
+    const foreign = [
+      { host: 'other.example' },
+      { host: '127.0.0.1.other.example' },
+      { origin: 'http://other.example' },
+      { origin: 'http://127.0.0.1:1' },
+      { origin: 'null' },
+      { 'sec-fetch-site': 'same-site' },
+      link,
+    ];
+    for (const headers of foreign) expect((await send('/data', headers)).status).toBe(403);
+    expect((await send('/data', { origin: url, 'sec-fetch-site': 'same-origin' })).status).toBe(200);
+    const page = await send('/', link);
+    expect(page.headers['content-security-policy']).toContain("script-src 'self';");
+    expect(page.text).toContain('<title>&#60;script&#62;</title>');
+  });
+
+  it('will not leave loopback without a good token', async () => {
+    await expect(serve({ host: '0.0.0.0' })).rejects.toThrow(/needs a token/);
+    await expect(serve({ token: 'short' })).rejects.toThrow(/at least 16/);
+  });
+
+  it('takes the token as a bearer, or once in a link and then from a cookie', async () => {
+    const { send } = await serve({ token: TOKEN });
+    const [cookie] = (await send(`/?token=${TOKEN}`)).headers['set-cookie'][0].split(';');
+    const tries = [
+      {},
+      { authorization: 'Bearer no' },
+      { cookie: `${cookie}x` },
+      { authorization: `Bearer ${TOKEN}` },
+      { cookie },
+    ];
+    const replies = await Promise.all(tries.map((headers) => send('/data', headers)));
+    expect(replies.map(({ status }) => status)).toEqual([401, 401, 401, 200, 200]);
+  });
+
+  it.each([
+    ['GET', '/nothing', undefined, 404, 'not-found'],
+    ['POST', '/data', '', 405, 'wrong-method'],
+    ['PUT', '/data', '{', 400, 'bad-input'],
+    ['PUT', '/data', '{"n":"1"}', 400, 'bad-input'],
+    ['PUT', '/data', ' '.repeat(200_000), 413, 'limit'],
+  ])('refuses %s %s (%#)', async (method, path, body, status, error) => {
+    const reply = await (await serve()).send(path, {}, method, body);
+    expect([reply.status, JSON.parse(reply.text).error]).toEqual([status, error]);
+  });
+
+  it('names a port that is in use', async () => {
+    const port = Number(new URL((await serve()).url).port);
+    await expect(serve({ port })).rejects.toThrow(`port ${port} is in use`);
+  });
+});

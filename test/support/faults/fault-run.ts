@@ -1,0 +1,181 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Update } from '../../../src/agent/reports.js';
+import { messageOf, NoProviderError } from '../../../src/model/errors.js';
+import type { Query } from '../../../src/model/query.js';
+import { MINUTE_MS, SECOND_MS } from '../../../src/util/clock.js';
+import { SimulatedClock } from '../../../src/util/simulated-clock.js';
+import type { Vice } from './byzantine-peer.js';
+import { type Cast, drawCast, type Member, type Sabotage } from './cast.js';
+import { Weather } from './faulty-network.js';
+import type { Feed } from './feed.js';
+import { Referee, type Violation } from './referee.js';
+import { Dice } from './rng.js';
+
+export interface FaultReport {
+  readonly seed: number;
+  readonly vices: readonly Vice[];
+  readonly counts: Readonly<Record<keyof FaultRun['counts'] | DerivedCount, number>>;
+  readonly violations: readonly Violation[];
+}
+type DerivedCount = 'partitions' | 'relayed' | 'refused' | 'rejected' | 'lateByLag';
+
+const START = Date.UTC(2025, 0, 6, 9);
+const STORM_SECONDS = 90;
+/** Longer than a dead link takes to be noticed, and a standing query to try again. */
+const CALM_SECONDS = 90;
+const LONGEST_QUERY_MS = 2 * MINUTE_MS;
+
+/** Plays real agents and the real protocol through one seed's faults, then lets the network heal. */
+export function runFaults(seed: number, sabotage: Sabotage = {}): Promise<FaultReport> {
+  return new FaultRun(seed, sabotage).play();
+}
+
+class FaultRun {
+  readonly counts = { queries: 0, answered: 0, hits: 0, pushes: 0 };
+  private readonly clock = new SimulatedClock(START);
+  private readonly dice: Dice;
+  private readonly weather: Weather;
+  private readonly cast: Cast;
+  private readonly referee: Referee;
+  private readonly feeds: Feed[] = [];
+  private readonly standing: { feed: Feed; query: Query; last?: Update }[] = [];
+
+  constructor(
+    private readonly seed: number,
+    sabotage: Sabotage,
+  ) {
+    this.dice = new Dice(`faults ${seed}`);
+    this.weather = new Weather(this.clock, this.dice);
+    this.cast = drawCast(this.clock, this.dice, this.weather, sabotage);
+    // Whatever its vice, a rogue calls the answers that it holds fresh for ever, unless it alters or hides them.
+    const hasReplays = this.cast.rogues.some(
+      ({ rogue }) => !['forge', 'stretch', 'stall'].includes(rogue.vice),
+    );
+    this.referee = new Referee(this.clock, hasReplays);
+    for (const { router, feed, skewMs } of this.cast.members) {
+      if (!feed) continue;
+      this.feeds.push(feed);
+      this.referee.origins.set(router.id, { feed, skewMs });
+    }
+  }
+
+  async play(): Promise<FaultReport> {
+    const { members, rogues } = this.cast;
+    for (const member of members) await this.start(member);
+    await this.pass(STORM_SECONDS, () => this.storm());
+    this.weather.calm();
+    await this.pass(CALM_SECONDS);
+    await this.checkHealed();
+    for (const { agent, router } of members) {
+      await agent.stop();
+      router.stop();
+    }
+    await this.clock.advance(LONGEST_QUERY_MS);
+    const sum = (name: keyof Member['router']['counters']): number =>
+      members.reduce((total, { router }) => total + router.counters[name], 0);
+    return {
+      seed: this.seed,
+      vices: rogues.map(({ rogue }) => rogue.vice),
+      counts: {
+        ...this.counts,
+        partitions: this.weather.partitions,
+        relayed: sum('requestsRelayed'),
+        refused: sum('requestsRefused'),
+        rejected: sum('answersRejected'),
+        lateByLag: this.referee.lateByLag,
+      },
+      violations: this.referee.violations,
+    };
+  }
+
+  private async start(member: Member): Promise<void> {
+    const { agent, skewMs } = member;
+    const { referee } = this;
+    agent.on('fetch', ({ query, fetched }) => referee.judge(query, fetched.answer, skewMs));
+    agent.on('query', ({ query, answer, result, hit }) => {
+      if (hit) this.counts.hits++;
+      if (answer) referee.judge(query, answer, skewMs, result?.quads);
+      this.checkBound(member);
+    });
+    agent.on('problem', (problem) => referee.report('crashed', problem.message));
+    await agent.start();
+    const feed = this.dice.pick(this.feeds.filter((other) => other !== member.feed));
+    const standing: FaultRun['standing'][number] = { feed, query: this.dice.pick(feed.queries.slice(0, 9)) };
+    this.standing.push(standing);
+    agent.subscribe(standing.query, (update) => {
+      this.counts.pushes++;
+      standing.last = update;
+      this.checkBound(member);
+    });
+  }
+
+  private async pass(seconds: number, eachSecond?: () => void): Promise<void> {
+    for (let second = 0; second < seconds; second++) {
+      this.weather.tick();
+      eachSecond?.();
+      await this.clock.advance(SECOND_MS);
+      for (const member of this.cast.members) this.checkBound(member);
+    }
+  }
+
+  private storm(): void {
+    const { dice } = this;
+    const anyQuery = (): Query => dice.pick(dice.pick(this.feeds).queries);
+    if (dice.chance(0.3)) dice.pick(this.feeds).change();
+    for (let count = 0; count < 2; count++) {
+      const [member, query] = [dice.pick(this.cast.members), anyQuery()];
+      this.clock.after(dice.between(0, SECOND_MS), () => void this.ask(member, query));
+    }
+    for (const station of this.cast.rogues) {
+      const { router, rogue } = station;
+      if (rogue.vice === 'flood' && dice.chance(0.05)) this.weather.inject(station, rogue.burst(anyQuery()));
+      if (!dice.chance(0.4)) continue;
+      router.fetch(anyQuery()).then(
+        // Only what honest origins signed is worth stealing.
+        ({ answer }) => this.referee.origins.has(answer.provider) && rogue.keep(answer),
+        () => {},
+      );
+    }
+  }
+
+  private async ask({ agent }: Member, query: Query): Promise<boolean> {
+    this.counts.queries++;
+    const cancel = this.clock.after(LONGEST_QUERY_MS, () => this.referee.report('unended', query.key));
+    try {
+      await agent.query(query);
+      this.counts.answered++;
+      return true;
+    } catch (error) {
+      if (!(error instanceof NoProviderError)) this.referee.report('crashed', messageOf(error));
+      return false;
+    } finally {
+      cancel();
+    }
+  }
+
+  private checkBound({ agent, cacheBytes }: Member): void {
+    if (agent.usedBytes > cacheBytes)
+      this.referee.report('over bound', `${agent.usedBytes} bytes in ${cacheBytes}`);
+  }
+
+  /** Refusing everything would break no other rule, so once the faults end everything must work again. */
+  private async checkHealed(): Promise<void> {
+    const { referee } = this;
+    for (const { feed, query, last } of this.standing) {
+      if (last?.kind === 'answer' && isDeepStrictEqual(last.result.quads, feed.present(query))) continue;
+      referee.report('not healed', `the standing query ${query.key} is behind`);
+    }
+    for (const member of this.cast.members) {
+      for (const query of this.feeds.map(({ queries }) => queries[4] as Query)) {
+        void this.ask(member, query).then((ok) => ok || referee.report('not healed', `${query.key} failed`));
+      }
+    }
+    await this.pass(30);
+    for (const { agent } of this.cast.members) {
+      const kept = (await agent.explain(undefined, Infinity)).filter(({ state }) => state === 'kept');
+      const keptBytes = kept.reduce((total, { sizeBytes }) => total + sizeBytes, 0);
+      if (keptBytes > agent.usedBytes)
+        referee.report('over bound', `${keptBytes} bytes count as ${agent.usedBytes}`);
+    }
+  }
+}
