@@ -8,8 +8,8 @@ import { plainContext } from '../dist/cache/policy-context.js';
 import { SemanticCache } from '../dist/cache/semantic-cache.js';
 import { formatTable } from '../dist/cli/print.js';
 import { Query } from '../dist/model/query.js';
+import { loadProfile } from '../dist/node/files/load.js';
 import { packagePath } from '../dist/node/paths.js';
-import { loadProfile } from '../dist/profile/read.js';
 import { DAY_MS, HOUR_MS, wallClock } from '../dist/util/clock.js';
 
 const ANSWER_BYTES = 100;

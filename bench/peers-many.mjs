@@ -10,7 +10,7 @@ import { itemProvider, itemQuery, median } from './peers-support.mjs';
 const PEERS = Number(process.argv[2] ?? 200);
 const DIALS_EACH = 4;
 const QUERIES_EACH = 20;
-const LONGEST_WAIT_MS = 20_000;
+const MAX_WAIT_MS = 20_000;
 const random = seedrandom('peers');
 const otherThan = (index) => (index + 1 + Math.floor(random() * (PEERS - 1))) % PEERS;
 
@@ -46,7 +46,7 @@ const plans = peers.map((_, index) =>
 await phase('routes settle', async () => {
   const routed = () =>
     peers.every(({ network }, index) => plans[index].every((query) => network.canReach(query)));
-  const end = performance.now() + LONGEST_WAIT_MS;
+  const end = performance.now() + MAX_WAIT_MS;
   while (!routed() && performance.now() < end) await sleep(500);
 });
 

@@ -1,10 +1,10 @@
 // How much each scope scheme gains on a real map. Usage: node bench/place-scopes.mjs MAP.osm.pbf CATEGORY
 import seedrandom from 'seedrandom';
-import { loadPlaceFile } from '../dist/geo/files/place-file.js';
 import { scopeContains } from '../dist/geo/scope-geometry.js';
 import { SCOPE_SCHEMES } from '../dist/geo/valid-scope.js';
 import { parseQuery } from '../dist/model/query.js';
 import { scopeBytes } from '../dist/model/scope.js';
+import { loadPlaceFile } from '../dist/node/files/load.js';
 import { PlaceProvider } from '../dist/provider/place-provider.js';
 
 const POINTS = 2000;

@@ -7,10 +7,10 @@ import { narrow } from '../dist/cache/containment.js';
 import { DEFAULT_POLICY, policyNamed } from '../dist/cache/policies/registry.js';
 import { plainContext } from '../dist/cache/policy-context.js';
 import { SemanticCache } from '../dist/cache/semantic-cache.js';
-import { loadPlaceFile } from '../dist/geo/files/place-file.js';
 import { scopeContains } from '../dist/geo/scope-geometry.js';
 import { measureBytes } from '../dist/model/answer.js';
 import { parseQuery } from '../dist/model/query.js';
+import { loadPlaceFile } from '../dist/node/files/load.js';
 import { PlaceProvider } from '../dist/provider/place-provider.js';
 
 const ROUNDS = 5;

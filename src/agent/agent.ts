@@ -15,17 +15,17 @@ import { Alarm } from '../util/alarm.js';
 import { type Cancel, type Clock, SECOND_MS } from '../util/clock.js';
 import { Emitter } from '../util/emitter.js';
 import { observeBeliefs } from './context/beliefs.js';
-import { Context } from './context/owner-context.js';
+import { OwnerContext } from './context/owner-context.js';
 import { History } from './history/history.js';
 import type { AgentOptions, QueryOptions } from './options.js';
 import { Budget } from './prefetch/budget.js';
 import { describePlan } from './prefetch/plan.js';
 import { Planner } from './prefetch/planner.js';
 import { Prefetcher } from './prefetch/prefetcher.js';
-import { ASKED, type Note, noteOf } from './query/entry-metadata.js';
-import { Fetcher, type Flight } from './query/fetcher.js';
+import { ASKED, type EntryMetadata, metadataOf } from './query/entry-metadata.js';
+import { Fetcher, type PendingFetch } from './query/fetcher.js';
 import { LocalProviders } from './query/local-providers.js';
-import { Holdings } from './query/persistent-cache.js';
+import { PersistentCache } from './query/persistent-cache.js';
 import { emptyStats, resultOf } from './query/result.js';
 import { Sharing } from './query/sharing.js';
 import { StandingQueries } from './query/standing-queries.js';
@@ -37,9 +37,9 @@ export class Agent {
   private readonly clock: Clock;
   private readonly events = new Emitter<AgentEvents>();
   private readonly log = new History();
-  private readonly context: Context;
+  private readonly context: OwnerContext;
   private readonly policy: Policy;
-  private readonly holdings: Holdings;
+  private readonly holdings: PersistentCache;
   private readonly cache: SemanticCache;
   private readonly local: LocalProviders;
   private readonly sharing: Sharing;
@@ -59,14 +59,14 @@ export class Agent {
     const { clock, network, policy = DEFAULT_POLICY } = options;
     const failed = (error: unknown): undefined => this.failed(error);
     this.clock = clock;
-    const context = new Context(options, this.log, {
+    const context = new OwnerContext(options, this.log, {
       observe: (profile, now) => observeBeliefs(profile, this.cache, now),
       changed: () => this.contextChanged(),
       failed,
     });
     this.context = context;
     this.policy = (typeof policy === 'string' ? policyNamed(policy) : policy)(context);
-    this.holdings = new Holdings(this.policy, context, options.store, {
+    this.holdings = new PersistentCache(this.policy, context, options.store, {
       evicted: (query) => {
         this.stats.evictions++;
         this.events.emit('evict', { query });
@@ -183,7 +183,7 @@ export class Agent {
     if (entry === undefined) return this.miss(query, now, circumstances.private, options);
     this.stats.hits++;
     if (circumstances.private) this.holdings.hide(entry);
-    const note = noteOf(entry);
+    const note = metadataOf(entry);
     if (note?.unusedIn) {
       note.unusedIn.bytesPrefetchedUnused -= entry.sizeBytes;
       note.unusedIn = undefined;
@@ -233,7 +233,7 @@ export class Agent {
 
   /** Says, once it is known, which activity the last query was made in, and that it was made here. */
   labelLastQuery(activity: string): void {
-    this.context.interests.ties.unreadLast();
+    this.context.interests.affinity.unreadLast();
     this.log.amendLast(this.context.during(activity));
   }
 
@@ -332,7 +332,7 @@ export class Agent {
 
   private landed(
     fetched: Fetched,
-    { query, reason, implicit, references, private: hidden }: Flight,
+    { query, reason, implicit, references, private: hidden }: PendingFetch,
   ): Entry | undefined {
     const { stats } = this;
     const { sizeBytes, quads } = fetched.answer;
@@ -347,7 +347,7 @@ export class Agent {
     this.events.emit('fetch', { query, fetched, reason });
     // "Nothing matches" speaks for the providers in reach just now, so it is not kept.
     if (this.stopped || (quads.length === 0 && !query.place)) return undefined;
-    const note: Note | undefined =
+    const note: EntryMetadata | undefined =
       reason !== ASKED || hidden ? { reason, private: hidden, unusedIn } : undefined;
     const entry = this.holdings.admit(fetched, this.clock.now(), references, note);
     if (this.context.profile.beliefs?.length) {

@@ -9,7 +9,7 @@ export class Entry<State = unknown> implements Held {
   /** Its position in the expiry index. */
   expirySlot = 0;
   /** The agent's own. Most entries need none. */
-  note: unknown = undefined;
+  metadata: unknown = undefined;
 
   constructor(
     public answer: Answer,

@@ -45,7 +45,7 @@ export interface Funds {
 /** The best thing to fetch now, if anything is worth it, and when to ask again if nothing happens. */
 export interface Forecast {
   /** `text` says why, for people. */
-  readonly wish?: { readonly query: Query; readonly text: string };
+  readonly candidate?: { readonly query: Query; readonly text: string };
   readonly againAt: number;
 }
 

@@ -1,17 +1,17 @@
 /** An item's place in a `Queue`. It can move from one queue to another. */
-export class Link<T> {
-  older: Link<T> | undefined = undefined;
-  newer: Link<T> | undefined = undefined;
+export class QueueNode<T> {
+  older: QueueNode<T> | undefined = undefined;
+  newer: QueueNode<T> | undefined = undefined;
 
   constructor(readonly item: T) {}
 }
 
 /** A doubly linked list from oldest to newest; every operation takes constant time. */
 export class Queue<T> {
-  oldest: Link<T> | undefined = undefined;
-  newest: Link<T> | undefined = undefined;
+  oldest: QueueNode<T> | undefined = undefined;
+  newest: QueueNode<T> | undefined = undefined;
 
-  push(link: Link<T>): Link<T> {
+  push(link: QueueNode<T>): QueueNode<T> {
     link.older = this.newest;
     link.newer = undefined;
     if (this.newest) this.newest.newer = link;
@@ -20,14 +20,14 @@ export class Queue<T> {
     return link;
   }
 
-  remove({ older, newer }: Link<T>): void {
+  remove({ older, newer }: QueueNode<T>): void {
     if (older) older.newer = newer;
     else this.oldest = newer;
     if (newer) newer.older = older;
     else this.newest = older;
   }
 
-  renew(link: Link<T>): void {
+  renew(link: QueueNode<T>): void {
     this.remove(link);
     this.push(link);
   }

@@ -3,7 +3,7 @@ import { COMMON_PREFIXES, isLiteral, type Term, textOf, XSD } from '../model/ter
 import type { QueryDocument } from '../server/api/documents.js';
 import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from '../util/clock.js';
 
-const LONGEST_LITERAL = 200;
+const MAX_LITERAL = 200;
 
 /** A term in the short form that `daypack query` takes. A long literal is cut. */
 export function describeTerm(term: Term): string {
@@ -12,7 +12,7 @@ export function describeTerm(term: Term): string {
     return known ? `${known[0]}:${term.slice(known[1].length)}` : term;
   }
   const text = textOf(term);
-  if (text.length > LONGEST_LITERAL) return `"${text.slice(0, 40)}…" (${text.length} characters)`;
+  if (text.length > MAX_LITERAL) return `"${text.slice(0, 40)}…" (${text.length} characters)`;
   const suffix = term.slice(text.length + 2);
   if (['integer', 'decimal', 'boolean'].some((type) => suffix === `^^${XSD}${type}`)) return text;
   return suffix.startsWith('^^') ? `"${text}"^^${describeTerm(suffix.slice(2))}` : term;

@@ -2,7 +2,7 @@ const QUIET_MS = 1000;
 const TERMINAL_EVERY_MS = 200;
 const LOG_EVERY_MS = 5000;
 /** Before this, start-up would swamp the guess at the time left. */
-const LEAST_SHARE_TO_GUESS = 0.1;
+const MIN_SHARE_TO_GUESS = 0.1;
 const BAR_CELLS = 24;
 const CLEAR_LINE = '\r\u001b[K';
 
@@ -20,7 +20,7 @@ export class Progress {
     const share = Math.min(1, done / total);
     const seconds = Math.ceil(((now - this.startedAt) * (1 - share)) / share / 1000);
     const left = `, about ${seconds > 90 ? `${Math.round(seconds / 60)} min` : `${seconds} s`} left`;
-    const text = `${Math.floor(share * 100)}% simulated${share < LEAST_SHARE_TO_GUESS ? '' : left}`;
+    const text = `${Math.floor(share * 100)}% simulated${share < MIN_SHARE_TO_GUESS ? '' : left}`;
     const bar = '█'.repeat(Math.round(share * BAR_CELLS)).padEnd(BAR_CELLS, '░');
     process.stderr.write(isTTY ? `${CLEAR_LINE}${bar} ${text}` : `${text}\n`);
     this.drawn = isTTY;

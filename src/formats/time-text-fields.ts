@@ -17,12 +17,12 @@ const WEEKDAY = /\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\b\.?|\bat\b|(?<=\d)(?:s
 const MONTHS = 'january february march april may june july august september october november december'.split(
   ' ',
 );
-const LONGEST_TEXT = 80;
+const MAX_TEXT = 80;
 
 export function readTimeFields(written: string): TimeFields | undefined {
   const iso = ISO.exec(written);
   if (iso) return fromDigits(iso);
-  if (written.length > LONGEST_TEXT) return undefined;
+  if (written.length > MAX_TEXT) return undefined;
   const text = written.normalize('NFKC').trim().toLowerCase();
   const compact = COMPACT.exec(text);
   if (compact) return fromDigits(compact);

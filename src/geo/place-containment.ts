@@ -18,7 +18,7 @@ interface Knowledge {
 }
 
 /** Up to this many places, measuring them all is quicker than an index. */
-const MOST_UNINDEXED = 128;
+const MAX_UNINDEXED = 128;
 
 const knowledge = new WeakMap<Answer, Knowledge>();
 
@@ -93,7 +93,7 @@ function nearestKnown(
 }
 
 function search(known: Knowledge, wanted: Search): Ranked<DescribedPlace>[] {
-  if (known.places.length <= MOST_UNINDEXED) {
+  if (known.places.length <= MAX_UNINDEXED) {
     return rankFrom(wanted.at, known.places)
       .filter(({ metres }) => metres <= radiusOf(wanted))
       .slice(0, wanted.k);

@@ -7,7 +7,7 @@ import { dot, lengthOf, meanPoint, minus, Plane, type Vector, vectorOf, type Xy 
 // Rounding error in the difference of two unit vectors. It decides where two sites are almost one.
 const VECTOR_ERROR = 4e-15;
 /** A cell with more neighbours, such as the middle of a huge ring, would cost far more than it could save. */
-const MOST_RIVALS = 2048;
+const MAX_RIVALS = 2048;
 
 /** Enough sites around a cell to hold nearly all of its neighbours. */
 const NEARBY_SITES = 24;
@@ -43,7 +43,7 @@ export function voronoiCell(index: SiteIndex, found: readonly Found[], frame: re
     const farthest = Math.max(...members.map(({ site }) => distanceMetres(point, site)));
     const [rival] = index.nearestSites(point, 1, farthest, (at) => !seen.has(at));
     if (!rival || distanceMetres(point, rival) > farthest + SLACK_METRES) checked.add(corner);
-    else if (seen.size > members.length + MOST_RIVALS) return [];
+    else if (seen.size > members.length + MAX_RIVALS) return [];
     else exclude(rival);
   }
   const corners = ring.filter((corner, at) => !isBeside(corner, ring.at(at - 1) as Xy));

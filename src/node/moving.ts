@@ -1,18 +1,17 @@
 import { existsSync } from 'node:fs';
 import seedrandom from 'seedrandom';
 import type { Agent } from '../agent/agent.js';
-import { loadPlaceFile } from '../geo/files/place-file.js';
-import { Field } from '../geo/movement/field.js';
-import { loadTrack } from '../geo/movement/gpx.js';
 import { type Movement, playMovement } from '../geo/movement/movement.js';
 import { roadTrips } from '../geo/movement/on-roads.js';
 import { randomWaypoint } from '../geo/movement/open-ground.js';
 import { Path } from '../geo/movement/path.js';
+import { Rectangle } from '../geo/movement/rectangle.js';
 import { Timetable } from '../geo/movement/timetable.js';
 import { InputError } from '../model/errors.js';
 import type { Point } from '../model/place.js';
 import { Schedule } from '../profile/schedule.js';
 import { type Cancel, type Clock, MINUTE_MS } from '../util/clock.js';
+import { loadPlaceFile, loadTrack } from './files/load.js';
 
 const FIELD_METRES = 2000;
 const WALKING = { speeds: [1, 2], pauseMs: MINUTE_MS } as const;
@@ -46,7 +45,7 @@ async function movementOf(agent: Agent, clock: Clock, choice: MovementChoice): P
   if (move === 'waypoint') {
     if (!start) throw new InputError('--move waypoint needs --location to start from');
     return new Path(
-      randomWaypoint(new Field(start, FIELD_METRES, FIELD_METRES), { ...WALKING, random, start }),
+      randomWaypoint(new Rectangle(start, FIELD_METRES, FIELD_METRES), { ...WALKING, random, start }),
     );
   }
   if (!existsSync(move))

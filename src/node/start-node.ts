@@ -1,20 +1,19 @@
 import { Agent } from '../agent/agent.js';
 import type { Status } from '../agent/reports.js';
 import { policyNamed } from '../cache/policies/registry.js';
-import { readText } from '../formats/text-file.js';
 import { DaypackError, messageOf } from '../model/errors.js';
 import { KiB } from '../model/limits.js';
 import type { Provider } from '../model/provider.js';
 import { type LiveNetwork, startNetwork } from '../peers/libp2p/network.js';
-import { loadProfile } from '../profile/read.js';
 import { HttpProvider } from '../provider/http/http-provider.js';
-import { loadHttpSource } from '../provider/http/source-config.js';
-import { RuleSet } from '../rules/rule-set.js';
 import { LevelStore } from '../store/level-store.js';
 import { wallClock as clock } from '../util/clock.js';
+import { loadProfile, loadRules } from './files/load.js';
+import { readText } from './files/read.js';
 import { loadIdentity } from './identity.js';
 import type { CreateAgentOptions } from './options.js';
 import { type Problem, ProblemLog } from './problem-log.js';
+import { loadHttpSource } from './providers/http-source.js';
 import { openProvider } from './providers/open-provider.js';
 import { reloadingProvider } from './providers/reloading-provider.js';
 import { watchFiles } from './providers/watch-file.js';
@@ -96,7 +95,7 @@ async function assemble(
     ));
   const rules = await follow(
     settings.rules,
-    () => RuleSet.load(settings.rules),
+    () => loadRules(settings.rules),
     (next) => agent?.setRules(next),
   );
   const providers = await openProviders(settings, onProblem, defer);

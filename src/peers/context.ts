@@ -4,7 +4,7 @@ import type { Counters, NetworkEvents } from './events.js';
 import type { Keys } from './identity.js';
 
 /** What every part of one node's router shares. */
-export interface Context {
+export interface RouterContext {
   readonly keys: Keys;
   /** The time of answers, which a swarm speeds up. */
   readonly clock: Clock;

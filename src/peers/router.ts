@@ -11,14 +11,14 @@ import { PEER_LIMITS } from './limits.js';
 import type { Asking } from './requests/attempt.js';
 import { ClockProbes } from './requests/clock-probe.js';
 import { Freshness } from './requests/freshness.js';
-import { audienceOf, Search } from './requests/hedged-fetch.js';
-import { Server } from './requests/request-handler.js';
+import { audienceOf, HedgedFetch } from './requests/hedged-fetch.js';
+import { RequestHandler } from './requests/request-handler.js';
 import { StandingQuery } from './requests/standing-query.js';
 import { Announcer } from './routing/announcer.js';
 import { Directory } from './routing/directory.js';
 import { Neighbourhood } from './routing/neighbourhood.js';
 import { type Finder, Reach } from './routing/reach.js';
-import type { Link, Parting } from './session/channel.js';
+import type { Channel, CloseReason } from './session/channel.js';
 
 export interface RouterOptions {
   readonly keys: Keys;
@@ -41,10 +41,10 @@ export class Router implements Network {
   readonly events = new Emitter<NetworkEvents>();
   readonly reach: Reach;
   private readonly asking: Asking;
-  private readonly server: Server;
+  private readonly server: RequestHandler;
   private readonly announcer: Announcer;
   private readonly neighbourhood: Neighbourhood;
-  private readonly searches = new Set<Search>();
+  private readonly searches = new Set<HedgedFetch>();
   private readonly standing = new Set<StandingQuery>();
   private isStopped = false;
 
@@ -75,13 +75,13 @@ export class Router implements Network {
     const freshness = new Freshness();
     const probes = new ClockProbes(context, freshness);
     this.asking = { ...context, directory, freshness, probes, reach: this.reach, finder };
-    this.server = new Server(this.asking, directory, relay);
+    this.server = new RequestHandler(this.asking, directory, relay);
     this.announcer = new Announcer(wireClock, directory, relay);
     this.neighbourhood = new Neighbourhood(this.asking, this.server, this.announcer);
   }
 
   /** Starts a session on the link, or closes it. */
-  attach(link: Link): void {
+  attach(link: Channel): void {
     if (this.isStopped) link.close('peer');
     else this.neighbourhood.attach(link);
   }
@@ -97,7 +97,7 @@ export class Router implements Network {
   }
 
   /** Closes every link. */
-  disconnect(parting: Parting): void {
+  disconnect(parting: CloseReason): void {
     this.neighbourhood.closeAll(parting);
   }
 
@@ -114,7 +114,7 @@ export class Router implements Network {
           signal?.removeEventListener('abort', abort);
           tell(value);
         };
-      const search = new Search(this.asking, query, options, {
+      const search = new HedgedFetch(this.asking, query, options, {
         found: settle(resolve),
         failed: settle(reject),
       });

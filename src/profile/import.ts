@@ -13,12 +13,12 @@ import { DEFAULT_RADIUS_METRES, profileFromRdf } from './from-rdf.js';
 import type { Profile } from './model.js';
 import { refusalOf } from './read.js';
 import { type ClassName, dp, propertyOf } from './vocabulary.js';
-import { TurtleDocument } from './write.js';
+import { TurtleDocument } from './write/document.js';
 import { machineZone } from './zone.js';
 
 export { CALENDAR_BYTES } from './calendar/parse.js';
 
-const MOST_WARNINGS = 20;
+const MAX_WARNINGS = 20;
 
 export interface ImportOptions {
   readonly file: string;
@@ -73,7 +73,7 @@ export function importCalendar(icsText: string, turtleText: string, options: Imp
     [...merge.added, ...merge.updated].map((key) => entries.get(key) as CalendarEntry),
   );
 
-  const more = warnings.splice(MOST_WARNINGS).length;
+  const more = warnings.splice(MAX_WARNINGS).length;
   if (more > 0) warn(`${more} more warnings`);
   const text = appendSlots(showSlots(document.toString()), merge.added.map(slotOf));
   return { text, summary: { ...merge.summary, warnings } };

@@ -22,8 +22,8 @@ export interface LearnOptions {
   readonly written?: Profile;
 }
 
-const MOST_NEEDS = 8;
-const LEAST_NEED_DAYS = 2;
+const MAX_NEEDS = 8;
+const MIN_NEED_DAYS = 2;
 
 /** Finds the slots, places and needs that recur in what the owner did. Every statement has a confidence. */
 export function learnProfile(observations: Iterable<Observation>, options: LearnOptions): Profile {
@@ -45,7 +45,7 @@ export function learnProfile(observations: Iterable<Observation>, options: Learn
   const slots: Slot[] = [];
   for (const [name, during] of groupBy(sightings, (sighting) => sighting.activities)) {
     const days = daysOf(during);
-    if (days.length < LEAST_NEED_DAYS) continue;
+    if (days.length < MIN_NEED_DAYS) continue;
     const windows = findWindows(during, memory);
     const confidences = [memory.confidence(days, memory.seenDays), ...windows.map((each) => each.confidence)];
     const confidence = Math.max(...confidences.map((each) => each ?? 0));
@@ -94,8 +94,8 @@ function needsOf(during: readonly Sighting[], activityDays: readonly number[], m
   const needs: Required<Need>[] = [];
   for (const asked of groupBy(during, ({ key }) => [key]).values()) {
     const days = daysOf(asked);
-    const confidence = days.length < LEAST_NEED_DAYS ? undefined : memory.confidence(days, activityDays);
+    const confidence = days.length < MIN_NEED_DAYS ? undefined : memory.confidence(days, activityDays);
     if (confidence) needs.push({ query: asked[0]?.query as QueryInput, standing: false, confidence });
   }
-  return needs.sort((a, b) => b.confidence - a.confidence).slice(0, MOST_NEEDS);
+  return needs.sort((a, b) => b.confidence - a.confidence).slice(0, MAX_NEEDS);
 }

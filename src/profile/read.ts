@@ -1,5 +1,4 @@
 import { readRdf } from '../formats/rdf/reader.js';
-import { readText } from '../formats/text-file.js';
 import { InputError } from '../model/errors.js';
 import { MiB } from '../model/limits.js';
 import { profileFromRdf } from './from-rdf.js';
@@ -27,12 +26,6 @@ export async function checkProfile(text: string, file: string): Promise<CheckedP
     if (!(error instanceof InputError)) throw error;
     return { problems: [{ line: error.line ?? 1, message: error.problem }] };
   }
-}
-
-export async function loadProfile(file: string): Promise<Profile> {
-  const { profile, problems } = await checkProfile(await readText(file, PROFILE_BYTES), file);
-  if (profile) return profile;
-  throw refusalOf(problems, file);
 }
 
 /** The error for a profile with problems: the first of them, and how to see the rest. */

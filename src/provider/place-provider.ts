@@ -17,7 +17,7 @@ export interface PlaceProviderOptions extends ScopeOptions {
 }
 
 /** Each set holds its own indexes, and after a search by road its own copy of the road graph. */
-const MOST_SETS_KEPT = 32;
+const MAX_SETS_KEPT = 32;
 /** So a large map keeps fewer: about this many road segments over all of them. */
 const SEGMENTS_KEPT = 3_000_000;
 
@@ -39,7 +39,7 @@ export class PlaceProvider implements Provider {
     options: PlaceProviderOptions = {},
   ) {
     const { places, roads } = data;
-    this.sets = new Memo(Math.min(MOST_SETS_KEPT, Math.ceil(SEGMENTS_KEPT / (roads?.segments.length ?? 1))));
+    this.sets = new Memo(Math.min(MAX_SETS_KEPT, Math.ceil(SEGMENTS_KEPT / (roads?.segments.length ?? 1))));
     this.options = { ...options, serviceArea: options.serviceArea ?? serviceAreaOf(places) };
     for (const place of places) {
       for (const category of place.categories ?? []) {

@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { type Row, readTable } from '../formats/table/table.js';
+import { readTable, type TableRow } from '../formats/table/table.js';
 import { InputError } from '../model/errors.js';
 import { DP, literal, type Quad } from '../model/terms.js';
 import { iriPart } from './iri-part.js';
@@ -47,7 +47,7 @@ export function tableQuads(text: string, file: string, onProblem: (problem: Inpu
 }
 
 /** A column called `id` or the like, else the first, if it tells the rows apart; else -1. */
-function findIdColumn(names: readonly string[], rows: readonly Row[]): number {
+function findIdColumn(names: readonly string[], rows: readonly TableRow[]): number {
   const candidates = [...ID_HEADERS.map((name) => names.indexOf(name)), 0];
   const distinct = (column: number): boolean =>
     new Set(rows.map(({ cells }) => cells[column]).filter(Boolean)).size === rows.length;

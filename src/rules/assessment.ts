@@ -38,9 +38,9 @@ export interface Assessment {
   readonly validUntil: number;
 }
 
-export const LEAST_UTILITY = 1;
-export const MOST_UTILITY = 10;
+export const MIN_UTILITY = 1;
+export const MAX_UTILITY = 10;
 
 export function shifted(utility: number, add: number): number {
-  return Math.min(MOST_UTILITY, Math.max(LEAST_UTILITY, utility + add));
+  return Math.min(MAX_UTILITY, Math.max(MIN_UTILITY, utility + add));
 }

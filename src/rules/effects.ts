@@ -1,4 +1,4 @@
-import { type ActivityAssessment, type Assessment, LEAST_UTILITY, shifted } from './assessment.js';
+import { type ActivityAssessment, type Assessment, MIN_UTILITY, shifted } from './assessment.js';
 import type { Decision } from './decider.js';
 import type { ActivityState, TopicState, World } from './facts.js';
 import type { Rule } from './rule.js';
@@ -93,7 +93,7 @@ function aimedAt(
 }
 
 function assessActivity(activity: ActivityState, rules: Decision): ActivityAssessment {
-  let utility = LEAST_UTILITY;
+  let utility = MIN_UTILITY;
   let rule = NO_RULE;
   let trigger: string | undefined;
   for (const { effect, name, target } of rules) {

@@ -120,13 +120,13 @@ export function sinceMidnightMs({ zone, now }: World): number {
   return wall - midnightOf(wall);
 }
 
-const LEAST_METRES_PER_DEGREE = 110_000;
+const MIN_METRES_PER_DEGREE = 110_000;
 
 export function isWithin({ at, radiusMetres }: ProfilePlace, location: Point | undefined): boolean {
   if (!at || !location) return false;
   // Latitude alone rules out most places, with no trigonometry.
   return (
-    Math.abs(at.lat - location.lat) * LEAST_METRES_PER_DEGREE <= radiusMetres &&
+    Math.abs(at.lat - location.lat) * MIN_METRES_PER_DEGREE <= radiusMetres &&
     distanceMetres(at, location) <= radiusMetres
   );
 }

@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { LimitError } from '../model/errors.js';
 import { MiB } from '../model/limits.js';
-import { LEAST_UTILITY, MOST_UTILITY } from './assessment.js';
+import { MAX_UTILITY, MIN_UTILITY } from './assessment.js';
 import { factNamed } from './facts.js';
 import { JsonPart } from './json-part.js';
 import { readCondition } from './read-condition.js';
@@ -11,7 +11,7 @@ export const RULE_FILE_BYTES = MiB;
 export const MAX_RULES = 1000;
 
 const VERSION = 1;
-const UTILITY_RANGE = MOST_UTILITY - LEAST_UTILITY;
+const UTILITY_RANGE = MAX_UTILITY - MIN_UTILITY;
 
 /** The earlier rules with a file's added. A rule of the same name takes the earlier one's place. */
 export function withRuleFile(earlier: readonly Rule[], text: string, file: string): Rule[] {
@@ -68,7 +68,7 @@ function readEvent(part: JsonPart): Pick<Rule, 'effect' | 'target'> {
     return { effect: { kind: 'add', add: add.number(-UTILITY_RANGE, UTILITY_RANGE) }, target };
   if (add || !value) return (params ?? part).fail('a utility needs "params" with either "value" or "add"');
   if (value.type !== 'object')
-    return { effect: { kind: 'set', value: value.number(LEAST_UTILITY, MOST_UTILITY) }, target };
+    return { effect: { kind: 'set', value: value.number(MIN_UTILITY, MAX_UTILITY) }, target };
   named?.fail('nearness is each activity\'s own, so it cannot go with "for"; test the fact "activity"');
   return { effect: { kind: 'set', value: value.fields(['fact']).fact.choice(['nearness']) }, target };
 }

@@ -1,5 +1,4 @@
 import { readFileSync } from 'node:fs';
-import { readText } from '../formats/text-file.js';
 import { packagePath } from '../node/paths.js';
 import type { Profile } from '../profile/model.js';
 import type { Assessment, Situation } from './assessment.js';
@@ -7,7 +6,7 @@ import { Decider, type Decision } from './decider.js';
 import { Effects } from './effects.js';
 import { NextChange } from './next-change.js';
 import type { Rule, Scope } from './rule.js';
-import { RULE_FILE_BYTES, withRuleFile } from './rule-file.js';
+import { withRuleFile } from './rule-file.js';
 import { Timeline } from './timeline.js';
 
 const DEFAULT_RULES = packagePath('profiles/rules/default.json');
@@ -30,13 +29,6 @@ export class RuleSet {
   static defaults(): RuleSet {
     RuleSet.shared ??= new RuleSet(withRuleFile([], readFileSync(DEFAULT_RULES, 'utf8'), DEFAULT_RULES));
     return RuleSet.shared;
-  }
-
-  /** The default rules, then those of each file in turn. */
-  static async load(files: readonly string[]): Promise<RuleSet> {
-    let set = RuleSet.defaults();
-    for (const file of files) set = set.with(await readText(file, RULE_FILE_BYTES), file);
-    return set;
   }
 
   /** A new set: these rules, then those in the text of a rule file. */

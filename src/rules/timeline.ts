@@ -2,7 +2,7 @@ import type { Occurrence, Profile, ProfilePlace } from '../profile/model.js';
 import { Schedule, type Series } from '../profile/schedule.js';
 import { zoneNamed } from '../profile/zone.js';
 import { DAY_MS } from '../util/clock.js';
-import { LEAST_UTILITY, MOST_UTILITY, type Situation } from './assessment.js';
+import { MAX_UTILITY, MIN_UTILITY, type Situation } from './assessment.js';
 import { type ActivityState, isWithin, type TopicState, toldPlace, type World } from './facts.js';
 
 /** The nearness of the next activity. It leaves room for a rule to add to it and stay under a running one. */
@@ -105,7 +105,7 @@ function stateOf(track: Track, now: number): ActivityState {
     place: slot?.place ?? track.place,
     slot,
     active,
-    nearness: active ? MOST_UTILITY : LEAST_UTILITY,
+    nearness: active ? MAX_UTILITY : MIN_UTILITY,
   };
 }
 
@@ -121,6 +121,6 @@ function scaleNearness(activities: readonly ActivityState[], now: number): void 
   for (const activity of activities) {
     if (!activity.slot || activity.active || activity.slot.start > last) continue;
     const share = last === first ? 1 : (last - activity.slot.start) / (last - first);
-    activity.nearness = LEAST_UTILITY + share * (NEAREST - LEAST_UTILITY);
+    activity.nearness = MIN_UTILITY + share * (NEAREST - MIN_UTILITY);
   }
 }

@@ -15,7 +15,7 @@ export interface Clock {
 }
 
 // Node fires a longer timer at once, and a laptop that sleeps stops its timers while the wall clock goes on.
-const LONGEST_TIMER_MS = MINUTE_MS;
+const MAX_TIMER_MS = MINUTE_MS;
 
 export const wallClock: Clock = {
   now: Date.now,
@@ -24,8 +24,8 @@ export const wallClock: Clock = {
     let timer: NodeJS.Timeout;
     const wait = (leftMs: number): void => {
       timer =
-        leftMs > LONGEST_TIMER_MS
-          ? setTimeout(() => wait(dueAt - Date.now()), LONGEST_TIMER_MS)
+        leftMs > MAX_TIMER_MS
+          ? setTimeout(() => wait(dueAt - Date.now()), MAX_TIMER_MS)
           : setTimeout(task, Math.max(0, leftMs));
     };
     wait(delayMs);

@@ -1,7 +1,7 @@
 import type { Cancel, Clock } from './clock.js';
 import { Heap } from './heap.js';
 
-const MOST_IN_A_TURN = 256;
+const MAX_IN_A_TURN = 256;
 
 /** A discrete-event clock: time jumps from task to task, and tasks due together run in the order they were set. */
 export class SimulatedClock implements Clock {
@@ -21,7 +21,7 @@ export class SimulatedClock implements Clock {
   /** Runs every task due by `end`, letting promises settle after each. With no `end`, runs until none is left. */
   async runUntil(end = Infinity): Promise<void> {
     // Node settles promises between immediates even when they share a turn of the loop, and a turn is slow.
-    for (let batch = 2; await this.runBatch(batch, end); ) batch = Math.min(MOST_IN_A_TURN, batch * 2);
+    for (let batch = 2; await this.runBatch(batch, end); ) batch = Math.min(MAX_IN_A_TURN, batch * 2);
     if (end !== Infinity) this.time = Math.max(this.time, end);
   }
 

@@ -2,7 +2,7 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { parseQuery } from '../../src/model/query.js';
-import { loadProfile } from '../../src/profile/read.js';
+import { loadProfile } from '../../src/node/files/load.js';
 import { historyCsv } from '../../src/server/api/documents.js';
 import { startServer } from '../../src/server/server.js';
 import { daypack, scratch } from '../support/cli.js';

@@ -2,8 +2,9 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { decodeText, readText } from '../../src/formats/text-file.js';
+import { decodeText } from '../../src/formats/text-file.js';
 import { LimitError } from '../../src/model/errors.js';
+import { readText } from '../../src/node/files/read.js';
 import { scratch } from '../support/cli.js';
 
 const TEXT = 'Café – 5 €';

@@ -2,22 +2,23 @@ import seedrandom from 'seedrandom';
 import { describe, expect, it } from 'vitest';
 import { destination, distanceMetres } from '../../src/geo/distance.js';
 import { nextMotion } from '../../src/geo/motion.js';
-import { Field } from '../../src/geo/movement/field.js';
-import { loadTrack, readGpx } from '../../src/geo/movement/gpx.js';
+import { readGpx } from '../../src/geo/movement/gpx.js';
 import { playMovement } from '../../src/geo/movement/movement.js';
 import { roadCruise, roadTrips } from '../../src/geo/movement/on-roads.js';
 import { randomDirection, randomWaypoint } from '../../src/geo/movement/open-ground.js';
 import { Path } from '../../src/geo/movement/path.js';
+import { Rectangle } from '../../src/geo/movement/rectangle.js';
 import { Timetable } from '../../src/geo/movement/timetable.js';
 import { RoadNetwork } from '../../src/geo/roads/road-network.js';
 import { InputError, LimitError } from '../../src/model/errors.js';
+import { loadTrack } from '../../src/node/files/load.js';
 import { HOUR_MS, MINUTE_MS } from '../../src/util/clock.js';
 import { SimulatedClock } from '../../src/util/simulated-clock.js';
 import { hasSharedData, sharedData } from '../support/shared-data.js';
 
 const HOME = { lat: 60, lon: 179.995 };
 const WORK = destination(HOME, 90, 6000);
-const field = new Field(HOME, 1000, 600);
+const field = new Rectangle(HOME, 1000, 600);
 const first = (count, fixes) => Array.from({ length: count }, () => fixes.next().value);
 const legs = (fixes) =>
   fixes.slice(1).map((to, index) => ({

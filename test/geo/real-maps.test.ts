@@ -1,6 +1,6 @@
 import seedrandom from 'seedrandom';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { loadPlaceFile } from '../../src/geo/files/place-file.js';
+import { loadPlaceFile } from '../../src/node/files/load.js';
 import { PlaceProvider } from '../../src/provider/place-provider.js';
 import { hasSharedData, sharedData } from '../support/shared-data.js';
 import { dijkstraOn } from './roads/dijkstra.js';

@@ -6,7 +6,7 @@ import { runOf } from '../../src/lab/compare/run.js';
 import { curvesOf } from '../../src/lab/report/curves.js';
 import { renderPage } from '../../src/lab/report/page.js';
 import { linePlotSvg } from '../../src/lab/report/plot.js';
-import { randomSpells } from '../../src/lab/simulator/outages.js';
+import { randomOutages } from '../../src/lab/simulator/outages.js';
 import { randomFor } from '../../src/lab/simulator/random.js';
 
 const tally = (requests, hits, turnarounds) => ({
@@ -34,7 +34,7 @@ test('a run pools its agents', () => {
 });
 
 test.each([0.1, 0.5, 0.9])('random outages cover %f of the time', (share) => {
-  const spells = randomSpells({ start: 0, end: 1e7 }, share, 1e4, randomFor('1'));
+  const spells = randomOutages({ start: 0, end: 1e7 }, share, 1e4, randomFor('1'));
   expect(spells.reduce((sum, { start, end }) => sum + Math.min(end, 1e7) - start, 0) / 1e7).toBeCloseTo(
     share,
     2,

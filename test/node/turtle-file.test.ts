@@ -9,8 +9,8 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { loadProfile } from '../../src/profile/read.js';
-import { ChangedOnDiskError, openTurtle, saveTurtle } from '../../src/profile/write.js';
+import { loadProfile } from '../../src/node/files/load.js';
+import { ChangedOnDiskError, openTurtle, saveTurtle } from '../../src/node/files/turtle-file.js';
 import { scratch } from '../support/cli.js';
 
 describe('saveTurtle', () => {

@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { readRdf } from '../../src/formats/rdf/reader.js';
+import { loadProfile } from '../../src/node/files/load.js';
 import { packagePath } from '../../src/node/paths.js';
-import { checkProfile, loadProfile } from '../../src/profile/read.js';
+import { checkProfile } from '../../src/profile/read.js';
 import { CLASSES, dp } from '../../src/profile/vocabulary.js';
 import { formatDays, parseClock, parseDays } from '../../src/profile/week.js';
 import { machineZone } from '../../src/profile/zone.js';

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { LimitError } from '../../src/model/errors.js';
+import { loadRules } from '../../src/node/files/load.js';
 import { packagePath } from '../../src/node/paths.js';
 import { Decider, runEngine } from '../../src/rules/decider.js';
 import { plainValue } from '../../src/rules/facts.js';
@@ -86,7 +87,7 @@ test('likes and dislikes shift a topic', async () => {
 });
 
 test('driving and raining: traffic is 10, as a topic or as an activity', async () => {
-  const rules = await RuleSet.load([packagePath('profiles/rules/rain.json')]);
+  const rules = await loadRules([packagePath('profiles/rules/rain.json')]);
   const of = await profileOf(`${DAY} :traffic a dp:Activity . :me dp:dislikes "traffic" .`);
   const wet = await assess('08:30', { rules, of, beliefs: { weather: 'Light rain' } });
   expect([utilities(wet).traffic, wet.topics.get('traffic'), wet.shifts.has('traffic')]).toEqual([

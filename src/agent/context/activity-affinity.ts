@@ -5,28 +5,28 @@ import { DAY_MS } from '../../util/clock.js';
 import type { History } from '../history/history.js';
 
 const HALF_LIFE_MS = 14 * DAY_MS;
-const MOST_QUERIES = 2048;
-const MOST_ACTIVITIES = 1024;
-const MOST_PER_ACTIVITY = 64;
+const MAX_QUERIES = 2048;
+const MAX_ACTIVITIES = 1024;
+const MAX_PER_ACTIVITY = 64;
 /** An activity counts as a query's own if it has at least this share of the query's strongest tie. */
 const OWN_SHARE = 1 / 3;
 
 /** How often one query was made in one activity, fading with age. */
-export interface Tie {
+export interface Affinity {
   readonly query: Query;
   count: number;
   at: number;
 }
 
-export function strengthOf({ count, at }: Tie, now: number): number {
+export function strengthOf({ count, at }: Affinity, now: number): number {
   return count * 0.5 ** (Math.max(0, now - at) / HALF_LIFE_MS);
 }
 
 /** Ties each explicit query to the activities that it was made in. */
-export class Ties {
-  private readonly byQuery = new BoundedMap<string, Map<string, Tie>>(MOST_QUERIES);
-  private readonly byActivity = new BoundedMap<string, BoundedMap<string, Tie>>(MOST_ACTIVITIES);
-  private readonly privateKeys = new BoundedMap<string, true>(MOST_QUERIES);
+export class ActivityAffinity {
+  private readonly byQuery = new BoundedMap<string, Map<string, Affinity>>(MAX_QUERIES);
+  private readonly byActivity = new BoundedMap<string, BoundedMap<string, Affinity>>(MAX_ACTIVITIES);
+  private readonly privateKeys = new BoundedMap<string, true>(MAX_QUERIES);
   private read = 0;
 
   constructor(
@@ -36,7 +36,7 @@ export class Ties {
 
   catchUp(): void {
     if (this.read === this.history.count) return;
-    for (const record of this.history.since(this.read, MOST_QUERIES / 2)) this.tie(record, 1);
+    for (const record of this.history.since(this.read, MAX_QUERIES / 2)) this.tie(record, 1);
     this.read = this.history.count;
   }
 
@@ -54,7 +54,7 @@ export class Ties {
     return ties.filter(([, tie]) => strengthOf(tie, latest) >= strongest * OWN_SHARE).map(([name]) => name);
   }
 
-  of(activity: string): Iterable<Tie> {
+  of(activity: string): Iterable<Affinity> {
     this.catchUp();
     return this.byActivity.get(activity)?.values() ?? [];
   }
@@ -67,12 +67,12 @@ export class Ties {
   private tie({ query, at, activities, private: hidden }: StoredHistoryRecord, amount: number): void {
     if (hidden) this.privateKeys.set(query.key, true);
     if (activities.length === 0) return;
-    const ofQuery = this.byQuery.get(query.key) ?? new Map<string, Tie>();
+    const ofQuery = this.byQuery.get(query.key) ?? new Map<string, Affinity>();
     this.byQuery.set(query.key, ofQuery);
     const [onlyTie] = ofQuery.size === 1 ? ofQuery.keys() : [];
     for (const name of activities) {
       const tie = ofQuery.get(name) ?? { query, count: 0, at };
-      const ofActivity = this.byActivity.get(name) ?? new BoundedMap<string, Tie>(MOST_PER_ACTIVITY);
+      const ofActivity = this.byActivity.get(name) ?? new BoundedMap<string, Affinity>(MAX_PER_ACTIVITY);
       this.byActivity.set(name, ofActivity.set(query.key, tie));
       ofQuery.set(name, tie);
       tie.count = strengthOf(tie, at) + amount;

@@ -7,10 +7,10 @@ import { type ActivityAssessment, type Assessment, shifted } from '../../rules/a
 import { BoundedMap } from '../../util/bounded-map.js';
 import type { History } from '../history/history.js';
 import type { Explanation } from '../reports.js';
-import { Ties } from './activity-affinity.js';
+import { ActivityAffinity } from './activity-affinity.js';
 import { activityNamed, patternOf } from './needs.js';
 
-const MOST_REMEMBERED = 4096;
+const MAX_REMEMBERED = 4096;
 
 interface Source {
   readonly profile: Profile;
@@ -76,10 +76,10 @@ class SharedInterest implements Interest {
 
 /** Works out which activities a query belongs to: by a declared need, by topic, or by history. */
 export class Interests {
-  readonly ties: Ties;
-  private readonly byKey = new BoundedMap<string, SharedInterest>(MOST_REMEMBERED);
-  private readonly declared = new BoundedMap<string, Declared>(MOST_REMEMBERED);
-  private readonly shared = new BoundedMap<string, SharedInterest>(MOST_REMEMBERED);
+  readonly affinity: ActivityAffinity;
+  private readonly byKey = new BoundedMap<string, SharedInterest>(MAX_REMEMBERED);
+  private readonly declared = new BoundedMap<string, Declared>(MAX_REMEMBERED);
+  private readonly shared = new BoundedMap<string, SharedInterest>(MAX_REMEMBERED);
   private readonly none: SharedInterest;
   private readonly ruleTopics = new Set<string>();
 
@@ -88,7 +88,7 @@ export class Interests {
     history: History,
   ) {
     this.none = new SharedInterest(new Set(), [], source);
-    this.ties = new Ties(history, (key) => this.byKey.delete(key));
+    this.affinity = new ActivityAffinity(history, (key) => this.byKey.delete(key));
   }
 
   profileChanged(): void {
@@ -106,12 +106,12 @@ export class Interests {
   of(query: Query): SharedInterest {
     // With no activities and no topic rules every query is alike, and history need not be read.
     if (this.source.profile.activities.length + this.ruleTopics.size === 0) return this.none;
-    this.ties.catchUp();
+    this.affinity.catchUp();
     const known = this.byKey.get(query.key);
     if (known) return known;
     const declared = this.declaredFor(query);
     const { topics } = declared;
-    const activities = new Set([...declared.activities, ...this.ties.activitiesOf(query.key)].sort());
+    const activities = new Set([...declared.activities, ...this.affinity.activitiesOf(query.key)].sort());
     const id = JSON.stringify([[...activities], topics]);
     const interest = this.shared.get(id) ?? new SharedInterest(activities, topics, this.source);
     this.shared.set(id, interest);
@@ -137,7 +137,7 @@ export class Interests {
   isPrivate(query: Query): boolean {
     const { profile } = this.source;
     if (!profile.activities.some((activity) => activity.private)) return false;
-    if (this.ties.wasPrivate(query.key)) return true;
+    if (this.affinity.wasPrivate(query.key)) return true;
     return [...this.of(query).activities].some((name) => activityNamed(profile, name)?.private);
   }
 }

@@ -9,7 +9,7 @@ import { MINUTE_MS } from '../../util/clock.js';
 import type { Circumstances, History } from '../history/history.js';
 import { Learner } from '../history/learner.js';
 import type { AgentOptions } from '../options.js';
-import { Outages } from '../prefetch/outage-tracker.js';
+import { OutageTracker } from '../prefetch/outage-tracker.js';
 import { Interests } from './interests.js';
 import { activityNamed } from './needs.js';
 
@@ -31,11 +31,11 @@ export interface ContextHooks {
 }
 
 /** The owner's situation and what the rules make of it. The rules run only when it has changed. */
-export class Context implements PolicyContext {
+export class OwnerContext implements PolicyContext {
   readonly capacityBytes: number;
   readonly settings: Readonly<Record<string, number>>;
   readonly interests: Interests;
-  readonly outages: Outages;
+  readonly outages: OutageTracker;
   /** The written profile, with what has been learned. */
   profile: Profile;
   assessment = NOTHING;
@@ -64,7 +64,7 @@ export class Context implements PolicyContext {
     this.profile = this.written;
     this.rules = options.rules ?? RuleSet.defaults();
     this.interests = new Interests(this, history);
-    this.outages = new Outages(options.clock, options.network);
+    this.outages = new OutageTracker(options.clock, options.network);
     this.learner = options.learn ? new Learner(history) : undefined;
   }
 

@@ -5,7 +5,7 @@ import type { History } from './history.js';
 
 const INTERVAL_MS = 12 * HOUR_MS;
 /** Learning runs in one go, so it reads no more than it can in a few milliseconds. */
-const MOST_RECORDS = 2000;
+const MAX_RECORDS = 2000;
 
 /** Learns slots and needs from history twice a day, and lays them beside the written profile. */
 export class Learner {
@@ -22,7 +22,7 @@ export class Learner {
     if (now < this.dueAt) return undefined;
     this.dueAt = now + INTERVAL_MS;
     // Learned activities are not private, so nothing private may go into them.
-    const records = this.history.since(0, MOST_RECORDS).filter((record) => !record.private);
+    const records = this.history.since(0, MAX_RECORDS).filter((record) => !record.private);
     if (records.length === 0) return written;
     return mergeProfiles(
       written,

@@ -1,4 +1,4 @@
-import { bicluster, countResources, LEAST_ROWS } from '../../geo/prediction/bicluster.js';
+import { bicluster, countResources, MIN_ROWS } from '../../geo/prediction/bicluster.js';
 import { Itinerary, MAX_STOPS, type Stop } from '../../geo/prediction/itinerary.js';
 import type { HistoryRecord } from '../../model/history-record.js';
 import type { Point } from '../../model/place.js';
@@ -11,7 +11,7 @@ const RESOURCES_PER_VISIT = 8;
 /** The previous, the present and the next place. */
 const TRIP_PLACES = 3;
 /** Nothing is suggested that is less likely than this to be asked for. */
-const LEAST_CHANCE = 0.2;
+const MIN_CHANCE = 0.2;
 
 /** What was asked during one stay, by key. A question about "here" is kept as asked at the place's own point. */
 interface Visit {
@@ -77,7 +77,7 @@ export class NextPlace {
     const { lat, lon } = next.stop.at;
     return countResources(rows, last).flatMap(([key, count]): Suggestion[] => {
       const chance = (next.chance * count) / rows.length;
-      if (count < LEAST_ROWS || chance < LEAST_CHANCE) return [];
+      if (count < MIN_ROWS || chance < MIN_CHANCE) return [];
       const text =
         `the next place is ${Math.round(100 * next.chance)}% likely to be ${lat.toFixed(4)}, ${lon.toFixed(4)}, ` +
         `where this was asked on ${count} of ${rows.length} like trips`;
@@ -94,7 +94,7 @@ export class NextPlace {
       const trips = (this.tripsTo.get(stop) ?? [])
         .map((trip) => trip.slice(-way.length))
         .filter((trip) => way.every((step, index) => trip[index]?.stop === step));
-      if (trips.length >= LEAST_ROWS) return trips;
+      if (trips.length >= MIN_ROWS) return trips;
     }
     return [];
   }

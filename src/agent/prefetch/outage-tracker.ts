@@ -4,7 +4,7 @@ import type { Query } from '../../model/query.js';
 import { BoundedMap } from '../../util/bounded-map.js';
 import { type Clock, DAY_MS } from '../../util/clock.js';
 
-const MOST_PROVIDERS = 32;
+const MAX_PROVIDERS = 32;
 /** How far one whole half hour moves its estimate: a pattern shows after two days and fades in a few. */
 const DAILY_RATE = 0.4;
 
@@ -18,8 +18,8 @@ interface Record {
 }
 
 /** Learns at which times of day each origin tends to be out of reach. */
-export class Outages {
-  private readonly providers = new BoundedMap<string, Record>(MOST_PROVIDERS);
+export class OutageTracker {
+  private readonly providers = new BoundedMap<string, Record>(MAX_PROVIDERS);
 
   constructor(
     private readonly clock: Clock,

@@ -1,13 +1,13 @@
 import { DAY_MS } from '../../util/clock.js';
-import type { Context } from '../context/owner-context.js';
+import type { OwnerContext } from '../context/owner-context.js';
 import type { StandingQueries } from '../query/standing-queries.js';
 import type { Intention, Plan } from '../reports.js';
 import type { Budget } from './budget.js';
-import type { Planner, Wish } from './planner.js';
+import type { Planner, PrefetchCandidate } from './planner.js';
 import type { Prefetcher } from './prefetcher.js';
 
 interface PlanParts {
-  readonly context: Context;
+  readonly context: OwnerContext;
   readonly planner: Planner;
   readonly prefetcher: Prefetcher;
   readonly standing: StandingQueries;
@@ -21,17 +21,18 @@ export function describePlan(
 ): Plan {
   const budgetLeftBytes = Math.max(0, budget.leftBytes(now));
   const prefetches = new Map<string, Intention>();
-  const intend = ({ query, reason }: Wish, state: Intention['state']): void => {
+  const intend = ({ query, reason }: PrefetchCandidate, state: Intention['state']): void => {
     if (!prefetches.has(query.key))
       prefetches.set(query.key, { query: query.key, kind: 'prefetch', state, reason });
   };
   const estimated = planner.estimate(now, budget.funds(now), () => true);
-  for (const wish of [...planner.wishes(now).wishes, ...estimated.wishes])
+  for (const wish of [...planner.candidates(now).candidates, ...estimated.candidates])
     intend(wish, prefetcher.stateOf(wish, now));
   const coming = context.assessment.activities
     .filter(({ slot, trigger }) => trigger === undefined && slot && slot.start < now + DAY_MS)
     .sort((a, b) => (a.slot?.start ?? 0) - (b.slot?.start ?? 0));
-  for (const activity of coming) for (const wish of planner.wishesOf(activity, now)) intend(wish, 'later');
+  for (const activity of coming)
+    for (const wish of planner.candidatesOf(activity, now)) intend(wish, 'later');
   const { likes, dislikes } = context.profile;
   const intentions = [...standing.intentions(), ...prefetches.values()];
   return { now, beliefs: context.beliefs, desires: { likes, dislikes }, budgetLeftBytes, intentions };

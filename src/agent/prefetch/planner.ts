@@ -3,7 +3,7 @@ import type { SemanticCache } from '../../cache/semantic-cache.js';
 import type { Point } from '../../model/place.js';
 import type { Query } from '../../model/query.js';
 import type { ActivityAssessment } from '../../rules/assessment.js';
-import type { Context } from '../context/owner-context.js';
+import type { OwnerContext } from '../context/owner-context.js';
 import type { History } from '../history/history.js';
 import { type AgentOptions, PREFETCHERS, type PrefetcherName } from '../options.js';
 import type { Reason, Suggestion } from '../reports.js';
@@ -12,16 +12,16 @@ import { findRefreshes, suggestHistory, suggestNeeds } from './suggestions.js';
 
 const REFRESH: Reason = { kind: 'refresh', text: 'it was in use and about to expire' };
 /** No more history than this is fed to the place predictor in one go. */
-const MOST_LEARNED = 256;
+const MAX_LEARNED = 256;
 
-export interface Wish extends Suggestion {
+export interface PrefetchCandidate extends Suggestion {
   /** Whether it is wanted although a fresh copy is cached. */
   readonly early?: boolean;
 }
 
-export interface Wishes {
+export interface PrefetchCandidates {
   /** Highest priority first. */
-  readonly wishes: readonly Wish[];
+  readonly candidates: readonly PrefetchCandidate[];
   /** When there may be more, though nothing else happens. */
   readonly againAt: number;
 }
@@ -39,7 +39,7 @@ export class Planner {
 
   constructor(
     options: AgentOptions,
-    private readonly context: Context,
+    private readonly context: OwnerContext,
     private readonly history: History,
     private readonly cache: SemanticCache,
     private readonly policy: Policy,
@@ -70,10 +70,10 @@ export class Planner {
   }
 
   /** What the activities and the predicted places call for, and what is about to expire. */
-  wishes(now: number): Wishes {
-    const wishes: Wish[] = [];
+  candidates(now: number): PrefetchCandidates {
+    const wishes: PrefetchCandidate[] = [];
     for (const activity of this.context.assessment.activities) {
-      if (activity.trigger !== undefined) wishes.push(...this.wishesOf(activity, now));
+      if (activity.trigger !== undefined) wishes.push(...this.candidatesOf(activity, now));
     }
     if (this.nextPlace) {
       this.learnPlaces();
@@ -86,22 +86,22 @@ export class Planner {
     for (const { query, references } of due) {
       wishes.push({ query, priority: references / (references + 1), reason: REFRESH, early: true });
     }
-    return { wishes: wishes.sort((a, b) => b.priority - a.priority), againAt: nextAt };
+    return { candidates: wishes.sort((a, b) => b.priority - a.priority), againAt: nextAt };
   }
 
   /** The one thing that the policy's estimate would fetch next. */
-  estimate(now: number, funds: Funds, open: (query: Query) => boolean): Wishes {
-    const { wish, againAt = Infinity } =
+  estimate(now: number, funds: Funds, open: (query: Query) => boolean): PrefetchCandidates {
+    const { candidate: wish, againAt = Infinity } =
       (this.sources.has('estimate') && this.policy.forecast?.(now, funds, open)) || {};
-    if (!wish) return { wishes: [], againAt };
+    if (!wish) return { candidates: [], againAt };
     const { text } = wish;
     return {
-      wishes: [{ query: wish.query, priority: 1, reason: { kind: 'estimate', text }, early: true }],
+      candidates: [{ query: wish.query, priority: 1, reason: { kind: 'estimate', text }, early: true }],
       againAt,
     };
   }
 
-  wishesOf(activity: ActivityAssessment, now: number): Suggestion[] {
+  candidatesOf(activity: ActivityAssessment, now: number): Suggestion[] {
     return [
       ...(this.sources.has('needs') ? suggestNeeds(this.context, activity, !this.estimates) : []),
       ...(this.sources.has('history') ? suggestHistory(this.context, activity, now) : []),
@@ -113,7 +113,7 @@ export class Planner {
   }
 
   private learnPlaces(): void {
-    for (const record of this.history.since(this.learned, MOST_LEARNED)) this.nextPlace?.learn(record);
+    for (const record of this.history.since(this.learned, MAX_LEARNED)) this.nextPlace?.learn(record);
     this.learned = this.history.count;
   }
 }

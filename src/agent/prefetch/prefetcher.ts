@@ -5,23 +5,23 @@ import type { Query } from '../../model/query.js';
 import { Alarm } from '../../util/alarm.js';
 import { BoundedMap } from '../../util/bounded-map.js';
 import { type Clock, HOUR_MS, MINUTE_MS, SECOND_MS } from '../../util/clock.js';
-import type { Context } from '../context/owner-context.js';
+import type { OwnerContext } from '../context/owner-context.js';
 import type { Fetcher } from '../query/fetcher.js';
 import type { LocalProviders } from '../query/local-providers.js';
 import type { Intention } from '../reports.js';
 import type { Budget } from './budget.js';
-import type { Planner, Wish } from './planner.js';
+import type { Planner, PrefetchCandidate } from './planner.js';
 
 /** After an explicit query the prefetcher waits this long, so that a burst of them wakes it once. */
 const SETTLE_MS = SECOND_MS;
 const RETRY_MS = 5 * MINUTE_MS;
-const MOST_ESTIMATES_IN_A_ROUND = 16;
-const MOST_REMEMBERED = 1024;
+const MAX_ESTIMATES_IN_A_ROUND = 16;
+const MAX_REMEMBERED = 1024;
 
 export interface PrefetcherParts {
   readonly clock: Clock;
   readonly network: Network;
-  readonly context: Context;
+  readonly context: OwnerContext;
   readonly cache: SemanticCache;
   readonly local: LocalProviders;
   readonly fetcher: Fetcher;
@@ -37,10 +37,10 @@ export class Prefetcher {
   private readonly alarm: Alarm;
   /** When a query that was tried may be tried again. */
   private readonly rests = new BoundedMap<string, { readonly until: number; readonly failed: boolean }>(
-    MOST_REMEMBERED,
+    MAX_REMEMBERED,
   );
   /** The size of a query's last answer, or the least that it can be. */
-  private readonly sizes = new BoundedMap<string, number>(MOST_REMEMBERED);
+  private readonly sizes = new BoundedMap<string, number>(MAX_REMEMBERED);
   private running = false;
   private again = false;
   /** Whether something was wanted in the last round that no provider in reach could give. */
@@ -70,7 +70,7 @@ export class Prefetcher {
   }
 
   /** What would come of a wish just now. */
-  stateOf({ query, early }: Pick<Wish, 'query' | 'early'>, now: number): Intention['state'] {
+  stateOf({ query, early }: Pick<PrefetchCandidate, 'query' | 'early'>, now: number): Intention['state'] {
     const { cache, local, fetcher, network, context } = this.parts;
     if ((!early && cache.peek(query, now)) || local.offers(query)) return 'fresh';
     if (fetcher.has(query)) return 'fetching';
@@ -104,10 +104,10 @@ export class Prefetcher {
   private async round(): Promise<number> {
     const { clock, cache, context, planner, budget, fetcher } = this.parts;
     this.waitsForReach = false;
-    const planned = planner.wishes(clock.now());
+    const planned = planner.candidates(clock.now());
     let { againAt } = planned;
     let [roomBytes, starved] = [cache.capacityBytes, false];
-    for (const wish of planned.wishes) {
+    for (const wish of planned.candidates) {
       if (fetcher.explicit > 0 || this.stopped) return clock.now() + SETTLE_MS;
       // What is wanted more must not be pushed out by what is wanted less.
       if (!wish.early && this.sizeOf(wish.query) > roomBytes) continue;
@@ -123,14 +123,14 @@ export class Prefetcher {
       if (dueAt > now) againAt = Math.min(againAt, dueAt);
       starved ||= this.stateOf(wish, now) === 'over budget';
     }
-    for (let made = 0; made < MOST_ESTIMATES_IN_A_ROUND; made++) {
+    for (let made = 0; made < MAX_ESTIMATES_IN_A_ROUND; made++) {
       const now = clock.now();
       if (fetcher.explicit > 0 || this.stopped) return now + SETTLE_MS;
       const open = (query: Query): boolean => this.stateOf({ query, early: true }, now) === 'due';
       const estimate = planner.estimate(now, budget.funds(now), open);
-      const [wish] = estimate.wishes;
+      const [wish] = estimate.candidates;
       if (wish) await this.fetch(wish, Infinity);
-      if (wish && made + 1 < MOST_ESTIMATES_IN_A_ROUND) continue;
+      if (wish && made + 1 < MAX_ESTIMATES_IN_A_ROUND) continue;
       againAt = Math.min(againAt, estimate.againAt);
       break;
     }
@@ -140,7 +140,7 @@ export class Prefetcher {
     return planner.followsSlots || context.assessment.hold ? Math.min(againAt, context.validUntil) : againAt;
   }
 
-  private async fetch({ query, reason, early }: Wish, roomBytes: number): Promise<void> {
+  private async fetch({ query, reason, early }: PrefetchCandidate, roomBytes: number): Promise<void> {
     const { clock, cache, context, fetcher } = this.parts;
     const maxBytes = Math.min(roomBytes, this.spendableBytes(clock.now()));
     try {

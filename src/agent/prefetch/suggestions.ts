@@ -5,18 +5,22 @@ import type { ActivityAssessment } from '../../rules/assessment.js';
 import { MINUTE_MS } from '../../util/clock.js';
 import { strengthOf } from '../context/activity-affinity.js';
 import { activityNamed, queryOf, reasonIn } from '../context/needs.js';
-import type { Context } from '../context/owner-context.js';
-import { noteOf } from '../query/entry-metadata.js';
+import type { OwnerContext } from '../context/owner-context.js';
+import { metadataOf } from '../query/entry-metadata.js';
 import type { Suggestion } from '../reports.js';
 
-const MOST_FROM_HISTORY = 8;
+const MAX_FROM_HISTORY = 8;
 /** A query made once is still suggested a week later; one made in a small share of the activity's is not. */
-const LEAST_STRENGTH = 0.7;
-const LEAST_SHARE = 0.25;
-const MOST_REFRESHED = 256;
+const MIN_STRENGTH = 0.7;
+const MIN_SHARE = 0.25;
+const MAX_REFRESHED = 256;
 
 /** What an activity declares. `learned` says whether its learned needs count too. */
-export function suggestNeeds(context: Context, activity: ActivityAssessment, learned: boolean): Suggestion[] {
+export function suggestNeeds(
+  context: OwnerContext,
+  activity: ActivityAssessment,
+  learned: boolean,
+): Suggestion[] {
   const here = context.motion?.at;
   const there = activity.slot?.place?.at;
   const suggestions: Suggestion[] = [];
@@ -31,12 +35,16 @@ export function suggestNeeds(context: Context, activity: ActivityAssessment, lea
 }
 
 /** What was asked most in an activity before. It ranks below what is declared. */
-export function suggestHistory(context: Context, activity: ActivityAssessment, now: number): Suggestion[] {
-  const ties = [...context.interests.ties.of(activity.name)]
+export function suggestHistory(
+  context: OwnerContext,
+  activity: ActivityAssessment,
+  now: number,
+): Suggestion[] {
+  const ties = [...context.interests.affinity.of(activity.name)]
     .map((tie) => ({ query: tie.query, strength: strengthOf(tie, now) }))
     .sort((a, b) => b.strength - a.strength)
-    .slice(0, MOST_FROM_HISTORY);
-  const least = Math.max(LEAST_STRENGTH, (ties[0]?.strength ?? 0) * LEAST_SHARE);
+    .slice(0, MAX_FROM_HISTORY);
+  const least = Math.max(MIN_STRENGTH, (ties[0]?.strength ?? 0) * MIN_SHARE);
   const reason = reasonIn(activity, 'history', `you asked for it during "${activity.name}" before`);
   return ties
     .filter(({ strength }) => strength >= least)
@@ -62,8 +70,12 @@ export function findRefreshes(cache: SemanticCache, now: number): Refreshes {
   const due: Refreshes['due'][number][] = [];
   let [nextAt, seen] = [Infinity, 0];
   for (const entry of cache.values()) {
-    if (++seen > MOST_REFRESHED) break;
-    if (entry.references === 0 || entry.freshUntil === Infinity || noteOf(entry)?.reason.kind === 'standing')
+    if (++seen > MAX_REFRESHED) break;
+    if (
+      entry.references === 0 ||
+      entry.freshUntil === Infinity ||
+      metadataOf(entry)?.reason.kind === 'standing'
+    )
       continue;
     const at = refreshAt(entry);
     if (at <= now) due.push({ query: entry.answer.query, references: entry.references });

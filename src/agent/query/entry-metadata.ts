@@ -4,13 +4,13 @@ import type { Reason, Stats } from '../reports.js';
 export const ASKED: Reason = { kind: 'asked', text: 'you asked for it' };
 
 /** What the agent remembers of an entry that is more than a public answer to an explicit query. */
-export interface Note {
+export interface EntryMetadata {
   readonly reason: Reason;
   private: boolean;
   /** The counts in which it stands as an unused prefetch, until its first hit. */
   unusedIn: Stats | undefined;
 }
 
-export function noteOf(entry: Entry): Note | undefined {
-  return entry.note as Note | undefined;
+export function metadataOf(entry: Entry): EntryMetadata | undefined {
+  return entry.metadata as EntryMetadata | undefined;
 }

@@ -4,7 +4,7 @@ import type { Query } from '../../model/query.js';
 import type { Reason } from '../reports.js';
 
 /** One request on the network, and who waits for it. */
-export interface Flight {
+export interface PendingFetch {
   readonly query: Query;
   readonly reason: Reason;
   readonly implicit: boolean;
@@ -13,7 +13,7 @@ export interface Flight {
   references: number;
 }
 
-interface Running extends Flight {
+interface Running extends PendingFetch {
   waiting: number;
   readonly controller: AbortController | undefined;
   done: Promise<Fetched>;
@@ -27,7 +27,7 @@ export class Fetcher {
 
   constructor(
     private readonly network: Network,
-    private readonly landed: (fetched: Fetched, flight: Flight) => void,
+    private readonly landed: (fetched: Fetched, flight: PendingFetch) => void,
   ) {}
 
   has(query: Query): boolean {

@@ -4,48 +4,53 @@ import { type Departure, SemanticCache } from '../../cache/semantic-cache.js';
 import type { Fetched } from '../../model/answer.js';
 import type { Query } from '../../model/query.js';
 import type { Store, StoredEntry } from '../../store/store.js';
-import type { Context } from '../context/owner-context.js';
-import { Journal } from '../history/journal.js';
+import type { OwnerContext } from '../context/owner-context.js';
 import type { Explanation, Reason } from '../reports.js';
-import { ASKED, type Note, noteOf } from './entry-metadata.js';
+import { ASKED, type EntryMetadata, metadataOf } from './entry-metadata.js';
+import { EvictionLog } from './eviction-log.js';
 
 const STORED: Reason = { kind: 'stored', text: 'it was in the cache when the agent last stopped' };
 /** An explanation of the whole cache weighs no more entries than this. */
-const MOST_WEIGHED = 2000;
+const MAX_WEIGHED = 2000;
 
-export interface HoldingsHooks {
+export interface PersistentCacheHooks {
   evicted(query: Query): void;
   /** What the cache holds, or what of it is private, has changed. */
   changed(): void;
 }
 
 /** The agent's cache, kept in step with its store, and with a note of why each entry is there. */
-export class Holdings {
+export class PersistentCache {
   readonly cache: SemanticCache;
-  private readonly journal: Journal;
+  private readonly journal: EvictionLog;
 
   constructor(
     private readonly policy: Policy,
-    private readonly context: Context,
+    private readonly context: OwnerContext,
     private readonly store: Store | undefined,
-    private readonly hooks: HoldingsHooks,
+    private readonly hooks: PersistentCacheHooks,
   ) {
-    this.journal = new Journal(policy, context.interests);
+    this.journal = new EvictionLog(policy, context.interests);
     this.cache = new SemanticCache(context.capacityBytes, policy, (entry, why, now) =>
       this.leaving(entry, why, now),
     );
   }
 
-  admit(fetched: Fetched, now: number, references: number, note: Note | undefined): Entry | undefined {
+  admit(
+    fetched: Fetched,
+    now: number,
+    references: number,
+    note: EntryMetadata | undefined,
+  ): Entry | undefined {
     const { query, provider, scope } = fetched.answer;
     this.policy.fetched?.(fetched);
     this.context.outages.heardFrom(provider, query);
     const replaced = this.cache.replacedBy(fetched.answer);
-    const wasPrivate = replaced !== undefined && noteOf(replaced)?.private === true;
+    const wasPrivate = replaced !== undefined && metadataOf(replaced)?.private === true;
     if (replaced && scope && replaced.key !== query.key) this.store?.deleteEntry(replaced.key);
     const entry = this.cache.put(fetched, now, references);
     if (!entry) return undefined;
-    entry.note = note;
+    entry.metadata = note;
     if (wasPrivate) this.hide(entry);
     this.save(entry);
     return entry;
@@ -59,21 +64,26 @@ export class Holdings {
         Math.min(now, stored.freshUntil - 1),
         Math.max(1, stored.references),
       );
-      if (entry) entry.note = { reason: STORED, private: stored.private, unusedIn: undefined } satisfies Note;
+      if (entry)
+        entry.metadata = {
+          reason: STORED,
+          private: stored.private,
+          unusedIn: undefined,
+        } satisfies EntryMetadata;
     }
   }
 
   /** Marks an entry as used in a private activity. */
   hide(entry: Entry): void {
-    const note = noteOf(entry) ?? { reason: ASKED, private: false, unusedIn: undefined };
+    const note = metadataOf(entry) ?? { reason: ASKED, private: false, unusedIn: undefined };
     if (note.private) return;
     note.private = true;
-    entry.note = note;
+    entry.metadata = note;
     this.save(entry);
   }
 
   isShareable(entry: Entry): boolean {
-    return noteOf(entry)?.private !== true && !this.context.interests.isPrivate(entry.answer.query);
+    return metadataOf(entry)?.private !== true && !this.context.interests.isPrivate(entry.answer.query);
   }
 
   /** One query's entry and departures; with no query, the kept entries by weight and then the departures. */
@@ -81,7 +91,7 @@ export class Holdings {
     const key = typeof query === 'object' ? query.key : query;
     const kept: Entry[] = [];
     if (query === undefined) {
-      for (const entry of this.cache.values()) if (kept.push(entry) >= MOST_WEIGHED) break;
+      for (const entry of this.cache.values()) if (kept.push(entry) >= MAX_WEIGHED) break;
     } else {
       const entry = typeof query === 'string' ? this.cache.withKey(query) : this.cache.peek(query, -Infinity);
       if (entry) kept.push(entry);

@@ -5,10 +5,10 @@ import { ANY_TOPIC, topicsOfQuads, topicsOfQuery } from '../../model/topics.js';
 import type { Cancel, Clock } from '../../util/clock.js';
 import { Emitter } from '../../util/emitter.js';
 import type { LocalProviders } from './local-providers.js';
-import type { Holdings } from './persistent-cache.js';
+import type { PersistentCache } from './persistent-cache.js';
 
 /** A larger cache announces every topic, so that announcing never costs a long scan. */
-const MOST_LISTED_ENTRIES = 1024;
+const MAX_LISTED_ENTRIES = 1024;
 const topicsByAnswer = new WeakMap<Answer, readonly string[]>();
 
 function topicsOf(answer: Answer): readonly string[] {
@@ -27,7 +27,7 @@ export class Sharing implements Responder {
 
   constructor(
     private readonly local: LocalProviders,
-    private readonly holdings: Holdings | undefined,
+    private readonly holdings: PersistentCache | undefined,
     private readonly clock: Clock,
   ) {}
 
@@ -67,7 +67,7 @@ export class Sharing implements Responder {
   private listTopics(): string[] {
     const { holdings } = this;
     if (!holdings) return [];
-    if (holdings.cache.size > MOST_LISTED_ENTRIES) return [ANY_TOPIC];
+    if (holdings.cache.size > MAX_LISTED_ENTRIES) return [ANY_TOPIC];
     const now = this.clock.now();
     return [...holdings.cache.values()].flatMap((entry) =>
       entry.freshUntil > now && holdings.isShareable(entry) ? topicsOf(entry.answer) : [],

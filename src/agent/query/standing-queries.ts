@@ -5,7 +5,7 @@ import type { Network } from '../../model/network.js';
 import type { Query } from '../../model/query.js';
 import type { Cancel } from '../../util/clock.js';
 import { activityNamed, queryOf, reasonIn } from '../context/needs.js';
-import type { Context } from '../context/owner-context.js';
+import type { OwnerContext } from '../context/owner-context.js';
 import type { Intention, Reason, Update } from '../reports.js';
 import type { LocalProviders } from './local-providers.js';
 import { resultOf } from './result.js';
@@ -33,7 +33,7 @@ interface Feed {
 
 export interface StandingParts {
   readonly network: Network;
-  readonly context: Context;
+  readonly context: OwnerContext;
   readonly local: LocalProviders;
   /** A push has come: a new answer, or none if the last is void. */
   readonly pushed: (query: Query, fetched: Fetched | undefined, reason: Reason, hidden: boolean) => void;

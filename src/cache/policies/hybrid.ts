@@ -17,7 +17,7 @@ export const DEFAULTS = {
   bandwidthSampleBytes: 2 * KiB,
 };
 const REMEMBERED_PROVIDERS = 4096;
-const SHORTEST_CONNECT_MS = 0.01;
+const MIN_CONNECT_MS = 0.01;
 
 interface Estimate {
   readonly connectMs: number;
@@ -56,7 +56,7 @@ export class Hybrid implements Policy<State> {
     const old = this.estimates.get(provider);
     const measurable = sizeBytes >= bandwidthSampleBytes && latencyMs > connectMs;
     const estimate = {
-      connectMs: smooth(old?.connectMs, Math.max(SHORTEST_CONNECT_MS, connectMs)),
+      connectMs: smooth(old?.connectMs, Math.max(MIN_CONNECT_MS, connectMs)),
       bytesPerMs: measurable ? smooth(old?.bytesPerMs, sizeBytes / (latencyMs - connectMs)) : old?.bytesPerMs,
     };
     this.estimates.set(provider, estimate);

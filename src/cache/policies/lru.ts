@@ -1,15 +1,15 @@
 import type { Entry } from '../entry.js';
 import type { Policy, Weight } from '../policy.js';
-import { Link, Queue } from '../queue.js';
+import { Queue, QueueNode } from '../queue.js';
 
-type State = Link<Entry<State>>;
+type State = QueueNode<Entry<State>>;
 
 /** Drops the entry that was used longest ago. */
 export class Lru implements Policy<State> {
   private readonly queue = new Queue<Entry<State>>();
 
   added(entry: Entry<State>): void {
-    entry.state = this.queue.push(new Link(entry));
+    entry.state = this.queue.push(new QueueNode(entry));
   }
 
   touched(entry: Entry<State>): void {

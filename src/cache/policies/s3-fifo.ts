@@ -9,7 +9,7 @@ export const DEFAULTS = {
   /** The hits in the small queue that earn a place in the main one. */
   promotionHits: 1,
 };
-const MOST_HITS = 3;
+const MAX_HITS = 3;
 
 /**
  * S3-FIFO (Yang et al. 2023): a small queue sheds what is asked for once, a main queue gives an entry another
@@ -36,7 +36,7 @@ export class S3Fifo implements Policy<Seat> {
   }
 
   touched({ state }: Entry<Seat>): void {
-    if (state.mark < MOST_HITS) state.mark++;
+    if (state.mark < MAX_HITS) state.mark++;
   }
 
   removed(entry: Entry<Seat>, _now: number, evicted: boolean): void {

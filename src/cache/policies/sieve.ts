@@ -1,8 +1,8 @@
 import type { Entry } from '../entry.js';
 import type { Policy, Weight } from '../policy.js';
-import { Link, Queue } from '../queue.js';
+import { Queue, QueueNode } from '../queue.js';
 
-class State extends Link<Entry<State>> {
+class State extends QueueNode<Entry<State>> {
   visited = false;
 }
 
@@ -12,7 +12,7 @@ class State extends Link<Entry<State>> {
  */
 export class Sieve implements Policy<State> {
   private readonly queue = new Queue<Entry<State>>();
-  private hand: Link<Entry<State>> | undefined = undefined;
+  private hand: QueueNode<Entry<State>> | undefined = undefined;
 
   added(entry: Entry<State>): void {
     entry.state = new State(entry);

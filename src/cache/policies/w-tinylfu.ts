@@ -17,7 +17,7 @@ export const DEFAULTS = {
   minimumEntries: 4,
 };
 /** Bounds the work of one call after the window has changed its size. */
-const MOST_MOVES = 1000;
+const MAX_MOVES = 1000;
 
 /**
  * W-TinyLFU (Einziger, Friedman and Manes 2017) with the hill-climbing window of Caffeine. New entries pass through
@@ -99,7 +99,7 @@ export class WTinyLfu implements Policy<Seat> {
   }
 
   private spill(segment: Segment, allowedBytes: number, spared?: Entry<Seat>): void {
-    for (let moves = 0; moves < MOST_MOVES && segment.bytes > allowedBytes; moves++) {
+    for (let moves = 0; moves < MAX_MOVES && segment.bytes > allowedBytes; moves++) {
       const entry = segment.oldest;
       if (entry === undefined || entry === spared) return;
       this.probation.take(entry);

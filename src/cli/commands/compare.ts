@@ -20,8 +20,8 @@ import { formatTable, print, printJson, warn } from '../print.js';
 import { Progress } from '../progress.js';
 
 const DEFAULT_FOLDER = 'daypack-report';
-const MOST_SEEDS = 1000;
-const MOST_THREADS = 64;
+const MAX_SEEDS = 1000;
+const MAX_THREADS = 64;
 /** Each thread holds its own agents, so more than this by default would cost more memory than it is worth. */
 const DEFAULT_THREADS = 8;
 
@@ -69,7 +69,7 @@ export function define(command: Command): void {
     .option(
       '--seeds <n>',
       'sum over this many seeds, counting up from --seed',
-      numberFlag(1, MOST_SEEDS, 'whole number'),
+      numberFlag(1, MAX_SEEDS, 'whole number'),
     )
     .option('--answer-bytes <n>', 'count every answer as this size', aboveZero(parseBytes))
     .option('--ttl <24h|none>', 'how long answers stay fresh (traces: none)', aboveZero(parseDurationMs))
@@ -121,7 +121,7 @@ export function define(command: Command): void {
       `where to write JSON, CSV and HTML (default: ${DEFAULT_FOLDER}; with --json, nowhere)`,
     )
     .option('--json', 'print the runs as JSON')
-    .option('--threads <n>', 'at most this many worker threads', numberFlag(1, MOST_THREADS, 'whole number'))
+    .option('--threads <n>', 'at most this many worker threads', numberFlag(1, MAX_THREADS, 'whole number'))
     .action(run);
 }
 

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { readText } from '../../formats/text-file.js';
 import { InputError } from '../../model/errors.js';
+import { readText } from '../../node/files/read.js';
 import { type CheckedProfile, checkProfile, PROFILE_BYTES } from '../../profile/read.js';
 import { print, printJson } from '../print.js';
 

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import type { Command } from 'commander';
-import { openTurtle } from '../../profile/write.js';
-import { RuleSet } from '../../rules/rule-set.js';
+import { loadRules } from '../../node/files/load.js';
+import { openTurtle } from '../../node/files/turtle-file.js';
 import { fileDocument } from '../../server/editor/document.js';
 import { editorRoutes } from '../../server/editor/routes.js';
 import { startServer } from '../../server/server.js';
@@ -31,7 +31,7 @@ export function define(command: Command): void {
     .action(async (file: string, flags: Flags) => {
       const opened = await openTurtle(file);
       const document = fileDocument(opened);
-      const rules = await RuleSet.load(flags.rules ?? []);
+      const rules = await loadRules(flags.rules ?? []);
       const server = await startServer({
         port: flags.port,
         routes: editorRoutes({ document: () => document, rules }),

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { readText } from '../../formats/text-file.js';
+import { readText } from '../../node/files/read.js';
+import { openTurtle, saveTurtle } from '../../node/files/turtle-file.js';
 import { CALENDAR_BYTES, importCalendar } from '../../profile/import.js';
-import { openTurtle, saveTurtle } from '../../profile/write.js';
 import { zoneNamed } from '../../profile/zone.js';
 import { flag } from '../flags.js';
 import { print, printJson, warn } from '../print.js';

@@ -1,11 +1,10 @@
 import type { Command } from 'commander';
 import { parseTime } from '../../formats/time-text.js';
 import type { Point } from '../../model/place.js';
-import { loadProfile } from '../../profile/read.js';
+import { loadProfile, loadRules } from '../../node/files/load.js';
 import { formatIso, formatLocal } from '../../profile/wall-time.js';
 import { type Zone, zoneNamed } from '../../profile/zone.js';
 import type { Assessment, Beliefs } from '../../rules/assessment.js';
-import { RuleSet } from '../../rules/rule-set.js';
 import { parsePoint } from '../../server/api/query-params.js';
 import { addBelief } from '../belief-flag.js';
 import { flag, repeated } from '../flags.js';
@@ -29,7 +28,7 @@ export function define(command: Command): void {
     .option('--json', 'print one JSON document')
     .action(async (file: string, flags: Flags) => {
       const profile = await loadProfile(file);
-      const rules = await RuleSet.load(flags.rules ?? []);
+      const rules = await loadRules(flags.rules ?? []);
       const now = flags.at === undefined ? Date.now() : parseTime(flags.at, profile.zone);
       const assessment = await rules.assess(profile, {
         now,

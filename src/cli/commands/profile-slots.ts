@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { parseTime } from '../../formats/time-text.js';
 import { InputError } from '../../model/errors.js';
+import { loadProfile } from '../../node/files/load.js';
 import type { Occurrence } from '../../profile/model.js';
-import { loadProfile } from '../../profile/read.js';
 import { Schedule } from '../../profile/schedule.js';
 import { formatIso, formatLocal, midnightOf } from '../../profile/wall-time.js';
 import { zoneNamed } from '../../profile/zone.js';

@@ -21,7 +21,7 @@ import { showFrames, showLines } from '../swarm-display.js';
 /** How long a run takes unless a speed is given, and the speed below which a short one is not slowed. */
 const RUN_MS = 40 * SECOND_MS;
 const USUAL_SPEED = 1800;
-const MOST_PROBLEMS = 5;
+const MAX_PROBLEMS = 5;
 
 interface Flags {
   readonly agents?: number;
@@ -81,7 +81,7 @@ async function run(source: string, flags: Flags): Promise<void> {
     peers: flags.peer,
   });
   const problems = new Set<string>();
-  swarm.events.on('problem', ({ message }) => problems.size < MOST_PROBLEMS && problems.add(message));
+  swarm.events.on('problem', ({ message }) => problems.size < MAX_PROBLEMS && problems.add(message));
   const say = flags.json ? warn : print;
   const isOnTerminal = !flags.json && process.stdout.isTTY === true && process.env.TERM !== 'dumb';
   let server: Server | undefined;

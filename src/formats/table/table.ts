@@ -9,7 +9,7 @@ export interface TableOptions<Name extends string> {
   readonly required?: readonly NoInfer<Name>[];
 }
 
-export interface Row<Name extends string = string> extends TableRecord {
+export interface TableRow<Name extends string = string> extends TableRecord {
   /** Undefined if the column is missing or the cell is empty. */
   get(name: Name): string | undefined;
 }
@@ -21,7 +21,7 @@ export interface Table<Name extends string = string> {
   /** The position of a column in `header` and `cells`, or -1. */
   indexOf(name: Name): number;
   /** Read anew on each pass, which throws at a row that cannot be read. */
-  readonly rows: Iterable<Row<Name>>;
+  readonly rows: Iterable<TableRow<Name>>;
 }
 
 /** Reads CSV as people save it: any common separator, a title above the header, empty rows, any header case. */
@@ -84,7 +84,7 @@ function* readRows<Name extends string>(
   header: Header,
   indexes: ReadonlyMap<Name, number>,
   file: string | undefined,
-): Generator<Row<Name>> {
+): Generator<TableRow<Name>> {
   let start = 0;
   for (let line = 0; line < header.line; line++) start = text.indexOf('\n', start) + 1 || text.length;
   const width = header.cells.findLastIndex(Boolean) + 1;

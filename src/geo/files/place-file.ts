@@ -1,9 +1,9 @@
-import { decodeText, readBytes } from '../../formats/text-file.js';
+import { decodeText } from '../../formats/text-file.js';
 import { InputError } from '../../model/errors.js';
 import { readGeoJson } from './geojson.js';
 import { isOsmPbf, readOsmPbf } from './osm-pbf.js';
 import { readOsmXml } from './osm-xml.js';
-import { MAX_PLACE_FILE_BYTES, type PlaceData, type PlaceSource } from './place-data.js';
+import type { PlaceData, PlaceSource } from './place-data.js';
 import { isPlaceTable, readPlaceTable } from './place-table.js';
 
 const HEAD_CHARACTERS = 4096;
@@ -35,8 +35,4 @@ export function readPlaces(bytes: Uint8Array, source: PlaceSource): PlaceData {
   if (first === '<') return readOsmXml(text, file);
   if (first === '{' || first === '[' || extension.endsWith('json')) return readGeoJson(text, source);
   return extension === 'osm' ? readOsmXml(text, file) : readPlaceTable(text, source);
-}
-
-export async function loadPlaceFile(file: string, onProblem?: PlaceSource['onProblem']): Promise<PlaceData> {
-  return readPlaces(await readBytes(file, MAX_PLACE_FILE_BYTES), { file, onProblem });
 }

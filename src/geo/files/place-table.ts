@@ -1,4 +1,4 @@
-import { type Row, readTable, type Table } from '../../formats/table/table.js';
+import { readTable, type Table, type TableRow } from '../../formats/table/table.js';
 import { InputError } from '../../model/errors.js';
 import type { Point } from '../../model/place.js';
 import { parseDegrees, positionProblem } from './coordinates.js';
@@ -106,7 +106,7 @@ function splitPosition(text: string): string[] | undefined {
   return [/;|, /, ' ', ','].map((mark) => bare.split(mark)).find((parts) => parts.length === 2);
 }
 
-function pointIn(row: Row<Column>, columns: readonly Column[], file: string): Point | undefined {
+function pointIn(row: TableRow<Column>, columns: readonly Column[], file: string): Point | undefined {
   const fail = (problem: string): never => {
     throw new InputError(problem, { file, line: row.line });
   };

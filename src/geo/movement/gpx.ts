@@ -1,6 +1,5 @@
 import { SaxesParser } from 'saxes';
 import { parseDecimal } from '../../formats/number-text.js';
-import { readText } from '../../formats/text-file.js';
 import { parseTimes } from '../../formats/time-text.js';
 import { InputError, LimitError } from '../../model/errors.js';
 import { MiB } from '../../model/limits.js';
@@ -20,10 +19,6 @@ interface Mark {
   readonly at: Point;
   readonly line: number;
   time: string;
-}
-
-export async function loadTrack(file: string): Promise<Fix[]> {
-  return readGpx(await readText(file, MAX_TRACK_BYTES), file);
 }
 
 /** The fixes of a GPX file, timed from its first. */

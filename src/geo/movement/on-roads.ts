@@ -6,7 +6,7 @@ import type { Touring, Wandering } from './open-ground.js';
 import { type Fix, travel } from './path.js';
 
 /** After this many goals in a row that no road leads to, the traveller is stranded and the movement ends. */
-const MOST_FAILED_ROUTES = 20;
+const MAX_FAILED_ROUTES = 20;
 /** More than any angle, so that a U-turn is the last resort. */
 const U_TURN_DEGREES = 360;
 
@@ -18,7 +18,7 @@ export function* roadTrips(
 ): Generator<Fix> {
   let fix: Fix = { at: roads.snap(start ?? drawFrom(goals, random)).point, elapsedMs: 0 };
   yield fix;
-  for (let failed = 0; failed < MOST_FAILED_ROUTES; failed++) {
+  for (let failed = 0; failed < MAX_FAILED_ROUTES; failed++) {
     const route = roads.route(fix.at, drawFrom(goals, random));
     if (!route || route.metres === 0) continue;
     failed = -1;

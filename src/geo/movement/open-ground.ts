@@ -1,8 +1,8 @@
 import type { Point } from '../../model/place.js';
 import { SECOND_MS } from '../../util/clock.js';
-import type { Field } from './field.js';
 import { drawBetween, type Random, type Speeds } from './movement.js';
 import { type Fix, travel } from './path.js';
+import type { Rectangle } from './rectangle.js';
 
 export interface Touring {
   readonly speeds: Speeds;
@@ -21,7 +21,10 @@ export interface Wandering {
 }
 
 /** Random waypoint: straight to a random point at a random speed, a wait, and again. */
-export function* randomWaypoint(field: Field, { speeds, pauseMs, random, start }: Touring): Generator<Fix> {
+export function* randomWaypoint(
+  field: Rectangle,
+  { speeds, pauseMs, random, start }: Touring,
+): Generator<Fix> {
   let fix: Fix = { at: start ?? field.draw(random), elapsedMs: 0 };
   for (;;) {
     yield fix;
@@ -32,7 +35,10 @@ export function* randomWaypoint(field: Field, { speeds, pauseMs, random, start }
 }
 
 /** The model of Zheng, Xu and Lee (2002): a new velocity each interval, and in again at the opposite edge. */
-export function* randomDirection(field: Field, { speeds, turnEveryMs, random }: Wandering): Generator<Fix> {
+export function* randomDirection(
+  field: Rectangle,
+  { speeds, turnEveryMs, random }: Wandering,
+): Generator<Fix> {
   const { widthMetres, heightMetres } = field;
   let [x, y, elapsedMs] = [random() * widthMetres, random() * heightMetres, 0];
   const here = (): Fix => ({ at: field.pointAt(x, y), elapsedMs });

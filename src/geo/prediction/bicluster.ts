@@ -9,7 +9,7 @@ export interface Bicluster {
 }
 
 /** One trip alone is no pattern. */
-export const LEAST_ROWS = 2;
+export const MIN_ROWS = 2;
 
 /** The resources of one column and how many rows have each, commonest first. */
 export function countResources(rows: readonly Row[], column: number): [resource: string, count: number][] {
@@ -28,7 +28,7 @@ export function bicluster(trips: readonly Row[], columns: number): Bicluster {
   const pattern: (string | undefined)[] = [];
   let rows = trips;
   for (let column = 0; column < columns; column++) {
-    const [resource] = countResources(rows, column).find(([, count]) => count >= LEAST_ROWS) ?? [];
+    const [resource] = countResources(rows, column).find(([, count]) => count >= MIN_ROWS) ?? [];
     pattern.push(resource);
     if (resource !== undefined) rows = rows.filter((row) => row[column]?.includes(resource));
   }

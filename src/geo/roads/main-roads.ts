@@ -3,7 +3,7 @@ import { Graph, otherEnd } from './graph.js';
 import { RoadNetwork, type Segment } from './road-network.js';
 
 /** A part with fewer nodes that cannot be both entered and left is a yard, or a road cut by the map's edge. */
-const LEAST_PART_NODES = 100;
+const MIN_PART_NODES = 100;
 
 /**
  * The network without its small traps and islands, from which no place could be reached. A map that has only
@@ -16,7 +16,7 @@ export function mainRoads(nodes: readonly Point[], segments: readonly Segment[])
       segments.map((segment) => ({ ...segment, lengthMm: 1 })),
     ),
   );
-  const isMain = (node: number): boolean => (parts[node]?.length ?? 0) >= LEAST_PART_NODES;
+  const isMain = (node: number): boolean => (parts[node]?.length ?? 0) >= MIN_PART_NODES;
   const main = segments.filter(({ from, to }) => isMain(from) && isMain(to));
   const indexes = new Map<number, number>();
   const renumber = (node: number): number => indexes.get(node) ?? indexes.set(node, indexes.size).size - 1;

@@ -19,10 +19,10 @@ import type { Pine } from './pine.js';
 import { RoadCell } from './road-cell.js';
 
 /** Longer lists get no scope: each place costs a search, and their order seldom lasts more than a few steps. */
-const MOST_SCOPED_PLACES = 10;
+const MAX_SCOPED_PLACES = 10;
 const CELLS_KEPT = 1000;
 const SAMPLES_PER_CELL = 200;
-const MOST_RADIUS_METRES = 100_000;
+const MAX_RADIUS_METRES = 100_000;
 
 /** Makes scopes that a client can test without a road map: discs in which every point snaps into the cell. */
 export class RoadScopes {
@@ -36,7 +36,7 @@ export class RoadScopes {
 
   /** Where `found`, the answer at the point `at`, is the answer. */
   of(found: readonly Found[], at: Point, dataBytes: number): RoadScope | undefined {
-    if (found.length > MOST_SCOPED_PLACES) return undefined;
+    if (found.length > MAX_SCOPED_PLACES) return undefined;
     const sites = [...new Set(found.map(({ site }) => site))];
     // Places of two sites are mixed only where the sites tie, and that answer holds in no area.
     const unmixed = sites.flatMap((site) => site.places.slice(0, found.length));
@@ -59,7 +59,7 @@ export class RoadScopes {
     const { roads } = this.diagram;
     const ownMetres = roads.snapTo(centre, cell.inside)?.gapMetres ?? Infinity;
     const otherMetres = roads.snapTo(centre, cell.outside)?.gapMetres ?? Infinity;
-    const radiusMetres = Math.min(MOST_RADIUS_METRES, (otherMetres - ownMetres) / 2 - SLACK_METRES);
+    const radiusMetres = Math.min(MAX_RADIUS_METRES, (otherMetres - ownMetres) / 2 - SLACK_METRES);
     return radiusMetres > 0 ? { centre, radiusMetres } : undefined;
   }
 

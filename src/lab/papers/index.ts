@@ -8,7 +8,7 @@ import { type Job, type Outcome, performanceOf, task } from './job.js';
 import { type Labelled, planOf } from './plan.js';
 import { sectionsOf, tableOf } from './report.js';
 import { sweptRunOf } from './results.js';
-import { type Experiment, experimentSchema, MOST_EXPERIMENT_RUNS, type Setup } from './schema.js';
+import { type Experiment, experimentSchema, MAX_EXPERIMENT_RUNS, type Setup } from './schema.js';
 import { tripSection } from './trip-section.js';
 
 /** Runs a scenario file that has an `experiment` key: every contender in every case of its sweeps. */
@@ -19,8 +19,8 @@ export async function runExperiment(document: ScenarioDocument, options: Compare
   const { base, cases, contenders } = planOf(experiment, options);
   const seeds = seedsOf(options.seed, options.seeds ?? experiment.seeds);
   const count = cases.length * contenders.length * seeds.length;
-  if (count > MOST_EXPERIMENT_RUNS) {
-    const problem = `it makes ${count} runs, over the limit of ${MOST_EXPERIMENT_RUNS}; use fewer values, policies or seeds`;
+  if (count > MAX_EXPERIMENT_RUNS) {
+    const problem = `it makes ${count} runs, over the limit of ${MAX_EXPERIMENT_RUNS}; use fewer values, policies or seeds`;
     throw new LimitError(problem, { file: document.file });
   }
   const jobOf = (setup: Setup, contender: Labelled, seed: string): Job => ({

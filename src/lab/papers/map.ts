@@ -1,6 +1,6 @@
 import * as Plot from '@observablehq/plot';
 import { destination } from '../../geo/distance.js';
-import { Field } from '../../geo/movement/field.js';
+import { Rectangle } from '../../geo/movement/rectangle.js';
 import type { Place } from '../../geo/places.js';
 import type { RoadNetwork } from '../../geo/roads/road-network.js';
 import type { Xy } from '../../geo/sphere.js';
@@ -11,7 +11,7 @@ import { plotFigure } from '../report/plot.js';
 const WIDTH = 1040;
 const MARGIN_METRES = 200;
 const CIRCLE_SIDES = 36;
-const MOST_ROAD_SEGMENTS = 50_000;
+const MAX_ROAD_SEGMENTS = 50_000;
 const COLOURS = {
   hit: 'var(--good)',
   miss: 'var(--bad)',
@@ -41,11 +41,11 @@ export interface TripMap {
 
 /** Draws the ground around the route from the data itself, so that the page needs no tiles. */
 export function drawMap({ title, roads, places, scopes, route, hits, misses, credit }: TripMap): string {
-  const tight = Field.around(route, MARGIN_METRES);
+  const tight = Rectangle.around(route, MARGIN_METRES);
   // No taller than wide, and no flatter than two to one.
   const widthMetres = Math.max(tight.widthMetres, tight.heightMetres);
   const heightMetres = Math.max(tight.heightMetres, widthMetres / 2);
-  const field = new Field(
+  const field = new Rectangle(
     tight.pointAt(tight.widthMetres / 2, tight.heightMetres / 2),
     widthMetres,
     heightMetres,
@@ -62,7 +62,7 @@ export function drawMap({ title, roads, places, scopes, route, hits, misses, cre
   const streets = (roads?.segments ?? [])
     .map(({ from, to }) => [from, to].map((node) => pixel(roads?.nodes[node] as Point)))
     .filter((ends) => ends.some(isShown))
-    .slice(0, MOST_ROAD_SEGMENTS);
+    .slice(0, MAX_ROAD_SEGMENTS);
   // A road scope comes again with each miss, with one more disc, so equal rings are drawn once.
   const rings = scopes.flatMap(ringsOf).map((ring) => [...ring, ...ring.slice(0, 1)].map(pixel));
   const coordinates = [...new Map(rings.map((ring) => [ring.join(), [ring]])).values()];

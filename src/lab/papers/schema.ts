@@ -7,10 +7,10 @@ import { normalName } from '../../model/query.js';
 import { HOUR_MS, SECOND_MS } from '../../util/clock.js';
 import { bytes, duration, size } from '../scenario/fields.js';
 
-export const MOST_ITEMS = 10_000;
-export const MOST_PLACES = 10_000;
-export const MOST_QUERIES = 1_000_000;
-export const MOST_EXPERIMENT_RUNS = 5000;
+export const MAX_ITEMS = 10_000;
+export const MAX_PLACES = 10_000;
+export const MAX_QUERIES = 1_000_000;
+export const MAX_EXPERIMENT_RUNS = 5000;
 
 const interval = duration.refine((ms) => ms >= SECOND_MS && ms <= HOUR_MS, 'it must be from 1s to 1h');
 const metres = z.number().min(100).max(500_000);
@@ -32,11 +32,11 @@ const swept = {
 const setupSchema = z.strictObject({
   ...swept,
   area: z.tuple([metres, metres]),
-  places: count(2, MOST_PLACES),
-  items: count(1, MOST_ITEMS),
+  places: count(2, MAX_PLACES),
+  items: count(1, MAX_ITEMS),
   sizeSpread: z.number().min(1).max(100),
-  warmUp: count(0, MOST_QUERIES),
-  queries: count(1, MOST_QUERIES),
+  warmUp: count(0, MAX_QUERIES),
+  queries: count(1, MAX_QUERIES),
 });
 
 export type Setup = Readonly<z.output<typeof setupSchema>>;

@@ -12,8 +12,8 @@ import { play } from './play.js';
 import type { Step } from './steps.js';
 
 /** A longer trip is drawn up to here; more would only be a blot. */
-export const MOST_MAPPED_QUERIES = 2000;
-const MOST_MAPPED_FIXES = 20_000;
+export const MAX_MAPPED_QUERIES = 2000;
+const MAX_MAPPED_FIXES = 20_000;
 
 interface Asked {
   readonly query: Query;
@@ -28,7 +28,7 @@ export async function tripSection(staged: Staged, label: string): Promise<Sectio
   let [count, endMs] = [0, 0];
   function* mapped(): Generator<Step> {
     for (const step of staged.steps) {
-      if (step.query && ++count > warmUp + MOST_MAPPED_QUERIES) return;
+      if (step.query && ++count > warmUp + MAX_MAPPED_QUERIES) return;
       endMs = step.elapsedMs;
       yield step;
     }
@@ -77,7 +77,7 @@ function categoryOf({ object }: Query): string {
 function routeUntil(fixes: Iterable<Fix>, endMs: number): Point[] {
   const route: Point[] = [];
   for (const { at, elapsedMs } of fixes) {
-    if (route.push(at) >= MOST_MAPPED_FIXES || elapsedMs >= endMs) break;
+    if (route.push(at) >= MAX_MAPPED_FIXES || elapsedMs >= endMs) break;
   }
   return route;
 }

@@ -4,7 +4,7 @@ import { element, escapeHtml } from './html.js';
 import { PALETTE, SERIES_COLOURS } from './style.js';
 
 const [WIDTH, HEIGHT] = [520, 330];
-const MOST_TICKS = 8;
+const MAX_TICKS = 8;
 
 export interface PlotPoint {
   readonly series: string;
@@ -113,7 +113,7 @@ function optionsOf(plot: LinePlot): Plot.PlotOptions {
       labelAnchor: 'center',
       labelArrow: 'none',
       type: xs.length === 1 ? 'point' : logX ? 'log' : 'linear',
-      ticks: xs.length <= MOST_TICKS ? xs : MOST_TICKS,
+      ticks: xs.length <= MAX_TICKS ? xs : MAX_TICKS,
       tickFormat: formatX,
       inset: 8,
     },
@@ -145,7 +145,7 @@ function optionsOf(plot: LinePlot): Plot.PlotOptions {
           x: 'x',
           y: 'y',
           fill: colour,
-          r: own.length > 2 * MOST_TICKS ? 2 : 3.5,
+          r: own.length > 2 * MAX_TICKS ? 2 : 3.5,
           title: tip,
           dx: dx(index),
         }),

@@ -1,9 +1,9 @@
 import { DateTime } from 'luxon';
 import type { Profile } from '../../profile/model.js';
 import { DEFAULT_SEED } from '../compare/options.js';
-import { randomSpells, within } from '../simulator/outages.js';
+import { randomOutages, within } from '../simulator/outages.js';
 import { randomFor } from '../simulator/random.js';
-import type { AgentPart, Part, Request, Script, Spell } from '../simulator/script.js';
+import type { AgentPart, Part, Period, Script, ScriptedRequest } from '../simulator/script.js';
 import type { Scenario } from './load.js';
 import { Routine } from './routine.js';
 import type { PeerFields } from './schema.js';
@@ -17,11 +17,11 @@ export function cast(scenario: Scenario, seed: string = DEFAULT_SEED): Script {
     start: first.plus({ days: index }).toMillis(),
     end: first.plus({ days: index + 1 }).toMillis(),
   }));
-  const daily = new Map<PeerFields['outages'], Spell[]>();
+  const daily = new Map<PeerFields['outages'], Period[]>();
   const partOf = (name: string, { latency, bandwidth, offline, spell, outages }: PeerFields): Part => {
     const planned = daily.get(outages) ?? dailySpells(outages, first, days.length);
     daily.set(outages, planned);
-    const chance = randomSpells(scenario, offline, spell, randomFor(seed, 'outages', name));
+    const chance = randomOutages(scenario, offline, spell, randomFor(seed, 'outages', name));
     return {
       name,
       link: { latencyMs: latency, bytesPerSecond: bandwidth },
@@ -45,8 +45,8 @@ export function cast(scenario: Scenario, seed: string = DEFAULT_SEED): Script {
   return { start, end, share, rules, providers, agents };
 }
 
-function repeated(workload: Workload, days: readonly Spell[]): Request[] {
-  const first = days[0] as Spell;
+function repeated(workload: Workload, days: readonly Period[]): ScriptedRequest[] {
+  const first = days[0] as Period;
   const requests = workload.during(first);
   const all = days.flatMap(({ start }) =>
     requests.map(({ at, query }) => ({ at: at + start - first.start, query })),
@@ -55,7 +55,7 @@ function repeated(workload: Workload, days: readonly Spell[]): Request[] {
   return all.sort((a, b) => a.at - b.at);
 }
 
-function dailySpells(outages: PeerFields['outages'], first: DateTime, days: number): Spell[] {
+function dailySpells(outages: PeerFields['outages'], first: DateTime, days: number): Period[] {
   const at = (day: number, minutes: number): number =>
     first
       .startOf('day')

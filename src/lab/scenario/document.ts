@@ -2,14 +2,14 @@ import { existsSync, readdirSync } from 'node:fs';
 import { basename, dirname, extname, resolve } from 'node:path';
 import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from 'yaml';
 import type { z } from 'zod';
-import { readText } from '../../formats/text-file.js';
 import { InputError, LimitError, messageOf } from '../../model/errors.js';
 import { MiB } from '../../model/limits.js';
+import { readText } from '../../node/files/read.js';
 import { packagePath } from '../../node/paths.js';
 import { didYouMean } from '../../util/text.js';
 import { explainIssue, type Path } from './issues.js';
 
-export const MOST_SCENARIO_BYTES = MiB;
+export const MAX_SCENARIO_BYTES = MiB;
 
 export function bundledScenarios(): string[] {
   const files = readdirSync(packagePath('scenarios')).filter((file) => file.endsWith('.yaml'));
@@ -100,5 +100,5 @@ export async function readDocument(nameOrPath: string): Promise<ScenarioDocument
     const hint = didYouMean(nameOrPath, bundled) || `; give a file, or one of ${bundled.join(', ')}`;
     throw new InputError(`there is no scenario "${nameOrPath}"${hint}`);
   }
-  return new ScenarioDocument(await readText(file, MOST_SCENARIO_BYTES), file);
+  return new ScenarioDocument(await readText(file, MAX_SCENARIO_BYTES), file);
 }

@@ -4,10 +4,10 @@ import { DateTime } from 'luxon';
 import { parseTime } from '../../formats/time-text.js';
 import { InputError, LimitError } from '../../model/errors.js';
 import type { Provider } from '../../model/provider.js';
+import { loadProfile, loadRules } from '../../node/files/load.js';
 import { packagePath } from '../../node/paths.js';
 import { openProvider } from '../../node/providers/open-provider.js';
 import type { Profile } from '../../profile/model.js';
-import { loadProfile } from '../../profile/read.js';
 import { RuleSet } from '../../rules/rule-set.js';
 import { DAY_MS } from '../../util/clock.js';
 import { type CompareOptions, SCENARIO_LIMITS, type Size } from '../compare/options.js';
@@ -113,7 +113,7 @@ export async function loadScenario(
     sizes: file.sizes,
     rules:
       file.rules.length > 0
-        ? await RuleSet.load(file.rules.map((each, index) => locate(['rules', index], each)))
+        ? await loadRules(file.rules.map((each, index) => locate(['rules', index], each)))
         : RuleSet.defaults(),
     catalogue,
     providers: providers.map((each) => named.unique(each)),

@@ -2,7 +2,7 @@ import { activityNamed, queryOf } from '../../agent/context/needs.js';
 import type { Query } from '../../model/query.js';
 import type { Occurrence, Profile } from '../../profile/model.js';
 import { Schedule } from '../../profile/schedule.js';
-import type { Spell } from '../simulator/script.js';
+import type { Period } from '../simulator/script.js';
 import type { Catalogue } from './catalogue.js';
 
 /** What one activity makes its owner ask for. */
@@ -13,7 +13,7 @@ export interface Menu {
 }
 
 /** A stretch of one activity in which there is something to ask for. */
-export interface Errand extends Spell {
+export interface Errand extends Period {
   readonly menu: Menu;
 }
 
@@ -30,7 +30,7 @@ export class Routine {
     this.schedule = new Schedule(profile);
   }
 
-  during(day: Spell): readonly Errand[] {
+  during(day: Period): readonly Errand[] {
     const errands =
       this.days.get(day.start) ??
       this.schedule.between(day.start, day.end).flatMap((slot) => {

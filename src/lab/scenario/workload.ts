@@ -1,6 +1,6 @@
 import type { Query } from '../../model/query.js';
 import { type Random, shuffled, weighted, zipf } from '../simulator/random.js';
-import type { Request, Spell } from '../simulator/script.js';
+import type { Period, ScriptedRequest } from '../simulator/script.js';
 import type { Role } from './load.js';
 import type { Errand, Menu, Routine } from './routine.js';
 
@@ -17,7 +17,7 @@ export class Workload {
   ) {}
 
   /** Requests that follow the routine fall evenly over the time spent on errands; the others, over the day. */
-  during(day: Spell): Request[] {
+  during(day: Period): ScriptedRequest[] {
     const { role, random } = this;
     const errands = this.routine.during(day);
     const pick = weighted(errands.map(({ start, end }) => end - start));

@@ -1,14 +1,14 @@
 import type { Random } from './random.js';
-import type { Spell } from './script.js';
+import type { Period } from './script.js';
 
 /**
  * Spells of about `spellMs` that cover `share` of the time. Time is cut into periods of random length with one
  * spell somewhere in each, so even a short run gets close to its share.
  */
-export function randomSpells(span: Spell, share: number, spellMs: number, random: Random): Spell[] {
+export function randomOutages(span: Period, share: number, spellMs: number, random: Random): Period[] {
   if (share <= 0) return [];
   if (share >= 1) return [{ start: span.start, end: Infinity }];
-  const spells: Spell[] = [];
+  const spells: Period[] = [];
   const meanPeriodMs = spellMs / share;
   for (let at = span.start - random() * meanPeriodMs; at <= span.end; ) {
     const periodMs = meanPeriodMs * (0.5 + random());
@@ -20,7 +20,7 @@ export function randomSpells(span: Spell, share: number, spellMs: number, random
 }
 
 /** The spells that touch the span, in order, with those that overlap made one. */
-export function within(span: Spell, spells: readonly Spell[]): Spell[] {
+export function within(span: Period, spells: readonly Period[]): Period[] {
   const merged: { start: number; end: number }[] = [];
   for (const { start, end } of spells.toSorted((a, b) => a.start - b.start)) {
     if (end <= Math.max(start, span.start) || start > span.end) continue;

@@ -2,7 +2,7 @@ import type { Responder } from '../../model/network.js';
 import type { Query } from '../../model/query.js';
 import { offers } from '../../model/topics.js';
 import { Emitter } from '../../util/emitter.js';
-import type { Link, ProviderPart } from './script.js';
+import type { LinkModel, ProviderPart } from './script.js';
 
 export type PeerSpec = Pick<ProviderPart, 'name' | 'link'> &
   Partial<Pick<ProviderPart, 'outages' | 'carrier' | 'holds'>>;
@@ -16,7 +16,7 @@ export class Peer {
   /** Agents ask about the same few queries at every change of reach. */
   private offered = new WeakMap<Query, boolean>();
   readonly name: string;
-  readonly link: Link;
+  readonly link: LinkModel;
 
   constructor(readonly spec: PeerSpec) {
     this.name = spec.name;

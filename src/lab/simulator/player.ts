@@ -5,7 +5,7 @@ import { Belady } from '../../cache/policies/belady.js';
 import { NoProviderError } from '../../model/errors.js';
 import type { Network } from '../../model/network.js';
 import type { Clock } from '../../util/clock.js';
-import type { AgentPart, Request, Script } from './script.js';
+import type { AgentPart, Script, ScriptedRequest } from './script.js';
 import { countTurnaround, type Tally, type Turnarounds } from './tally.js';
 
 /** The clairvoyant policy. It needs a script to read the future from, so it is not in the registry. */
@@ -69,7 +69,7 @@ export class Player {
     if (this.part.leaves || this.ended) this.leave();
   }
 
-  private async make({ query, location, activity }: Request, index: number): Promise<void> {
+  private async make({ query, location, activity }: ScriptedRequest, index: number): Promise<void> {
     const { agent, clock } = this;
     const askedAt = clock.now();
     try {

@@ -5,22 +5,22 @@ import type { Profile } from '../../profile/model.js';
 import type { RuleSet } from '../../rules/rule-set.js';
 
 /** A stretch of time, from `start` up to but not including `end`. */
-export interface Spell {
+export interface Period {
   readonly start: number;
   readonly end: number;
 }
 
 /** A peer's modelled connection. `latencyMs` is its share of a round trip. */
-export interface Link {
+export interface LinkModel {
   readonly latencyMs: number;
   readonly bytesPerSecond: number;
 }
 
 export interface Part {
   readonly name: string;
-  readonly link: Link;
+  readonly link: LinkModel;
   /** When it is cut off from everybody: in order, and apart. */
-  readonly outages: readonly Spell[];
+  readonly outages: readonly Period[];
   /** Whose device it is in the contacts. */
   readonly carrier?: string;
 }
@@ -32,7 +32,7 @@ export interface ProviderPart extends Part {
 }
 
 /** An explicit query. The agent learns its activity and place only once it has ended. */
-export interface Request {
+export interface ScriptedRequest {
   readonly at: number;
   readonly query: Query;
   readonly activity?: string;
@@ -42,7 +42,7 @@ export interface Request {
 export interface AgentPart extends Part {
   readonly profile: Profile;
   /** In order of time. Each waits for the one before it. */
-  readonly requests: readonly Request[];
+  readonly requests: readonly ScriptedRequest[];
   /** The first `requests` are left out of every count; `profile` is what they teach. */
   readonly warmUp?: { readonly requests: number; readonly profile?: () => Profile };
   /** Whether it leaves after its last request, and not at the script's end. */

@@ -7,7 +7,7 @@ import { WIRE } from '../../peers/limits.js';
 import type { Cancel, Clock } from '../../util/clock.js';
 import { ModelledNetwork, type Route, type Routing } from './network.js';
 import { Peer, type PeerSpec } from './peer.js';
-import type { ContactChange, Spell } from './script.js';
+import type { ContactChange, Period } from './script.js';
 import { ContactTopology, OpenTopology, type Topology } from './topology.js';
 
 export interface WorldOptions {
@@ -97,7 +97,7 @@ export class ModelledWorld implements Routing {
     return peer;
   }
 
-  private playOutages(peer: Peer, outages: readonly Spell[], first: number): void {
+  private playOutages(peer: Peer, outages: readonly Period[], first: number): void {
     const now = this.clock.now();
     let index = first;
     while ((outages[index]?.end ?? Infinity) <= now) index++;

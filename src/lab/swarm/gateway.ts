@@ -12,7 +12,7 @@ import type { Station } from './mesh.js';
 
 /** How much of an address names the port and the peer. A roster gives only this, so it cannot point at another host. */
 const PORT_AND_PEER = /\/tcp\/\d{1,5}(\/p2p\/\w+)?$/;
-const MOST_LISTED = 256;
+const MAX_LISTED = 256;
 
 const rosterOf = (gateway: string): string => `urn:daypack:swarm:1:${gateway}:roster`;
 
@@ -43,7 +43,7 @@ export async function joinSwarm(
   await network.connect(address);
   const peer = /\/p2p\/(\w+)$/.exec(address)?.[1] ?? network.neighbours().find((id) => !before.has(id));
   const roster = await network.fetch(new Query(rosterOf(peer ?? ''), null, null), { private: true }).then(
-    ({ answer }) => answer.quads.slice(0, MOST_LISTED),
+    ({ answer }) => answer.quads.slice(0, MAX_LISTED),
     (error: unknown) => {
       if (error instanceof NoProviderError) return undefined;
       throw error;

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type LiveNetwork, startNetwork } from '../../peers/libp2p/network.js';
 import { SECOND_MS } from '../../util/clock.js';
-import type { Spell } from '../simulator/script.js';
+import type { Period } from '../simulator/script.js';
 import type { SwarmClock } from './swarm-clock.js';
 
 /** Each agent links to this many agents on either side of it: in a small swarm, to all. */
@@ -45,7 +45,7 @@ export class Mesh {
     return station;
   }
 
-  playOutages(station: Station, outages: readonly Spell[]): void {
+  playOutages(station: Station, outages: readonly Period[]): void {
     for (const { start, end } of outages) {
       for (const at of [start, end]) {
         this.clock.after(at - this.clock.now(), () => void this.update(station, { away: at === start }));

@@ -2,7 +2,7 @@ import type { Fetched } from '../../model/answer.js';
 import type { FetchOptions, Network, Push, Responder } from '../../model/network.js';
 import type { Query } from '../../model/query.js';
 import { type Cancel, SECOND_MS } from '../../util/clock.js';
-import type { Link } from '../simulator/script.js';
+import type { LinkModel } from '../simulator/script.js';
 import type { SharedFetches } from './shared-fetches.js';
 import type { SwarmClock } from './swarm-clock.js';
 
@@ -12,9 +12,9 @@ const PUSH_PATIENCE_MS = 2 * SECOND_MS;
 export interface Pacing {
   readonly clock: SwarmClock;
   readonly fetches: SharedFetches;
-  readonly link: Link;
+  readonly link: LinkModel;
   /** Undefined for a peer of another swarm. */
-  linkOf(peer: string): Link | undefined;
+  linkOf(peer: string): LinkModel | undefined;
   /** False for a stand-in, which asks through its peer's connections and answers nobody. */
   readonly serves: boolean;
 }

@@ -1,19 +1,22 @@
 import type { Peer } from '../../server/live/snapshot.js';
-import type { Source } from '../../server/live/source.js';
+import type { LiveSource } from '../../server/live/source.js';
 import { shortId, variantName } from '../../server/live/wording.js';
 import type { Scenario } from '../scenario/load.js';
 import type { Swarm } from './swarm.js';
 
-const MOST_REMOTE_PEERS = 256;
+const MAX_REMOTE_PEERS = 256;
 
 export const SWARM_METHOD =
   'Beside each agent run stand-ins with the other policies. They have its profile and cache size, get its ' +
   "requests and outages, and fetch over its connections. Link delays are the scenario's, not measured.";
 
-export function swarmSource(swarm: Swarm, { name: title, zone }: Pick<Scenario, 'name' | 'zone'>): Source {
+export function swarmSource(
+  swarm: Swarm,
+  { name: title, zone }: Pick<Scenario, 'name' | 'zone'>,
+): LiveSource {
   const { clock, script, variants, members } = swarm;
   const { stations } = swarm.mesh;
-  const links: Source['links'] = () =>
+  const links: LiveSource['links'] = () =>
     stations.flatMap(({ network }) => network.neighbours().map((peer) => [network.id, peer] as const));
   // Peers of other swarms stay listed while they are away, so that the drawing keeps still.
   const met = new Set<string>();
@@ -43,7 +46,7 @@ export function swarmSource(swarm: Swarm, { name: title, zone }: Pick<Scenario, 
       );
       const linked = new Set(links().map(([, peer]) => peer));
       for (const { id } of here) linked.delete(id);
-      for (const id of linked) if (met.size < MOST_REMOTE_PEERS) met.add(id);
+      for (const id of linked) if (met.size < MAX_REMOTE_PEERS) met.add(id);
       const elsewhere = [...met].map(
         (id): Peer => ({ id, name: shortId(id), role: 'remote', reach: linked.has(id) ? 'in' : 'away' }),
       );

@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { readText } from '../../formats/text-file.js';
 import { InputError } from '../../model/errors.js';
+import { readText } from '../../node/files/read.js';
+import { turtleOf } from '../../node/files/turtle-file.js';
 import { PROFILE_BYTES } from '../../profile/read.js';
-import { turtleOf } from '../../profile/write.js';
 import type { EditorDocument } from '../../server/editor/document.js';
 import { editorRoutes } from '../../server/editor/routes.js';
 import { Observer } from '../../server/live/observer.js';

@@ -4,7 +4,7 @@ import { SECOND_MS } from '../../util/clock.js';
 import { Emitter } from '../../util/emitter.js';
 import { type Run, type RunLabel, runOf } from '../compare/run.js';
 import { Player } from '../simulator/player.js';
-import type { AgentPart, Link, Script } from '../simulator/script.js';
+import type { AgentPart, LinkModel, Script } from '../simulator/script.js';
 import type { Tally } from '../simulator/tally.js';
 import { besideAddress, joinSwarm, rosterProvider } from './gateway.js';
 import { Mesh, type Station } from './mesh.js';
@@ -53,7 +53,7 @@ export class Swarm {
   gateway: Station | undefined;
   isOver = false;
   private readonly hosts: Agent[] = [];
-  private readonly links = new Map<string, Link>();
+  private readonly links = new Map<string, LinkModel>();
   private answersFromElsewhere = 0;
 
   constructor(

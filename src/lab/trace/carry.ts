@@ -1,6 +1,6 @@
 import { InputError } from '../../model/errors.js';
 import { DAY_MS } from '../../util/clock.js';
-import type { ContactChange, Script, Spell } from '../simulator/script.js';
+import type { ContactChange, Period, Script } from '../simulator/script.js';
 import type { Contacts } from './contacts.js';
 import { compareIds } from './trace.js';
 
@@ -69,7 +69,7 @@ export function carried(script: Script, { changes, providers, agents }: Carriers
 }
 
 /** Contacts that share the script's clock stay as they are. Others start with it, and repeat after whole days. */
-function* aligned(changes: readonly ContactChange[], { start, end }: Spell): Generator<ContactChange> {
+function* aligned(changes: readonly ContactChange[], { start, end }: Period): Generator<ContactChange> {
   const [first, last] = [changes[0]?.at ?? 0, changes.at(-1)?.at ?? 0];
   if (first <= end && last >= start) return yield* changes;
   // A small first time counts from the start of the study; a large one is a date.

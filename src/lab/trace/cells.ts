@@ -1,6 +1,6 @@
 import { unguardCell } from '../../formats/csv-output.js';
 import { parseDecimal } from '../../formats/number-text.js';
-import type { Row } from '../../formats/table/table.js';
+import type { TableRow } from '../../formats/table/table.js';
 import { InputError, type InputLocation, LimitError } from '../../model/errors.js';
 import { LIMITS } from '../../model/limits.js';
 import { type PlacePart, type Point, placePartSchema } from '../../model/place.js';
@@ -37,7 +37,7 @@ export const COLUMNS = {
   place: [],
 } as const;
 
-export type TraceCells = Row<keyof typeof COLUMNS>;
+export type TraceCells = TableRow<keyof typeof COLUMNS>;
 
 /** An item, with the cells that it was read from: most later rows repeat them, and need not be parsed. */
 interface Known {

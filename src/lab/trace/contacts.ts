@@ -1,17 +1,17 @@
 import { parseDecimal } from '../../formats/number-text.js';
 import { headerKey } from '../../formats/table/header.js';
-import { readText } from '../../formats/text-file.js';
 import { InputError } from '../../model/errors.js';
 import { MiB } from '../../model/limits.js';
+import { readText } from '../../node/files/read.js';
 import { SECOND_MS } from '../../util/clock.js';
 import { within } from '../simulator/outages.js';
-import type { ContactChange, Spell } from '../simulator/script.js';
+import type { ContactChange, Period } from '../simulator/script.js';
 import { compareIds } from './trace.js';
 
-export const MOST_CONTACT_BYTES = 64 * MiB;
+export const MAX_CONTACT_BYTES = 64 * MiB;
 /** A SocioPatterns row covers this long before its time. */
 const WINDOW_MS = 20 * SECOND_MS;
-const MOST_TITLE_LINES = 10;
+const MAX_TITLE_LINES = 10;
 /** The ONE simulator's events about messages, which may be mixed with those about connections. */
 const MESSAGE_EVENTS = new Set(['C', 'S', 'DE', 'A', 'DR', 'R']);
 const HEADERS = [/^(t|time|timestamp|contacttime)$/, /^(i|a|id1|source|from)$/, /^(j|b|id2|target|to)$/];
@@ -29,20 +29,20 @@ export interface Contacts {
 interface Pair {
   readonly a: string;
   readonly b: string;
-  readonly spells: Spell[];
+  readonly spells: Period[];
   readonly events: { readonly at: number; readonly up: boolean }[];
 }
 
 export async function readContacts(file: string): Promise<Contacts> {
   const pairs = new Map<string, Pair>();
   let [order, titles, end] = [[0, 1, 2], 0, 0];
-  (await readText(file, MOST_CONTACT_BYTES)).split(/\r\n?|\n/).forEach((text, index) => {
+  (await readText(file, MAX_CONTACT_BYTES)).split(/\r\n?|\n/).forEach((text, index) => {
     const cells = cellsOf(text);
     if (cells.every((cell) => cell === '') || cells[0]?.startsWith('#')) return;
     const [time, kind = '', last] = order.map((column) => cells[column]);
     const at = Math.round((parseDecimal(time) ?? Number.NaN) * SECOND_MS);
     const isRow = cells.slice(1, 3).every((cell) => /^(\d+|CONN)$/i.test(cell)) && cells.length >= 3;
-    if (Number.isNaN(at) && !isRow && pairs.size === 0 && ++titles <= MOST_TITLE_LINES) {
+    if (Number.isNaN(at) && !isRow && pairs.size === 0 && ++titles <= MAX_TITLE_LINES) {
       const named = HEADERS.map((header) => cells.findIndex((cell) => header.test(headerKey(cell))));
       if (!named.includes(-1)) order = named;
       return;

@@ -1,10 +1,10 @@
 import { type Observation, observationOf } from '../../profile/learn.js';
-import type { Request } from '../simulator/script.js';
+import type { ScriptedRequest } from '../simulator/script.js';
 
 /** An exported history joins the activities that ran together with this. */
 export const ACTIVITY_SEPARATOR = '|';
 
-export function observationsOf(rows: readonly Request[]): Observation[] {
+export function observationsOf(rows: readonly ScriptedRequest[]): Observation[] {
   return rows.map(({ at, query, activity, location }) =>
     observationOf({ at, query, location, activities: activity?.split(ACTIVITY_SEPARATOR) ?? [] }),
   );

@@ -1,9 +1,9 @@
 import { headerKey } from '../../formats/table/header.js';
 import { readTable } from '../../formats/table/table.js';
-import { readText } from '../../formats/text-file.js';
 import { type ParsedTime, parseTimes } from '../../formats/time-text.js';
 import { InputError, LimitError } from '../../model/errors.js';
 import { MiB } from '../../model/limits.js';
+import { readText } from '../../node/files/read.js';
 import { DAY_MS, SECOND_MS } from '../../util/clock.js';
 import { CellReader, COLUMNS, type UntimedRow } from './cells.js';
 import { compareIds, type Trace, type TraceRow } from './trace.js';

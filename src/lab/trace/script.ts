@@ -2,17 +2,17 @@ import { learnProfile } from '../../profile/learn.js';
 import { emptyProfile, type Profile } from '../../profile/model.js';
 import { RuleSet } from '../../rules/rule-set.js';
 import { HOUR_MS, SECOND_MS } from '../../util/clock.js';
-import { randomSpells } from '../simulator/outages.js';
+import { randomOutages } from '../simulator/outages.js';
 import { randomFor } from '../simulator/random.js';
-import { type AgentPart, type Script, type Spell, warmUpCount } from '../simulator/script.js';
+import { type AgentPart, type Period, type Script, warmUpCount } from '../simulator/script.js';
 import { type AnswerModel, BYTES_PER_SECOND, type TraceAnswers } from './answers.js';
 import { observationsOf } from './observations.js';
 import type { TraceRow, TraceUser } from './trace.js';
 
 export const USER_LATENCY_MS = 10;
-/** A user goes offline about this often, but at least `LEAST_SPELLS` times however short their trace. */
+/** A user goes offline about this often, but at least `MIN_SPELLS` times however short their trace. */
 const OUTAGE_PERIOD_MS = 12 * HOUR_MS;
-const LEAST_SPELLS = 20;
+const MIN_SPELLS = 20;
 
 /** What a trace does not say, and a replay has to model. */
 export interface ReplayModel extends AnswerModel {
@@ -21,7 +21,7 @@ export interface ReplayModel extends AnswerModel {
   readonly share: boolean;
 }
 
-export function spanOf(users: readonly TraceUser[]): Spell {
+export function spanOf(users: readonly TraceUser[]): Period {
   return {
     start: users.reduce((start, { rows }) => Math.min(start, (rows[0] as TraceRow).at), Infinity),
     end: users.reduce((end, { rows }) => Math.max(end, (rows.at(-1) as TraceRow).at), -Infinity),
@@ -42,7 +42,7 @@ export function traceScript(users: readonly TraceUser[], answers: TraceAnswers, 
 function partOf(user: TraceUser, { seed, offline, warmup }: ReplayModel): AgentPart {
   const { id, zone, rows } = user;
   const span = spanOf([user]);
-  const periodMs = Math.max(SECOND_MS, Math.min(OUTAGE_PERIOD_MS, (span.end - span.start) / LEAST_SPELLS));
+  const periodMs = Math.max(SECOND_MS, Math.min(OUTAGE_PERIOD_MS, (span.end - span.start) / MIN_SPELLS));
   const requests = warmUpCount(rows.length, warmup);
   let learned: Profile | undefined;
   const profile = (): Profile => {
@@ -55,7 +55,7 @@ function partOf(user: TraceUser, { seed, offline, warmup }: ReplayModel): AgentP
   return {
     name: id,
     link: { latencyMs: USER_LATENCY_MS, bytesPerSecond: BYTES_PER_SECOND },
-    outages: randomSpells(span, offline, offline * periodMs, randomFor(seed, 'outages', id)),
+    outages: randomOutages(span, offline, offline * periodMs, randomFor(seed, 'outages', id)),
     profile: emptyProfile(zone),
     requests: rows,
     warmUp: { requests, profile },

@@ -10,7 +10,7 @@ const FAMILIAR = [
   ...['Kolkata', 'Jakarta', 'Shanghai', 'Tokyo'].map((city) => `Asia/${city}`),
   'Australia/Sydney',
 ];
-const MOST_SAMPLES = 200;
+const MAX_SAMPLES = 200;
 /** The days on which the clocks change may go either way. */
 const TOLERATED_SHARE = 0.02;
 
@@ -70,6 +70,6 @@ function dailySamples(times: readonly ParsedTime[]): ParsedTime[] {
     if (!vote?.lead) votes.set(day, { time, lead: 1 });
     else vote.lead += vote.time.offsetMinutes === time.offsetMinutes ? 1 : -1;
   }
-  const stride = Math.ceil(votes.size / MOST_SAMPLES);
+  const stride = Math.ceil(votes.size / MAX_SAMPLES);
   return [...votes.values()].filter((_, index) => index % stride === 0).map(({ time }) => time);
 }

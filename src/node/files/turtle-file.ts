@@ -3,12 +3,12 @@ import { access, constants, mkdir } from 'node:fs/promises';
 import { dirname, extname, format, parse } from 'node:path';
 import writeFileAtomic from 'write-file-atomic';
 import { readRdf, syntaxOf } from '../../formats/rdf/reader.js';
-import { readText } from '../../formats/text-file.js';
 import { formatBytes } from '../../formats/units.js';
 import { DaypackError, InputError, LimitError, messageOf } from '../../model/errors.js';
 import { COMMON_PREFIXES } from '../../model/terms.js';
 import { PROFILE_BYTES } from '../../profile/read.js';
 import { toTurtle } from '../../profile/write/convert.js';
+import { readText } from './read.js';
 
 export interface OpenedTurtle {
   /** Where to save. */

@@ -1,5 +1,5 @@
 import { readRdf } from '../../formats/rdf/reader.js';
-import { decodeText, readBytes } from '../../formats/text-file.js';
+import { decodeText } from '../../formats/text-file.js';
 import { InputError } from '../../model/errors.js';
 import type { Provider } from '../../model/provider.js';
 import { MAX_MEDIA_BYTES, mediaQuads, mediaTypeOf } from '../../provider/media-quads.js';
@@ -8,6 +8,7 @@ import type { PlaceProviderOptions } from '../../provider/place-provider.js';
 import { RdfProvider } from '../../provider/rdf-provider.js';
 import { tableNamespace, tableQuads } from '../../provider/table-quads.js';
 import { DAY_MS } from '../../util/clock.js';
+import { readBytes } from '../files/read.js';
 import { reloadingProvider } from './reloading-provider.js';
 
 /** Long enough to outlast the provider's leaving and a night with the laptop off. */

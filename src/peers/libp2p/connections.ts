@@ -5,12 +5,12 @@ import { BoundedMap } from '../../util/bounded-map.js';
 import { SECOND_MS } from '../../util/clock.js';
 import { PEER_LIMITS } from '../limits.js';
 import type { Router } from '../router.js';
-import type { Parting } from '../session/channel.js';
+import type { CloseReason } from '../session/channel.js';
 import { peerOfAddress } from './addresses.js';
 import { Dialer } from './dialer.js';
 import { PROTOCOL } from './node.js';
 import { Redialer } from './redialer.js';
-import { StreamLink } from './stream-channel.js';
+import { StreamChannel } from './stream-channel.js';
 
 const STOP_MS = 3 * SECOND_MS;
 const REMEMBERED_DEPARTURES = 128;
@@ -38,7 +38,7 @@ export class Connections {
 
   async start(): Promise<void> {
     await this.node.handle(PROTOCOL, (stream, connection) => {
-      const link = new StreamLink(stream, connection);
+      const link = new StreamChannel(stream, connection);
       if (this.isCutOff) link.close('link');
       else this.router.attach(link);
     });
@@ -104,7 +104,7 @@ export class Connections {
     }
   }
 
-  private cutOff(parting: Parting): void {
+  private cutOff(parting: CloseReason): void {
     const neighbours = new Set(this.router.neighbours());
     if (this.seeksLost && !this.isCutOff)
       this.lost = this.node.getPeers().filter((peer) => neighbours.has(peer.toString()));

@@ -21,7 +21,7 @@ const PROVIDERS_PER_LOOKUP = 8;
 const PUBLISH_MS = 30 * SECOND_MS;
 /** Records go to whoever is nearest at the time, so they are published again as the swarm grows. */
 const FIRST_REPUBLISH_MS = SECOND_MS;
-const LONGEST_REPUBLISH_MS = 10 * MINUTE_MS;
+const MAX_REPUBLISH_MS = 10 * MINUTE_MS;
 
 /** Finds providers by topic in the swarm's own Kademlia DHT. */
 export class DhtFinder implements Finder {
@@ -116,7 +116,7 @@ export class DhtFinder implements Finder {
       if (round !== this.round) return;
     }
     this.timer = setTimeout(() => void this.publish(round), this.republishMs);
-    this.republishMs = Math.min(4 * this.republishMs, LONGEST_REPUBLISH_MS);
+    this.republishMs = Math.min(4 * this.republishMs, MAX_REPUBLISH_MS);
   }
 }
 

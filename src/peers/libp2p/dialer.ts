@@ -6,7 +6,7 @@ import type { Router } from '../router.js';
 import { peerOfAddress } from './addresses.js';
 import { Deadlines } from './deadlines.js';
 import { DIAL_TIMEOUT_MS, PROTOCOL } from './node.js';
-import { StreamLink } from './stream-channel.js';
+import { StreamChannel } from './stream-channel.js';
 
 export type Target = Multiaddr | PeerId;
 
@@ -59,7 +59,7 @@ export class Dialer {
   private async open(connection: Connection, signal: AbortSignal): Promise<void> {
     try {
       const stream = await connection.newStream(PROTOCOL, { signal });
-      this.router.attach(new StreamLink(stream, connection));
+      this.router.attach(new StreamChannel(stream, connection));
     } catch (error) {
       if (this.router.stateOf(connection.remotePeer.toString()) !== 'absent') return;
       // Left open, a dead connection would be handed to every later dial.

@@ -4,7 +4,7 @@ import type { Router } from '../router.js';
 import type { Dialer } from './dialer.js';
 
 const FIRST_DELAY_MS = 250;
-const LONGEST_DELAY_MS = 15 * SECOND_MS;
+const MAX_DELAY_MS = 15 * SECOND_MS;
 
 interface Kept {
   readonly address: Multiaddr;
@@ -78,7 +78,7 @@ export class Redialer {
     kept.linkedAt = 0;
     // The jitter keeps the peers of a node that restarts from all dialling it at once.
     const delayMs = kept.delayMs * (0.75 + Math.random() / 2);
-    kept.delayMs = Math.min(2 * kept.delayMs, LONGEST_DELAY_MS);
+    kept.delayMs = Math.min(2 * kept.delayMs, MAX_DELAY_MS);
     kept.timer = setTimeout(() => this.dial(kept, false).catch(() => {}), delayMs);
   }
 

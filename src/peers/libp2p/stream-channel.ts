@@ -1,9 +1,9 @@
 import type { Connection, Stream } from '@libp2p/interface';
 import { PEER_LIMITS } from '../limits.js';
-import type { Link, Parting } from '../session/channel.js';
+import type { Channel, CloseReason } from '../session/channel.js';
 
 /** The one kept-open stream to a peer. */
-export class StreamLink implements Link {
+export class StreamChannel implements Channel {
   readonly peer: string;
   readonly outbound: boolean;
 
@@ -41,7 +41,7 @@ export class StreamLink implements Link {
     }
   }
 
-  close(parting: Parting): void {
+  close(parting: CloseReason): void {
     const reason = new Error('link closed');
     this.stream.abort(reason);
     if (parting === 'peer') this.connection.abort(reason);

@@ -1,7 +1,7 @@
 import { narrow } from '../../cache/containment.js';
 import type { Fetched } from '../../model/answer.js';
 import { MINUTE_MS } from '../../util/clock.js';
-import type { Context } from '../context.js';
+import type { RouterContext } from '../context.js';
 import { ProtocolError, type Traffic } from '../events.js';
 import type { Lane } from '../limits.js';
 import type { Candidate, Directory } from '../routing/directory.js';
@@ -13,7 +13,7 @@ import type { ClockProbes } from './clock-probe.js';
 import type { Freshness } from './freshness.js';
 
 /** What the asking side of a node needs. */
-export interface Asking extends Context {
+export interface Asking extends RouterContext {
   readonly directory: Directory;
   readonly freshness: Freshness;
   readonly probes: ClockProbes;

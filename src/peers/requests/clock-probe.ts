@@ -2,7 +2,7 @@ import type { Answer } from '../../model/answer.js';
 import { Query } from '../../model/query.js';
 import { DP } from '../../model/terms.js';
 import { SECOND_MS } from '../../util/clock.js';
-import type { Context } from '../context.js';
+import type { RouterContext } from '../context.js';
 import { ProtocolError } from '../events.js';
 import { type Lane, TIMING } from '../limits.js';
 import type { Candidate } from '../routing/directory.js';
@@ -15,7 +15,7 @@ const PROMPT_MS = 2 * SECOND_MS;
 const SLOW_MEASURE_LIFE_MS = 10 * SECOND_MS;
 
 /** Every node answers a probe itself, with nothing but the time. Undefined for any other query. */
-export function answerProbe(query: Query, { keys, clock }: Context): Answer | undefined {
+export function answerProbe(query: Query, { keys, clock }: RouterContext): Answer | undefined {
   if (!query.subject?.startsWith(CLOCK)) return undefined;
   const now = clock.now();
   return { query, quads: [], provider: keys.id, issuedAt: now, expiresAt: now, sizeBytes: 1 };
@@ -27,7 +27,7 @@ export class ClockProbes {
   private count = 0;
 
   constructor(
-    private readonly context: Context,
+    private readonly context: RouterContext,
     private readonly freshness: Freshness,
   ) {}
 

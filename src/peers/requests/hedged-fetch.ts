@@ -10,11 +10,11 @@ import type { Audience, Candidate } from '../routing/directory.js';
 import type { Ask, Miss } from '../wire/messages.js';
 import { type Asking, Attempt, type AttemptListener } from './attempt.js';
 
-export interface SearchOptions extends FetchOptions {
+export interface HedgedFetchOptions extends FetchOptions {
   readonly originOnly?: boolean;
 }
 
-export interface SearchListener {
+export interface HedgedFetchListener {
   found(fetched: Fetched): void;
   failed(error: unknown): void;
 }
@@ -22,7 +22,7 @@ export interface SearchListener {
 /** A transfer that has been quiet this long no longer keeps the next candidate from being asked. */
 const QUIET_TRANSFER_MS = 5 * SECOND_MS;
 
-export function audienceOf(options: SearchOptions): Audience {
+export function audienceOf(options: HedgedFetchOptions): Audience {
   return { caches: !options.private && !options.originOnly, relays: !options.private };
 }
 
@@ -31,7 +31,7 @@ function hasLapsed({ answer, freshUntil }: Fetched, now: number): boolean {
 }
 
 /** One query's way through the candidates: the best, then the next when that one misses or is slow. */
-export class Search implements AttemptListener {
+export class HedgedFetch implements AttemptListener {
   private readonly audience: Audience;
   private readonly tried: Candidate[] = [];
   private readonly open = new Set<Attempt>();
@@ -51,8 +51,8 @@ export class Search implements AttemptListener {
   constructor(
     private readonly asking: Asking,
     private readonly query: Query,
-    private readonly options: SearchOptions,
-    private readonly listener: SearchListener,
+    private readonly options: HedgedFetchOptions,
+    private readonly listener: HedgedFetchListener,
   ) {
     this.audience = audienceOf(options);
     this.startedAt = asking.clock.now();

@@ -2,7 +2,7 @@ import type { Answer, Held } from '../../model/answer.js';
 import { messageOf } from '../../model/errors.js';
 import type { Responder } from '../../model/network.js';
 import { offers } from '../../model/topics.js';
-import type { Context } from '../context.js';
+import type { RouterContext } from '../context.js';
 import { WIRE } from '../limits.js';
 import type { Directory } from '../routing/directory.js';
 import type { Exchange } from '../session/incoming.js';
@@ -12,14 +12,14 @@ import { headOf, writeAnswer } from '../wire/answer-writer.js';
 import { answerProbe } from './clock-probe.js';
 
 /** Replies to neighbours: from this node's providers, from its cache, or by passing the request on. */
-export class Server {
+export class RequestHandler {
   responder: Responder | undefined;
   /** The standing queries whose answers have not changed yet, each with the time that it came. */
   private readonly waiting = new Map<Exchange, number>();
   private changes = 0;
 
   constructor(
-    private readonly context: Context,
+    private readonly context: RouterContext,
     private readonly directory: Directory,
     private readonly relays: boolean,
   ) {}

@@ -5,11 +5,11 @@ import type { Query } from '../../model/query.js';
 import { type Cancel, SECOND_MS } from '../../util/clock.js';
 import { contentDigest } from '../wire/answer-format.js';
 import { type Asking, Attempt } from './attempt.js';
-import { audienceOf, Search, type SearchOptions } from './hedged-fetch.js';
+import { audienceOf, HedgedFetch, type HedgedFetchOptions } from './hedged-fetch.js';
 
 /** The least time between two requests, however fast the answer changes or expires. */
 const GAP_MS = 50;
-const LONGEST_RETRY_MS = 30 * SECOND_MS;
+const MAX_RETRY_MS = 30 * SECOND_MS;
 /** How often an answer with no life at all is asked for again. */
 const POLL_MS = 30 * SECOND_MS;
 /** The share of an answer's life after which it is asked for again, so that the next comes in time. */
@@ -20,7 +20,7 @@ const RENEW_AT = 0.9;
  * origin keeps nothing beyond that request, so after a reconnect or a restart asking again is all it takes.
  */
 export class StandingQuery {
-  private readonly options: SearchOptions;
+  private readonly options: HedgedFetchOptions;
   private readonly cancelReach: Cancel;
   private held: { readonly fetched: Fetched; readonly digest: string } | undefined;
   private isRunningOut = false;
@@ -82,12 +82,12 @@ export class StandingQuery {
   }
 
   private retry(): void {
-    this.retryMs = Math.min(2 * this.retryMs, LONGEST_RETRY_MS);
+    this.retryMs = Math.min(2 * this.retryMs, MAX_RETRY_MS);
     this.pause('retrying', this.retryMs);
   }
 
   private search(): void {
-    const search = new Search(this.asking, this.query, this.options, {
+    const search = new HedgedFetch(this.asking, this.query, this.options, {
       found: (fetched) => this.take(fetched),
       failed: () => {
         // Next try a watch: the origin may be in reach and have dropped the topic, which voids its answer.

@@ -2,8 +2,8 @@ import { BoundedMap } from '../../util/bounded-map.js';
 import { type Cancel, SECOND_MS } from '../../util/clock.js';
 import { PEER_LIMITS, TIMING } from '../limits.js';
 import type { Asking } from '../requests/attempt.js';
-import type { Server } from '../requests/request-handler.js';
-import type { Link, Parting } from '../session/channel.js';
+import type { RequestHandler } from '../requests/request-handler.js';
+import type { Channel, CloseReason } from '../session/channel.js';
 import type { Exchange } from '../session/incoming.js';
 import { Session, type SessionOwner } from '../session/session.js';
 import type { Announcer } from './announcer.js';
@@ -21,13 +21,13 @@ export class Neighbourhood implements SessionOwner {
 
   constructor(
     private readonly asking: Asking,
-    private readonly server: Server,
+    private readonly server: RequestHandler,
     private readonly announcer: Announcer,
   ) {
     this.sessions = asking.directory.sessions;
   }
 
-  attach(link: Link): void {
+  attach(link: Channel): void {
     const { wireClock, reach, keys } = this.asking;
     if ((this.bannedUntil.get(link.peer) ?? -Infinity) > wireClock.now()) {
       link.close('peer');
@@ -51,7 +51,7 @@ export class Neighbourhood implements SessionOwner {
     reach.notify();
   }
 
-  closeAll(parting: Parting): void {
+  closeAll(parting: CloseReason): void {
     const sessions = [...this.sessions.values()];
     // All leave the directory first, or each one's requests would move on to the next.
     this.sessions.clear();

@@ -39,7 +39,7 @@ class TopicList {
 }
 
 /** What one neighbour has announced. */
-export class Listing {
+export class PeerAnnouncements {
   readonly provided = new TopicList();
   readonly cached = new TopicList();
   private readonly table = new Map<string, KnownRoute>();

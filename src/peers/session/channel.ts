@@ -1,8 +1,8 @@
 /** What is given up: just this link, or the peer and so the connection under the link as well. */
-export type Parting = 'link' | 'peer';
+export type CloseReason = 'link' | 'peer';
 
 /** An ordered stream of bytes to one authenticated peer: all that routing needs of libp2p or of a simulation. */
-export interface Link {
+export interface Channel {
   readonly peer: string;
   /** Whether this end opened it. */
   readonly outbound: boolean;
@@ -10,5 +10,5 @@ export interface Link {
   listen(onBytes: (bytes: Uint8Array) => void, onClose: () => void): void;
   /** Never throws: a link that cannot send closes. */
   send(bytes: Uint8Array): void;
-  close(parting: Parting): void;
+  close(parting: CloseReason): void;
 }

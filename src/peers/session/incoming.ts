@@ -1,5 +1,5 @@
 import { TokenBucket } from '../../util/token-bucket.js';
-import type { Context } from '../context.js';
+import type { RouterContext } from '../context.js';
 import { ProtocolError } from '../events.js';
 import { PEER_LIMITS, TIMING } from '../limits.js';
 import { FRAME, type Frame } from '../wire/frames.js';
@@ -54,7 +54,7 @@ export class Incoming {
   private readonly rate: TokenBucket;
 
   constructor(
-    private readonly context: Context,
+    private readonly context: RouterContext,
     private readonly peer: string,
     private readonly send: Send,
     private readonly serve: (exchange: Exchange) => void,

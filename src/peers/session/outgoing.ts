@@ -1,6 +1,6 @@
 import type { Cancel } from '../../util/clock.js';
 import { TokenBucket } from '../../util/token-bucket.js';
-import type { Context } from '../context.js';
+import type { RouterContext } from '../context.js';
 import { ProtocolError } from '../events.js';
 import { LANES, type Lane, PEER_LIMITS, WIRE } from '../limits.js';
 import { FRAME, type Frame } from '../wire/frames.js';
@@ -41,7 +41,7 @@ export class Outgoing {
   private cancelWait: Cancel | undefined;
 
   constructor(
-    private readonly context: Context,
+    private readonly context: RouterContext,
     private readonly send: Send,
   ) {
     // A little under the neighbour's limit, because the network can bunch requests together.

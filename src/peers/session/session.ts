@@ -1,12 +1,12 @@
 import { messageOf } from '../../model/errors.js';
 import { KiB } from '../../model/limits.js';
 import { TokenBucket } from '../../util/token-bucket.js';
-import type { Context } from '../context.js';
+import type { RouterContext } from '../context.js';
 import { ProtocolError } from '../events.js';
 import { TIMING } from '../limits.js';
-import { Listing } from '../routing/peer-announcements.js';
+import { PeerAnnouncements } from '../routing/peer-announcements.js';
 import { encodeFrame, FRAME, type Frame, FrameDecoder } from '../wire/frames.js';
-import type { Link, Parting } from './channel.js';
+import type { Channel, CloseReason } from './channel.js';
 import { type Exchange, Incoming } from './incoming.js';
 import { Outgoing, type Send } from './outgoing.js';
 
@@ -27,7 +27,7 @@ const ROUND_TRIP_WEIGHT = 0.2;
 export class Session {
   readonly peer: string;
   readonly openedAt: number;
-  readonly listing: Listing;
+  readonly listing: PeerAnnouncements;
   readonly outgoing: Outgoing;
   /** Smoothed, by the wire clock. 0 at first, so that a new neighbour gets tried. */
   roundTripMs = 0;
@@ -39,14 +39,14 @@ export class Session {
   private isClosed = false;
 
   constructor(
-    private readonly context: Context,
-    readonly link: Link,
+    private readonly context: RouterContext,
+    readonly link: Channel,
     private readonly owner: SessionOwner,
   ) {
     const send: Send = (type, id, payload) => this.send(encodeFrame(type, id, payload));
     this.peer = link.peer;
     this.openedAt = context.wireClock.now();
-    this.listing = new Listing(context.keys.id, link.peer);
+    this.listing = new PeerAnnouncements(context.keys.id, link.peer);
     this.outgoing = new Outgoing(context, send);
     this.incoming = new Incoming(context, link.peer, send, (exchange) => owner.serve(exchange));
     this.chatter = new TokenBucket(context.wireClock, CHATTER_PER_SECOND, CHATTER_BURST);
@@ -83,7 +83,7 @@ export class Session {
     if (++this.silentBeats > TIMING.silentBeats) this.close('peer');
   }
 
-  close(parting: Parting, misbehaved = false): void {
+  close(parting: CloseReason, misbehaved = false): void {
     if (this.isClosed) return;
     this.link.close(parting);
     this.end(misbehaved);

@@ -1,6 +1,6 @@
 import { literal, RDF, type Term, textOf } from '../../model/terms.js';
 import { dp } from '../vocabulary.js';
-import type { TurtleDocument } from '../write.js';
+import type { TurtleDocument } from '../write/document.js';
 import { digestsOf, GROUPS, PROPERTIES, type Statement } from './statement.js';
 
 /** Counts of slots. */

@@ -7,9 +7,9 @@ import { groupBy, type Sighting } from './sighting.js';
 import { findWindows, type Window } from './windows.js';
 import { writtenSlotsOf } from './written.js';
 
-const MOST_HABITS = 64;
+const MAX_HABITS = 64;
 /** With no label to vouch for it, a query must come on a fair share of its days. */
-const LEAST_CONFIDENCE = 0.3;
+const MIN_CONFIDENCE = 0.3;
 /** What is fetched for the start of an activity is taken to serve this much of it. */
 const SERVED_SECONDS = 3600;
 
@@ -40,9 +40,9 @@ export function findHabits(
     );
   const windows = [...groupBy(loose, ({ key }) => [key]).values()]
     .flatMap((asked) => findWindows(asked, memory))
-    .filter((window) => window.confidence >= LEAST_CONFIDENCE && !isServed(window))
+    .filter((window) => window.confidence >= MIN_CONFIDENCE && !isServed(window))
     .sort((a, b) => b.confidence - a.confidence)
-    .slice(0, MOST_HABITS)
+    .slice(0, MAX_HABITS)
     .sort((a, b) => a.startSecond - b.startSecond);
 
   const together: [Window, ...Window[]][] = [];

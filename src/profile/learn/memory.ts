@@ -2,12 +2,12 @@ import type { Sighting } from './sighting.js';
 
 /** Unless told otherwise, evidence halves in the time that the owner takes to be seen on this many days. */
 const HALF_LIFE_SEEN_DAYS = 14;
-const LONGEST_HALF_LIFE_DAYS = 120;
+const MAX_HALF_LIFE_DAYS = 120;
 /** A habit is over once it has been missed this many times, at the rate it used to have. */
 const MISSES_TO_FORGET = 6;
 /** Less evidence than this, counted in fresh days, is nothing. */
-const LEAST_EVIDENCE = 0.75;
-const LEAST_CONFIDENCE = 0.1;
+const MIN_EVIDENCE = 0.75;
+const MIN_CONFIDENCE = 0.1;
 
 /** The distinct days of some sightings, in order. */
 export function daysOf(sightings: readonly Pick<Sighting, 'day'>[]): number[] {
@@ -28,7 +28,7 @@ export class Memory {
     this.seenDays = daysOf(sightings);
     const recent = this.seenDays.slice(-4 * HALF_LIFE_SEEN_DAYS);
     const pace = recent.length < 2 ? 1 : ((recent.at(-1) ?? 0) - (recent[0] ?? 0)) / (recent.length - 1);
-    this.halfLifeDays = halfLifeDays ?? Math.min(LONGEST_HALF_LIFE_DAYS, HALF_LIFE_SEEN_DAYS * pace);
+    this.halfLifeDays = halfLifeDays ?? Math.min(MAX_HALF_LIFE_DAYS, HALF_LIFE_SEEN_DAYS * pace);
   }
 
   weight(day: number): number {
@@ -50,7 +50,7 @@ export class Memory {
     const missed = since.filter((day) => day > last).length;
     const formerRate = days.length / Math.max(days.length, since.length - missed);
     const confidence = evidence / (Math.max(evidence, this.evidence(since)) + 1);
-    if (evidence < LEAST_EVIDENCE || confidence < LEAST_CONFIDENCE) return undefined;
+    if (evidence < MIN_EVIDENCE || confidence < MIN_CONFIDENCE) return undefined;
     return missed * formerRate >= MISSES_TO_FORGET ? undefined : Math.round(confidence * 100) / 100;
   }
 }

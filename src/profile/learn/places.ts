@@ -3,13 +3,13 @@ import type { Point } from '../../model/place.js';
 import type { ProfilePlace } from '../model.js';
 import { daysOf, type Memory } from './memory.js';
 import { groupBy, type Sighting } from './sighting.js';
-import { LEAST_DAYS } from './windows.js';
+import { MIN_DAYS } from './windows.js';
 
 const RADIUS_METRES = 150;
-const MOST_PLACES = 12;
+const MAX_PLACES = 12;
 /** Cells of about 50 m; only the busiest are compared with each other. */
 const CELLS_PER_DEGREE = 2000;
-const MOST_CELLS = 200;
+const MAX_CELLS = 200;
 
 /** The spots that the owner keeps coming back to. */
 export class Places {
@@ -23,7 +23,7 @@ export class Places {
     const cells = [...groupBy(sightings, ({ location }) => [location && cellOf(location)]).values()]
       .map((members) => ({ members, evidence: memory.evidence(daysOf(members)) }))
       .sort((a, b) => b.evidence - a.evidence)
-      .slice(0, MOST_CELLS);
+      .slice(0, MAX_CELLS);
     const spots: { at: Point; members: Sighting[] }[] = [];
     for (const { members } of cells) {
       const at = members.at(-1)?.location as Point;
@@ -33,11 +33,11 @@ export class Places {
     }
     for (const { at, members } of spots) {
       const days = daysOf(members);
-      const confidence = days.length < LEAST_DAYS ? undefined : memory.confidence(days, memory.seenDays);
+      const confidence = days.length < MIN_DAYS ? undefined : memory.confidence(days, memory.seenDays);
       if (confidence === undefined) continue;
       const name = `Place at ${at.lat.toFixed(4)}, ${at.lon.toFixed(4)}`;
       for (const member of members) this.names.set(member, name);
-      if (this.all.push({ name, at, radiusMetres: RADIUS_METRES, confidence }) === MOST_PLACES) break;
+      if (this.all.push({ name, at, radiusMetres: RADIUS_METRES, confidence }) === MAX_PLACES) break;
     }
   }
 

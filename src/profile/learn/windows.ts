@@ -13,8 +13,8 @@ export interface Window {
 }
 
 /** Two days can be chance. */
-export const LEAST_DAYS = 3;
-const MOST_WINDOWS = 4;
+export const MIN_DAYS = 3;
+const MAX_WINDOWS = 4;
 const PEAK_QUARTERS = 8;
 const STEP_QUARTERS = 4;
 /** A window takes in the next hour while that is at least this busy, relative to its peak. */
@@ -28,11 +28,11 @@ const wrap = (quarter: number): number => (quarter + 2 * QUARTERS) % QUARTERS;
 export function findWindows(sightings: readonly Sighting[], memory: Memory): Window[] {
   const windows: Window[] = [];
   let left = sightings;
-  for (let tries = 0; tries < 2 * MOST_WINDOWS && left.length >= LEAST_DAYS; tries++) {
+  for (let tries = 0; tries < 2 * MAX_WINDOWS && left.length >= MIN_DAYS; tries++) {
     const [from, to] = busiestStretch(dayCurve(left, memory));
     const isInside = ({ quarter }: Sighting): boolean => wrap(quarter - from) < to - from;
     const window = describe(left.filter(isInside), wrap(from), memory);
-    if (window && windows.push(window) === MOST_WINDOWS) break;
+    if (window && windows.push(window) === MAX_WINDOWS) break;
     left = left.filter((sighting) => !isInside(sighting));
   }
   return windows.sort((a, b) => a.startSecond - b.startSecond);
@@ -73,7 +73,7 @@ function busiestStretch(curve: readonly number[]): [from: number, to: number] {
 }
 
 function describe(inside: readonly Sighting[], from: number, memory: Memory): Window | undefined {
-  if (inside.length < LEAST_DAYS) return undefined;
+  if (inside.length < MIN_DAYS) return undefined;
   const curve = dayCurve(inside, memory);
   const total = curve.reduce((sum, weight) => sum + weight, 0);
   const quantile = (share: number): number => {
@@ -86,12 +86,12 @@ function describe(inside: readonly Sighting[], from: number, memory: Memory): Wi
   const sightings = inside.filter(({ quarter }) => wrap(quarter - start) <= last - first);
   // After midnight, a sighting belongs to the evening on which its window began.
   const days = daysOf(sightings.map(({ day, quarter }) => ({ day: quarter < start ? day - 1 : day })));
-  if (days.length < LEAST_DAYS) return undefined;
+  if (days.length < MIN_DAYS) return undefined;
   const weekdays = usualWeekdays(days, memory);
   const onThose = (day: number): boolean => weekdays.includes(weekdayOf(day * DAY_MS));
   const kept = days.filter(onThose);
   const confidence = memory.confidence(kept, memory.seenDays.filter(onThose));
-  if (kept.length < LEAST_DAYS || confidence === undefined) return undefined;
+  if (kept.length < MIN_DAYS || confidence === undefined) return undefined;
   const [startSecond, endSecond] = [start * QUARTER_SECONDS, wrap(last + 1) * QUARTER_SECONDS];
   return { weekdays, startSecond, endSecond, confidence, sightings };
 }

@@ -11,7 +11,7 @@ import { jsonQuads } from './json-quads.js';
 import type { HttpSourceConfig } from './source-config.js';
 import { HttpUpstream, type Reply } from './upstream.js';
 
-const SHORTEST_POLL_MS = 5 * SECOND_MS;
+const MIN_POLL_MS = 5 * SECOND_MS;
 
 /** Answers from an HTTP service, so that one peer with an uplink can feed the rest. */
 export class HttpProvider implements Provider {
@@ -71,7 +71,7 @@ export class HttpProvider implements Provider {
   /** Standing queries ask again when they hear of a change, so polling lasts only while one of them stands. */
   private pollAt(time: number): void {
     const now = this.clock.now();
-    const at = Math.max(time, now + SHORTEST_POLL_MS);
+    const at = Math.max(time, now + MIN_POLL_MS);
     if (this.closed || at >= (this.poll?.at ?? Infinity)) return;
     this.poll?.cancel();
     const cancel = this.clock.after(at - now, () => {

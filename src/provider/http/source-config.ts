@@ -1,7 +1,6 @@
 import { parse } from 'jsonc-parser';
 import { z } from 'zod';
 import { scanJson } from '../../formats/json-syntax.js';
-import { readText } from '../../formats/text-file.js';
 import { parseDurationMs } from '../../formats/units.js';
 import { InputError, messageOf } from '../../model/errors.js';
 import { KiB } from '../../model/limits.js';
@@ -58,8 +57,7 @@ function describe(issues: readonly z.core.$ZodIssue[]): string {
   return `${issues[0]?.path.join('.') || 'the source'} is wrong: ${issues[0]?.message}`;
 }
 
-export async function loadHttpSource(file: string): Promise<HttpSourceConfig> {
-  const text = await readText(file, MAX_SOURCE_FILE_BYTES);
+export function readHttpSource(text: string, file: string): HttpSourceConfig {
   const lenient = { allowTrailingComma: true };
   scanJson(text, file, lenient);
   try {

@@ -5,8 +5,8 @@ import { zoneNamed } from '../../profile/zone.js';
 import type { RuleSet } from '../../rules/rule-set.js';
 import { DAY_MS, HOUR_MS } from '../../util/clock.js';
 
-const MOST_CURVES = 12;
-const MOST_EDGES = 400;
+const MAX_CURVES = 12;
+const MAX_EDGES = 400;
 
 export interface Curves {
   /** From the week's first midnight. Each utility holds until the next hour listed. */
@@ -33,12 +33,12 @@ export async function curvesOf(
     { length: Math.round((to - from) / HOUR_MS) + 1 },
     (_, hour) => from + hour * HOUR_MS,
   );
-  const times = [...new Set([...everyHour, ...edges.slice(0, MOST_EDGES)])].sort((a, b) => a - b);
+  const times = [...new Set([...everyHour, ...edges.slice(0, MAX_EDGES)])].sort((a, b) => a - b);
 
   const busy = new Set(occurrences.flatMap(({ activities }) => activities));
   const names = profile.activities.map(({ name }) => name);
   const series = [...names.filter((name) => busy.has(name)), ...names.filter((name) => !busy.has(name))]
-    .slice(0, MOST_CURVES)
+    .slice(0, MAX_CURVES)
     .map((activity) => ({ activity, utilities: [] as number[] }));
   for (const now of times) {
     const { activities } = await rules.assess(profile, { now, location: undefined, beliefs: {} });

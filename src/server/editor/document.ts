@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
+import { type OpenedTurtle, readStored, saveTurtle } from '../../node/files/turtle-file.js';
 import type { Profile } from '../../profile/model.js';
-import { type OpenedTurtle, readStored, saveTurtle } from '../../profile/write.js';
 
 /** Where the editor's Turtle is kept. */
 export interface EditorDocument {

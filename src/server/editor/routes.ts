@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto';
 import { z } from 'zod';
 import { decodeText } from '../../formats/text-file.js';
+import { ChangedOnDiskError } from '../../node/files/turtle-file.js';
 import { importCalendar } from '../../profile/import.js';
 import { checkProfile, PROFILE_BYTES, refusalOf } from '../../profile/read.js';
 import { Draft } from '../../profile/write/draft.js';
-import { ChangedOnDiskError } from '../../profile/write.js';
 import { RuleSet } from '../../rules/rule-set.js';
 import { HttpError, json, pageRoutes, type Routes } from '../server.js';
 import { applyEdit } from './apply.js';
@@ -24,7 +24,7 @@ export interface EditorOptions {
   readonly rules?: RuleSet;
 }
 
-export interface Stored {
+export interface SavedProfile {
   readonly name: string;
   readonly note?: string;
   readonly text: string;
@@ -75,7 +75,7 @@ export function editorRoutes({
       const source = document(params);
       const text = await source.read();
       const { name, note, draft = '' } = source;
-      return json({ name, note, text: text ?? draft, version: versionOf(text) } satisfies Stored);
+      return json({ name, note, text: text ?? draft, version: versionOf(text) } satisfies SavedProfile);
     },
 
     [`GET ${prefix}/api/version`]: async ({ params }) => json(versionOf(await document(params).read())),

@@ -10,7 +10,7 @@ import { type Draft, FaultyProfileError } from '../../profile/write/draft.js';
 import { zoneNamed } from '../../profile/zone.js';
 import { DAY_MS, SECOND_MS } from '../../util/clock.js';
 
-const MOST_BLOCKS = 1000;
+const MAX_BLOCKS = 1000;
 
 /** A slot on one day, in seconds from the week's first midnight by the wall clock. */
 export interface Block {
@@ -27,7 +27,7 @@ export interface ActivityView extends Activity {
 }
 
 /** A profile as the page shows it, in one week. */
-export interface View extends Pick<Profile, 'name' | 'zone' | 'likes' | 'dislikes'> {
+export interface EditorView extends Pick<Profile, 'name' | 'zone' | 'likes' | 'dislikes'> {
   readonly monday: string;
   /** The present, in the same seconds as the blocks. */
   readonly now: number;
@@ -42,7 +42,7 @@ export interface View extends Pick<Profile, 'name' | 'zone' | 'likes' | 'dislike
 export interface Checked {
   readonly problems: readonly Problem[];
   /** Absent if there are problems. */
-  readonly view?: View;
+  readonly view?: EditorView;
 }
 
 /** The wall time at which a week starts; week 0 is the present one. */
@@ -61,7 +61,7 @@ export function check(read: () => Draft, now: number, week: number): Checked {
   }
 }
 
-function viewOf(draft: Draft, now: number, week: number): View {
+function viewOf(draft: Draft, now: number, week: number): EditorView {
   const { profile } = draft;
   const monday = mondayOf(profile, now, week);
   const lineOf = (slot: Slot): number => draft.document.lineOf(draft.nodeOf(slot) ?? '') ?? 1;
@@ -73,7 +73,7 @@ function viewOf(draft: Draft, now: number, week: number): View {
     let next = series.endingAfter(from);
     for (
       ;
-      next && next.start < to && blocks.length <= MOST_BLOCKS;
+      next && next.start < to && blocks.length <= MAX_BLOCKS;
       next = series.startingFrom(next.start + 1)
     ) {
       blocks.push({
@@ -95,8 +95,8 @@ function viewOf(draft: Draft, now: number, week: number): View {
     monday: formatWall(monday, true),
     now: second(now),
     slotCount: profile.slots.length,
-    blocks: blocks.slice(0, MOST_BLOCKS),
-    crowded: blocks.length > MOST_BLOCKS,
+    blocks: blocks.slice(0, MAX_BLOCKS),
+    crowded: blocks.length > MAX_BLOCKS,
     activities: profile.activities.map((activity) => ({
       ...activity,
       needTexts: activity.needs.map(({ query }) => inWords(query, { ...COMMON_PREFIXES, ...prefixes })),

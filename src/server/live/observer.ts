@@ -5,12 +5,12 @@ import { Schedule } from '../../profile/schedule.js';
 import { type Cancel, DAY_MS, SECOND_MS } from '../../util/clock.js';
 import { Emitter } from '../../util/emitter.js';
 import type { Day, Detail, Move, Overview, Playback, Score } from './snapshot.js';
-import type { Source, Watched } from './source.js';
+import type { LiveSource, Watched } from './source.js';
 
-const MOST_MOVES = 60;
-const MOST_MARKS = 400;
-const MOST_TREND_POINTS = 240;
-const MOST_ENTRIES = 60;
+const MAX_MOVES = 60;
+const MAX_MARKS = 400;
+const MAX_TREND_POINTS = 240;
+const MAX_ENTRIES = 60;
 const FETCH_KINDS: Partial<Record<Reason['kind'], Move['kind']>> = { asked: 'miss', standing: 'push' };
 
 /** Listens to a source's agents and keeps, in bounded memory, what the page and the terminal show. */
@@ -25,7 +25,7 @@ export class Observer {
   private trendDueAt = -Infinity;
   private serial = 0;
 
-  constructor(readonly source: Source) {
+  constructor(readonly source: LiveSource) {
     this.cancels = source.agents.flatMap(({ id, agent }) => {
       this.marks.set(id, []);
       return [
@@ -45,9 +45,9 @@ export class Observer {
 
   record(kind: Move['kind'], asker: string, giver: string | null, query: string): void {
     const move = { serial: ++this.serial, at: this.source.clock.now(), kind, asker, giver, query };
-    if (this.moves.push(move) > MOST_MOVES) this.moves.shift();
+    if (this.moves.push(move) > MAX_MOVES) this.moves.shift();
     const marks = this.marks.get(asker);
-    if (marks && marks.push(move) > MOST_MARKS) marks.shift();
+    if (marks && marks.push(move) > MAX_MARKS) marks.shift();
     if (move.at >= this.trendDueAt) this.sample(move.at);
     this.events.emit('move', move);
   }
@@ -89,7 +89,7 @@ export class Observer {
     if (!watched) return null;
     const { agent } = watched;
     const [status, plan] = [await agent.status(), await agent.plan()];
-    return { status, plan, entries: await agent.explain(undefined, MOST_ENTRIES), scores: watched.scores() };
+    return { status, plan, entries: await agent.explain(undefined, MAX_ENTRIES), scores: watched.scores() };
   }
 
   private totals(): Score[] {
@@ -106,9 +106,9 @@ export class Observer {
   /** When the trend is full it drops every other point and samples half as often. */
   private sample(now: number): void {
     this.trend.push(...trendPoint(now, this.totals()));
-    if (this.trend.length > MOST_TREND_POINTS) {
+    if (this.trend.length > MAX_TREND_POINTS) {
       this.trend = this.trend.filter((_, index) => index % 2 === 0);
-      this.trendStepMs = (2 * (now - (this.trend[0]?.at ?? now))) / MOST_TREND_POINTS;
+      this.trendStepMs = (2 * (now - (this.trend[0]?.at ?? now))) / MAX_TREND_POINTS;
     }
     this.trendDueAt = now + this.trendStepMs;
   }

@@ -10,7 +10,7 @@ export interface Watched {
 }
 
 /** What the live view looks at: a swarm, or one agent among its peers. */
-export interface Source {
+export interface LiveSource {
   readonly title: string;
   readonly method: string;
   readonly clock: Clock;

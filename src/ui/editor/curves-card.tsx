@@ -2,7 +2,7 @@ import { areaY, axisX, gridX, lineY, type PlotOptions, ruleY, text } from '@obse
 import type { VNode } from 'preact';
 import { dayName } from '../../profile/week.js';
 import type { Curves } from '../../server/editor/curves.js';
-import type { View } from '../../server/editor/view.js';
+import type { EditorView } from '../../server/editor/view.js';
 import { Chart } from '../common/chart.js';
 import { Card } from '../common/components.js';
 import { colourOf } from './layout.js';
@@ -10,7 +10,7 @@ import { colourOf } from './layout.js';
 const ROW_PIXELS = 50;
 const MIDNIGHTS = [0, 24, 48, 72, 96, 120, 144, 168];
 
-function plotOf({ hours, series }: Curves, view: View): PlotOptions {
+function plotOf({ hours, series }: Curves, view: EditorView): PlotOptions {
   const points = series.flatMap(({ activity, utilities }) => {
     const colour = colourOf(view, activity);
     return utilities.map((utility, index) => ({ activity, utility, colour, hour: hours[index] }));
@@ -56,7 +56,7 @@ function plotOf({ hours, series }: Curves, view: View): PlotOptions {
   };
 }
 
-export function CurvesCard({ curves, view }: { readonly curves: Curves; readonly view: View }): VNode {
+export function CurvesCard({ curves, view }: { readonly curves: Curves; readonly view: EditorView }): VNode {
   return (
     <Card title="Utility" class="curves-card">
       {curves.series.length > 0 && (

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { Block, View } from '../../server/editor/view.js';
+import type { Block, EditorView } from '../../server/editor/view.js';
 import { ActivitiesForm } from './activities-form.js';
 import { Entry, listOf } from './fields.js';
 import type { Selection } from './layout.js';
@@ -12,7 +12,7 @@ export type Tab = (typeof TABS)[number];
 
 export interface FormProps {
   readonly session: Session;
-  readonly view: View;
+  readonly view: EditorView;
 }
 
 interface DetailsProps extends FormProps {

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect, useId, useRef } from 'preact/hooks';
-import type { View } from '../../server/editor/view.js';
+import type { EditorView } from '../../server/editor/view.js';
 import { Badge, Field } from '../common/components.js';
 
 interface EntryProps {
@@ -69,7 +69,7 @@ export function listOf(text: string): string[] {
 }
 
 interface PlaceProps {
-  readonly view: View;
+  readonly view: EditorView;
   readonly value: string | undefined;
   readonly none: string;
   readonly onChange: (place: string) => unknown;

@@ -1,5 +1,5 @@
 import { DAY_SECONDS, formatClock } from '../../profile/week.js';
-import type { Block, View } from '../../server/editor/view.js';
+import type { Block, EditorView } from '../../server/editor/view.js';
 import { seriesColour } from '../common/components.js';
 
 export const STEP_SECONDS = 900;
@@ -34,11 +34,11 @@ export const clockAt = (second: number): string => formatClock(timeOfDay(second)
 export const hoursOf = ({ start, end }: Pick<Block, 'start' | 'end'>): string =>
   `${clockAt(start)}–${clockAt(end)}`;
 
-export function colourOf(view: View, activity: string | undefined): string {
+export function colourOf(view: EditorView, activity: string | undefined): string {
   return seriesColour(view.activities.findIndex(({ name }) => name === activity));
 }
 
-export function selectedBlock(view: View, selection: Selection | undefined): Block | undefined {
+export function selectedBlock(view: EditorView, selection: Selection | undefined): Block | undefined {
   const blocks = view.blocks.filter(({ index }) => index === selection?.index);
   return blocks.find(({ start }) => dayOf(start) === selection?.day) ?? blocks.at(-1);
 }

@@ -1,8 +1,8 @@
 import { messageOf } from '../../model/errors.js';
 import type { Curves } from '../../server/editor/curves.js';
 import type { Edit } from '../../server/editor/edits.js';
-import type { Changed, Imported, Stored } from '../../server/editor/routes.js';
-import type { Checked, View } from '../../server/editor/view.js';
+import type { Changed, Imported, SavedProfile } from '../../server/editor/routes.js';
+import type { Checked, EditorView } from '../../server/editor/view.js';
 import type { Tone } from '../common/components.js';
 import { RequestError, request } from '../common/request.js';
 
@@ -11,11 +11,11 @@ const UNDO_STEPS = 100;
 
 export interface State {
   /** As it was last loaded or saved. */
-  readonly stored?: Stored;
+  readonly stored?: SavedProfile;
   readonly text: string;
   readonly problems: Checked['problems'];
   /** Of the last text that had no problems. */
-  readonly view?: View;
+  readonly view?: EditorView;
   readonly curves?: Curves;
   readonly week: number;
   /** The stored profile has changed under unsaved edits. */
@@ -129,7 +129,7 @@ export class Session {
   }
 
   private async reload(): Promise<void> {
-    const stored = await request<Stored>('GET', this.urlOf('document'));
+    const stored = await request<SavedProfile>('GET', this.urlOf('document'));
     this.set({ ...(this.state.stored && this.remembered()), stored, text: stored.text, conflict: false });
     await this.check();
   }
@@ -157,7 +157,7 @@ export class Session {
   /** Beside the queue, as it is slower than an edit, and only ever for the latest text. */
   private async drawCurves(): Promise<void> {
     this.drawing = true;
-    for (let drawn: View | undefined; drawn !== this.state.view && this.state.problems.length === 0; ) {
+    for (let drawn: EditorView | undefined; drawn !== this.state.view && this.state.problems.length === 0; ) {
       const { text, week, view } = this.state;
       drawn = view;
       const curves = await request<Curves>('POST', this.urlOf('curves'), { text, week }).catch(

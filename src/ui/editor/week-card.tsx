@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { DAY_SECONDS, dayName, EVERY_DAY, formatClock } from '../../profile/week.js';
-import type { Block, View } from '../../server/editor/view.js';
+import type { Block, EditorView } from '../../server/editor/view.js';
 import { DAY_MS } from '../../util/clock.js';
 import { Card, Notice } from '../common/components.js';
 import { dayOf, type Selection, weekdayAt } from './layout.js';
@@ -9,7 +9,7 @@ import { WeekGrid } from './week-grid.js';
 
 export interface WeekProps {
   readonly session: Session;
-  readonly view: View;
+  readonly view: EditorView;
   readonly selected: Block | undefined;
   readonly onSelect: (selection: Selection | undefined) => void;
 }

@@ -6,7 +6,7 @@ import { Card, Legend } from '../common/components.js';
 import { MOVE_COLOURS, REACH_NAMES, type View } from './view.js';
 
 /** With more peers than this, only the chosen one shows its name. */
-const MOST_NAMED = 18;
+const MAX_NAMED = 18;
 const ROLE_NAMES = { agent: 'agent', provider: 'provider', gateway: 'gateway', remote: 'peer elsewhere' };
 
 /** In percent of the drawing. */
@@ -57,7 +57,7 @@ export function Graph({ view }: { readonly view: View }): VNode {
       class="graph-card"
       actions={<span class="muted">● agent ■ provider · choose one</span>}
     >
-      <div class={`graph ${peers.length > MOST_NAMED ? 'crowded' : ''}`}>
+      <div class={`graph ${peers.length > MAX_NAMED ? 'crowded' : ''}`}>
         <svg viewBox="0 0 100 100" preserveAspectRatio="none" aria-hidden="true">
           {links.map(([a, b]) => (
             <line

@@ -1,7 +1,7 @@
 import { useRef, useState } from 'preact/hooks';
 import type { Explanation } from '../../agent/reports.js';
 
-const MOST_DROPPED = 10;
+const MAX_DROPPED = 10;
 
 type Handlers = Record<'onPointerEnter' | 'onPointerLeave' | 'onFocusIn' | 'onFocusOut', () => void>;
 
@@ -16,7 +16,7 @@ export function useSteadyRows(entries: readonly Explanation[]): { rows: Explanat
   const latest = new Map<string, Explanation>();
   for (const entry of entries) if (!latest.has(entry.query)) latest.set(entry.query, entry);
   const kept = entries.filter(({ state }) => state === 'kept').length;
-  const ranked = [...latest.values()].slice(0, kept + MOST_DROPPED);
+  const ranked = [...latest.values()].slice(0, kept + MAX_DROPPED);
   const held = pointed || focused ? shown.current.flatMap(({ query }) => latest.get(query) ?? []) : [];
   shown.current = [...new Set([...held, ...ranked])];
   return {

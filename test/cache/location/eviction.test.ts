@@ -100,7 +100,8 @@ describe('the Markov policies', () => {
 
 it('angular swaps only for a gain, and wishes a dropped scope back once it is one', () => {
   const { ask, moveTo, policy } = rig('angular', 2);
-  const wished = (leftBytes = 100) => policy.forecast(0, { leftBytes, ratio: 1 }, () => true).wish?.query;
+  const wished = (leftBytes = 100) =>
+    policy.forecast(0, { leftBytes, ratio: 1 }, () => true).candidate?.query;
   const distant = scoped('a', 9000, 0);
   ask(scoped('a', 300, 0));
   ask(scoped('a', 600, 0));

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { LONGEST_METRES } from '../../../src/cache/policies/location/view.js';
+import { MAX_METRES } from '../../../src/cache/policies/location/view.js';
 import { rig, scoped, xy } from './rig.js';
 
 const AREA = Math.PI * 100 ** 2;
@@ -17,10 +17,10 @@ describe('costs', () => {
     ['pa', 600, 800, P * AREA],
     ['paid-u', -600, 800, (P * AREA) / 900],
     ['paid-d', 600, 800, (P * AREA) / 900],
-    ['paid-d', -600, 800, (P * AREA) / 900 / LONGEST_METRES],
+    ['paid-d', -600, 800, (P * AREA) / 900 / MAX_METRES],
     ['paid-d', -30, 0, (P * AREA) / 70],
     ['far', 600, 800, -900],
-    ['far', -600, 800, -900 - LONGEST_METRES],
+    ['far', -600, 800, -900 - MAX_METRES],
     ['euclidean', 600, -800, -1000],
     ['manhattan', 600, -800, -1400],
     ['pine-crp', 600, 800, (P * Math.sqrt(AREA)) / 1000],

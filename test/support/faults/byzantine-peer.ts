@@ -7,7 +7,7 @@ import { ANY_TOPIC } from '../../../src/model/topics.js';
 import { encodeFrame, FRAME } from '../../../src/peers/wire/frames.js';
 import { encodeAsk } from '../../../src/peers/wire/messages.js';
 import { type Cancel, type Clock, HOUR_MS } from '../../../src/util/clock.js';
-import type { Dice } from './rng.js';
+import type { Rng } from './rng.js';
 
 export const VICES = [
   /** Changes the quads of a genuine answer. */
@@ -36,7 +36,7 @@ const TYPE_OFFSET = 4;
 const REPLIES: readonly number[] = [FRAME.part, FRAME.last, FRAME.miss];
 
 /** A peer that claims to have everything. It runs the real router, and misbehaves above and below it. */
-export class Rogue implements Responder {
+export class ByzantinePeer implements Responder {
   /** The first genuine answer that it got for each query. */
   private readonly loot = new Map<string, Answer>();
 
@@ -44,7 +44,7 @@ export class Rogue implements Responder {
     readonly vice: Vice,
     private readonly id: string,
     private readonly clock: Clock,
-    private readonly dice: Dice,
+    private readonly dice: Rng,
   ) {}
 
   keep(answer: Answer): void {

@@ -1,11 +1,11 @@
-import type { Link } from '../../../src/peers/session/channel.js';
+import type { Channel } from '../../../src/peers/session/channel.js';
 import type { Clock } from '../../../src/util/clock.js';
 
 /** When the bytes sent now will arrive, in pieces; nothing if they never will. */
 export type Carry = (bytes: Uint8Array, from: string) => readonly { bytes: Uint8Array; delayMs: number }[];
 
 /** One end of a cable. Like TCP it keeps bytes in order, so one late piece holds up all behind it. */
-class End implements Link {
+class End implements Channel {
   other!: End;
   isOpen = true;
   private onBytes: ((bytes: Uint8Array) => void) | undefined;
@@ -50,7 +50,7 @@ class End implements Link {
 
 interface Node {
   readonly id: string;
-  attach(link: Link): void;
+  attach(link: Channel): void;
 }
 
 /** A simulated connection, dialled by the first node. Times must be whole milliseconds, to keep their order. */

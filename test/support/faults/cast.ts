@@ -4,10 +4,10 @@ import { KiB } from '../../../src/model/limits.js';
 import { Identity, type Keys } from '../../../src/peers/identity.js';
 import { Router } from '../../../src/peers/router.js';
 import { type Clock, HOUR_MS, SECOND_MS } from '../../../src/util/clock.js';
-import { Rogue, VICES } from './byzantine-peer.js';
-import type { Station, Weather } from './faulty-network.js';
+import { ByzantinePeer, VICES } from './byzantine-peer.js';
+import type { FaultyNetwork, Station } from './faulty-network.js';
 import { Feed } from './feed.js';
-import type { Dice } from './rng.js';
+import type { Rng } from './rng.js';
 
 /** Breaks the honest nodes on purpose, to show that the referee would notice. */
 export interface Sabotage {
@@ -32,7 +32,7 @@ const ORIGINS = 2;
 const REQUESTS_PER_SECOND = 100;
 
 /** Draws the nodes of one run and joins them. Honest nodes alone are always within the hop limit of each other. */
-export function drawCast(clock: Clock, dice: Dice, weather: Weather, sabotage: Sabotage): Cast {
+export function drawCast(clock: Clock, dice: Rng, weather: FaultyNetwork, sabotage: Sabotage): Cast {
   const identities = Array.from({ length: dice.between(4, 7) }, () => new Identity(dice.bytes(32)));
   const vices = Array.from({ length: dice.between(1, 3) }, () => dice.pick(VICES));
   const hasTrustList = vices.includes('invent') || dice.chance(0.2);
@@ -67,7 +67,7 @@ export function drawCast(clock: Clock, dice: Dice, weather: Weather, sabotage: S
 
   const rogues = vices.map((vice) => {
     const router = new Router({ ...common, keys: new Identity(dice.bytes(32)), clock });
-    const station = { router, rogue: new Rogue(vice, router.id, clock, dice) };
+    const station = { router, rogue: new ByzantinePeer(vice, router.id, clock, dice) };
     router.serve(station.rogue);
     for (let links = 0; links < 3; links++) weather.join(station, dice.pick(members));
     return station;

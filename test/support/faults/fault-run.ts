@@ -6,10 +6,10 @@ import { MINUTE_MS, SECOND_MS } from '../../../src/util/clock.js';
 import { SimulatedClock } from '../../../src/util/simulated-clock.js';
 import type { Vice } from './byzantine-peer.js';
 import { type Cast, drawCast, type Member, type Sabotage } from './cast.js';
-import { Weather } from './faulty-network.js';
+import { FaultyNetwork } from './faulty-network.js';
 import type { Feed } from './feed.js';
 import { Referee, type Violation } from './referee.js';
-import { Dice } from './rng.js';
+import { Rng } from './rng.js';
 
 export interface FaultReport {
   readonly seed: number;
@@ -23,7 +23,7 @@ const START = Date.UTC(2025, 0, 6, 9);
 const STORM_SECONDS = 90;
 /** Longer than a dead link takes to be noticed, and a standing query to try again. */
 const CALM_SECONDS = 90;
-const LONGEST_QUERY_MS = 2 * MINUTE_MS;
+const MAX_QUERY_MS = 2 * MINUTE_MS;
 
 /** Plays real agents and the real protocol through one seed's faults, then lets the network heal. */
 export function runFaults(seed: number, sabotage: Sabotage = {}): Promise<FaultReport> {
@@ -33,8 +33,8 @@ export function runFaults(seed: number, sabotage: Sabotage = {}): Promise<FaultR
 class FaultRun {
   readonly counts = { queries: 0, answered: 0, hits: 0, pushes: 0 };
   private readonly clock = new SimulatedClock(START);
-  private readonly dice: Dice;
-  private readonly weather: Weather;
+  private readonly dice: Rng;
+  private readonly weather: FaultyNetwork;
   private readonly cast: Cast;
   private readonly referee: Referee;
   private readonly feeds: Feed[] = [];
@@ -44,8 +44,8 @@ class FaultRun {
     private readonly seed: number,
     sabotage: Sabotage,
   ) {
-    this.dice = new Dice(`faults ${seed}`);
-    this.weather = new Weather(this.clock, this.dice);
+    this.dice = new Rng(`faults ${seed}`);
+    this.weather = new FaultyNetwork(this.clock, this.dice);
     this.cast = drawCast(this.clock, this.dice, this.weather, sabotage);
     // Whatever its vice, a rogue calls the answers that it holds fresh for ever, unless it alters or hides them.
     const hasReplays = this.cast.rogues.some(
@@ -70,7 +70,7 @@ class FaultRun {
       await agent.stop();
       router.stop();
     }
-    await this.clock.advance(LONGEST_QUERY_MS);
+    await this.clock.advance(MAX_QUERY_MS);
     const sum = (name: keyof Member['router']['counters']): number =>
       members.reduce((total, { router }) => total + router.counters[name], 0);
     return {
@@ -140,7 +140,7 @@ class FaultRun {
 
   private async ask({ agent }: Member, query: Query): Promise<boolean> {
     this.counts.queries++;
-    const cancel = this.clock.after(LONGEST_QUERY_MS, () => this.referee.report('unended', query.key));
+    const cancel = this.clock.after(MAX_QUERY_MS, () => this.referee.report('unended', query.key));
     try {
       await agent.query(query);
       this.counts.answered++;

@@ -1,12 +1,12 @@
 import type { Router } from '../../../src/peers/router.js';
 import { type Clock, SECOND_MS } from '../../../src/util/clock.js';
-import type { Rogue } from './byzantine-peer.js';
+import type { ByzantinePeer } from './byzantine-peer.js';
 import { Cable, type Carry } from './cable.js';
-import type { Dice } from './rng.js';
+import type { Rng } from './rng.js';
 
 export interface Station {
   readonly router: Router;
-  readonly rogue?: Rogue;
+  readonly rogue?: ByzantinePeer;
 }
 
 interface Edge {
@@ -16,7 +16,7 @@ interface Edge {
 }
 
 /** The network of a fault run: who can hear whom, and the delay, loss and partitions between them. */
-export class Weather {
+export class FaultyNetwork {
   partitions = 0;
   private readonly edges: Edge[] = [];
   private lossRate: number;
@@ -25,7 +25,7 @@ export class Weather {
 
   constructor(
     private readonly clock: Clock,
-    private readonly dice: Dice,
+    private readonly dice: Rng,
   ) {
     this.lossRate = dice.pick([0, 0.01, 0.1]);
   }

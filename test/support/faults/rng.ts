@@ -1,7 +1,7 @@
 import seedrandom from 'seedrandom';
 
 /** The seeded choices of one fault run. */
-export class Dice {
+export class Rng {
   private readonly random: () => number;
 
   constructor(seed: string) {

@@ -40,7 +40,7 @@ function groupOf(idleMs: number): number {
 }
 
 /** Learns when the owner asks: how the rate falls as they stay idle, and how it follows the hours of the day. */
-export class Rhythm {
+export class ArrivalRateModel {
   lastAt = -Infinity;
   private readonly asks = new Float64Array(GROUPS);
   private readonly waitedHours = new Float64Array(GROUPS);

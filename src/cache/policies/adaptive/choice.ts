@@ -1,5 +1,5 @@
 import { exp } from './fast-math.js';
-import { MOST_HABITS } from './signals.js';
+import { MAX_HABITS } from './signals.js';
 import { COUNT, PROFILE, REPEATS, SIGNALS, TIMED } from './weights.js';
 
 /** The size of a step of learning, and how strongly a weight is drawn back to where it started. */
@@ -16,10 +16,10 @@ const RATES = SIGNALS.map(([family], index) =>
 const FULL_TRUST = 3;
 
 // Scratch space that all agents share. Nothing here yields between `summarise` and its last use.
-const soonSums = new Float32Array(MOST_HABITS);
-const lateSums = new Float32Array(MOST_HABITS);
+const soonSums = new Float32Array(MAX_HABITS);
+const lateSums = new Float32Array(MAX_HABITS);
 const blend = new Float64Array(COUNT);
-const chances = new Float32Array(MOST_HABITS);
+const chances = new Float32Array(MAX_HABITS);
 
 /**
  * Which query the owner will choose, given that they ask: a softmax over the signals. Each request is a step of

@@ -1,5 +1,5 @@
 import { DAY_MS, HOUR_MS } from '../../../util/clock.js';
-import { MOST_HABITS } from './signals.js';
+import { MAX_HABITS } from './signals.js';
 
 /** The edges of the stretches into which the time ahead is cut. The last stretch is the week after the coming day. */
 export const EDGES_MS = Float64Array.of(
@@ -9,12 +9,12 @@ export const EDGES_MS = Float64Array.of(
 export const STRETCHES = EDGES_MS.length - 1;
 
 /** The requests to expect for each habit over the time ahead. */
-export class Outlook {
+export class DemandForecast {
   madeAt = -Infinity;
   /** Rises each time that it is made anew. */
   edition = 0;
-  /** For each stretch, `MOST_HABITS` apart: each habit's odds. */
-  readonly odds = new Float32Array(STRETCHES * MOST_HABITS);
+  /** For each stretch, `MAX_HABITS` apart: each habit's odds. */
+  readonly odds = new Float32Array(STRETCHES * MAX_HABITS);
   /** For each stretch: the requests a millisecond that odds of 1 stand for. */
   readonly rates = new Float64Array(STRETCHES);
 
@@ -30,7 +30,7 @@ export class Outlook {
       if (start >= last) break;
       if (end <= first) continue;
       const ms = Math.min(end, last) - Math.max(start, first);
-      const rate = (rates[step] as number) * (odds[step * MOST_HABITS + index] as number);
+      const rate = (rates[step] as number) * (odds[step * MAX_HABITS + index] as number);
       sum += ms * rate * (cost + (extraCosts[step] as number));
     }
     return Math.max(sum, 0);

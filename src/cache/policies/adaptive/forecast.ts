@@ -3,22 +3,22 @@ import type { Query } from '../../../model/query.js';
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../../util/clock.js';
 import type { Forecast, Funds } from '../../policy.js';
 import type { Habit } from './habit.js';
-import type { Thrift } from './prefetch-threshold.js';
+import type { PrefetchThreshold } from './prefetch-threshold.js';
 import { Residents } from './residents.js';
 import type { Routine } from './routine.js';
-import type { Appraiser } from './value-estimator.js';
+import type { ValueEstimator } from './value-estimator.js';
 
 /** A fetch is made now, and not at the next look, if the wait would lose this share of the bar. */
 const URGENT_SHARE = 0.5;
 /** After this long without a request, the owner is taken to be away. */
 const AWAY_MS = 8 * DAY_MS;
 const LEAD_MS = 2 * MINUTE_MS;
-const [LOOK_MS, PAUSE_MS, LONGEST_PAUSE_MS] = [HOUR_MS, 3 * HOUR_MS, 12 * HOUR_MS];
+const [LOOK_MS, PAUSE_MS, MAX_PAUSE_MS] = [HOUR_MS, 3 * HOUR_MS, 12 * HOUR_MS];
 
 export interface Holding {
   readonly routine: Routine;
-  readonly appraiser: Appraiser;
-  readonly thrift: Thrift;
+  readonly appraiser: ValueEstimator;
+  readonly thrift: PrefetchThreshold;
   readonly freeBytes: number;
   /** Whether some entries are unknown to the routine: those would make way, at next to no loss. */
   readonly hasStrangers: boolean;
@@ -93,9 +93,9 @@ export function forecast(
     best = habit;
     bestPerByte = gain / sizeBytes;
   }
-  const calmMs = highest < bar / 4 && idleMs > DAY_MS ? LONGEST_PAUSE_MS : PAUSE_MS;
+  const calmMs = highest < bar / 4 && idleMs > DAY_MS ? MAX_PAUSE_MS : PAUSE_MS;
   againAt = Math.min(againAt, now + (highest > bar / 2 || idleMs < HOUR_MS ? LOOK_MS : calmMs));
   if (!best) return { againAt };
   const text = `by your habits it is worth ${(bestPerByte * (best.sizeBytes || typicalBytes)).toFixed(2)} of a hit more than what it replaces`;
-  return { wish: { query: best.query, text }, againAt };
+  return { candidate: { query: best.query, text }, againAt };
 }

@@ -1,4 +1,4 @@
-const LEAST_SLOTS = 64;
+const MIN_SLOTS = 64;
 
 /** A 32-bit FNV-1a hash, two characters a step, with a final mix. */
 export function hashKey(key: string): number {
@@ -19,7 +19,7 @@ export function hashKey(key: string): number {
  */
 export class Ghosts {
   /** Pairs of the last request's number, and the hash's top 20 bits over a 12-bit count. 0 is an empty place. */
-  table = new Int32Array(2 * LEAST_SLOTS);
+  table = new Int32Array(2 * MIN_SLOTS);
   private sinceGrowth = 0;
 
   /** The index of the key's pair, or -1. */

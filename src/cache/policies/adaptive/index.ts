@@ -6,15 +6,15 @@ import type { Entry } from '../../entry.js';
 import type { Forecast, Funds, Policy, PolicyContext, Weight } from '../../policy.js';
 import { forecast } from './forecast.js';
 import type { Habit } from './habit.js';
-import { Thrift } from './prefetch-threshold.js';
+import { PrefetchThreshold } from './prefetch-threshold.js';
 import { ReuseRanker } from './reuse-ranker.js';
 import { Routine } from './routine.js';
-import { Appraiser } from './value-estimator.js';
+import { ValueEstimator } from './value-estimator.js';
 
 /** A person asks at most this often for long, in bursts of at most this many; a pause this long is a fresh start. */
 const [HUMAN_GAP_MS, HUMAN_BURST, PAUSE_MS] = [20 * SECOND_MS, 256, 10 * MINUTE_MS];
 /** In a cache larger than the routine's memory, a habit worth this much gets another chance, a few times over. */
-const [PROTECTED_WORTH, MOST_CHANCES] = [0.02, 4];
+const [PROTECTED_WORTH, MAX_CHANCES] = [0.02, 4];
 
 /**
  * Keeps the entries that are worth most per byte: the requests expected while each is fresh, times the cost of a
@@ -25,9 +25,9 @@ const [PROTECTED_WORTH, MOST_CHANCES] = [0.02, 4];
 export class Adaptive implements Policy<number> {
   readonly learnsHabits = true;
   private readonly ranker = new ReuseRanker();
-  private readonly thrift = new Thrift();
+  private readonly thrift = new PrefetchThreshold();
   private readonly routine: Routine;
-  private readonly appraiser: Appraiser;
+  private readonly appraiser: ValueEstimator;
   /** How many more requests may come in a burst before the routine is set aside; 0 while it is. */
   private burstLeft = HUMAN_BURST;
   private lastAt = 0;
@@ -36,7 +36,7 @@ export class Adaptive implements Policy<number> {
 
   constructor(private readonly context: PolicyContext) {
     this.routine = new Routine(context);
-    this.appraiser = new Appraiser(context, this.routine);
+    this.appraiser = new ValueEstimator(context, this.routine);
   }
 
   missed(query: Query, now: number): void {
@@ -90,7 +90,7 @@ export class Adaptive implements Policy<number> {
       funds,
       open,
     );
-    this.wished = made.wish?.query;
+    this.wished = made.candidate?.query;
     return made;
   }
 
@@ -144,7 +144,7 @@ export class Adaptive implements Policy<number> {
     const { routine, ranker, appraiser } = this;
     const own = this.habitOf(incoming, now);
     if (ranker.size > routine.cached) {
-      for (let chances = MOST_CHANCES; ; chances--) {
+      for (let chances = MAX_CHANCES; ; chances--) {
         const lowest = ranker.lowest();
         const habit = routine.find(lowest.key);
         if (chances === 0 || !habit || this.worthOf(habit, lowest, now) < PROTECTED_WORTH) return lowest;

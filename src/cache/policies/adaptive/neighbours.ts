@@ -1,4 +1,4 @@
-const MOST_LINKS = 16;
+const MAX_LINKS = 16;
 const KEEP = 0.97;
 
 interface Link<Item> {
@@ -26,7 +26,7 @@ export class Neighbours<Item> {
       own.soon += soon;
       own.late += 1 - soon;
     } else {
-      const place = weakest && links.length === MOST_LINKS ? links.indexOf(weakest) : links.length;
+      const place = weakest && links.length === MAX_LINKS ? links.indexOf(weakest) : links.length;
       links[place] = { item, soon, late: 1 - soon };
     }
   }

@@ -11,7 +11,7 @@ const SAVINGS_POWER = 0.5;
  * Sets the gain that a fetch must bring, so that the budget goes to the owner's best chances. The bar creeps up
  * while the budget runs dry and down while it piles up.
  */
-export class Thrift {
+export class PrefetchThreshold {
   private level = FIRST_BAR;
   private turn = 0;
 

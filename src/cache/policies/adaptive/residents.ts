@@ -1,5 +1,5 @@
 import type { Habit } from './habit.js';
-import type { Appraiser } from './value-estimator.js';
+import type { ValueEstimator } from './value-estimator.js';
 
 interface Resident {
   readonly habit: Habit;
@@ -15,7 +15,7 @@ export class Residents {
 
   constructor(
     habits: readonly Habit[],
-    private readonly appraiser: Appraiser,
+    private readonly appraiser: ValueEstimator,
     private readonly now: number,
   ) {
     const { ranked } = this;

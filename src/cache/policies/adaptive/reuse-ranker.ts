@@ -5,7 +5,7 @@ import { AGES, ageGroup, CLASSES, ReuseCurves } from './reuse-curves.js';
 /** An entry's state is its slot: four numbers side by side, so that a hit touches one cache line. */
 const [TICK, COUNT, HASH, COST, STRIDE] = [0, 1, 2, 3, 4];
 /** Counts are kept in sixteenths, in 12 bits. */
-const [ONE, MOST_COUNT] = [16, 0xfff];
+const [ONE, MAX_COUNT] = [16, 0xfff];
 const SAMPLE = 32;
 const SURVEY_EVERY = 64;
 const SURVEY_SLOTS = 16;
@@ -18,7 +18,7 @@ const GHOSTS_PER_ENTRY = 8;
 
 /** The counts at which each class above the first begins. */
 const CLASS_STARTS = [1.2, 2.2, 3.2, 5, 8, 14, 30].map((count) => count * ONE);
-const ROW_OF_COUNT = Uint16Array.from({ length: MOST_COUNT + 1 }, (_, count) => {
+const ROW_OF_COUNT = Uint16Array.from({ length: MAX_COUNT + 1 }, (_, count) => {
   return AGES * Math.min(CLASSES - 1, CLASS_STARTS.filter((start) => count >= start).length);
 });
 
@@ -120,8 +120,8 @@ export class ReuseRanker {
   /** The same for an entry that is about to come in. */
   chanceOfIncoming(entry: Entry<number>): number {
     const ghost = this.ghosts.find(this.hashOf(entry));
-    const count = ghost < 0 ? 0 : (this.ghosts.table[ghost + 1] as number) & MOST_COUNT;
-    return this.curves.chances[cellOf(Math.min(MOST_COUNT, count + ONE), 0)] as number;
+    const count = ghost < 0 ? 0 : (this.ghosts.table[ghost + 1] as number) & MAX_COUNT;
+    return this.curves.chances[cellOf(Math.min(MAX_COUNT, count + ONE), 0)] as number;
   }
 
   countOf(entry: Entry<number>): number {
@@ -143,7 +143,7 @@ export class ReuseRanker {
     const { table } = this.ghosts;
     const ghost = this.ghosts.find(this.hashOf(entry));
     if (ghost < 0) return ONE;
-    const count = (table[ghost + 1] as number) & MOST_COUNT;
+    const count = (table[ghost + 1] as number) & MAX_COUNT;
     this.ghosts.forget(ghost);
     return entry.references === 0 ? count : this.reused(table[ghost] as number, count);
   }
@@ -158,7 +158,7 @@ export class ReuseRanker {
   private reused(lastTick: number, count: number): number {
     const age = ageGroup((this.tick - lastTick) >>> 0);
     (this.curves.reuses[(ROW_OF_COUNT[count] as number) + age] as number)++;
-    return Math.min(MOST_COUNT, (count * (this.fading[age] as number) + ONE + 0.5) | 0);
+    return Math.min(MAX_COUNT, (count * (this.fading[age] as number) + ONE + 0.5) | 0);
   }
 
   /** Estimates how long keys of each class and age have waited, from a few entries and a few ghosts. */
@@ -171,7 +171,7 @@ export class ReuseRanker {
     for (let step = start; step < start + SURVEY_SLOTS; step++) {
       const ghost = 2 * (step & (ghostSlots - 1));
       const word = table[ghost + 1] as number;
-      const ghostCell = cellOf(word & MOST_COUNT, tick - (table[ghost] as number));
+      const ghostCell = cellOf(word & MAX_COUNT, tick - (table[ghost] as number));
       if (word !== 0) (waiting[ghostCell] as number) += (ghostSlots * SURVEY_EVERY) / SURVEY_SLOTS;
       if (size === 0) continue;
       const at = (step % size) * STRIDE;

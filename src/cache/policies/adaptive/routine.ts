@@ -3,12 +3,12 @@ import type { Query } from '../../../model/query.js';
 import { zoneNamed } from '../../../profile/zone.js';
 import { HOUR_MS, MINUTE_MS } from '../../../util/clock.js';
 import type { PolicyContext } from '../../policy.js';
-import { type Moment, Rhythm } from './arrival-rate-model.js';
+import { ArrivalRateModel, type Moment } from './arrival-rate-model.js';
 import { Choice } from './choice.js';
-import { EDGES_MS, Outlook, STRETCHES } from './demand-forecast.js';
+import { DemandForecast, EDGES_MS, STRETCHES } from './demand-forecast.js';
 import { exp } from './fast-math.js';
 import { Habit } from './habit.js';
-import { MOST_HABITS, Signals } from './signals.js';
+import { MAX_HABITS, Signals } from './signals.js';
 import { spreadOf } from './week.js';
 
 const OUTLOOK_LASTS_MS = 45 * MINUTE_MS;
@@ -27,7 +27,7 @@ const SMOOTHING = 0.03;
 /** The owner's routine: when they ask, and for what. It remembers a bounded number of queries, cached or not. */
 export class Routine {
   readonly habits: Habit[] = [];
-  readonly rhythm = new Rhythm();
+  readonly rhythm = new ArrivalRateModel();
   readonly signals = new Signals(this.habits);
   /** How many of the habits have an entry in the cache. */
   cached = 0;
@@ -35,7 +35,7 @@ export class Routine {
   turn = 0;
   readonly choice: Choice;
   private readonly byKey = new Map<string, Habit>();
-  private readonly latest = new Outlook();
+  private readonly latest = new DemandForecast();
   private previous: Habit | undefined;
   private beforePrevious: Habit | undefined;
   private soonShare = 0.4;
@@ -58,7 +58,7 @@ export class Routine {
   track(query: Query, now: number): Habit {
     let habit = this.byKey.get(query.key);
     if (habit) return habit;
-    habit = new Habit(query, this.habits.length < MOST_HABITS ? this.habits.length : this.forgetWeakest(now));
+    habit = new Habit(query, this.habits.length < MAX_HABITS ? this.habits.length : this.forgetWeakest(now));
     this.habits[habit.index] = habit;
     this.byKey.set(query.key, habit);
     this.pastFilled = false;
@@ -109,7 +109,7 @@ export class Routine {
   }
 
   /** How many requests to expect for each habit, stretch by stretch. */
-  outlook(now: number): Outlook {
+  outlook(now: number): DemandForecast {
     if (now - this.latest.madeAt > OUTLOOK_LASTS_MS) this.lookAhead(now);
     return this.latest;
   }
@@ -132,9 +132,9 @@ export class Routine {
       const first = stillIdle * (1 - exp((-rhythm.firstRate(moment, this.previous?.waits) * ms) / HOUR_MS));
       const more = ((1 - stillIdle + first / 2) * rhythm.laterRate(moment) * ms) / HOUR_MS;
       const spent = discount * (1 - exp(-more / HORIZON_REQUESTS));
-      const row = step * MOST_HABITS;
+      const row = step * MAX_HABITS;
       if (stillIdle < NEGLIGIBLE && step % 3 !== 0)
-        odds.copyWithin(row, row - MOST_HABITS, row - MOST_HABITS + count);
+        odds.copyWithin(row, row - MAX_HABITS, row - MAX_HABITS + count);
       else {
         this.signals.fillMoment(moment);
         total = choice.oddsAt(count, moment.soon, Math.max(0, 1 - aheadMs / PROFILE_FADES_MS), odds, row);
@@ -144,7 +144,7 @@ export class Routine {
       discount -= spent;
     }
     const farMs = (EDGES_MS[STRETCHES] as number) - (EDGES_MS[last] as number);
-    total = choice.oddsAhead(count, odds, last * MOST_HABITS);
+    total = choice.oddsAhead(count, odds, last * MAX_HABITS);
     rates[last] = ((stillIdle + FAR_REQUESTS * discount) * familiar) / (total * farMs);
     latest.madeAt = now;
     latest.edition++;

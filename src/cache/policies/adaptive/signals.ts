@@ -6,7 +6,7 @@ import { log } from './fast-math.js';
 import type { Habit } from './habit.js';
 import { COUNT, PLACE, PROFILE, TIMED } from './weights.js';
 
-export const MOST_HABITS = 128;
+export const MAX_HABITS = 128;
 const [UNKNOWN_METRES, WALK_METRES, NEAR_METRES, FAR_METRES] = [1000, 200, 500, 50_000];
 /** Before a habit has a history of its own, it counts as this many requests made like the owner's at large. */
 const [HOUR_PRIOR, WIDE_PRIOR, WEEKDAY_PRIOR, SPAN_PRIOR, NEXT_PRIOR] = [2, 2, 4, 4, 0.7];
@@ -27,9 +27,9 @@ export interface Standpoint {
  * change at different times and are filled in apart.
  */
 export class Signals {
-  readonly values = new Float32Array(MOST_HABITS * COUNT);
+  readonly values = new Float32Array(MAX_HABITS * COUNT);
   /** Each habit's share of all requests. */
-  private readonly shares = new Float32Array(MOST_HABITS);
+  private readonly shares = new Float32Array(MAX_HABITS);
 
   constructor(private readonly habits: readonly Habit[]) {}
 

@@ -1,7 +1,7 @@
 import { BoundedMap } from '../../../util/bounded-map.js';
 import { DAY_MS } from '../../../util/clock.js';
 import { OUTAGE_STEP_MS, outageBinOf, type PolicyContext } from '../../policy.js';
-import { EDGES_MS, type Outlook, STRETCHES } from './demand-forecast.js';
+import { type DemandForecast, EDGES_MS, STRETCHES } from './demand-forecast.js';
 import type { Habit } from './habit.js';
 import type { Routine } from './routine.js';
 
@@ -12,7 +12,7 @@ const OUTAGE_COST = 4;
 const OUTAGE_RISE = 0.4;
 /** What the profile's word adds, in hits, to a need that was fetched for an activity and is yet to be asked for. */
 const PROMISE = 0.35;
-const MOST_RISKS = 64;
+const MAX_RISKS = 64;
 
 /** What one provider's outages add to a miss in each stretch of an outlook, and when the next begins. */
 interface Risk {
@@ -22,8 +22,8 @@ interface Risk {
 }
 
 /** Turns the expected requests for a habit into worth: each counts for what a miss would cost at its time. */
-export class Appraiser {
-  private readonly risks = new BoundedMap<string, Risk>(MOST_RISKS);
+export class ValueEstimator {
+  private readonly risks = new BoundedMap<string, Risk>(MAX_RISKS);
   private readonly bySize: boolean;
   private readonly byCost: boolean;
 
@@ -63,7 +63,7 @@ export class Appraiser {
     return worth + PROMISE * this.routine.choice.trustInProfile * utility * utility * cost;
   }
 
-  private riskOf({ provider }: Habit, outlook: Outlook): Risk {
+  private riskOf({ provider }: Habit, outlook: DemandForecast): Risk {
     let risk = this.risks.get(provider);
     if (!risk) {
       risk = { edition: -1, extraCosts: new Float64Array(STRETCHES), startsAt: Infinity };

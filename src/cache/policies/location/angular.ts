@@ -51,7 +51,10 @@ export class Angular extends LocationPolicy {
       ([key, item]) => this.rankList.has(key) && item.sizeBytes <= leftBytes && open(item.query),
     )?.[1];
     const text = 'it was dropped, and now ranks well above the lowest entry';
-    return { wish: best && this.isGain()(best) ? { query: best.query, text } : undefined, againAt: Infinity };
+    return {
+      candidate: best && this.isGain()(best) ? { query: best.query, text } : undefined,
+      againAt: Infinity,
+    };
   }
 
   protected override choose(incoming: Entry<Kept>): Kept | undefined {

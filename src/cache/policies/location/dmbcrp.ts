@@ -4,7 +4,7 @@ import type { Kept } from './location-policy.js';
 import { Mmcrp } from './mmcrp.js';
 
 /** To evict more than this many for one answer is the paper's "multiple replacement". */
-const MOST_VICTIMS = 3;
+const MAX_VICTIMS = 3;
 
 /**
  * Dynamic Markov biclustering (Chavan, Sane and Kekre): invalid scope, then lowest probability, then greatest
@@ -43,9 +43,9 @@ export class Dmbcrp extends Mmcrp {
   }
 
   private fewSuffice(drawn: readonly Kept[], neededBytes: number): boolean {
-    if (drawn.every((kept) => kept.sizeBytes * MOST_VICTIMS >= neededBytes)) return true;
+    if (drawn.every((kept) => kept.sizeBytes * MAX_VICTIMS >= neededBytes)) return true;
     let [left, freedBytes] = [drawn, 0];
-    for (let count = 0; count < MOST_VICTIMS && freedBytes < neededBytes; count++) {
+    for (let count = 0; count < MAX_VICTIMS && freedBytes < neededBytes; count++) {
       const next = this.lowest(left);
       freedBytes += next?.sizeBytes ?? 0;
       left = left.filter((kept) => kept !== next);

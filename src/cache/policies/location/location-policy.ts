@@ -3,7 +3,7 @@ import type { Motion } from '../../../model/place.js';
 import type { Query } from '../../../model/query.js';
 import type { Entry } from '../../entry.js';
 import type { Policy, PolicyContext, Weight } from '../../policy.js';
-import { Link, Queue } from '../../queue.js';
+import { Queue, QueueNode } from '../../queue.js';
 import { AccessRates, type Rate } from './access-rates.js';
 import { Candidates } from './candidates.js';
 import { Region, regionOf } from './region.js';
@@ -27,7 +27,7 @@ export interface Kept extends Item {
   readonly isRanked: boolean;
   usedAt: number;
   /** Its place in the order of use. Ranked entries trade these; see `victim`. */
-  ticket: Link<{ holder: Kept }>;
+  ticket: QueueNode<{ holder: Kept }>;
   slot: number;
 }
 
@@ -59,7 +59,7 @@ export abstract class LocationPolicy implements Policy<Kept> {
     const item = this.itemOf(entry.answer);
     const isRanked = this.ranks(item);
     const { query, sizeBytes, region, rate } = item;
-    const ticket = new Link({} as { holder: Kept });
+    const ticket = new QueueNode({} as { holder: Kept });
     entry.state = { query, sizeBytes, region, rate, entry, isRanked, usedAt: now, ticket, slot: 0 };
     this.tickets.push(ticket).item.holder = entry.state;
     this.rates.hold(rate);

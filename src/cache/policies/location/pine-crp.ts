@@ -2,7 +2,7 @@ import { distanceMetres } from '../../../geo/distance.js';
 import { networkDistanceMetres } from '../../../geo/scope-geometry.js';
 import type { Weight } from '../../policy.js';
 import { type Item, LocationPolicy } from './location-policy.js';
-import { LEAST_METRES, type View } from './view.js';
+import { MIN_METRES, type View } from './view.js';
 
 /**
  * PINE-CRP (Jane et al. 2008): P·W_d / N_d. A scope that knows no roads counts as the paper's highway, one
@@ -14,7 +14,7 @@ export class PineCrp extends LocationPolicy {
     const isRoad = scope.kind === 'road';
     const density = isRoad ? scope.density : Math.sqrt(region.areaSquareMetres);
     const metres = isRoad ? networkDistanceMetres(scope, place, at) : distanceMetres(at, place);
-    const networkMetres = Math.max(LEAST_METRES, metres);
+    const networkMetres = Math.max(MIN_METRES, metres);
     return { value: (probability * density) / networkMetres, terms: { probability, density, networkMetres } };
   }
 }

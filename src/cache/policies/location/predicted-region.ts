@@ -2,7 +2,7 @@ import { destination } from '../../../geo/distance.js';
 import type { Weight } from '../../policy.js';
 import { type Item, LocationPolicy } from './location-policy.js';
 import type { Region } from './region.js';
-import { LEAST_METRES, standingAt, View } from './view.js';
+import { MIN_METRES, standingAt, View } from './view.js';
 
 const HORIZON_SECONDS = 100;
 
@@ -16,7 +16,7 @@ export class PredictedRegion {
     horizonSeconds: number,
   ) {
     const { at, headingDegrees, speedMetresPerSecond } = owner.motion;
-    this.radiusMetres = Math.max(LEAST_METRES, speedMetresPerSecond * horizonSeconds);
+    this.radiusMetres = Math.max(MIN_METRES, speedMetresPerSecond * horizonSeconds);
     const centre = headingDegrees === undefined ? at : destination(at, headingDegrees, this.radiusMetres);
     this.centre = new View(standingAt(centre));
   }

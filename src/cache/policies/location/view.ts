@@ -5,9 +5,9 @@ import type { Motion, Point } from '../../../model/place.js';
 import type { Mark, Region } from './region.js';
 
 /** Distances divide, so none is taken as less than this. */
-export const LEAST_METRES = 1;
+export const MIN_METRES = 1;
 /** "The longest distance in the system": half way round the Earth. */
-export const LONGEST_METRES = Math.PI * EARTH_RADIUS_METRES;
+export const MAX_METRES = Math.PI * EARTH_RADIUS_METRES;
 
 export function standingAt(at: Point): Motion {
   return { at, headingDegrees: undefined, speedMetresPerSecond: 0 };
@@ -23,7 +23,7 @@ export class View {
 
   /** To the reference point of Zheng, Xu and Lee (2002): the nearest corner, or the nearest point of a circle. */
   metresTo(region: Region): number {
-    return Math.max(LEAST_METRES, arcMetres(this.gapTo(this.nearestMark(region))));
+    return Math.max(MIN_METRES, arcMetres(this.gapTo(this.nearestMark(region))));
   }
 
   isInside({ bounds, scope }: Region): boolean {

@@ -1,6 +1,6 @@
 const PROBES = 4;
 const COUNTERS_PER_ENTRY = 16;
-const FEWEST_COUNTERS = 512;
+const MIN_COUNTERS = 512;
 const HIGHEST_COUNT = 15;
 
 /** FNV-1a, cut to 30 bits so that the engine keeps it as a small integer. */
@@ -12,7 +12,7 @@ export function hashOf(key: string): number {
 
 /** A count-min sketch of how often keys were asked for lately: every count halves after each sample. */
 export class FrequencySketch {
-  private counters = new Uint8Array(FEWEST_COUNTERS);
+  private counters = new Uint8Array(MIN_COUNTERS);
   private sampleSize = 0;
   private additions = 0;
 

@@ -1,4 +1,4 @@
-import { Link, Queue } from '../../queue.js';
+import { Queue, QueueNode } from '../../queue.js';
 
 interface Ghost {
   readonly key: string;
@@ -7,7 +7,7 @@ interface Ghost {
 
 /** The keys of entries that left lately, up to the bytes that those entries held. */
 export class Ghosts {
-  private readonly byKey = new Map<string, Link<Ghost>>();
+  private readonly byKey = new Map<string, QueueNode<Ghost>>();
   private readonly queue = new Queue<Ghost>();
   private bytes = 0;
 
@@ -15,7 +15,7 @@ export class Ghosts {
 
   add({ key, sizeBytes }: Ghost): void {
     this.delete(key);
-    this.byKey.set(key, this.queue.push(new Link({ key, sizeBytes })));
+    this.byKey.set(key, this.queue.push(new QueueNode({ key, sizeBytes })));
     this.bytes += sizeBytes;
   }
 

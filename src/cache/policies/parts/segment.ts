@@ -1,8 +1,8 @@
 import type { Entry } from '../../entry.js';
-import { Link, Queue } from '../../queue.js';
+import { Queue, QueueNode } from '../../queue.js';
 
 /** An entry's place in a policy that has several queues, with one number of the policy's own. */
-export class Seat extends Link<Entry<Seat>> {
+export class Seat extends QueueNode<Entry<Seat>> {
   segment: Segment | undefined = undefined;
   mark = 0;
 }

@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { Field } from '../../../geo/movement/field.js';
+import { Rectangle } from '../../../geo/movement/rectangle.js';
 import type { Place } from '../../../geo/places.js';
 import { InputError } from '../../../model/errors.js';
 import type { Point } from '../../../model/place.js';
@@ -12,12 +12,12 @@ export const NOWHERE: Point = { lat: 0, lon: 0 };
 const MARGIN_METRES = 50;
 
 export interface Ground {
-  readonly field: Field;
+  readonly field: Rectangle;
   readonly places: readonly Place[];
   readonly note: string;
 }
 
-export function sizeText({ widthMetres, heightMetres }: Field): string {
+export function sizeText({ widthMetres, heightMetres }: Rectangle): string {
   return `${Math.round(widthMetres)} × ${Math.round(heightMetres)} m`;
 }
 
@@ -25,14 +25,14 @@ export function sizeText({ widthMetres, heightMetres }: Field): string {
 export function groundOf({ setup, seed, map }: Brief): Ground {
   const random = randomFor(seed, 'places');
   if (!map) {
-    const field = new Field(NOWHERE, ...setup.area);
+    const field = new Rectangle(NOWHERE, ...setup.area);
     const places = placesAt(Array.from({ length: setup.places }, () => field.draw(random)));
     return { field, places, note: `${places.length} random places in ${sizeText(field)}.` };
   }
   const points = map.places.filter(({ outline }) => !outline);
   if (points.length < 2) throw new InputError('an experiment needs at least two places', { file: map.file });
   const places = placesAt(shuffled(points, random).slice(0, setup.places));
-  const field = Field.around(places, MARGIN_METRES);
+  const field = Rectangle.around(places, MARGIN_METRES);
   const note = `${places.length} of the ${points.length} places of ${basename(map.file)}, drawn by the seed, in ${sizeText(field)}.`;
   return { field, places, note };
 }

@@ -1,5 +1,4 @@
-import { loadPlaceFile } from '../../../geo/files/place-file.js';
-import { loadTrack } from '../../../geo/movement/gpx.js';
+import { loadPlaceFile, loadTrack } from '../../../node/files/load.js';
 import type { Experiment } from '../schema.js';
 import { openGround } from './open-ground.js';
 import { onRoads } from './roads.js';

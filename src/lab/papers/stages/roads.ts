@@ -1,5 +1,5 @@
-import { Field } from '../../../geo/movement/field.js';
 import { roadCruise } from '../../../geo/movement/on-roads.js';
+import { Rectangle } from '../../../geo/movement/rectangle.js';
 import { randomFor, zipf } from '../../simulator/random.js';
 import { NOWHERE } from './ground.js';
 import { Items, placesAt } from './items.js';
@@ -9,7 +9,7 @@ import { pointsOnRoads, roadsOf } from './town.js';
 /** The model of Jane et al. (2008): network Voronoi cells of random points on a street map. */
 export function onRoads(brief: Brief): Stage {
   const { setup, seed } = brief;
-  const { roads, note } = roadsOf(brief, new Field(NOWHERE, ...setup.area));
+  const { roads, note } = roadsOf(brief, new Rectangle(NOWHERE, ...setup.area));
   const data = { roads, places: placesAt(pointsOnRoads(roads, setup.places, randomFor(seed, 'places'))) };
   const items = new Items(data, brief);
   const drawItem = zipf(setup.items, setup.skew);

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
-import type { Field } from '../../../geo/movement/field.js';
 import { drawFrom } from '../../../geo/movement/movement.js';
+import type { Rectangle } from '../../../geo/movement/rectangle.js';
 import { RoadNetwork, type Segment } from '../../../geo/roads/road-network.js';
 import { InputError } from '../../../model/errors.js';
 import type { Point } from '../../../model/place.js';
@@ -13,7 +13,7 @@ const MISSING_SHARE = 0.25;
 const ONE_WAY_SHARE = 0.2;
 
 /** The roads of the user's map, else those of a made-up town that fills the field. */
-export function roadsOf({ map, seed }: Brief, field: Field): { roads: RoadNetwork; note: string } {
+export function roadsOf({ map, seed }: Brief, field: Rectangle): { roads: RoadNetwork; note: string } {
   if (!map) {
     const note = `A made-up town of ${sizeText(field)}, densest at its centre, with some one-way streets.`;
     return { roads: town(field, randomFor(seed, 'town')), note };
@@ -34,7 +34,7 @@ export function pointsOnRoads(roads: RoadNetwork, count: number, random: Random)
 }
 
 /** A bent grid. Every east-west street and the ring road are whole and two-way, so all of it can be reached. */
-function town(field: Field, random: Random): RoadNetwork {
+function town(field: Rectangle, random: Random): RoadNetwork {
   const share = (street: number): number => {
     const offset = (2 * (street + 0.25 + 0.5 * random())) / STREETS - 1;
     return 0.5 + 0.25 * (offset + offset ** 3);

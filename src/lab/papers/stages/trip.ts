@@ -1,10 +1,10 @@
 import { basename } from 'node:path';
 import type { PlaceData } from '../../../geo/files/place-data.js';
-import { Field } from '../../../geo/movement/field.js';
 import { drawFrom } from '../../../geo/movement/movement.js';
 import { roadTrips } from '../../../geo/movement/on-roads.js';
 import { randomWaypoint } from '../../../geo/movement/open-ground.js';
 import type { Fix } from '../../../geo/movement/path.js';
+import { Rectangle } from '../../../geo/movement/rectangle.js';
 import { placeToQuads } from '../../../geo/places.js';
 import { measureBytes } from '../../../model/answer.js';
 import { InputError } from '../../../model/errors.js';
@@ -35,7 +35,7 @@ export function trip(brief: Brief): Stage {
     const touring = { speeds: setup.speed, pauseMs: setup.movingInterval, random: randomFor(seed, 'moves') };
     return roads
       ? roadTrips(roads, touring, places)
-      : randomWaypoint(Field.around(places, FIX_EVERY_METRES), touring);
+      : randomWaypoint(Rectangle.around(places, FIX_EVERY_METRES), touring);
   };
   const route = roads
     ? 'The route is the shortest legal way from one random place to the next.'
@@ -57,7 +57,9 @@ export function trip(brief: Brief): Stage {
 function madeUp(brief: Brief): { data: PlaceData; note: string } {
   const { setup, seed, track, ask = [{ category: 'place' }] } = brief;
   const points = track?.map(({ at }) => at);
-  const field = points ? Field.around(points, TRACK_MARGIN_METRES) : new Field(NOWHERE, ...setup.area);
+  const field = points
+    ? Rectangle.around(points, TRACK_MARGIN_METRES)
+    : new Rectangle(NOWHERE, ...setup.area);
   const { roads, note } = roadsOf(brief, field);
   const random = randomFor(seed, 'places');
   const categories = [...new Set(ask.map(({ category }) => category))];

@@ -2,10 +2,10 @@ import type { Entry } from '../../cache/entry.js';
 import type { Policy } from '../../cache/policy.js';
 import type { Departure } from '../../cache/semantic-cache.js';
 import type { Interests } from '../context/interests.js';
-import { ASKED, noteOf } from '../query/entry-metadata.js';
+import { ASKED, metadataOf } from '../query/entry-metadata.js';
 import type { Explanation } from '../reports.js';
 
-const MOST_RECORDS = 100;
+const MAX_RECORDS = 100;
 /** Weighing a victim costs more than evicting it, so a flood of evictions is only sampled. */
 const MS_PER_RECORD = 100;
 
@@ -18,7 +18,7 @@ const TEXTS: Readonly<Record<Explanation['state'], string>> = {
 };
 
 /** Explains entries, and remembers why the latest ones left. */
-export class Journal {
+export class EvictionLog {
   private readonly departed: Explanation[] = [];
   private paidUntil = -Infinity;
 
@@ -29,8 +29,8 @@ export class Journal {
 
   record(entry: Entry, why: Departure, now: number): void {
     if (this.paidUntil > now) return;
-    this.paidUntil = Math.max(this.paidUntil, now - MOST_RECORDS * MS_PER_RECORD) + MS_PER_RECORD;
-    if (this.departed.push(this.explain(entry, now, why)) > MOST_RECORDS) this.departed.shift();
+    this.paidUntil = Math.max(this.paidUntil, now - MAX_RECORDS * MS_PER_RECORD) + MS_PER_RECORD;
+    if (this.departed.push(this.explain(entry, now, why)) > MAX_RECORDS) this.departed.shift();
   }
 
   /** Newest first. */
@@ -40,7 +40,7 @@ export class Journal {
 
   explain(entry: Entry, now: number, state: Explanation['state'] = 'kept'): Explanation {
     const { query, provider, sizeBytes } = entry.answer;
-    const note = noteOf(entry);
+    const note = metadataOf(entry);
     const expired = state === 'kept' && entry.freshUntil <= now;
     return {
       query: query.key,

@@ -3,7 +3,7 @@ import { meanPoint, Plane, vectorOf } from '../sphere.js';
 import type { Random } from './movement.js';
 
 /** A rectangle of ground, in metres east and north of its south-west corner. */
-export class Field {
+export class Rectangle {
   private readonly plane: Plane;
 
   constructor(
@@ -15,7 +15,7 @@ export class Field {
   }
 
   /** About the smallest field that holds the points, with a margin on each side. */
-  static around(points: readonly Point[], marginMetres: number): Field {
+  static around(points: readonly Point[], marginMetres: number): Rectangle {
     const plane = new Plane(meanPoint(points));
     let [west, south, east, north] = [0, 0, 0, 0];
     for (const point of points) {
@@ -24,7 +24,7 @@ export class Field {
       [south, north] = [Math.min(south, y), Math.max(north, y)];
     }
     const centre = plane.pointAt((west + east) / 2, (south + north) / 2);
-    return new Field(centre, east - west + 2 * marginMetres, north - south + 2 * marginMetres);
+    return new Rectangle(centre, east - west + 2 * marginMetres, north - south + 2 * marginMetres);
   }
 
   get corners(): Point[] {

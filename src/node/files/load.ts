@@ -1,0 +1,31 @@
+// The neutral folders parse text and bytes. These functions read the files for them.
+import { MAX_PLACE_FILE_BYTES, type PlaceData, type PlaceSource } from '../../geo/files/place-data.js';
+import { readPlaces } from '../../geo/files/place-file.js';
+import { MAX_TRACK_BYTES, readGpx } from '../../geo/movement/gpx.js';
+import type { Fix } from '../../geo/movement/path.js';
+import type { Profile } from '../../profile/model.js';
+import { checkProfile, PROFILE_BYTES, refusalOf } from '../../profile/read.js';
+import { RULE_FILE_BYTES } from '../../rules/rule-file.js';
+import { RuleSet } from '../../rules/rule-set.js';
+import { readBytes, readText } from './read.js';
+
+export async function loadProfile(file: string): Promise<Profile> {
+  const { profile, problems } = await checkProfile(await readText(file, PROFILE_BYTES), file);
+  if (profile) return profile;
+  throw refusalOf(problems, file);
+}
+
+/** The default rules, then those of each file in turn. */
+export async function loadRules(files: readonly string[]): Promise<RuleSet> {
+  let rules = RuleSet.defaults();
+  for (const file of files) rules = rules.with(await readText(file, RULE_FILE_BYTES), file);
+  return rules;
+}
+
+export async function loadPlaceFile(file: string, onProblem?: PlaceSource['onProblem']): Promise<PlaceData> {
+  return readPlaces(await readBytes(file, MAX_PLACE_FILE_BYTES), { file, onProblem });
+}
+
+export async function loadTrack(file: string): Promise<Fix[]> {
+  return readGpx(await readText(file, MAX_TRACK_BYTES), file);
+}
