@@ -1,0 +1,1 @@
+export { startNetwork } from '../peers/libp2p/network.js';
