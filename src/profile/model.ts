@@ -33,6 +33,10 @@ export interface Activity extends Learnable {
   readonly name: string;
   readonly private: boolean;
   readonly needs: readonly Need[];
+  /** Paths of provided files, such as `course/week3/slides.pdf`, in NFC. A folder means all under it. */
+  readonly files?: readonly string[];
+  /** SPARQL queries, each with the profile's prefixes declared in its text. */
+  readonly sparql?: readonly string[];
   /** In lower case, as `namesOfQuery` gives them. */
   readonly topics: readonly string[];
   /** The name of the place where it happens, unless its slot names another. */
@@ -52,7 +56,15 @@ export interface ProfilePlace extends Learnable {
   readonly radiusMetres: number;
 }
 
-interface SlotBase extends Learnable {
+interface Mentioning {
+  /**
+   * Paths, file names and folder names that a calendar event's description or attachments hold, in NFC.
+   * One is a need only if such a file or folder is provided or held.
+   */
+  readonly mentions?: readonly string[];
+}
+
+interface SlotBase extends Learnable, Mentioning {
   readonly activities: readonly string[];
   readonly place?: string;
 }
@@ -86,7 +98,7 @@ export interface DatedSlot extends SlotBase {
 export type Slot = WeeklySlot | DatedSlot;
 
 /** One slot on one day. */
-export interface Occurrence {
+export interface Occurrence extends Mentioning {
   readonly start: number;
   readonly end: number;
   readonly activities: readonly string[];
