@@ -20,6 +20,7 @@ const plainAnswerSchema = z.tuple([
   z.number(),
   z.number().nullable(),
   scopeSchema.nullable(),
+  z.literal('paired').optional(),
 ]);
 
 /** Queries and answers as JSON data, for the wire and the store. The signature travels beside them. */
@@ -31,6 +32,7 @@ export type PlainAnswer = readonly [
   number,
   number | null,
   Answer['scope'] | null,
+  Answer['audience']?,
 ];
 
 export function queryToPlain(query: Query): PlainQuery {
@@ -42,20 +44,17 @@ export function queryFromPlain(plain: unknown): Query {
   return new Query(...plainQuerySchema.parse(plain));
 }
 
-export function answerToPlain({ query, quads, provider, issuedAt, expiresAt, scope }: Answer): PlainAnswer {
-  return [
-    queryToPlain(query),
-    quads,
-    provider,
-    issuedAt,
-    expiresAt === Infinity ? null : expiresAt,
-    scope ?? null,
-  ];
+/** A public answer has no audience field at all, so that the first release can read it. */
+export function answerToPlain(answer: Answer): PlainAnswer {
+  const { query, quads, provider, issuedAt, expiresAt, scope = null, audience } = answer;
+  const expiry = expiresAt === Infinity ? null : expiresAt;
+  const plain = [queryToPlain(query), quads, provider, issuedAt, expiry, scope] as const;
+  return audience ? [...plain, audience] : plain;
 }
 
 /** Throws if `plain` is not an answer. */
 export function answerFromPlain(plain: unknown, signature?: Uint8Array): Answer {
-  const [query, quads, provider, issuedAt, expiresAt, sent] = plainAnswerSchema.parse(plain);
+  const [query, quads, provider, issuedAt, expiresAt, sent, audience] = plainAnswerSchema.parse(plain);
   const scope = sent ?? undefined;
   return {
     query: new Query(...query),
@@ -64,6 +63,7 @@ export function answerFromPlain(plain: unknown, signature?: Uint8Array): Answer 
     issuedAt,
     expiresAt: expiresAt ?? Infinity,
     scope,
+    ...(audience && { audience }),
     sizeBytes: measureBytes(quads, scope),
     signature,
   };

@@ -14,6 +14,8 @@ export interface Answer {
   readonly expiresAt: number;
   /** Where else a place answer holds. */
   readonly scope?: Scope;
+  /** `paired`: only paired devices may be given it. Left out, it is public. */
+  readonly audience?: 'paired';
   /** What it counts for in a cache. A receiver measures this itself; only a simulation models it. */
   readonly sizeBytes: number;
   /** The origin's, over everything above but the size. Absent in the modelled network. */

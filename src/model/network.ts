@@ -1,5 +1,6 @@
 import type { Cancel } from '../util/clock.js';
 import type { Answer, Fetched, Held } from './answer.js';
+import type { Extent } from './extent.js';
 import type { Query } from './query.js';
 
 export interface FetchOptions {
@@ -12,21 +13,79 @@ export interface FetchOptions {
   readonly freshPast?: number;
   /** For a private activity: ask origins in direct reach only, never relays, other caches or the DHT. */
   readonly private?: boolean;
+  /** The owner asked for this, now or while out of reach, so a provider may count it toward its hints. */
+  readonly demand?: boolean;
+  /** Fresh parts that are already in hand, from the cache or this node's providers; see `Origins.origins`. */
+  readonly held?: readonly Answer[];
 }
 
-/** What a provider pushes to a standing query: its present answer, or word that the last one is void. */
-export type Push = { readonly kind: 'answer'; readonly fetched: Fetched } | { readonly kind: 'invalid' };
+/** What the origins in reach said to one query. With all three lists empty, nobody in reach offers it. */
+export interface Gathered {
+  /** At most one for each origin, own devices first. Each is genuine and fresh, and may be for a wider query. */
+  readonly parts: readonly Fetched[];
+  /** The origins that may hold a part but gave none in time. The answer is whole only if there is none. */
+  readonly missing: readonly string[];
+  /** The origins that replied that they have nothing on it. */
+  readonly absent: readonly string[];
+}
+
+/** The peer whose request is being answered. */
+export interface Asker {
+  /** The neighbour that the request came from, which may be a relay. */
+  readonly peerId: string;
+  /** Whether it may be given what is for paired devices only. */
+  readonly paired: boolean;
+  /** See `FetchOptions.demand`. Never true of a private query. */
+  readonly demand: boolean;
+}
+
+/** Which peers belong to this node's owner. */
+export interface Devices {
+  /** Paired by an invite, or a member of this node's private swarm. */
+  isPaired(peerId: string): boolean;
+  /** Paired, or named by `--peer`. */
+  isOwn(peerId: string): boolean;
+  onChange(listener: () => void): Cancel;
+}
+
+/** An answer may lie in parts with several origins. */
+export interface Origins {
+  /**
+   * The origins in reach that may add to the `held` parts, best first. Cheap, and sends nothing. It leaves out the
+   * origins of those parts, any that has lately said that it has nothing, any whose places are all too far away to
+   * count, and strangers once an own device has spoken of the query's subject.
+   */
+  origins(query: Query, options?: Pick<FetchOptions, 'held' | 'private'>): string[];
+  /**
+   * Asks all of `origins`, and other peers' caches if nobody has anything. Always settles. It rejects only when it
+   * is aborted, or with a `LimitError` when a limit kept out the only part.
+   */
+  fetchAll(query: Query, options?: FetchOptions): Promise<Gathered>;
+  /** Whether the peer is paired or named by `--peer`. */
+  isOwnDevice(peerId: string): boolean;
+  /** Whether answers from this origin are taken. */
+  trusts(origin: string): boolean;
+}
+
+/** What one origin pushes to a standing query: its present part, or word that its last one is void. */
+export type Push =
+  | { readonly kind: 'answer'; readonly fetched: Fetched }
+  | { readonly kind: 'invalid'; readonly origin?: string };
 
 /** The agent as its peers see it. Nothing private comes out of it. */
 export interface Responder {
-  /** The topics of this node's own providers. */
-  providedTopics(): ReadonlySet<string>;
+  /** The topics of this node's own providers: the public ones, or with `paired` all of them. */
+  providedTopics(paired?: boolean): ReadonlySet<string>;
+  /** The extent of the same providers; see `unionOfExtents`. */
+  providedExtent?(paired?: boolean): Extent;
   /** The topics of the answers in its cache that it would share. */
-  cachedTopics(): ReadonlySet<string>;
+  cachedTopics(paired?: boolean): ReadonlySet<string>;
   /** An original answer, not yet signed. */
-  provide(query: Query, signal?: AbortSignal): Promise<Answer | undefined>;
+  provide(query: Query, signal?: AbortSignal, asker?: Asker): Promise<Answer | undefined>;
   /** A fresh cached answer that contains the query, whole. */
   cached(query: Query): Held | undefined;
+  /** The fresh cached parts that contain the query and that the asker may have, one for each origin. */
+  copies?(query: Query, asker: Asker): readonly Held[];
   /** Calls back when the providers' data or topics (`provided`) or the cached topics (`cached`) change. */
   onChange(listener: (what: 'provided' | 'cached') => void): Cancel;
 }

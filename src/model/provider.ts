@@ -1,4 +1,5 @@
 import type { Cancel } from '../util/clock.js';
+import type { Extent } from './extent.js';
 import type { Query } from './query.js';
 import type { Scope } from './scope.js';
 import type { Prefixes, Quad } from './terms.js';
@@ -10,14 +11,20 @@ export interface Provided {
   /** How long it stays fresh; `Infinity` for ever. */
   readonly ttlMs: number;
   readonly scope?: Scope;
+  /** `paired`: only paired devices may be given it. Left out, it is public. */
+  readonly audience?: 'paired';
   /** A modelled size, for simulations. */
   readonly sizeBytes?: number;
 }
 
 /** A source of original answers: a file, a place index, an HTTP service. */
 export interface Provider {
+  /** `paired`: strangers are told nothing of it, not even its topics. Left out, it is public. */
+  readonly audience?: 'paired';
   /** What it announces; see `topicsOfQuads`. */
   topics(): ReadonlySet<string>;
+  /** Spares it the queries that match its topics but not its data. Left out, it is asked them all. */
+  extent?(): Extent | undefined;
   /** Undefined when the query is not its business. */
   answer(query: Query, signal?: AbortSignal): Provided | undefined | Promise<Provided | undefined>;
   /** The prefixes that its file declares, for queries typed on this node. */
