@@ -5,7 +5,7 @@ import { midnightOf } from '../profile/wall-time.js';
 import { DAY_MS, MINUTE_MS } from '../util/clock.js';
 import type { Entry } from './entry.js';
 
-/** The queries that the profile values alike. The object lasts; its utility follows the context. */
+/** A group of queries that the profile values alike. It is the one place where their utility is cached. */
 export interface Interest {
   /** 1 to 10. */
   readonly utility: number;
@@ -19,7 +19,7 @@ export function outageBinOf(at: number): number {
   return Math.floor((at - midnightOf(at)) / OUTAGE_STEP_MS);
 }
 
-/** What a policy may know of the world. `motion` and the utilities change under it. */
+/** What a policy may know of the world. `motion` and the utilities change while it runs. */
 export interface PolicyContext {
   /** Rises each time that the rules have been applied anew. */
   readonly edition: number;

@@ -11,13 +11,13 @@ export class Queue<T> {
   oldest: QueueNode<T> | undefined = undefined;
   newest: QueueNode<T> | undefined = undefined;
 
-  push(link: QueueNode<T>): QueueNode<T> {
-    link.older = this.newest;
-    link.newer = undefined;
-    if (this.newest) this.newest.newer = link;
-    else this.oldest = link;
-    this.newest = link;
-    return link;
+  push(node: QueueNode<T>): QueueNode<T> {
+    node.older = this.newest;
+    node.newer = undefined;
+    if (this.newest) this.newest.newer = node;
+    else this.oldest = node;
+    this.newest = node;
+    return node;
   }
 
   remove({ older, newer }: QueueNode<T>): void {
@@ -27,8 +27,8 @@ export class Queue<T> {
     else this.newest = older;
   }
 
-  renew(link: QueueNode<T>): void {
-    this.remove(link);
-    this.push(link);
+  renew(node: QueueNode<T>): void {
+    this.remove(node);
+    this.push(node);
   }
 }

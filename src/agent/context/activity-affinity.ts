@@ -8,7 +8,7 @@ const HALF_LIFE_MS = 14 * DAY_MS;
 const MAX_QUERIES = 2048;
 const MAX_ACTIVITIES = 1024;
 const MAX_PER_ACTIVITY = 64;
-/** An activity counts as a query's own if it has at least this share of the query's strongest tie. */
+/** An activity counts as a query's own if it has at least this share of the query's strongest affinity. */
 const OWN_SHARE = 1 / 3;
 
 /** How often one query was made in one activity, fading with age. */
@@ -22,7 +22,7 @@ export function strengthOf({ count, at }: Affinity, now: number): number {
   return count * 0.5 ** (Math.max(0, now - at) / HALF_LIFE_MS);
 }
 
-/** Ties each explicit query to the activities that it was made in. */
+/** Counts how often each explicit query was made in each activity. */
 export class ActivityAffinity {
   private readonly byQuery = new BoundedMap<string, Map<string, Affinity>>(MAX_QUERIES);
   private readonly byActivity = new BoundedMap<string, BoundedMap<string, Affinity>>(MAX_ACTIVITIES);
@@ -36,22 +36,24 @@ export class ActivityAffinity {
 
   catchUp(): void {
     if (this.read === this.history.count) return;
-    for (const record of this.history.since(this.read, MAX_QUERIES / 2)) this.tie(record, 1);
+    for (const record of this.history.since(this.read, MAX_QUERIES / 2)) this.add(record, 1);
     this.read = this.history.count;
   }
 
   /** Takes back the last record, which is about to be amended. */
   unreadLast(): void {
     if (this.read < this.history.count || this.read === 0) return;
-    for (const record of this.history.since(--this.read)) this.tie(record, -1);
+    for (const record of this.history.since(--this.read)) this.add(record, -1);
   }
 
   activitiesOf(key: string): string[] {
     this.catchUp();
-    const ties = [...(this.byQuery.get(key) ?? [])];
-    const latest = Math.max(...ties.map(([, tie]) => tie.at));
-    const strongest = Math.max(...ties.map(([, tie]) => strengthOf(tie, latest)));
-    return ties.filter(([, tie]) => strengthOf(tie, latest) >= strongest * OWN_SHARE).map(([name]) => name);
+    const affinities = [...(this.byQuery.get(key) ?? [])];
+    const latest = Math.max(...affinities.map(([, affinity]) => affinity.at));
+    const strongest = Math.max(...affinities.map(([, affinity]) => strengthOf(affinity, latest)));
+    return affinities
+      .filter(([, affinity]) => strengthOf(affinity, latest) >= strongest * OWN_SHARE)
+      .map(([name]) => name);
   }
 
   of(activity: string): Iterable<Affinity> {
@@ -64,24 +66,25 @@ export class ActivityAffinity {
     return this.privateKeys.has(key);
   }
 
-  private tie({ query, at, activities, private: hidden }: StoredHistoryRecord, amount: number): void {
+  private add({ query, at, activities, private: hidden }: StoredHistoryRecord, amount: number): void {
     if (hidden) this.privateKeys.set(query.key, true);
     if (activities.length === 0) return;
     const ofQuery = this.byQuery.get(query.key) ?? new Map<string, Affinity>();
     this.byQuery.set(query.key, ofQuery);
-    const [onlyTie] = ofQuery.size === 1 ? ofQuery.keys() : [];
+    const [onlyActivity] = ofQuery.size === 1 ? ofQuery.keys() : [];
     for (const name of activities) {
-      const tie = ofQuery.get(name) ?? { query, count: 0, at };
+      const affinity = ofQuery.get(name) ?? { query, count: 0, at };
       const ofActivity = this.byActivity.get(name) ?? new BoundedMap<string, Affinity>(MAX_PER_ACTIVITY);
-      this.byActivity.set(name, ofActivity.set(query.key, tie));
-      ofQuery.set(name, tie);
-      tie.count = strengthOf(tie, at) + amount;
-      tie.at = at;
-      if (tie.count > 1e-6) continue;
+      this.byActivity.set(name, ofActivity.set(query.key, affinity));
+      ofQuery.set(name, affinity);
+      affinity.count = strengthOf(affinity, at) + amount;
+      affinity.at = at;
+      if (affinity.count > 1e-6) continue;
       ofQuery.delete(name);
       ofActivity.delete(query.key);
     }
-    // A query's one activity stays its own, however strong the tie grows.
-    if (onlyTie === undefined || ofQuery.size !== 1 || !ofQuery.has(onlyTie)) this.changed(query.key);
+    // A query's one activity stays its own, however strong the affinity grows.
+    if (onlyActivity === undefined || ofQuery.size !== 1 || !ofQuery.has(onlyActivity))
+      this.changed(query.key);
   }
 }

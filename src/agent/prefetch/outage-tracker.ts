@@ -8,7 +8,7 @@ const MAX_PROVIDERS = 32;
 /** How far one whole half hour moves its estimate: a pattern shows after two days and fades in a few. */
 const DAILY_RATE = 0.4;
 
-interface Record {
+interface OriginRecord {
   /** A query that it answered, by which its reach is judged. */
   query: Query;
   reachable: boolean;
@@ -19,7 +19,7 @@ interface Record {
 
 /** Learns at which times of day each origin tends to be out of reach. */
 export class OutageTracker {
-  private readonly providers = new BoundedMap<string, Record>(MAX_PROVIDERS);
+  private readonly providers = new BoundedMap<string, OriginRecord>(MAX_PROVIDERS);
 
   constructor(
     private readonly clock: Clock,
@@ -50,7 +50,7 @@ export class OutageTracker {
   }
 }
 
-function catchUp(record: Record, now: number): void {
+function catchUp(record: OriginRecord, now: number): void {
   if (!record.reachable) record.chances ??= new Float32Array(OUTAGE_BINS);
   const { chances } = record;
   for (let at = Math.max(record.since, now - 14 * DAY_MS); chances && at < now; ) {

@@ -26,13 +26,13 @@ export function describePlan(
       prefetches.set(query.key, { query: query.key, kind: 'prefetch', state, reason });
   };
   const estimated = planner.estimate(now, budget.funds(now), () => true);
-  for (const wish of [...planner.candidates(now).candidates, ...estimated.candidates])
-    intend(wish, prefetcher.stateOf(wish, now));
+  for (const candidate of [...planner.candidates(now).candidates, ...estimated.candidates])
+    intend(candidate, prefetcher.stateOf(candidate, now));
   const coming = context.assessment.activities
     .filter(({ slot, trigger }) => trigger === undefined && slot && slot.start < now + DAY_MS)
     .sort((a, b) => (a.slot?.start ?? 0) - (b.slot?.start ?? 0));
   for (const activity of coming)
-    for (const wish of planner.candidatesOf(activity, now)) intend(wish, 'later');
+    for (const candidate of planner.candidatesOf(activity, now)) intend(candidate, 'later');
   const { likes, dislikes } = context.profile;
   const intentions = [...standing.intentions(), ...prefetches.values()];
   return { now, beliefs: context.beliefs, desires: { likes, dislikes }, budgetLeftBytes, intentions };

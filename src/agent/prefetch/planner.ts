@@ -51,7 +51,7 @@ export class Planner {
     return this.sources.size > 0;
   }
 
-  /** Whether a slot edge can bring a new wish. */
+  /** Whether a slot edge can bring a new candidate. */
   get followsSlots(): boolean {
     const { activities } = this.context.profile;
     if (this.sources.has('history')) return activities.length > 0;
@@ -71,32 +71,32 @@ export class Planner {
 
   /** What the activities and the predicted places call for, and what is about to expire. */
   candidates(now: number): PrefetchCandidates {
-    const wishes: PrefetchCandidate[] = [];
+    const candidates: PrefetchCandidate[] = [];
     for (const activity of this.context.assessment.activities) {
-      if (activity.trigger !== undefined) wishes.push(...this.candidatesOf(activity, now));
+      if (activity.trigger !== undefined) candidates.push(...this.candidatesOf(activity, now));
     }
     if (this.nextPlace) {
       this.learnPlaces();
       // An estimate already covers whatever has no place part.
-      wishes.push(...this.nextPlace.suggest().filter(({ query }) => query.place || !this.estimates));
+      candidates.push(...this.nextPlace.suggest().filter(({ query }) => query.place || !this.estimates));
     }
     const { due, nextAt } = this.sources.has('refresh')
       ? findRefreshes(this.cache, now)
       : { due: [], nextAt: Infinity };
     for (const { query, references } of due) {
-      wishes.push({ query, priority: references / (references + 1), reason: REFRESH, early: true });
+      candidates.push({ query, priority: references / (references + 1), reason: REFRESH, early: true });
     }
-    return { candidates: wishes.sort((a, b) => b.priority - a.priority), againAt: nextAt };
+    return { candidates: candidates.sort((a, b) => b.priority - a.priority), againAt: nextAt };
   }
 
   /** The one thing that the policy's estimate would fetch next. */
   estimate(now: number, funds: Funds, open: (query: Query) => boolean): PrefetchCandidates {
-    const { candidate: wish, againAt = Infinity } =
+    const { candidate, againAt = Infinity } =
       (this.sources.has('estimate') && this.policy.forecast?.(now, funds, open)) || {};
-    if (!wish) return { candidates: [], againAt };
-    const { text } = wish;
+    if (!candidate) return { candidates: [], againAt };
+    const { text } = candidate;
     return {
-      candidates: [{ query: wish.query, priority: 1, reason: { kind: 'estimate', text }, early: true }],
+      candidates: [{ query: candidate.query, priority: 1, reason: { kind: 'estimate', text }, early: true }],
       againAt,
     };
   }

@@ -36,7 +36,7 @@ export class Prefetcher {
   listening: boolean;
   private readonly alarm: Alarm;
   /** When a query that was tried may be tried again. */
-  private readonly rests = new BoundedMap<string, { readonly until: number; readonly failed: boolean }>(
+  private readonly cooldowns = new BoundedMap<string, { readonly until: number; readonly failed: boolean }>(
     MAX_REMEMBERED,
   );
   /** The size of a query's last answer, or the least that it can be. */
@@ -60,7 +60,7 @@ export class Prefetcher {
   }
 
   reachChanged(): void {
-    for (const [key, { failed }] of this.rests) if (failed) this.rests.delete(key);
+    for (const [key, { failed }] of this.cooldowns) if (failed) this.cooldowns.delete(key);
     if (this.waitsForReach) this.nudge(0);
   }
 
@@ -69,17 +69,17 @@ export class Prefetcher {
     this.alarm.stop();
   }
 
-  /** What would come of a wish just now. */
+  /** What would come of a candidate just now. */
   stateOf({ query, early }: Pick<PrefetchCandidate, 'query' | 'early'>, now: number): Intention['state'] {
     const { cache, local, fetcher, network, context } = this.parts;
     if ((!early && cache.peek(query, now)) || local.offers(query)) return 'fresh';
     if (fetcher.has(query)) return 'fetching';
     if (context.assessment.hold !== undefined) return 'held';
     if (this.sizeOf(query) > this.spendableBytes(now)) return 'over budget';
-    const rest = this.rests.get(query.key);
-    const resting = rest !== undefined && rest.until > now;
-    if (resting && !rest.failed) return 'later';
-    if (!resting && network.canReach(query)) return 'due';
+    const cooldown = this.cooldowns.get(query.key);
+    const coolingDown = cooldown !== undefined && cooldown.until > now;
+    if (coolingDown && !cooldown.failed) return 'later';
+    if (!coolingDown && network.canReach(query)) return 'due';
     this.waitsForReach = true;
     return 'no provider';
   }
@@ -107,30 +107,30 @@ export class Prefetcher {
     const planned = planner.candidates(clock.now());
     let { againAt } = planned;
     let [roomBytes, starved] = [cache.capacityBytes, false];
-    for (const wish of planned.candidates) {
+    for (const candidate of planned.candidates) {
       if (fetcher.explicit > 0 || this.stopped) return clock.now() + SETTLE_MS;
       // What is wanted more must not be pushed out by what is wanted less.
-      if (!wish.early && this.sizeOf(wish.query) > roomBytes) continue;
-      if (this.stateOf(wish, clock.now()) === 'due')
-        await this.fetch(wish, wish.early ? Infinity : roomBytes);
+      if (!candidate.early && this.sizeOf(candidate.query) > roomBytes) continue;
+      if (this.stateOf(candidate, clock.now()) === 'due')
+        await this.fetch(candidate, candidate.early ? Infinity : roomBytes);
       const now = clock.now();
-      const entry = cache.peek(wish.query, now);
-      if (entry && !wish.early) roomBytes -= entry.sizeBytes;
+      const entry = cache.peek(candidate.query, now);
+      if (entry && !candidate.early) roomBytes -= entry.sizeBytes;
       const dueAt = Math.max(
-        wish.early ? 0 : (entry?.freshUntil ?? 0),
-        this.rests.get(wish.query.key)?.until ?? 0,
+        candidate.early ? 0 : (entry?.freshUntil ?? 0),
+        this.cooldowns.get(candidate.query.key)?.until ?? 0,
       );
       if (dueAt > now) againAt = Math.min(againAt, dueAt);
-      starved ||= this.stateOf(wish, now) === 'over budget';
+      starved ||= this.stateOf(candidate, now) === 'over budget';
     }
     for (let made = 0; made < MAX_ESTIMATES_IN_A_ROUND; made++) {
       const now = clock.now();
       if (fetcher.explicit > 0 || this.stopped) return now + SETTLE_MS;
       const open = (query: Query): boolean => this.stateOf({ query, early: true }, now) === 'due';
       const estimate = planner.estimate(now, budget.funds(now), open);
-      const [wish] = estimate.candidates;
-      if (wish) await this.fetch(wish, Infinity);
-      if (wish && made + 1 < MAX_ESTIMATES_IN_A_ROUND) continue;
+      const [candidate] = estimate.candidates;
+      if (candidate) await this.fetch(candidate, Infinity);
+      if (candidate && made + 1 < MAX_ESTIMATES_IN_A_ROUND) continue;
       againAt = Math.min(againAt, estimate.againAt);
       break;
     }
@@ -154,10 +154,10 @@ export class Prefetcher {
       // If it is evicted or declined, fetching it again in the same slot would only repeat that.
       const kept = cache.peek(query, clock.now()) !== undefined;
       const until = Math.min(freshUntil, reason.slot?.end ?? clock.now() + (kept ? 0 : HOUR_MS));
-      this.rests.set(query.key, { until: Math.max(until, clock.now() + MINUTE_MS), failed: false });
+      this.cooldowns.set(query.key, { until: Math.max(until, clock.now() + MINUTE_MS), failed: false });
     } catch (error) {
       if (error instanceof LimitError) this.sizes.set(query.key, maxBytes + 1);
-      else this.rests.set(query.key, { until: clock.now() + RETRY_MS, failed: true });
+      else this.cooldowns.set(query.key, { until: clock.now() + RETRY_MS, failed: true });
       if (!(error instanceof LimitError || error instanceof NoProviderError || this.stopped))
         this.parts.failed(error);
     }

@@ -40,13 +40,13 @@ export function suggestHistory(
   activity: ActivityAssessment,
   now: number,
 ): Suggestion[] {
-  const ties = [...context.interests.affinity.of(activity.name)]
-    .map((tie) => ({ query: tie.query, strength: strengthOf(tie, now) }))
+  const affinities = [...context.interests.affinity.of(activity.name)]
+    .map((affinity) => ({ query: affinity.query, strength: strengthOf(affinity, now) }))
     .sort((a, b) => b.strength - a.strength)
     .slice(0, MAX_FROM_HISTORY);
-  const least = Math.max(MIN_STRENGTH, (ties[0]?.strength ?? 0) * MIN_SHARE);
+  const least = Math.max(MIN_STRENGTH, (affinities[0]?.strength ?? 0) * MIN_SHARE);
   const reason = reasonIn(activity, 'history', `you asked for it during "${activity.name}" before`);
-  return ties
+  return affinities
     .filter(({ strength }) => strength >= least)
     .map(({ query, strength }) => ({
       query,

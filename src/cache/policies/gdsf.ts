@@ -1,30 +1,29 @@
 import type { Entry } from '../entry.js';
-import type { PolicyContext, Weight } from '../policy.js';
-import { frequencyOf, Ranked, type RankedEntry } from './parts/ranked.js';
+import type { Weight } from '../policy.js';
+import { definePolicy } from './definition.js';
+import { frequencyOf, type HeapEntry, HeapPolicy } from './parts/heap-policy.js';
 
 /** An entry's cost is its latency to this power: 0 aims at hit ratio, 1 at turnaround. */
-export const DEFAULTS = { latencyExponent: 0 };
+const DEFAULTS = { latencyExponent: 0 };
 
 /** Greedy-Dual-Size-Frequency (Cherkasova 1998): L + frequency·cost / size, L being the last victim's weight. */
-export class Gdsf extends Ranked {
-  private readonly settings: typeof DEFAULTS;
+class Gdsf extends HeapPolicy {
   private inflation = 0;
 
-  constructor(context: PolicyContext) {
+  constructor(private readonly settings: typeof DEFAULTS) {
     super();
-    this.settings = { ...DEFAULTS, ...context.settings };
   }
 
   protected rank(entry: Entry): number {
     return this.inflation + this.worth(entry);
   }
 
-  override removed(entry: RankedEntry, now: number, evicted: boolean): void {
+  override removed(entry: HeapEntry, now: number, evicted: boolean): void {
     if (evicted) this.inflation = entry.state.priority;
     super.removed(entry, now, evicted);
   }
 
-  weigh(entry: RankedEntry): Weight {
+  weigh(entry: HeapEntry): Weight {
     const value = entry.state.priority;
     const inflation = Math.max(0, value - this.worth(entry));
     return {
@@ -41,3 +40,11 @@ export class Gdsf extends Ranked {
     return entry.latencyMs ** this.settings.latencyExponent;
   }
 }
+
+export const gdsf = definePolicy({
+  name: 'gdsf',
+  paper: 'Cherkasova (1998)',
+  settings: DEFAULTS,
+  isBaseline: true,
+  create: (_context, settings) => new Gdsf(settings),
+});

@@ -3,13 +3,14 @@ import { KiB } from '../../model/limits.js';
 import { BoundedMap } from '../../util/bounded-map.js';
 import { Heap, type HeapNode } from '../../util/heap.js';
 import type { Entry } from '../entry.js';
-import type { Policy, PolicyContext, Weight } from '../policy.js';
-import { frequencyOf } from './parts/ranked.js';
+import type { Policy, Weight } from '../policy.js';
+import { definePolicy } from './definition.js';
+import { frequencyOf } from './parts/heap-policy.js';
 
-export const DEFAULTS = {
-  /** W_B */
+const DEFAULTS = {
+  /** W_B in the formula below. */
   bandwidthWeightBytes: 8 * KiB,
-  /** W_N */
+  /** W_N in the formula below. */
   referenceExponent: 0.9,
   /** The share of each new measurement in a provider's estimates. */
   smoothing: 1 / 8,
@@ -38,16 +39,16 @@ interface State {
   readonly node: HeapNode<Entry<State>>;
 }
 
-/** Wooster and Abrams (1997): (clat + W_B / cbw) · nref^W_N / size, with clat and cbw smoothed per provider. */
-export class Hybrid implements Policy<State> {
-  private readonly settings: typeof DEFAULTS;
+/**
+ * Hybrid (Wooster and Abrams 1997): weight = (clat + W_B / cbw) · nref^W_N / size, where clat and cbw are the smoothed
+ * connection time and bandwidth of the entry's provider, and nref is its number of references.
+ */
+class Hybrid implements Policy<State> {
   private readonly estimates = new BoundedMap<string, Estimate>(REMEMBERED_PROVIDERS);
   private readonly groups = new Map<string, Group>();
   private readonly lowest = new Heap<Group>();
 
-  constructor(context: PolicyContext) {
-    this.settings = { ...DEFAULTS, ...context.settings };
-  }
+  constructor(private readonly settings: typeof DEFAULTS) {}
 
   fetched({ answer: { provider, sizeBytes }, connectMs, latencyMs }: Fetched): void {
     const { smoothing, bandwidthSampleBytes } = this.settings;
@@ -123,3 +124,11 @@ export class Hybrid implements Policy<State> {
     return frequencyOf(entry) ** this.settings.referenceExponent / entry.sizeBytes;
   }
 }
+
+export const hybrid = definePolicy({
+  name: 'hybrid',
+  paper: 'Wooster and Abrams (1997)',
+  settings: DEFAULTS,
+  isBaseline: true,
+  create: (_context, settings) => new Hybrid(settings),
+});

@@ -1,9 +1,10 @@
 import type { Entry } from '../entry.js';
 import type { Weight } from '../policy.js';
-import { frequencyOf, Ranked } from './parts/ranked.js';
+import { definePolicy } from './definition.js';
+import { frequencyOf, HeapPolicy } from './parts/heap-policy.js';
 
 /** Drops the entry used least often since it came in. */
-export class Lfu extends Ranked {
+class Lfu extends HeapPolicy {
   protected rank(entry: Entry): number {
     return frequencyOf(entry);
   }
@@ -12,3 +13,9 @@ export class Lfu extends Ranked {
     return { value: this.rank(entry), terms: { frequency: frequencyOf(entry) } };
   }
 }
+
+export const lfu = definePolicy({
+  name: 'lfu',
+  isBaseline: true,
+  create: () => new Lfu(),
+});

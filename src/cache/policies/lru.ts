@@ -1,11 +1,15 @@
 import type { Entry } from '../entry.js';
 import type { Policy, Weight } from '../policy.js';
 import { Queue, QueueNode } from '../queue.js';
+import { definePolicy } from './definition.js';
+
+/** An explanation counts no more older entries than this, so that it is quick in a large cache. */
+const MAX_COUNTED = 1000;
 
 type State = QueueNode<Entry<State>>;
 
 /** Drops the entry that was used longest ago. */
-export class Lru implements Policy<State> {
+class Lru implements Policy<State> {
   private readonly queue = new Queue<Entry<State>>();
 
   added(entry: Entry<State>): void {
@@ -26,7 +30,13 @@ export class Lru implements Policy<State> {
 
   weigh(entry: Entry<State>): Weight {
     let olderEntries = 0;
-    for (let link = entry.state.older; link && olderEntries < 1000; link = link.older) olderEntries++;
+    for (let node = entry.state.older; node && olderEntries < MAX_COUNTED; node = node.older) olderEntries++;
     return { value: olderEntries, terms: { olderEntries } };
   }
 }
+
+export const lru = definePolicy({
+  name: 'lru',
+  isBaseline: true,
+  create: () => new Lru(),
+});

@@ -1,25 +1,51 @@
 import { InputError } from '../../model/errors.js';
 import { didYouMean } from '../../util/text.js';
 import type { PolicyFactory } from '../policy.js';
-import { Adaptive } from './adaptive/index.js';
-import { BASELINES } from './baselines.js';
+import { adaptive } from './adaptive/index.js';
+import type { PolicyDefinition } from './definition.js';
+import { gdsf } from './gdsf.js';
+import { hybrid } from './hybrid.js';
+import { lfu } from './lfu.js';
 import { LOCATION_POLICIES } from './location/index.js';
-import { Lru } from './lru.js';
-import { Semantic } from './semantic.js';
+import { lru } from './lru.js';
+import { s3Fifo } from './s3-fifo.js';
+import { semantic } from './semantic.js';
+import { sieve } from './sieve.js';
+import { wTinyLfu } from './w-tinylfu.js';
 
-const POLICIES: Readonly<Record<string, PolicyFactory>> = {
-  adaptive: (context) => new Adaptive(context),
-  semantic: (context) => new Semantic(context),
-  lru: () => new Lru(),
-  ...BASELINES,
+export const POLICIES: readonly PolicyDefinition[] = [
+  adaptive,
+  semantic,
+  lru,
+  hybrid,
+  lfu,
+  gdsf,
+  wTinyLfu,
+  s3Fifo,
+  sieve,
   ...LOCATION_POLICIES,
-};
+];
 
-export const DEFAULT_POLICY = 'adaptive';
-export const POLICY_NAMES: readonly string[] = Object.keys(POLICIES);
+export const DEFAULT_POLICY = adaptive.name;
+export const POLICY_NAMES: readonly string[] = POLICIES.map(({ name }) => name);
+const SETTING_NAMES = [...new Set(POLICIES.flatMap(({ settings }) => Object.keys(settings)))];
 
 export function policyNamed(name: string): PolicyFactory {
-  if (Object.hasOwn(POLICIES, name)) return POLICIES[name] as PolicyFactory;
-  const hint = didYouMean(name, POLICY_NAMES) || `; choose from ${POLICY_NAMES.join(', ')}`;
-  throw new InputError(`there is no policy "${name}"${hint}`);
+  const found = POLICIES.find((policy) => policy.name === name);
+  if (found) return found.create;
+  throw new InputError(`there is no policy "${name}"${suggest(name, POLICY_NAMES)}`);
+}
+
+export function isBaseline(name: string): boolean {
+  return POLICIES.some((policy) => policy.name === name && policy.isBaseline);
+}
+
+/** Why a name given to `--set` is refused, if it is. */
+export function settingProblem(name: string): string | undefined {
+  if (SETTING_NAMES.includes(name)) return undefined;
+  return `no policy has a setting "${name}"${suggest(name, SETTING_NAMES)}`;
+}
+
+function suggest(name: string, names: readonly string[]): string {
+  return didYouMean(name, names) || `; choose from ${names.join(', ')}`;
 }

@@ -1,9 +1,10 @@
 import { Heap, type HeapNode } from '../../util/heap.js';
 import type { Entry } from '../entry.js';
 import type { Interest, Policy, PolicyContext, Weight } from '../policy.js';
+import { definePolicy } from './definition.js';
 
 /** The paper gives no weights. These let the profile lead and the other terms settle near ties. */
-export const DEFAULTS = {
+const DEFAULTS = {
   profileWeight: 1,
   distanceWeight: 0.1,
   referenceWeight: 0.35,
@@ -11,6 +12,7 @@ export const DEFAULTS = {
   sizeExponent: 0.5,
   pendingBoost: 4,
 };
+/** Distance and references each score 10·x / (x + half), so 5 at these values and never over 10. */
 const HALF_DISTANCE_MS = 200;
 const HALF_REFERENCES = 4;
 const SIZE_CLASSES_PER_OCTAVE = 4;
@@ -32,13 +34,13 @@ interface State {
  * Entries of one interest and nearly one size, used or not, keep their order whatever the utility, so each such
  * group is a heap, a change of context costs nothing, and an eviction compares the groups' heads.
  */
-export class Semantic implements Policy<State> {
+class Semantic implements Policy<State> {
   private readonly groups = new Map<Interest, Map<number, Heap<Entry<State>>>>();
-  private readonly settings: typeof DEFAULTS;
 
-  constructor(private readonly context: PolicyContext) {
-    this.settings = { ...DEFAULTS, ...context.settings };
-  }
+  constructor(
+    private readonly context: PolicyContext,
+    private readonly settings: typeof DEFAULTS,
+  ) {}
 
   added(entry: Entry<State>): void {
     const interest = this.context.interestIn(entry.answer.query);
@@ -114,3 +116,10 @@ function distanceOf({ latencyMs }: Entry): number {
 function referencesOf({ references }: Entry): number {
   return (10 * references) / (references + HALF_REFERENCES);
 }
+
+export const semantic = definePolicy({
+  name: 'semantic',
+  paper: 'Prabhu, Jolly and Bhatkar (2002)',
+  settings: DEFAULTS,
+  create: (context, settings) => new Semantic(context, settings),
+});

@@ -1,6 +1,7 @@
 import type { Entry } from '../entry.js';
 import type { Policy, Weight } from '../policy.js';
 import { Queue, QueueNode } from '../queue.js';
+import { definePolicy } from './definition.js';
 
 class State extends QueueNode<Entry<State>> {
   visited = false;
@@ -10,7 +11,7 @@ class State extends QueueNode<Entry<State>> {
  * SIEVE (Zhang et al. 2024): entries stay in order of arrival. A hand moves from old to new, sparing once each
  * entry that was hit since it last passed.
  */
-export class Sieve implements Policy<State> {
+class Sieve implements Policy<State> {
   private readonly queue = new Queue<Entry<State>>();
   private hand: QueueNode<Entry<State>> | undefined = undefined;
 
@@ -42,3 +43,10 @@ export class Sieve implements Policy<State> {
     return { value: visited, terms: { visited } };
   }
 }
+
+export const sieve = definePolicy({
+  name: 'sieve',
+  paper: 'Zhang et al. (2024)',
+  isBaseline: true,
+  create: () => new Sieve(),
+});

@@ -1,11 +1,12 @@
 import type { Query } from '../../model/query.js';
 import type { Entry } from '../entry.js';
-import type { Policy, PolicyContext, Weight } from '../policy.js';
+import type { Policy, Weight } from '../policy.js';
+import { definePolicy } from './definition.js';
 import { FrequencySketch, hashOf } from './parts/frequency-sketch.js';
 import { HillClimber } from './parts/hill-climber.js';
-import { Seat, Segment, unseat } from './parts/segment.js';
+import { leaveSegment, Segment, SegmentNode } from './parts/segment.js';
 
-export const DEFAULTS = {
+const DEFAULTS = {
   windowShare: 0.01,
   protectedShare: 0.8,
   stepShare: 0.0625,
@@ -23,20 +24,19 @@ const MAX_MOVES = 1000;
  * W-TinyLFU (Einziger, Friedman and Manes 2017) with the hill-climbing window of Caffeine. New entries pass through
  * an LRU window; one that leaves it displaces an entry of the segmented main cache only if it is asked for more.
  */
-export class WTinyLfu implements Policy<Seat> {
+class WTinyLfu implements Policy<SegmentNode> {
   private readonly window = new Segment();
   private readonly probation = new Segment();
   private readonly protected = new Segment();
-  private readonly settings: typeof DEFAULTS;
-  private readonly capacityBytes: number;
   private readonly sketch: FrequencySketch;
   private readonly climber: HillClimber;
   private entries = 0;
   private full = false;
 
-  constructor({ capacityBytes, settings }: PolicyContext) {
-    this.settings = { ...DEFAULTS, ...settings };
-    this.capacityBytes = capacityBytes;
+  constructor(
+    private readonly capacityBytes: number,
+    private readonly settings: typeof DEFAULTS,
+  ) {
     this.climber = new HillClimber(this.settings);
     this.sketch = new FrequencySketch(this.settings.samplesPerEntry);
     this.sketch.fit(this.settings.minimumEntries);
@@ -46,26 +46,26 @@ export class WTinyLfu implements Policy<Seat> {
     this.count(hashOf(query.key), false);
   }
 
-  added(entry: Entry<Seat>): void {
-    entry.state = new Seat(entry);
+  added(entry: Entry<SegmentNode>): void {
+    entry.state = new SegmentNode(entry);
     entry.state.mark = hashOf(entry.key);
     this.sketch.fit(++this.entries);
     this.window.take(entry);
     this.spill(this.window, this.windowBytes(), entry);
   }
 
-  touched(entry: Entry<Seat>): void {
+  touched(entry: Entry<SegmentNode>): void {
     this.count(entry.state.mark, true);
     (entry.state.segment === this.window ? this.window : this.protected).take(entry);
     this.spill(this.protected, (this.capacityBytes - this.windowBytes()) * this.settings.protectedShare);
   }
 
-  removed(entry: Entry<Seat>): void {
+  removed(entry: Entry<SegmentNode>): void {
     this.entries--;
-    unseat(entry);
+    leaveSegment(entry);
   }
 
-  victim(incoming: Entry<Seat>): Entry<Seat> {
+  victim(incoming: Entry<SegmentNode>): Entry<SegmentNode> {
     this.full = true;
     const windowBytes = this.windowBytes();
     const resident = this.probation.oldest ?? this.protected.oldest;
@@ -79,7 +79,7 @@ export class WTinyLfu implements Policy<Seat> {
     return this.beats(candidate.state.mark, resident) ? resident : candidate;
   }
 
-  weigh({ state }: Entry<Seat>): Weight {
+  weigh({ state }: Entry<SegmentNode>): Weight {
     const frequency = this.sketch.frequency(state.mark);
     const inWindow = Number(state.segment === this.window);
     return {
@@ -88,7 +88,7 @@ export class WTinyLfu implements Policy<Seat> {
     };
   }
 
-  private beats(hash: number, resident: Entry<Seat>): boolean {
+  private beats(hash: number, resident: Entry<SegmentNode>): boolean {
     return this.sketch.frequency(hash) > this.sketch.frequency(resident.state.mark);
   }
 
@@ -98,7 +98,7 @@ export class WTinyLfu implements Policy<Seat> {
     return Math.max(this.capacityBytes * this.climber.share, usedBytes / Math.max(1, this.entries));
   }
 
-  private spill(segment: Segment, allowedBytes: number, spared?: Entry<Seat>): void {
+  private spill(segment: Segment, allowedBytes: number, spared?: Entry<SegmentNode>): void {
     for (let moves = 0; moves < MAX_MOVES && segment.bytes > allowedBytes; moves++) {
       const entry = segment.oldest;
       if (entry === undefined || entry === spared) return;
@@ -113,3 +113,11 @@ export class WTinyLfu implements Policy<Seat> {
     if (this.full) this.climber.record(hit, samplesPerEntry * Math.max(minimumEntries, this.entries));
   }
 }
+
+export const wTinyLfu = definePolicy({
+  name: 'w-tinylfu',
+  paper: 'Einziger, Friedman and Manes (2017)',
+  settings: DEFAULTS,
+  isBaseline: true,
+  create: (context, settings) => new WTinyLfu(context.capacityBytes, settings),
+});

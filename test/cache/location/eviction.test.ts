@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { LOCATION_POLICIES } from '../../../src/cache/policies/location/index.js';
 import { placeless, rig, scoped } from './rig.js';
 
-const NAMES = Object.keys(LOCATION_POLICIES);
+const NAMES = LOCATION_POLICIES.map(({ name }) => name);
 const BY_REGION = NAMES.filter((name) => !name.startsWith('p-'));
 
 describe.each(NAMES)('%s', (name) => {

@@ -1,4 +1,4 @@
-import { LOCATION_POLICIES } from '../../../src/cache/policies/location/index.js';
+import { policyNamed } from '../../../src/cache/policies/registry.js';
 import { plainContext } from '../../../src/cache/policy-context.js';
 import { SemanticCache } from '../../../src/cache/semantic-cache.js';
 import { placeToQuads } from '../../../src/geo/places.js';
@@ -32,7 +32,7 @@ export const placeless = (name) => ({
 /** A real cache under one policy, whose owner starts at the origin, going east. */
 export function rig(name, entries, overrides = {}) {
   const context = plainContext(100 * entries, { motion: eastward(), ...overrides });
-  const policy = LOCATION_POLICIES[name](context);
+  const policy = policyNamed(name)(context);
   const evicted = [];
   const cache = new SemanticCache(100 * entries, policy, ({ answer }) => evicted.push(answer));
   let now = 0;

@@ -2,15 +2,15 @@ import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { BASELINES } from '../../../src/cache/policies/baselines.js';
 import { FrequencySketch, hashOf } from '../../../src/cache/policies/parts/frequency-sketch.js';
+import { isBaseline, POLICY_NAMES, policyNamed } from '../../../src/cache/policies/registry.js';
 import { plainContext } from '../../../src/cache/policy-context.js';
 import { SemanticCache } from '../../../src/cache/semantic-cache.js';
 import { Query } from '../../../src/model/query.js';
 import { hasSharedData, sharedData } from '../../support/shared-data.js';
 
 function cacheOf(name, capacityBytes, settings = {}) {
-  const policy = BASELINES[name](plainContext(capacityBytes, { settings }));
+  const policy = policyNamed(name)(plainContext(capacityBytes, { settings }));
   const cache = new SemanticCache(capacityBytes, policy);
   const queryOf = (key) => new Query(`k:${key}`, null, null);
   const ask = (
@@ -113,7 +113,7 @@ describe('each policy', () => {
   });
 });
 
-describe.each(Object.keys(BASELINES))('%s', (name) => {
+describe.each(POLICY_NAMES.filter((name) => isBaseline(name) && name !== 'lru'))('%s', (name) => {
   it('counts bytes rightly and weighs every entry, whatever the sizes and lifetimes', () => {
     const request = fc.record({
       key: fc.nat(25),
@@ -145,7 +145,7 @@ it.skipIf(!hasSharedData)('gives these hits on the web keys at 300 and 3,000 ent
     .toString()
     .trim()
     .split('\n');
-  const hits = Object.keys(BASELINES).map((name) => [
+  const hits = POLICY_NAMES.filter((name) => isBaseline(name) && name !== 'lru').map((name) => [
     name,
     [300, 3000].map((size) => cacheOf(name, size).play(keys)),
   ]);

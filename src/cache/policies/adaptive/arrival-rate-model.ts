@@ -9,11 +9,16 @@ const FIRST_GROUP_MS = 15 * MINUTE_MS;
 /** Requests an hour after each idle time, before anything is known of the owner. */
 const PRIOR_RATES = [0.6, 0.2, 0.12, 0.08, 0.05, 0.04, 0.04, 0.025, 0.015, 0.009, 0.005, 0.002];
 /** What each request leaves of the evidence: on all waits, on the waits after one query, and on the hours. */
-const [KEEP, OWN_KEEP, SHAPE_KEEP] = [0.985, 0.95, 0.99];
+const KEEP = 0.985;
+const OWN_KEEP = 0.95;
+const SHAPE_KEEP = 0.99;
 /** How many requests' worth the priors of the same three have. */
-const [PRIOR, OWN_PRIOR, SHAPE_PRIOR] = [3, 1.5, 4];
+const PRIOR = 3;
+const OWN_PRIOR = 1.5;
+const SHAPE_PRIOR = 4;
 /** A busy few days raise the rate, by this power of how busy they were. */
-const [BUSY_MS, BUSY_POWER] = [3 * DAY_MS, 0.3];
+const BUSY_MS = 3 * DAY_MS;
+const BUSY_POWER = 0.3;
 /** A request after this long is half a sequel to the last, and half a fresh start. */
 const SOON_MS = 3 * HOUR_MS;
 

@@ -3,7 +3,8 @@ import { MAX_HABITS } from './signals.js';
 import { COUNT, PROFILE, REPEATS, SIGNALS, TIMED } from './weights.js';
 
 /** The size of a step of learning, and how strongly a weight is drawn back to where it started. */
-const [RATE, PULL] = [0.015, 0.002];
+const RATE = 0.015;
+const PULL = 0.002;
 /**
  * Owners differ most in how far they follow their profile and in whether they repeat a query at once, so those
  * weights take larger steps.

@@ -13,7 +13,8 @@ export function log(x: number): number {
   return ((word >> 23) - 127) * Math.LN2 + (LOGS[(word >> 13) & (LOG_STEPS - 1)] as number);
 }
 
-const [REACH, EXP_STEPS] = [64, 32];
+const REACH = 64;
+const EXP_STEPS = 32;
 const EXPS = Float32Array.from({ length: 2 * REACH * EXP_STEPS + 1 }, (_, step) =>
   Math.exp(step / EXP_STEPS - REACH),
 );

@@ -13,15 +13,17 @@ const URGENT_SHARE = 0.5;
 /** After this long without a request, the owner is taken to be away. */
 const AWAY_MS = 8 * DAY_MS;
 const LEAD_MS = 2 * MINUTE_MS;
-const [LOOK_MS, PAUSE_MS, MAX_PAUSE_MS] = [HOUR_MS, 3 * HOUR_MS, 12 * HOUR_MS];
+const LOOK_MS = HOUR_MS;
+const PAUSE_MS = 3 * HOUR_MS;
+const MAX_PAUSE_MS = 12 * HOUR_MS;
 
-export interface Holding {
+export interface CacheState {
   readonly routine: Routine;
-  readonly appraiser: ValueEstimator;
-  readonly thrift: PrefetchThreshold;
+  readonly estimator: ValueEstimator;
+  readonly threshold: PrefetchThreshold;
   readonly freeBytes: number;
   /** Whether some entries are unknown to the routine: those would make way, at next to no loss. */
-  readonly hasStrangers: boolean;
+  readonly hasUntracked: boolean;
 }
 
 function wanting({ entry }: Habit): boolean {
@@ -44,16 +46,16 @@ function typicalBytesOf(habits: readonly Habit[], { leftBytes }: Funds): number 
  * since by then more is known and the answer will last longer.
  */
 export function forecast(
-  { routine, appraiser, thrift, freeBytes, hasStrangers }: Holding,
+  { routine, estimator, threshold, freeBytes, hasUntracked }: CacheState,
   now: number,
   funds: Funds,
   open: (query: Query) => boolean,
 ): Forecast {
   const { habits } = routine;
-  const idleMs = now - routine.rhythm.lastAt;
+  const idleMs = now - routine.arrivals.lastAt;
   if (idleMs > AWAY_MS) return { againAt: Infinity };
   const typicalBytes = typicalBytesOf(habits, funds);
-  const bar = thrift.bar(routine.turn, funds, typicalBytes);
+  const bar = threshold.bar(routine.turn, funds, typicalBytes);
   if (!habits.some((habit) => wanting(habit) && (habit.sizeBytes || typicalBytes) <= funds.leftBytes)) {
     return { againAt: funds.refills && habits.some(wanting) ? now + LOOK_MS : Infinity };
   }
@@ -69,25 +71,25 @@ export function forecast(
     if (!wanting(habit) || sizeBytes > funds.leftBytes) continue;
     const from = Math.max(now, entry?.freshUntil ?? now);
     // The last chance to fetch comes early if the provider is then usually out of reach.
-    const leavesAt = appraiser.outageStart(habit, now);
+    const leavesAt = estimator.outageStart(habit, now);
     const leaving = leavesAt <= now + LEAD_MS;
     if (!leaving) againAt = Math.min(againAt, leavesAt - LEAD_MS / 2);
-    let gain = appraiser.worth(habit, now, from, now + lifetimeMs);
-    const neededBytes = entry || hasStrangers || gain < (bar / 4) * sizeBytes ? 0 : sizeBytes - freeBytes;
+    let gain = estimator.worth(habit, now, from, now + lifetimeMs);
+    const neededBytes = entry || hasUntracked || gain < (bar / 4) * sizeBytes ? 0 : sizeBytes - freeBytes;
     if (neededBytes > 0) {
-      residents ??= new Residents(habits, appraiser, now);
+      residents ??= new Residents(habits, estimator, now);
       gain -= residents.loss(neededBytes);
     }
     highest = Math.max(highest, gain / sizeBytes);
     if (from > now + LEAD_MS && !leaving) {
       const dueAt = from - LEAD_MS / 2;
-      if (dueAt < againAt && appraiser.worth(habit, now, from, from + lifetimeMs) > bar * sizeBytes)
+      if (dueAt < againAt && estimator.worth(habit, now, from, from + lifetimeMs) > bar * sizeBytes)
         againAt = dueAt;
       continue;
     }
     if (gain <= bestPerByte * sizeBytes) continue;
     const early =
-      appraiser.worth(habit, now, from, nextLook) - (residents?.lossBy(neededBytes, nextLook) ?? 0);
+      estimator.worth(habit, now, from, nextLook) - (residents?.lossBy(neededBytes, nextLook) ?? 0);
     const looks = Math.max(1, Math.min(DAY_MS, lifetimeMs) / LOOK_MS);
     if ((!leaving && early * looks < URGENT_SHARE * bar * sizeBytes) || !open(habit.query)) continue;
     best = habit;

@@ -2,13 +2,18 @@ import type { Point } from '../../../model/place.js';
 import type { Query } from '../../../model/query.js';
 import { DAY_MS } from '../../../util/clock.js';
 import type { Entry } from '../../entry.js';
+import type { Interest } from '../../policy.js';
 import { exp } from './fast-math.js';
 import { Neighbours } from './neighbours.js';
 import { SHAPE_BINS } from './week.js';
 
 /** Each count falls to 1/e over so many days, or turns. */
-const [SLOW_DAYS, FAST_DAYS, DAYS_DAYS, SHAPE_DAYS] = [120, 7, 30, 90];
-const [FEW_TURNS, MANY_TURNS] = [12, 50];
+const SLOW_DAYS = 120;
+const FAST_DAYS = 7;
+const DAYS_DAYS = 30;
+const SHAPE_DAYS = 90;
+const FEW_TURNS = 12;
+const MANY_TURNS = 50;
 
 /** What is known of one query, whether or not its answer is cached. A turn is one request. */
 export class Habit {
@@ -21,9 +26,9 @@ export class Habit {
   latencyMs = 0;
   provider = '';
   position: Point | undefined = undefined;
-  /** As of one edition of the context. */
-  utility = 1;
-  utilityEdition = -1;
+  /** The group that it belonged to at one edition of the context. */
+  interest: Interest | undefined = undefined;
+  interestEdition = -1;
 
   lastAt = -Infinity;
   lastTurn = -Infinity;
@@ -40,7 +45,7 @@ export class Habit {
   shapeTotal = 0;
   /** How many of its requests came soon after another request, fading like `shapeTotal`. */
   private soonTotal = 0;
-  /** How long the owner has stayed idle after it; the rhythm keeps this. */
+  /** How long the owner has stayed idle after it; the arrivals keeps this. */
   readonly waits: number[] = [];
   readonly followers = new Neighbours<Habit>();
   readonly leaders = new Neighbours<Habit>();

@@ -4,17 +4,22 @@ import type { Query } from '../../../model/query.js';
 import { MINUTE_MS, SECOND_MS } from '../../../util/clock.js';
 import type { Entry } from '../../entry.js';
 import type { Forecast, Funds, Policy, PolicyContext, Weight } from '../../policy.js';
+import { definePolicy } from '../definition.js';
 import { forecast } from './forecast.js';
 import type { Habit } from './habit.js';
 import { PrefetchThreshold } from './prefetch-threshold.js';
 import { ReuseRanker } from './reuse-ranker.js';
 import { Routine } from './routine.js';
 import { ValueEstimator } from './value-estimator.js';
+import { FAMILIES } from './weights.js';
 
 /** A person asks at most this often for long, in bursts of at most this many; a pause this long is a fresh start. */
-const [HUMAN_GAP_MS, HUMAN_BURST, PAUSE_MS] = [20 * SECOND_MS, 256, 10 * MINUTE_MS];
+const HUMAN_GAP_MS = 20 * SECOND_MS;
+const HUMAN_BURST = 256;
+const PAUSE_MS = 10 * MINUTE_MS;
 /** In a cache larger than the routine's memory, a habit worth this much gets another chance, a few times over. */
-const [PROTECTED_WORTH, MAX_CHANCES] = [0.02, 4];
+const PROTECTED_WORTH = 0.02;
+const MAX_CHANCES = 4;
 
 /**
  * Keeps the entries that are worth most per byte: the requests expected while each is fresh, times the cost of a
@@ -22,21 +27,21 @@ const [PROTECTED_WORTH, MAX_CHANCES] = [0.02, 4];
  * request. At a program's pace, and for entries that the routine has no room for, it comes from reuse curves,
  * which take tens of nanoseconds.
  */
-export class Adaptive implements Policy<number> {
+class Adaptive implements Policy<number> {
   readonly learnsHabits = true;
   private readonly ranker = new ReuseRanker();
-  private readonly thrift = new PrefetchThreshold();
+  private readonly threshold = new PrefetchThreshold();
   private readonly routine: Routine;
-  private readonly appraiser: ValueEstimator;
+  private readonly estimator: ValueEstimator;
   /** How many more requests may come in a burst before the routine is set aside; 0 while it is. */
   private burstLeft = HUMAN_BURST;
   private lastAt = 0;
   private usedBytes = 0;
-  private wished: Query | undefined;
+  private requested: Query | undefined;
 
   constructor(private readonly context: PolicyContext) {
     this.routine = new Routine(context);
-    this.appraiser = new ValueEstimator(context, this.routine);
+    this.estimator = new ValueEstimator(context, this.routine);
   }
 
   missed(query: Query, now: number): void {
@@ -82,25 +87,25 @@ export class Adaptive implements Policy<number> {
   }
 
   forecast(now: number, funds: Funds, open: (query: Query) => boolean): Forecast {
-    const { routine, appraiser, thrift, ranker } = this;
+    const { routine, estimator, threshold, ranker } = this;
     const freeBytes = this.context.capacityBytes - this.usedBytes;
     const made = forecast(
-      { routine, appraiser, thrift, freeBytes, hasStrangers: ranker.size > routine.cached },
+      { routine, estimator, threshold, freeBytes, hasUntracked: ranker.size > routine.cached },
       now,
       funds,
       open,
     );
-    this.wished = made.candidate?.query;
+    this.requested = made.candidate?.query;
     return made;
   }
 
   weigh(entry: Entry<number>, now: number): Weight {
-    const { ranker, routine, appraiser } = this;
+    const { ranker, routine, estimator } = this;
     const { sizeBytes, latencyMs } = entry;
     const references = ranker.countOf(entry);
     const habit = this.burstLeft > 0 ? routine.find(entry.key) : undefined;
     if (!habit) {
-      const terms = { chance: ranker.chanceOf(entry), missCost: appraiser.missCost(latencyMs) };
+      const terms = { chance: ranker.chanceOf(entry), missCost: estimator.missCost(latencyMs) };
       const value = terms.chance * this.costPerByte(entry);
       return {
         value,
@@ -108,8 +113,8 @@ export class Adaptive implements Policy<number> {
       };
     }
     const worth = this.worthOf(habit, entry, now);
-    const outageChance = appraiser.outageChance(habit, now);
-    const missCost = appraiser.missCost(latencyMs, outageChance);
+    const outageChance = estimator.outageChance(habit, now);
+    const missCost = estimator.missCost(latencyMs, outageChance);
     const { utility } = this.context.interestIn(habit.query);
     const terms = {
       expectedRequests: worth / missCost,
@@ -120,7 +125,7 @@ export class Adaptive implements Policy<number> {
       outageChance,
       sizeBytes,
     };
-    return { value: worth / appraiser.bytesOf(sizeBytes), terms };
+    return { value: worth / estimator.bytesOf(sizeBytes), terms };
   }
 
   private atHumanPace(now: number): boolean {
@@ -141,7 +146,7 @@ export class Adaptive implements Policy<number> {
   }
 
   private leastByRoutine(incoming: Entry<number>, now: number): Entry<number> {
-    const { routine, ranker, appraiser } = this;
+    const { routine, ranker, estimator } = this;
     const own = this.habitOf(incoming, now);
     if (ranker.size > routine.cached) {
       for (let chances = MAX_CHANCES; ; chances--) {
@@ -154,10 +159,10 @@ export class Adaptive implements Policy<number> {
     let least = Infinity;
     for (const habit of routine.habits) {
       const entry = habit === own ? incoming : habit.entry;
-      // The forecast has already weighed what it wished for against what would go.
-      if (!entry || (entry === incoming && incoming.references === 0 && habit.query === this.wished))
+      // The forecast has already weighed what it requested for against what would go.
+      if (!entry || (entry === incoming && incoming.references === 0 && habit.query === this.requested))
         continue;
-      const perByte = this.worthOf(habit, entry, now) / appraiser.bytesOf(entry.sizeBytes);
+      const perByte = this.worthOf(habit, entry, now) / estimator.bytesOf(entry.sizeBytes);
       if (perByte >= least) continue;
       lowest = entry;
       least = perByte;
@@ -167,11 +172,11 @@ export class Adaptive implements Policy<number> {
   }
 
   private worthOf(habit: Habit, entry: Entry<number>, now: number): number {
-    return this.appraiser.worth(habit, now, now, entry.freshUntil);
+    return this.estimator.worth(habit, now, now, entry.freshUntil);
   }
 
   private costPerByte({ latencyMs, sizeBytes }: Entry<number>): number {
-    return this.appraiser.missCost(latencyMs) / this.appraiser.bytesOf(sizeBytes);
+    return this.estimator.missCost(latencyMs) / this.estimator.bytesOf(sizeBytes);
   }
 
   private hold(entry: Entry<number>, now: number): void {
@@ -182,7 +187,7 @@ export class Adaptive implements Policy<number> {
 
   private habitOf({ answer, latencyMs, references, key }: Entry<number>, now: number): Habit {
     const habit = this.routine.track(answer.query, now);
-    habit.promised = references === 0 && key !== this.wished?.key;
+    habit.promised = references === 0 && key !== this.requested?.key;
     habit.sizeBytes = answer.sizeBytes;
     habit.lifetimeMs = answer.expiresAt - answer.issuedAt;
     habit.latencyMs = latencyMs;
@@ -194,3 +199,9 @@ export class Adaptive implements Policy<number> {
     return habit;
   }
 }
+
+export const adaptive = definePolicy({
+  name: 'adaptive',
+  settings: Object.fromEntries([...FAMILIES, 'size', 'cost', 'learning'].map((name) => [name, 1])),
+  create: (context) => new Adaptive(context),
+});

@@ -1,7 +1,7 @@
 const MAX_LINKS = 16;
 const KEEP = 0.97;
 
-interface Link<Item> {
+interface Neighbour<Item> {
   item: Item;
   /** How often the two came close together, and how often with a pause between. */
   soon: number;
@@ -10,12 +10,12 @@ interface Link<Item> {
 
 /** The few habits that most often came next to one habit. Each new count fades the old ones. */
 export class Neighbours<Item> {
-  readonly links: Link<Item>[] = [];
+  readonly links: Neighbour<Item>[] = [];
 
   add(item: Item, soon: number): void {
     const { links } = this;
-    let own: Link<Item> | undefined;
-    let weakest: Link<Item> | undefined;
+    let own: Neighbour<Item> | undefined;
+    let weakest: Neighbour<Item> | undefined;
     for (const link of links) {
       link.soon *= KEEP;
       link.late *= KEEP;

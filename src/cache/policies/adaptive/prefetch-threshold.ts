@@ -1,9 +1,12 @@
 import type { Funds } from '../../policy.js';
 
 /** The gain, in hits, that a fetch of a typical size must bring: at first, at least (at a budget of 1) and at most. */
-const [FIRST_BAR, LOWEST_BAR, HIGHEST_BAR] = [0.15, 0.005, 1];
+const FIRST_BAR = 0.15;
+const LOWEST_BAR = 0.005;
+const HIGHEST_BAR = 1;
 /** The fetches to keep in hand for a good chance, and how far each request moves the bar toward that. */
-const [RESERVE, STEP] = [2, 0.05];
+const RESERVE = 2;
+const STEP = 0.05;
 /** The power by which the bar falls at once with more in hand. */
 const SAVINGS_POWER = 0.5;
 

@@ -15,15 +15,15 @@ export class Residents {
 
   constructor(
     habits: readonly Habit[],
-    private readonly appraiser: ValueEstimator,
+    private readonly estimator: ValueEstimator,
     private readonly now: number,
   ) {
     const { ranked } = this;
     for (const habit of habits) {
       if (!habit.entry) continue;
       const { sizeBytes, freshUntil } = habit.entry;
-      const worth = appraiser.worth(habit, now, now, freshUntil);
-      const perByte = worth / appraiser.bytesOf(sizeBytes);
+      const worth = estimator.worth(habit, now, now, freshUntil);
+      const perByte = worth / estimator.bytesOf(sizeBytes);
       // For a few dozen, insertion is quicker than `sort`.
       let at = ranked.length;
       for (; at > 0 && (ranked[at - 1] as Resident).perByte > perByte; at--)
@@ -38,13 +38,13 @@ export class Residents {
 
   /** The part of the loss that falls before a time. */
   lossBy(neededBytes: number, until: number): number {
-    const { appraiser, now } = this;
+    const { estimator, now } = this;
     let loss = 0;
     let leftBytes = neededBytes;
     for (const { habit, sizeBytes, freshUntil, worth } of this.ranked) {
       if (leftBytes <= 0) break;
       leftBytes -= sizeBytes;
-      loss += until >= freshUntil ? worth : appraiser.worth(habit, now, now, until);
+      loss += until >= freshUntil ? worth : estimator.worth(habit, now, now, until);
     }
     return loss;
   }

@@ -1,11 +1,16 @@
 import type { Entry } from '../../entry.js';
-import { Ghosts, hashKey } from './ghosts.js';
+import { GhostTable, hashKey } from './ghost-table.js';
 import { AGES, ageGroup, CLASSES, ReuseCurves } from './reuse-curves.js';
 
 /** An entry's state is its slot: four numbers side by side, so that a hit touches one cache line. */
-const [TICK, COUNT, HASH, COST, STRIDE] = [0, 1, 2, 3, 4];
+const TICK = 0;
+const COUNT = 1;
+const HASH = 2;
+const COST = 3;
+const STRIDE = 4;
 /** Counts are kept in sixteenths, in 12 bits. */
-const [ONE, MAX_COUNT] = [16, 0xfff];
+const ONE = 16;
+const MAX_COUNT = 0xfff;
 const SAMPLE = 32;
 const SURVEY_EVERY = 64;
 const SURVEY_SLOTS = 16;
@@ -32,7 +37,7 @@ export class ReuseRanker {
   private readonly entries: Entry<number>[] = [];
   private slots = new Int32Array(STRIDE * 16);
   private costs = new Float32Array(this.slots.buffer);
-  private readonly ghosts = new Ghosts();
+  private readonly ghosts = new GhostTable();
   private readonly curves = new ReuseCurves();
   /** How much of a count is left after each age. */
   private readonly fading = new Float32Array(AGES).fill(1);

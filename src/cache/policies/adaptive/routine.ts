@@ -11,14 +11,16 @@ import { Habit } from './habit.js';
 import { MAX_HABITS, Signals } from './signals.js';
 import { spreadOf } from './week.js';
 
-const OUTLOOK_LASTS_MS = 45 * MINUTE_MS;
+const FORECAST_LASTS_MS = 45 * MINUTE_MS;
 /** The utilities are those of now, which say less about a request the later it comes. */
 const PROFILE_FADES_MS = 3 * HOUR_MS;
 /**
  * Requests after the next count for less, since the cache can change before they come: this much at first, falling
  * to 1/e over so many requests. All that lies beyond the coming day counts as so many requests.
  */
-const [LATER_SHARE, HORIZON_REQUESTS, FAR_REQUESTS] = [0.15, 8, 3];
+const LATER_SHARE = 0.15;
+const HORIZON_REQUESTS = 8;
+const FAR_REQUESTS = 3;
 /** Past the time by which the next request has all but surely come, three stretches share their odds. */
 const NEGLIGIBLE = 0.15;
 /** How far each request moves the owner's running shares. */
@@ -27,7 +29,7 @@ const SMOOTHING = 0.03;
 /** The owner's routine: when they ask, and for what. It remembers a bounded number of queries, cached or not. */
 export class Routine {
   readonly habits: Habit[] = [];
-  readonly rhythm = new ArrivalRateModel();
+  readonly arrivals = new ArrivalRateModel();
   readonly signals = new Signals(this.habits);
   /** How many of the habits have an entry in the cache. */
   cached = 0;
@@ -69,7 +71,7 @@ export class Routine {
   asked(query: Query, now: number): Habit {
     const offsetMs = this.offsetMs(now);
     const known = this.byKey.get(query.key);
-    const { soon } = known ? this.describe(now) : this.rhythm.momentAt(now, offsetMs);
+    const { soon } = known ? this.describe(now) : this.arrivals.momentAt(now, offsetMs);
     if (known) this.choice.learn(this.habits.length, soon, known.index);
     this.familiar += ((known ? 1 : 0) - this.familiar) * SMOOTHING;
     this.soonShare += (soon - this.soonShare) * SMOOTHING;
@@ -77,7 +79,7 @@ export class Routine {
     const { previous } = this;
     const spread = spreadOf(now + offsetMs);
     habit.asked(now, ++this.turn, spread, soon);
-    this.rhythm.asked(now, offsetMs, spread, previous?.waits);
+    this.arrivals.asked(now, offsetMs, spread, previous?.waits);
     if (previous && previous.index >= 0) {
       previous.followers.add(habit, soon);
       habit.leaders.add(previous, soon);
@@ -102,20 +104,20 @@ export class Routine {
 
   /** Fills in every signal for a request made at `now`. */
   describe(now: number): Moment {
-    const moment = this.rhythm.momentAt(now, this.offsetMs(now));
+    const moment = this.arrivals.momentAt(now, this.offsetMs(now));
     this.fillStandpoint(now);
     this.signals.fillMoment(moment);
     return moment;
   }
 
   /** How many requests to expect for each habit, stretch by stretch. */
-  outlook(now: number): DemandForecast {
-    if (now - this.latest.madeAt > OUTLOOK_LASTS_MS) this.lookAhead(now);
+  demand(now: number): DemandForecast {
+    if (now - this.latest.madeAt > FORECAST_LASTS_MS) this.lookAhead(now);
     return this.latest;
   }
 
   private lookAhead(now: number): void {
-    const { choice, rhythm, familiar, latest } = this;
+    const { choice, arrivals, familiar, latest } = this;
     const { odds, rates } = latest;
     const count = this.habits.length;
     const offsetMs = this.offsetMs(now);
@@ -128,9 +130,9 @@ export class Routine {
     for (let step = 0; step < last; step++) {
       const ms = (EDGES_MS[step + 1] as number) - (EDGES_MS[step] as number);
       const aheadMs = (EDGES_MS[step] as number) + ms / 2;
-      const moment = rhythm.momentAt(now + aheadMs, offsetMs);
-      const first = stillIdle * (1 - exp((-rhythm.firstRate(moment, this.previous?.waits) * ms) / HOUR_MS));
-      const more = ((1 - stillIdle + first / 2) * rhythm.laterRate(moment) * ms) / HOUR_MS;
+      const moment = arrivals.momentAt(now + aheadMs, offsetMs);
+      const first = stillIdle * (1 - exp((-arrivals.firstRate(moment, this.previous?.waits) * ms) / HOUR_MS));
+      const more = ((1 - stillIdle + first / 2) * arrivals.laterRate(moment) * ms) / HOUR_MS;
       const spent = discount * (1 - exp(-more / HORIZON_REQUESTS));
       const row = step * MAX_HABITS;
       if (stillIdle < NEGLIGIBLE && step % 3 !== 0)
@@ -151,10 +153,10 @@ export class Routine {
   }
 
   private fillStandpoint(now: number): void {
-    const { context, signals, rhythm, turn, previous, beforePrevious, soonShare } = this;
+    const { context, signals, arrivals, turn, previous, beforePrevious, soonShare } = this;
     if (!this.pastFilled) {
-      const at = previous ? rhythm.lastAt : now;
-      const moment = rhythm.momentAt(at, this.offsetMs(at));
+      const at = previous ? arrivals.lastAt : now;
+      const moment = arrivals.momentAt(at, this.offsetMs(at));
       signals.fillPast({ turn, previous, beforePrevious, soonShare, moment });
     }
     // Until the owner is seen to move, the place that they last asked about is the best guess at where they are.
@@ -164,14 +166,14 @@ export class Routine {
     signals.fillProfile(this.utilityOf);
   }
 
-  /** Between changes of context, only history moves a utility, and only that of the query just made. */
   private readonly utilityOf = (habit: Habit): number => {
     const { edition } = this.context;
-    if (habit.utilityEdition !== edition || habit === this.previous || habit === this.beforePrevious) {
-      habit.utility = this.context.interestIn(habit.query).utility;
-      habit.utilityEdition = edition;
-    }
-    return habit.utility;
+    // Between changes of context, only history moves a query to another group, and only a query just made.
+    const mayHaveMoved =
+      habit.interestEdition !== edition || habit === this.previous || habit === this.beforePrevious;
+    if (mayHaveMoved || !habit.interest) habit.interest = this.context.interestIn(habit.query);
+    habit.interestEdition = edition;
+    return habit.interest.utility;
   };
 
   private offsetMs(at: number): number {

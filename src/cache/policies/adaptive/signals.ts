@@ -7,9 +7,16 @@ import type { Habit } from './habit.js';
 import { COUNT, PLACE, PROFILE, TIMED } from './weights.js';
 
 export const MAX_HABITS = 128;
-const [UNKNOWN_METRES, WALK_METRES, NEAR_METRES, FAR_METRES] = [1000, 200, 500, 50_000];
+const UNKNOWN_METRES = 1000;
+const WALK_METRES = 200;
+const NEAR_METRES = 500;
+const FAR_METRES = 50_000;
 /** Before a habit has a history of its own, it counts as this many requests made like the owner's at large. */
-const [HOUR_PRIOR, WIDE_PRIOR, WEEKDAY_PRIOR, SPAN_PRIOR, NEXT_PRIOR] = [2, 2, 4, 4, 0.7];
+const HOUR_PRIOR = 2;
+const WIDE_PRIOR = 2;
+const WEEKDAY_PRIOR = 4;
+const SPAN_PRIOR = 4;
+const NEXT_PRIOR = 0.7;
 
 /** What the owner's last requests were. */
 export interface Standpoint {

@@ -14,7 +14,7 @@ const OUTAGE_RISE = 0.4;
 const PROMISE = 0.35;
 const MAX_RISKS = 64;
 
-/** What one provider's outages add to a miss in each stretch of an outlook, and when the next begins. */
+/** What one provider's outages add to a miss in each stretch of an demand, and when the next begins. */
 interface Risk {
   edition: number;
   readonly extraCosts: Float64Array;
@@ -50,29 +50,29 @@ export class ValueEstimator {
 
   /** When the habit's provider usually next goes out of reach; Infinity if it does not within half a day. */
   outageStart(habit: Habit, now: number): number {
-    return this.riskOf(habit, this.routine.outlook(now)).startsAt;
+    return this.riskOf(habit, this.routine.demand(now)).startsAt;
   }
 
   /** What it is worth to have a habit's answer from one time until another. */
   worth(habit: Habit, now: number, from: number, to: number): number {
     const cost = this.missCost(habit.latencyMs);
-    const outlook = this.routine.outlook(now);
-    const worth = outlook.expected(habit.index, from, to, cost, this.riskOf(habit, outlook).extraCosts);
+    const demand = this.routine.demand(now);
+    const worth = demand.expected(habit.index, from, to, cost, this.riskOf(habit, demand).extraCosts);
     if (!habit.promised || from > now || to <= now) return worth;
     const utility = (this.context.interestIn(habit.query).utility - 1) / 9;
     return worth + PROMISE * this.routine.choice.trustInProfile * utility * utility * cost;
   }
 
-  private riskOf({ provider }: Habit, outlook: DemandForecast): Risk {
+  private riskOf({ provider }: Habit, demand: DemandForecast): Risk {
     let risk = this.risks.get(provider);
     if (!risk) {
       risk = { edition: -1, extraCosts: new Float64Array(STRETCHES), startsAt: Infinity };
       this.risks.set(provider, risk);
     }
-    if (risk.edition !== outlook.edition) {
-      risk.edition = outlook.edition;
+    if (risk.edition !== demand.edition) {
+      risk.edition = demand.edition;
       const chances = this.byCost ? this.context.outageChances?.(provider) : undefined;
-      if (chances) assess(risk, chances, outlook.madeAt);
+      if (chances) assess(risk, chances, demand.madeAt);
     }
     return risk;
   }

@@ -8,11 +8,16 @@ export const HOUR_BINS = 48;
  * A shape counts requests by their time in the week, in four parts that each sum to the count: the hour bins,
  * the hours of any day with a wide blur, the weekdays, and each weekday's eight spans of three hours.
  */
-export const [WIDE_HOURS, WEEKDAYS, WEEK_SPANS, SHAPE_BINS] = [48, 72, 79, 135];
+export const WIDE_HOURS = 48;
+export const WEEKDAYS = 72;
+export const WEEK_SPANS = 79;
+export const SHAPE_BINS = 135;
 
 const SATURDAY = 6;
 /** How far, in hours, a request counts for its neighbours: in the hour bins, the wide hours and the spans. */
-const [NARROW_BLUR, WIDE_BLUR, SPAN_BLUR] = [0.8, 3.5, 2.5];
+const NARROW_BLUR = 0.8;
+const WIDE_BLUR = 3.5;
+const SPAN_BLUR = 2.5;
 /** What a request counts for on the other kind of day. */
 const OTHER_DAY = 0.3;
 /** A night out belongs to the day on which it began. */

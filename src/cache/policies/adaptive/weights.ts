@@ -38,6 +38,9 @@ export const SIGNALS: readonly Row[] = [
 ];
 
 /** Where the signals of place, of the profile and of the request's own time begin, and how many there are in all. */
-export const [PLACE, PROFILE, TIMED, COUNT] = [14, 17, 19, 26];
+export const PLACE = 14;
+export const PROFILE = 17;
+export const TIMED = 19;
+export const COUNT = 26;
 /** The signals that say that a query has just been made. */
 export const REPEATS: readonly number[] = [12, 24];

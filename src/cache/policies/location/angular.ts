@@ -2,12 +2,13 @@ import type { Query } from '../../../model/query.js';
 import { BoundedMap } from '../../../util/bounded-map.js';
 import type { Entry } from '../../entry.js';
 import type { Forecast, Funds, Weight } from '../../policy.js';
-import { type Item, type Kept, LocationPolicy } from './location-policy.js';
+import { definePolicy } from '../definition.js';
+import { type Item, LOCATION_SETTINGS, LocationPolicy, type PlacedEntry } from './location-policy.js';
 import { valueKeyOf } from './value-key.js';
-import type { View } from './view.js';
+import type { Viewpoint } from './viewpoint.js';
 
 /** A swap costs a fetch, and entries of nearly equal rank would trade places for ever; hence `leastGain`. */
-export const DEFAULTS = { beelineWeight: 0.5, bearingWeight: 0.5, leastGain: 2 };
+const DEFAULTS = { ...LOCATION_SETTINGS, beelineWeight: 0.5, bearingWeight: 0.5, leastGain: 2 };
 const RANK_LIST_ITEMS = 64;
 const BEST_UTILITY = 10;
 
@@ -17,30 +18,29 @@ const BEST_UTILITY = 10;
  * Batch replacement swaps the lowest entry for the best of a rank list while that is a gain. The list is the
  * answer that has just come, and those lately dropped, which prefetching brings back.
  */
-export class Angular extends LocationPolicy {
-  private readonly weights = { ...DEFAULTS, ...this.context.settings };
+class Angular extends LocationPolicy<typeof DEFAULTS> {
   private readonly rankList = new BoundedMap<string, Item>(RANK_LIST_ITEMS);
-  private ranked: { readonly view: View; readonly gains: readonly [string, Item][] } | undefined;
+  private ranked: { readonly view: Viewpoint; readonly gains: readonly [string, Item][] } | undefined;
 
-  protected cost({ rate: { probability }, region, query }: Item, view: View): Weight {
+  protected cost({ rate: { probability }, region, query }: Item, view: Viewpoint): Weight {
     const { areaSquareMetres } = region;
     const distanceMetres = view.metresTo(region);
     const angleDegrees = view.degreesOff(region);
     const supplement = BEST_UTILITY + 1 - this.context.interestIn(query).utility;
     const remoteness =
-      this.weights.beelineWeight * distanceMetres + this.weights.bearingWeight * angleDegrees;
+      this.settings.beelineWeight * distanceMetres + this.settings.bearingWeight * angleDegrees;
     return {
       value: (probability * areaSquareMetres) / Math.max(Number.EPSILON, remoteness) / supplement,
       terms: { probability, areaSquareMetres, distanceMetres, angleDegrees, supplement },
     };
   }
 
-  override added(entry: Entry<Kept>, now: number): void {
+  override added(entry: Entry<PlacedEntry>, now: number): void {
     super.added(entry, now);
     this.rankList.delete(valueKeyOf(entry.answer));
   }
 
-  override removed(entry: Entry<Kept>, now: number, evicted: boolean): void {
+  override removed(entry: Entry<PlacedEntry>, now: number, evicted: boolean): void {
     super.removed(entry, now, evicted);
     const { query, sizeBytes, region, rate, isRanked } = entry.state;
     if (evicted && isRanked) this.rankList.set(valueKeyOf(entry.answer), { query, sizeBytes, region, rate });
@@ -57,7 +57,7 @@ export class Angular extends LocationPolicy {
     };
   }
 
-  protected override choose(incoming: Entry<Kept>): Kept | undefined {
+  protected override choose(incoming: Entry<PlacedEntry>): PlacedEntry | undefined {
     const lowest = super.choose(incoming);
     const item = this.itemOf(incoming.answer);
     if (!lowest || !this.ranks(item) || this.rank(lowest) < this.rank(item)) return lowest;
@@ -78,7 +78,7 @@ export class Angular extends LocationPolicy {
 
   private isGain(): (item: Item) => boolean {
     const lowest = this.lowest(this.candidates.draw());
-    const bar = lowest ? this.weights.leastGain * this.rank(lowest) : Infinity;
+    const bar = lowest ? this.settings.leastGain * this.rank(lowest) : Infinity;
     return (item) => this.rank(item) > bar;
   }
 
@@ -86,3 +86,10 @@ export class Angular extends LocationPolicy {
     return this.cost(item, this.view).value;
   }
 }
+
+export const angular = definePolicy({
+  name: 'angular',
+  paper: 'Slides on weighted angular distance',
+  settings: DEFAULTS,
+  create: (context, settings) => new Angular(context, settings),
+});

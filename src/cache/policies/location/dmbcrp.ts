@@ -1,7 +1,8 @@
 import type { Point } from '../../../model/place.js';
 import type { Entry } from '../../entry.js';
-import type { Kept } from './location-policy.js';
-import { Mmcrp } from './mmcrp.js';
+import { definePolicy } from '../definition.js';
+import type { PlacedEntry } from './location-policy.js';
+import { MARKOV_SETTINGS, Mmcrp } from './mmcrp.js';
 
 /** To evict more than this many for one answer is the paper's "multiple replacement". */
 const MAX_VICTIMS = 3;
@@ -10,26 +11,26 @@ const MAX_VICTIMS = 3;
  * Dynamic Markov biclustering (Chavan, Sane and Kekre): invalid scope, then lowest probability, then greatest
  * distance, then size. Its other half, the prefetching, is `NextPlace` in the agent.
  */
-export class Dmbcrp extends Mmcrp {
+class Dmbcrp extends Mmcrp {
   private freeBytes = this.context.capacityBytes;
 
-  override added(entry: Entry<Kept>, now: number): void {
+  override added(entry: Entry<PlacedEntry>, now: number): void {
     super.added(entry, now);
     this.freeBytes -= entry.sizeBytes;
   }
 
-  override removed(entry: Entry<Kept>, now: number, evicted: boolean): void {
+  override removed(entry: Entry<PlacedEntry>, now: number, evicted: boolean): void {
     super.removed(entry, now, evicted);
     this.freeBytes += entry.sizeBytes;
   }
 
-  protected override choose(incoming: Entry<Kept>): Kept | undefined {
+  protected override choose(incoming: Entry<PlacedEntry>): PlacedEntry | undefined {
     const drawn = this.candidates.draw();
     const neededBytes = incoming.sizeBytes - this.freeBytes;
     if (this.fewSuffice(drawn, neededBytes)) return this.lowest(drawn);
-    const invalid = drawn.filter((kept) => !this.cost(kept, this.view).terms.valid);
-    const largestBytes = invalid.reduce((most, kept) => Math.max(most, kept.sizeBytes), 0);
-    const large = invalid.filter((kept) => kept.sizeBytes >= Math.min(neededBytes, largestBytes));
+    const invalid = drawn.filter((placed) => !this.cost(placed, this.view).terms.valid);
+    const largestBytes = invalid.reduce((most, placed) => Math.max(most, placed.sizeBytes), 0);
+    const large = invalid.filter((placed) => placed.sizeBytes >= Math.min(neededBytes, largestBytes));
     return this.lowest(large.length > 0 ? large : drawn);
   }
 
@@ -38,18 +39,25 @@ export class Dmbcrp extends Mmcrp {
     return [...this.itinerary.trail.slice(0, -1).map(({ at }) => at), ...super.otherPlaces()];
   }
 
-  protected override tieBreak(a: Kept, b: Kept): number {
+  protected override tieBreak(a: PlacedEntry, b: PlacedEntry): number {
     return super.tieBreak(a, b) || b.sizeBytes - a.sizeBytes;
   }
 
-  private fewSuffice(drawn: readonly Kept[], neededBytes: number): boolean {
-    if (drawn.every((kept) => kept.sizeBytes * MAX_VICTIMS >= neededBytes)) return true;
+  private fewSuffice(drawn: readonly PlacedEntry[], neededBytes: number): boolean {
+    if (drawn.every((placed) => placed.sizeBytes * MAX_VICTIMS >= neededBytes)) return true;
     let [left, freedBytes] = [drawn, 0];
     for (let count = 0; count < MAX_VICTIMS && freedBytes < neededBytes; count++) {
       const next = this.lowest(left);
       freedBytes += next?.sizeBytes ?? 0;
-      left = left.filter((kept) => kept !== next);
+      left = left.filter((placed) => placed !== next);
     }
     return freedBytes >= neededBytes;
   }
 }
+
+export const dmbcrp = definePolicy({
+  name: 'dmbcrp',
+  paper: 'Chavan, Sane and Kekre',
+  settings: MARKOV_SETTINGS,
+  create: (context, settings) => new Dmbcrp(context, settings),
+});

@@ -1,12 +1,20 @@
 import type { Weight } from '../../policy.js';
-import { type Item, LocationPolicy } from './location-policy.js';
-import { MAX_METRES, type View } from './view.js';
+import { definePolicy } from '../definition.js';
+import { type Item, LOCATION_SETTINGS, LocationPolicy } from './location-policy.js';
+import { MAX_METRES, type Viewpoint } from './viewpoint.js';
 
 /** Furthest Away Replacement, as Zheng, Xu and Lee (2002) ran it: scopes behind go first, the farthest first. */
-export class Far extends LocationPolicy {
-  protected cost({ region }: Item, view: View): Weight {
+class Far extends LocationPolicy {
+  protected cost({ region }: Item, view: Viewpoint): Weight {
     const distanceMetres = view.metresTo(region);
     const behind = Number(view.isBehind(region));
     return { value: -distanceMetres - behind * MAX_METRES, terms: { distanceMetres, behind } };
   }
 }
+
+export const far = definePolicy({
+  name: 'far',
+  paper: 'Zheng, Xu and Lee (2002)',
+  settings: LOCATION_SETTINGS,
+  create: (context, settings) => new Far(context, settings),
+});

@@ -4,12 +4,15 @@ import type { Query } from '../../../model/query.js';
 import type { Entry } from '../../entry.js';
 import type { Policy, PolicyContext, Weight } from '../../policy.js';
 import { Queue, QueueNode } from '../../queue.js';
-import { AccessRates, type Rate } from './access-rates.js';
-import { Candidates } from './candidates.js';
+import { type AccessRate, AccessRates } from './access-rates.js';
+import { EvictionSample } from './eviction-sample.js';
 import { Region, regionOf } from './region.js';
-import { standingAt, View } from './view.js';
+import { standingAt, Viewpoint } from './viewpoint.js';
 
-export const DEFAULTS = { alpha: 0.25, exactEntries: 256, sampleEntries: 64 };
+/** `alpha` is α of `AccessRates`; the others are explained at `Sampling`. */
+export const LOCATION_SETTINGS = { alpha: 0.25, exactEntries: 256, sampleEntries: 64 };
+type LocationSettings = typeof LOCATION_SETTINGS;
+
 const ORIGIN = standingAt({ lat: 0, lon: 0 });
 const NO_REGION = new Region({ kind: 'circle', centre: ORIGIN.at, radiusMetres: 0 }, undefined);
 
@@ -18,16 +21,16 @@ export interface Item {
   readonly query: Query;
   readonly sizeBytes: number;
   readonly region: Region;
-  readonly rate: Rate;
+  readonly rate: AccessRate;
 }
 
-export interface Kept extends Item {
-  readonly entry: Entry<Kept>;
+export interface PlacedEntry extends Item {
+  readonly entry: Entry<PlacedEntry>;
   /** Whether the policy's cost applies to it. */
   readonly isRanked: boolean;
   usedAt: number;
-  /** Its place in the order of use. Ranked entries trade these; see `victim`. */
-  ticket: QueueNode<{ holder: Kept }>;
+  /** Its place in the LRU order. Ranked entries swap these; see `victim`. */
+  lruNode: QueueNode<{ holder: PlacedEntry }>;
   slot: number;
 }
 
@@ -37,38 +40,42 @@ export interface Kept extends Item {
  * An answer that holds anywhere has no area or distance to set against a scope's. So the two kinds divide the
  * cache as they would under LRU, those without a place leave in LRU order, and the cost picks among the rest.
  */
-export abstract class LocationPolicy implements Policy<Kept> {
+export abstract class LocationPolicy<Settings extends LocationSettings = LocationSettings>
+  implements Policy<PlacedEntry>
+{
   protected readonly rates: AccessRates;
-  protected readonly candidates: Candidates<Kept>;
+  protected readonly candidates: EvictionSample<PlacedEntry>;
   /** False for a cost that does not look at the region, and so suits every entry. */
   protected readonly needsRegion: boolean = true;
-  private readonly tickets = new Queue<{ holder: Kept }>();
+  private readonly lruOrder = new Queue<{ holder: PlacedEntry }>();
   private lastAsked = ORIGIN;
-  private lastView: View | undefined;
+  private lastView: Viewpoint | undefined;
 
-  constructor(protected readonly context: PolicyContext) {
-    const settings = { ...DEFAULTS, ...context.settings };
+  constructor(
+    protected readonly context: PolicyContext,
+    protected readonly settings: Settings,
+  ) {
     this.rates = new AccessRates(settings.alpha);
-    this.candidates = new Candidates(settings);
+    this.candidates = new EvictionSample(settings);
   }
 
   /** The lowest is evicted first. */
-  protected abstract cost(item: Item, view: View): Weight;
+  protected abstract cost(item: Item, view: Viewpoint): Weight;
 
-  added(entry: Entry<Kept>, now: number): void {
+  added(entry: Entry<PlacedEntry>, now: number): void {
     const item = this.itemOf(entry.answer);
     const isRanked = this.ranks(item);
     const { query, sizeBytes, region, rate } = item;
-    const ticket = new QueueNode({} as { holder: Kept });
-    entry.state = { query, sizeBytes, region, rate, entry, isRanked, usedAt: now, ticket, slot: 0 };
-    this.tickets.push(ticket).item.holder = entry.state;
+    const lruNode = new QueueNode({} as { holder: PlacedEntry });
+    entry.state = { query, sizeBytes, region, rate, entry, isRanked, usedAt: now, lruNode, slot: 0 };
+    this.lruOrder.push(lruNode).item.holder = entry.state;
     this.rates.hold(rate);
     if (isRanked) this.candidates.add(entry.state);
   }
 
-  touched({ state }: Entry<Kept>, now: number): void {
+  touched({ state }: Entry<PlacedEntry>, now: number): void {
     state.usedAt = now;
-    this.tickets.renew(state.ticket);
+    this.lruOrder.renew(state.lruNode);
     this.rates.access(state.rate, now);
   }
 
@@ -81,25 +88,26 @@ export abstract class LocationPolicy implements Policy<Kept> {
     this.rates.access(this.rates.rateOf(query.patternKey), at);
   }
 
-  removed({ state }: Entry<Kept>, _now: number, _evicted: boolean): void {
-    this.tickets.remove(state.ticket);
+  removed({ state }: Entry<PlacedEntry>, _now: number, _evicted: boolean): void {
+    this.lruOrder.remove(state.lruNode);
     this.rates.release(state.rate);
     if (state.isRanked) this.candidates.remove(state);
   }
 
-  victim(incoming: Entry<Kept>): Entry<Kept> {
-    const oldest = this.tickets.oldest?.item.holder as Kept;
+  victim(incoming: Entry<PlacedEntry>): Entry<PlacedEntry> {
+    const oldest = this.lruOrder.oldest?.item.holder as PlacedEntry;
     if (!oldest.isRanked) return oldest.entry;
     const chosen = this.choose(incoming);
     if (!chosen) return incoming;
-    // The oldest ticket leaves, whichever entry does. Else one prized old entry would doom all of its kind.
-    [chosen.ticket, oldest.ticket] = [oldest.ticket, chosen.ticket];
-    chosen.ticket.item.holder = chosen;
-    oldest.ticket.item.holder = oldest;
+    // The two swap their places in the LRU order, so that the oldest place is given up whichever entry leaves.
+    // Otherwise one old entry with a high cost would stay at the head, and only place answers would ever be evicted.
+    [chosen.lruNode, oldest.lruNode] = [oldest.lruNode, chosen.lruNode];
+    chosen.lruNode.item.holder = chosen;
+    oldest.lruNode.item.holder = oldest;
     return chosen.entry;
   }
 
-  weigh(entry: Entry<Kept>, now: number): Weight {
+  weigh(entry: Entry<PlacedEntry>, now: number): Weight {
     const item = entry.state ?? this.itemOf(entry.answer);
     if (this.ranks(item)) return this.cost(item, this.view);
     const idleMs = now - (entry.state?.usedAt ?? now);
@@ -107,26 +115,26 @@ export abstract class LocationPolicy implements Policy<Kept> {
   }
 
   /** The ranked entry to drop, or undefined to decline the incoming one. */
-  protected choose(_incoming: Entry<Kept>): Kept | undefined {
+  protected choose(_incoming: Entry<PlacedEntry>): PlacedEntry | undefined {
     return this.lowest(this.candidates.draw());
   }
 
-  protected lowest(among: readonly Kept[]): Kept | undefined {
+  protected lowest(among: readonly PlacedEntry[]): PlacedEntry | undefined {
     const { view } = this;
-    let lowest: Kept | undefined;
+    let lowest: PlacedEntry | undefined;
     let lowestCost = Infinity;
-    for (const kept of among) {
-      const { value } = this.cost(kept, view);
-      if (lowest && (value > lowestCost || (value === lowestCost && this.tieBreak(kept, lowest) >= 0)))
+    for (const placed of among) {
+      const { value } = this.cost(placed, view);
+      if (lowest && (value > lowestCost || (value === lowestCost && this.tieBreak(placed, lowest) >= 0)))
         continue;
-      lowest = kept;
+      lowest = placed;
       lowestCost = value;
     }
     return lowest;
   }
 
   /** Below 0 if, at equal cost, `a` should go before `b`. */
-  protected tieBreak(a: Kept, b: Kept): number {
+  protected tieBreak(a: PlacedEntry, b: PlacedEntry): number {
     return a.usedAt - b.usedAt;
   }
 
@@ -145,9 +153,9 @@ export abstract class LocationPolicy implements Policy<Kept> {
   }
 
   /** An owner whose location is not known is taken to stand where they last asked about. */
-  protected get view(): View {
+  protected get view(): Viewpoint {
     const motion: Motion = this.context.motion ?? this.lastAsked;
-    if (this.lastView?.motion !== motion) this.lastView = new View(motion);
+    if (this.lastView?.motion !== motion) this.lastView = new Viewpoint(motion);
     return this.lastView;
   }
 }

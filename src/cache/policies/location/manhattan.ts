@@ -1,14 +1,22 @@
 import { METRES_PER_DEGREE, RADIANS_PER_DEGREE, wrapDegrees } from '../../../geo/distance.js';
 import type { Weight } from '../../policy.js';
-import { type Item, LocationPolicy } from './location-policy.js';
-import type { View } from './view.js';
+import { definePolicy } from '../definition.js';
+import { type Item, LOCATION_SETTINGS, LocationPolicy } from './location-policy.js';
+import type { Viewpoint } from './viewpoint.js';
 
 /** Drops the entry whose scope has its centre farthest away, going first east or west and then north or south. */
-export class Manhattan extends LocationPolicy {
-  protected cost({ region: { centre } }: Item, { motion: { at } }: View): Weight {
+class Manhattan extends LocationPolicy {
+  protected cost({ region: { centre } }: Item, { motion: { at } }: Viewpoint): Weight {
     const northMetres = Math.abs(centre.lat - at.lat) * METRES_PER_DEGREE;
     const eastMetres =
       Math.abs(wrapDegrees(centre.lon - at.lon)) * METRES_PER_DEGREE * Math.cos(at.lat * RADIANS_PER_DEGREE);
     return { value: -northMetres - eastMetres, terms: { northMetres, eastMetres } };
   }
 }
+
+export const manhattan = definePolicy({
+  name: 'manhattan',
+  paper: 'Slides on weighted angular distance',
+  settings: LOCATION_SETTINGS,
+  create: (context, settings) => new Manhattan(context, settings),
+});

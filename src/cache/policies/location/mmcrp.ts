@@ -1,24 +1,27 @@
-import { Itinerary } from '../../../geo/prediction/itinerary.js';
+import { DEFAULTS as ITINERARY_SETTINGS, Itinerary } from '../../../geo/prediction/itinerary.js';
 import type { Motion, Point } from '../../../model/place.js';
 import type { Query } from '../../../model/query.js';
 import type { Entry } from '../../entry.js';
 import type { Weight } from '../../policy.js';
-import { type Item, type Kept, LocationPolicy } from './location-policy.js';
-import { standingAt, View } from './view.js';
+import { definePolicy } from '../definition.js';
+import { type Item, LOCATION_SETTINGS, LocationPolicy, type PlacedEntry } from './location-policy.js';
+import { standingAt, Viewpoint } from './viewpoint.js';
+
+export const MARKOV_SETTINGS = { ...LOCATION_SETTINGS, ...ITINERARY_SETTINGS };
 
 /**
  * Markov model cache replacement. First to go are the scopes that hold neither here nor at the predicted next
  * place, then the lowest probability, then the farthest.
  */
-export class Mmcrp extends LocationPolicy {
-  protected readonly itinerary = new Itinerary(this.context.settings);
-  private expected: { readonly trail: Itinerary['trail']; readonly views: readonly View[] } | undefined;
+export class Mmcrp extends LocationPolicy<typeof MARKOV_SETTINGS> {
+  protected readonly itinerary = new Itinerary(this.settings);
+  private expected: { readonly trail: Itinerary['trail']; readonly views: readonly Viewpoint[] } | undefined;
 
   moved({ at }: Motion): void {
     this.itinerary.pass(at);
   }
 
-  override touched(entry: Entry<Kept>, now: number): void {
+  override touched(entry: Entry<PlacedEntry>, now: number): void {
     super.touched(entry, now);
     this.stop();
   }
@@ -28,10 +31,10 @@ export class Mmcrp extends LocationPolicy {
     this.stop();
   }
 
-  protected cost({ rate: { probability }, region }: Item, view: View): Weight {
+  protected cost({ rate: { probability }, region }: Item, view: Viewpoint): Weight {
     const { trail } = this.itinerary;
     if (this.expected?.trail !== trail) {
-      this.expected = { trail, views: this.otherPlaces().map((at) => new View(standingAt(at))) };
+      this.expected = { trail, views: this.otherPlaces().map((at) => new Viewpoint(standingAt(at))) };
     }
     const valid = Number(
       view.isInside(region) || this.expected.views.some((there) => there.isInside(region)),
@@ -46,7 +49,7 @@ export class Mmcrp extends LocationPolicy {
     return next ? [next.stop.at] : [];
   }
 
-  protected override tieBreak(a: Kept, b: Kept): number {
+  protected override tieBreak(a: PlacedEntry, b: PlacedEntry): number {
     return this.view.metresTo(b.region) - this.view.metresTo(a.region);
   }
 
@@ -54,3 +57,10 @@ export class Mmcrp extends LocationPolicy {
     this.itinerary.stopAt(this.view.motion.at);
   }
 }
+
+export const mmcrp = definePolicy({
+  name: 'mmcrp',
+  paper: 'As described by Chavan, Sane and Kekre',
+  settings: MARKOV_SETTINGS,
+  create: (context, settings) => new Mmcrp(context, settings),
+});

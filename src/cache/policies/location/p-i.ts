@@ -1,5 +1,6 @@
 import type { Weight } from '../../policy.js';
-import { type Item, LocationPolicy } from './location-policy.js';
+import { definePolicy } from '../definition.js';
+import { type Item, LOCATION_SETTINGS, LocationPolicy } from './location-policy.js';
 
 /** P_I (Zheng, Xu and Lee 2002): the access probability of the item, wherever it was asked for. */
 export class PItem extends LocationPolicy {
@@ -9,3 +10,10 @@ export class PItem extends LocationPolicy {
     return { value: probability, terms: { probability } };
   }
 }
+
+export const pItem = definePolicy({
+  name: 'p-i',
+  paper: 'Zheng, Xu and Lee (2002)',
+  settings: LOCATION_SETTINGS,
+  create: (context, settings) => new PItem(context, settings),
+});

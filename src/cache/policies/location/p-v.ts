@@ -1,12 +1,14 @@
 import type { Answer } from '../../../model/answer.js';
 import type { Entry } from '../../entry.js';
-import type { Kept } from './location-policy.js';
+import { definePolicy } from '../definition.js';
+import type { PlacedEntry } from './location-policy.js';
+import { LOCATION_SETTINGS } from './location-policy.js';
 import { PItem } from './p-i.js';
 import { valueKeyOf } from './value-key.js';
 
 /** P_V (Zheng, Xu and Lee 2002): the access probability of one value of an item, that of one scope. */
-export class PValue extends PItem {
-  override added(entry: Entry<Kept>, now: number): void {
+class PValue extends PItem {
+  override added(entry: Entry<PlacedEntry>, now: number): void {
     super.added(entry, now);
     if (entry.references > 0) this.rates.access(entry.state.rate, now);
   }
@@ -18,3 +20,10 @@ export class PValue extends PItem {
     return valueKeyOf(answer);
   }
 }
+
+export const pValue = definePolicy({
+  name: 'p-v',
+  paper: 'Zheng, Xu and Lee (2002)',
+  settings: LOCATION_SETTINGS,
+  create: (context, settings) => new PValue(context, settings),
+});

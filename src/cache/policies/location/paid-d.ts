@@ -1,15 +1,24 @@
 import type { Weight } from '../../policy.js';
+import { definePolicy } from '../definition.js';
 import type { Item } from './location-policy.js';
+import { LOCATION_SETTINGS } from './location-policy.js';
 import { PaidU } from './paid-u.js';
-import { MAX_METRES, type View } from './view.js';
+import { MAX_METRES, type Viewpoint } from './viewpoint.js';
+
+const DEFAULTS = { ...LOCATION_SETTINGS, delta: MAX_METRES };
 
 /** Directional PAID (Zheng, Xu and Lee 2002): the distance counts δ times for a scope behind the owner. */
-export class PaidD extends PaidU {
-  private readonly delta = this.context.settings.delta ?? MAX_METRES;
-
-  protected override cost(item: Item, view: View): Weight {
+class PaidD extends PaidU<typeof DEFAULTS> {
+  protected override cost(item: Item, view: Viewpoint): Weight {
     const { value, terms } = super.cost(item, view);
-    const delta = view.isBehind(item.region) ? this.delta : 1;
+    const delta = view.isBehind(item.region) ? this.settings.delta : 1;
     return { value: value / delta, terms: Object.assign(terms, { delta }) };
   }
 }
+
+export const paidD = definePolicy({
+  name: 'paid-d',
+  paper: 'Zheng, Xu and Lee (2002)',
+  settings: DEFAULTS,
+  create: (context, settings) => new PaidD(context, settings),
+});

@@ -1,10 +1,11 @@
 import type { Weight } from '../../policy.js';
-import { type Item, LocationPolicy } from './location-policy.js';
-import type { View } from './view.js';
+import { definePolicy } from '../definition.js';
+import { type Item, LOCATION_SETTINGS, LocationPolicy } from './location-policy.js';
+import type { Viewpoint } from './viewpoint.js';
 
 /** Probability Area Inverse Distance, in any direction (Zheng, Xu and Lee 2002): P·A / D. */
-export class PaidU extends LocationPolicy {
-  protected cost({ rate: { probability }, region }: Item, view: View): Weight {
+export class PaidU<Settings extends typeof LOCATION_SETTINGS> extends LocationPolicy<Settings> {
+  protected cost({ rate: { probability }, region }: Item, view: Viewpoint): Weight {
     const { areaSquareMetres } = region;
     const distanceMetres = view.metresTo(region);
     return {
@@ -13,3 +14,10 @@ export class PaidU extends LocationPolicy {
     };
   }
 }
+
+export const paidU = definePolicy({
+  name: 'paid-u',
+  paper: 'Zheng, Xu and Lee (2002)',
+  settings: LOCATION_SETTINGS,
+  create: (context, settings) => new PaidU(context, settings),
+});

@@ -1,15 +1,16 @@
 import { distanceMetres } from '../../../geo/distance.js';
 import { networkDistanceMetres } from '../../../geo/scope-geometry.js';
 import type { Weight } from '../../policy.js';
-import { type Item, LocationPolicy } from './location-policy.js';
-import { MIN_METRES, type View } from './view.js';
+import { definePolicy } from '../definition.js';
+import { type Item, LOCATION_SETTINGS, LocationPolicy } from './location-policy.js';
+import { MIN_METRES, type Viewpoint } from './viewpoint.js';
 
 /**
  * PINE-CRP (Jane et al. 2008): P·W_d / N_d. A scope that knows no roads counts as the paper's highway, one
  * straight road across it, whose density is its length.
  */
-export class PineCrp extends LocationPolicy {
-  protected cost({ rate: { probability }, region }: Item, { motion: { at } }: View): Weight {
+class PineCrp extends LocationPolicy {
+  protected cost({ rate: { probability }, region }: Item, { motion: { at } }: Viewpoint): Weight {
     const { scope, place } = region;
     const isRoad = scope.kind === 'road';
     const density = isRoad ? scope.density : Math.sqrt(region.areaSquareMetres);
@@ -18,3 +19,10 @@ export class PineCrp extends LocationPolicy {
     return { value: (probability * density) / networkMetres, terms: { probability, density, networkMetres } };
   }
 }
+
+export const pineCrp = definePolicy({
+  name: 'pine-crp',
+  paper: 'Jane et al. (2008)',
+  settings: LOCATION_SETTINGS,
+  create: (context, settings) => new PineCrp(context, settings),
+});

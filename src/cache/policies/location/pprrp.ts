@@ -1,14 +1,26 @@
-import { type PredictedRegion, PredictedRegionPolicy } from './predicted-region.js';
+import { definePolicy } from '../definition.js';
+import {
+  PREDICTED_REGION_SETTINGS,
+  type PredictedRegion,
+  PredictedRegionPolicy,
+} from './predicted-region.js';
 import type { Region } from './region.js';
 
 /**
  * Prioritized predicted region. A scope in the region is no farther than its radius, so it comes before all
  * those outside, which are measured from its centre.
  */
-export class Pprrp extends PredictedRegionPolicy {
+class Pprrp extends PredictedRegionPolicy {
   protected metresTo(region: Region, predicted: PredictedRegion): number {
     return predicted.meets(region)
       ? Math.min(predicted.radiusMetres, predicted.owner.metresTo(region))
       : predicted.centre.metresTo(region);
   }
 }
+
+export const pprrp = definePolicy({
+  name: 'pprrp',
+  paper: 'As described by Chavan, Sane and Kekre',
+  settings: PREDICTED_REGION_SETTINGS,
+  create: (context, settings) => new Pprrp(context, settings),
+});

@@ -1,24 +1,25 @@
 import { destination } from '../../../geo/distance.js';
 import type { Weight } from '../../policy.js';
-import { type Item, LocationPolicy } from './location-policy.js';
+import { type Item, LOCATION_SETTINGS, LocationPolicy } from './location-policy.js';
 import type { Region } from './region.js';
-import { MIN_METRES, standingAt, View } from './view.js';
+import { MIN_METRES, standingAt, Viewpoint } from './viewpoint.js';
 
-const HORIZON_SECONDS = 100;
+/** `horizonSeconds` is the papers' moving interval: how far ahead the owner's position is predicted. */
+export const PREDICTED_REGION_SETTINGS = { ...LOCATION_SETTINGS, horizonSeconds: 100 };
 
 /** The circle around where the owner will be after one moving interval, reaching back to where they are. */
 export class PredictedRegion {
   readonly radiusMetres: number;
-  readonly centre: View;
+  readonly centre: Viewpoint;
 
   constructor(
-    readonly owner: View,
+    readonly owner: Viewpoint,
     horizonSeconds: number,
   ) {
     const { at, headingDegrees, speedMetresPerSecond } = owner.motion;
     this.radiusMetres = Math.max(MIN_METRES, speedMetresPerSecond * horizonSeconds);
     const centre = headingDegrees === undefined ? at : destination(at, headingDegrees, this.radiusMetres);
-    this.centre = new View(standingAt(centre));
+    this.centre = new Viewpoint(standingAt(centre));
   }
 
   meets(region: Region): boolean {
@@ -28,14 +29,14 @@ export class PredictedRegion {
 }
 
 /** P·A / (S·D), where each policy of the family says how the predicted region changes D. */
-export abstract class PredictedRegionPolicy extends LocationPolicy {
-  private readonly horizonSeconds = this.context.settings.horizonSeconds ?? HORIZON_SECONDS;
+export abstract class PredictedRegionPolicy extends LocationPolicy<typeof PREDICTED_REGION_SETTINGS> {
   private predicted: PredictedRegion | undefined;
 
   protected abstract metresTo(region: Region, predicted: PredictedRegion): number;
 
-  protected cost({ rate: { probability }, region, sizeBytes }: Item, view: View): Weight {
-    if (this.predicted?.owner !== view) this.predicted = new PredictedRegion(view, this.horizonSeconds);
+  protected cost({ rate: { probability }, region, sizeBytes }: Item, view: Viewpoint): Weight {
+    if (this.predicted?.owner !== view)
+      this.predicted = new PredictedRegion(view, this.settings.horizonSeconds);
     const { areaSquareMetres } = region;
     const distanceMetres = this.metresTo(region, this.predicted);
     return {

@@ -7,7 +7,7 @@ import type { Point } from '../../../model/place.js';
 import type { Disc, Scope } from '../../../model/scope.js';
 
 /** A polygon's corner, which has no radius, or a circle. */
-export interface Mark {
+export interface ReferencePoint {
   readonly vector: Vector;
   readonly radiusMetres: number;
 }
@@ -17,9 +17,9 @@ export class Region {
   readonly centre: Point;
   /** The answer's first place, else the centre. */
   readonly place: Point;
-  readonly bounds: Mark;
+  readonly bounds: ReferencePoint;
   /** What distances are measured to. */
-  readonly marks: readonly Mark[];
+  readonly marks: readonly ReferencePoint[];
   private area: number | undefined;
 
   constructor(
@@ -55,6 +55,6 @@ export function regionOf(answer: Answer): Region | undefined {
   return region;
 }
 
-function markOf({ centre, radiusMetres }: Disc): Mark {
+function markOf({ centre, radiusMetres }: Disc): ReferencePoint {
   return { vector: vectorOf(centre), radiusMetres };
 }

@@ -1,11 +1,23 @@
-import { type PredictedRegion, PredictedRegionPolicy } from './predicted-region.js';
+import { definePolicy } from '../definition.js';
+import {
+  PREDICTED_REGION_SETTINGS,
+  type PredictedRegion,
+  PredictedRegionPolicy,
+} from './predicted-region.js';
 import type { Region } from './region.js';
 
 /** Weighted predicted region. Distance counts once in the region ahead, twice in it behind, then 3 and 4 outside. */
-export class Wprrp extends PredictedRegionPolicy {
+class Wprrp extends PredictedRegionPolicy {
   protected metresTo(region: Region, predicted: PredictedRegion): number {
     const { owner } = predicted;
     const weight = (predicted.meets(region) ? 1 : 3) + Number(owner.isBehind(region));
     return weight * owner.metresTo(region);
   }
 }
+
+export const wprrp = definePolicy({
+  name: 'wprrp',
+  paper: 'As described by Jane et al. (2008)',
+  settings: PREDICTED_REGION_SETTINGS,
+  create: (context, settings) => new Wprrp(context, settings),
+});

@@ -2,7 +2,7 @@ import { EARTH_RADIUS_METRES, RADIANS_PER_DEGREE } from '../../../geo/distance.j
 import { scopeContains } from '../../../geo/scope-geometry.js';
 import { dot, Plane, type Vector } from '../../../geo/sphere.js';
 import type { Motion, Point } from '../../../model/place.js';
-import type { Mark, Region } from './region.js';
+import type { ReferencePoint, Region } from './region.js';
 
 /** Distances divide, so none is taken as less than this. */
 export const MIN_METRES = 1;
@@ -14,7 +14,7 @@ export function standingAt(at: Point): Motion {
 }
 
 /** Regions as the owner sees them from one point and heading. */
-export class View {
+export class Viewpoint {
   private readonly plane: Plane;
 
   constructor(readonly motion: Motion) {
@@ -46,8 +46,8 @@ export class View {
     return this.degreesOff(region) > 90;
   }
 
-  private nearestMark({ marks }: Region): Mark {
-    let nearest = marks[0] as Mark;
+  private nearestMark({ marks }: Region): ReferencePoint {
+    let nearest = marks[0] as ReferencePoint;
     let nearestMetres = Infinity;
     for (const mark of marks) {
       const metres = this.gapTo(mark);
@@ -58,7 +58,7 @@ export class View {
     return nearest;
   }
 
-  private gapTo({ vector, radiusMetres }: Mark): number {
+  private gapTo({ vector, radiusMetres }: ReferencePoint): number {
     return Math.abs(this.chordMetres(vector) - radiusMetres);
   }
 

@@ -6,7 +6,7 @@ interface Ghost {
 }
 
 /** The keys of entries that left lately, up to the bytes that those entries held. */
-export class Ghosts {
+export class GhostQueue {
   private readonly byKey = new Map<string, QueueNode<Ghost>>();
   private readonly queue = new Queue<Ghost>();
   private bytes = 0;
@@ -21,11 +21,11 @@ export class Ghosts {
 
   /** Whether the key was there. */
   delete(key: string): boolean {
-    const link = this.byKey.get(key);
-    if (link === undefined) return false;
+    const node = this.byKey.get(key);
+    if (node === undefined) return false;
     this.byKey.delete(key);
-    this.queue.remove(link);
-    this.bytes -= link.item.sizeBytes;
+    this.queue.remove(node);
+    this.bytes -= node.item.sizeBytes;
     return true;
   }
 

@@ -16,7 +16,7 @@ export interface Sampling {
  * The entries that an eviction looks at. Weights change with every move, so no order can be kept; a big cache is
  * sampled instead, which bounds the work and still finds a victim among the lightest few per cent.
  */
-export class Candidates<T extends Slotted> {
+export class EvictionSample<T extends Slotted> {
   private readonly items: T[] = [];
   private random: (() => number) | undefined;
 

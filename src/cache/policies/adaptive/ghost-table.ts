@@ -17,7 +17,7 @@ export function hashKey(key: string): number {
  * What is remembered of keys that have left the cache: when each was last asked for, and its count. Two numbers a
  * key, in a table where a newcomer overwrites the older of the two keys that share its place.
  */
-export class Ghosts {
+export class GhostTable {
   /** Pairs of the last request's number, and the hash's top 20 bits over a 12-bit count. 0 is an empty place. */
   table = new Int32Array(2 * MIN_SLOTS);
   private sinceGrowth = 0;
