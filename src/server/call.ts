@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import type { z } from 'zod';
 import { formatBytes } from '../formats/units.js';
-import { DaypackError, InputError, messageOf } from '../model/errors.js';
+import { DaypackError, InputError, LimitError, messageOf, NoProviderError } from '../model/errors.js';
 import { KiB } from '../model/limits.js';
 import type { Cancel } from '../util/clock.js';
 
@@ -24,7 +24,8 @@ export interface Content {
   readonly status?: number;
   readonly headers?: Readonly<Record<string, string>>;
   readonly type: string;
-  readonly body: string | Uint8Array;
+  /** An iterable is streamed with back-pressure. Give it a `content-length` header if its size is known. */
+  readonly body: string | Uint8Array | AsyncIterable<Uint8Array | string>;
 }
 
 export type SendEvent = (name: string, data: unknown) => void;
@@ -37,11 +38,23 @@ export interface EventStream {
 /** Nothing means 204. */
 export type Reply = Content | EventStream | undefined;
 
-/** Handlers by method and path, such as `GET /v1/status`. */
-export type Routes = Readonly<Record<string, (call: Call) => Reply | void | Promise<Reply> | Promise<void>>>;
+export type Handler<Input = Call> = (input: Input) => Reply | void | Promise<Reply> | Promise<void>;
+
+/** Handlers by method and path, such as `GET /v1/status`. A last segment such as `{path}` takes the rest of the path. */
+export type Routes = Readonly<Record<string, Handler>>;
 
 export function json(value: unknown, status = 200): Content {
   return { status, type: 'application/json', body: JSON.stringify(value) };
+}
+
+/** The status and code under which the API reports an error. */
+export function httpErrorOf(error: unknown): HttpError {
+  if (error instanceof HttpError) return error;
+  const message = messageOf(error);
+  if (error instanceof LimitError) return new HttpError(400, 'limit', message);
+  if (error instanceof InputError) return new HttpError(400, 'bad-input', message);
+  if (error instanceof NoProviderError) return new HttpError(503, 'no-provider', message);
+  return new HttpError(500, 'failed', message);
 }
 
 /** One request, as a route sees it. */
@@ -51,9 +64,11 @@ export class Call {
     readonly params: URLSearchParams,
     /** Aborts when the client goes. */
     readonly signal: AbortSignal,
+    /** What the route's `{path}` stands for, decoded. */
+    readonly path: string,
   ) {}
 
-  async bytes(maxBytes = MAX_BODY_BYTES): Promise<Buffer> {
+  async text(maxBytes = MAX_BODY_BYTES): Promise<string> {
     const chunks: Buffer[] = [];
     let size = 0;
     // Destroying the request would close the socket before the refusal is sent.
@@ -63,11 +78,11 @@ export class Call {
         throw new HttpError(413, 'limit', `the body is over the limit of ${formatBytes(maxBytes)}`);
       chunks.push(chunk);
     }
-    return Buffer.concat(chunks);
+    return new TextDecoder().decode(Buffer.concat(chunks));
   }
 
   async json<T>(schema: z.ZodType<T>, maxBytes = MAX_BODY_BYTES): Promise<T> {
-    const text = new TextDecoder().decode(await this.bytes(maxBytes));
+    const text = await this.text(maxBytes);
     let value: unknown;
     try {
       value = JSON.parse(text);

@@ -1,8 +1,9 @@
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { type AddressInfo, isIPv6 } from 'node:net';
-import { DaypackError, InputError, LimitError, messageOf, NoProviderError } from '../model/errors.js';
-import { Call, type Content, HttpError, json, type Routes } from './call.js';
+import { pipeline } from 'node:stream/promises';
+import { DaypackError, InputError, messageOf } from '../model/errors.js';
+import { Call, type Content, type Handler, HttpError, httpErrorOf, json, type Routes } from './call.js';
 import { streamEvents } from './events.js';
 import { checkSite, checkToken, isLoopback } from './guards.js';
 
@@ -45,8 +46,9 @@ export async function startServer(options: ServerOptions): Promise<Server> {
   const server = createServer((request, response) => {
     response.setHeaders(SAFE_HEADERS);
     respond(request, response, { ...options, host }).catch((error: unknown) => {
+      const { status, code, message } = httpErrorOf(error);
       if (response.headersSent) response.destroy();
-      else send(response, refusal(error));
+      else void send(response, json({ error: code, message }, status));
       request.resume();
     });
   });
@@ -94,38 +96,49 @@ async function respond(
   if (token !== undefined) checkToken(request, response, url, token);
   url.searchParams.delete('token');
 
-  const route = routes[`${request.method} ${url.pathname}`];
+  const found = findRoutes(routes, url.pathname);
+  const route = found.get(request.method ?? '');
   if (!route) {
-    const methods = Object.keys(routes).flatMap((key) =>
-      key.endsWith(` ${url.pathname}`) ? key.split(' ', 1) : [],
-    );
+    const methods = [...found.keys()];
     if (methods.length === 0) throw new HttpError(404, 'not-found', `there is nothing at ${url.pathname}`);
     response.setHeader('allow', methods.join(', '));
     throw new HttpError(405, 'wrong-method', `${url.pathname} takes ${methods.join(' or ')}`);
   }
   const gone = new AbortController();
   response.once('close', () => response.writableFinished || gone.abort());
-  const reply = await route(new Call(request, url.searchParams, gone.signal));
+  const reply = await route.handler(new Call(request, url.searchParams, gone.signal, decodePath(route.rest)));
   if (!reply) response.writeHead(204).end();
   else if ('open' in reply) streamEvents(response, reply);
-  else send(response, reply);
+  else await send(response, reply);
 }
 
-function send(response: ServerResponse, { status = 200, headers, type, body }: Content): void {
-  const contentType = type.startsWith('text/') ? `${type}; charset=utf-8` : type;
+/** The routes of one path, by method. */
+function findRoutes(routes: Routes, path: string): Map<string, { handler: Handler; rest: string }> {
+  const found = new Map<string, { handler: Handler; rest: string }>();
+  for (const [key, handler] of Object.entries(routes)) {
+    const [method = '', pattern = ''] = key.split(' ');
+    const fixed = pattern.replace(/\{\w+\}$/, '');
+    if (fixed === pattern ? path === fixed : path.startsWith(fixed))
+      found.set(method, { handler, rest: path.slice(fixed.length) });
+  }
+  return found;
+}
+
+function decodePath(encoded: string): string {
+  try {
+    return decodeURIComponent(encoded);
+  } catch {
+    throw new InputError('the path is not percent-encoded UTF-8; write a % in a name as %25');
+  }
+}
+
+async function send(response: ServerResponse, { status = 200, headers, type, body }: Content): Promise<void> {
+  const isWhole = typeof body === 'string' || body instanceof Uint8Array;
   response.writeHead(status, {
+    'content-type': type.startsWith('text/') ? `${type}; charset=utf-8` : type,
+    ...(isWhole && status !== 304 && { 'content-length': Buffer.byteLength(body) }),
     ...headers,
-    'content-type': contentType,
-    'content-length': Buffer.byteLength(body),
   });
-  response.end(body);
-}
-
-function refusal(error: unknown): Content {
-  const reply = (status: number, code: string): Content =>
-    json({ error: code, message: messageOf(error) }, status);
-  if (error instanceof HttpError) return reply(error.status, error.code);
-  if (error instanceof LimitError) return reply(400, 'limit');
-  if (error instanceof InputError) return reply(400, 'bad-input');
-  return error instanceof NoProviderError ? reply(503, 'no-provider') : reply(500, 'failed');
+  if (isWhole) response.end(body);
+  else await pipeline(body, response);
 }

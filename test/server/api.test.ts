@@ -1,16 +1,17 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { z } from 'zod';
 import { readRdf } from '../../src/formats/rdf/reader.js';
 import { startNode } from '../../src/node/start-node.js';
+import { openApiDocument } from '../../src/server/api/openapi.js';
 import { toJsonLd, toTurtle } from '../../src/server/api/rdf-output.js';
 import { apiRoutes } from '../../src/server/api/routes.js';
 import { startServer } from '../../src/server/server.js';
 import { eventually } from '../support/agent-process.js';
 import { scratch } from '../support/cli.js';
 
-const openApi = JSON.parse(readFileSync('docs/openapi.json', 'utf8'));
+const openApi = openApiDocument(apiRoutes({}));
 
 function expectToFit(name, value) {
   const text = JSON.stringify({ $ref: `#/$defs/${name}`, $defs: openApi.components.schemas });
@@ -28,12 +29,23 @@ async function serve(options) {
 }
 
 describe('the HTTP API', () => {
-  it('has just the routes of its OpenAPI file', async () => {
+  it('describes each route with the schemas that check its requests', async () => {
     const { node, get } = await serve({});
     const described = Object.entries((await get('/openapi.json')).paths).flatMap(([path, methods]) =>
       Object.keys(methods).map((method) => `${method.toUpperCase()} ${path}`),
     );
     expect(described.sort()).toEqual(Object.keys(apiRoutes(node)).sort());
+    const parameter = (name) => openApi.paths['/v1/near'].get.parameters.find((each) => each.name === name);
+    expect(parameter('category')).toMatchObject({ required: true, schema: { type: 'string' } });
+    expect(parameter('radius')).toMatchObject({
+      required: false,
+      schema: { type: 'number', exclusiveMinimum: 0 },
+    });
+    expect(parameter('stale').schema).toEqual({ type: 'boolean' });
+    expect(openApi.paths['/v1/location'].put.requestBody.content['application/json'].schema).toEqual({
+      $ref: '#/components/schemas/Point',
+    });
+    expect(openApi.components.schemas.Point.properties.lat).toMatchObject({ minimum: -90, maximum: 90 });
   });
 
   it('gives the same triples as JSON, Turtle and JSON-LD', async () => {
@@ -89,6 +101,12 @@ describe('the HTTP API', () => {
       ['/v1/near?category=a&at=43,7,7,4', 400, /decimal points/],
       ['/v1/near?category=a&at=120,7', 400, /latitude comes first/],
       ['/v1/near?category=a&at=1,1&k=1.5', 400, /k is wrong/],
+      ['/v1/near?category=a&radius=x', 400, /^radius must be a number above 0, not "x"$/],
+      ['/v1/near?category=a&k=0', 400, /^k must be a number above 0, not "0"$/],
+      ['/v1/near?category=a&stale=1', 400, /^stale must be true or false, not "1"$/],
+      ['/v1/near?category=a&by=air', 400, /^by must be line or road, not "air"$/],
+      ['/v1/near?category=%20', 400, /^give a category/],
+      ['/v1/near', 400, /^give a category/],
       ['/v1/query?subject=ex:a', 503, /./],
     ]) {
       const response = await send(path);

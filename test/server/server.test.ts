@@ -1,7 +1,10 @@
 import { once } from 'node:events';
 import { request } from 'node:http';
+import { Readable } from 'node:stream';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { z } from 'zod';
+import { InputError } from '../../src/model/errors.js';
+import { PROGRESS_TYPE, withProgress } from '../../src/server/api/progress.js';
 import { json, pageRoutes, startServer } from '../../src/server/server.js';
 
 const TOKEN = 'a-secret-of-some-length';
@@ -9,6 +12,13 @@ const TOKEN = 'a-secret-of-some-length';
 async function serve(options = {}) {
   const routes = {
     ...pageRoutes('none', '<script>'),
+    'GET /echo/{path}': ({ path }) => ({ type: 'text/plain', body: Readable.from([path, '!']) }),
+    'POST /slow': (call) =>
+      withProgress(call, async (onProgress) => {
+        onProgress(1);
+        if (call.params.has('fail')) throw new InputError('no');
+        return 2;
+      }),
     'GET /data': () => json(1),
     'PUT /data': async (call) => json(await call.json(z.object({ n: z.number() }))),
   };
@@ -74,6 +84,20 @@ describe('startServer', () => {
   ])('refuses %s %s (%#)', async (method, path, body, status, error) => {
     const reply = await (await serve()).send(path, {}, method, body);
     expect([reply.status, JSON.parse(reply.text).error]).toEqual([status, error]);
+  });
+
+  it('streams a body, and gives a route the rest of its path', async () => {
+    const { send } = await serve();
+    expect((await send('/echo/a/%C3%A9%20b')).text).toBe('a/é b!');
+    expect((await send('/echo/100%')).status).toBe(400);
+  });
+
+  it('reports progress to a client that asks for it', async () => {
+    const { send } = await serve();
+    const lines = { accept: PROGRESS_TYPE };
+    expect((await send('/slow', {}, 'POST')).text).toBe('2');
+    expect((await send('/slow', lines, 'POST')).text).toBe('{"progress":1}\n{"result":2}\n');
+    expect((await send('/slow?fail', lines, 'POST')).text).toContain('{"error":"bad-input","message":"no"');
   });
 
   it('names a port that is in use', async () => {

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { InputError } from '../../model/errors.js';
 import { readText } from '../../node/files/read.js';
 import { turtleOf } from '../../node/files/turtle-file.js';

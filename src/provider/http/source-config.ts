@@ -1,5 +1,5 @@
 import { parse } from 'jsonc-parser';
-import { z } from 'zod';
+import * as z from 'zod';
 import { scanJson } from '../../formats/json-syntax.js';
 import { parseDurationMs } from '../../formats/units.js';
 import { InputError, messageOf } from '../../model/errors.js';

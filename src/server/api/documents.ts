@@ -1,23 +1,15 @@
+import type * as z from 'zod';
 import type { Result } from '../../agent/reports.js';
 import { toCsv } from '../../formats/csv-output.js';
 import { distanceMetres } from '../../geo/distance.js';
 import { placesOf } from '../../geo/places.js';
 import type { Point } from '../../model/place.js';
-import type { Term } from '../../model/terms.js';
 import type { StoredHistoryRecord } from '../../store/store.js';
+import type { answerSchema, placesSchema, provenanceSchema } from './reply-schemas.js';
 
-interface Provenance extends Pick<Result, 'source' | 'stale' | 'provider'> {
-  /** Null for never. */
-  readonly expiresAt: number | null;
-}
-
-export interface QueryDocument extends Provenance {
-  readonly triples: readonly (readonly [Term, Term, Term])[];
-}
-
-export interface NearDocument extends Provenance {
-  readonly places: readonly (Point & { name: string; distanceMetres: number | null; id: Term })[];
-}
+type Provenance = z.infer<typeof provenanceSchema>;
+export type QueryDocument = z.infer<typeof answerSchema>;
+export type NearDocument = z.infer<typeof placesSchema>;
 
 function provenance({ source, stale, provider, expiresAt }: Result): Provenance {
   return { source, stale, provider, expiresAt: expiresAt === Infinity ? null : expiresAt };

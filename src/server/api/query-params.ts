@@ -1,22 +1,38 @@
-import type { QueryOptions } from '../../agent/options.js';
+import * as z from 'zod';
 import { InputError } from '../../model/errors.js';
 import type { Point } from '../../model/place.js';
 import type { QueryInput } from '../../model/query.js';
-import { didYouMean } from '../../util/text.js';
-import type { Call } from '../server.js';
+import { flagParam, positiveParam } from './operation.js';
 
-export const PLACE_PARAMS = ['category', 'at', 'k', 'radius', 'by', 'in'];
-export const QUERY_PARAMS = ['subject', 'predicate', 'object', ...PLACE_PARAMS];
-export const OPTION_PARAMS = ['stale', 'activity'];
+const text = z.string().optional();
 
-/** A misspelt name would otherwise leave its term open, and ask for far more than was meant. */
-export function checkParams(params: URLSearchParams, known: readonly string[]): void {
-  for (const name of params.keys()) {
-    if (known.includes(name)) continue;
-    throw new InputError(
-      `there is no parameter "${name}"${didYouMean(name, known) || `; use ${known.join(', ')}`}`,
-    );
-  }
+export const placeParams = {
+  category: text.describe('Asks for places of this kind, in place of a pattern.'),
+  at: z
+    .string()
+    .transform(parsePoint)
+    .optional()
+    .describe("LAT,LON. A place query without it uses the agent's location."),
+  k: positiveParam.meta({ description: 'The k nearest.', type: 'integer' }),
+  radius: positiveParam.describe('Every place within this many metres.'),
+  by: z.enum(['line', 'road'], 'must be line or road').optional().describe('How nearness is judged.'),
+  in: text.describe('A city, zip code or zone.'),
+};
+
+export const queryParams = {
+  subject: text.describe('An IRI or a prefixed name. Open if left out.'),
+  predicate: text.describe('An IRI or a prefixed name. Open if left out.'),
+  object: text.describe('An IRI, a prefixed name, a number, or a literal in quotes. Open if left out.'),
+  ...placeParams,
+};
+
+export const optionParams = {
+  stale: flagParam.describe('Take an expired answer if nobody in reach has a fresh one.'),
+  activity: text.describe('The activity that the query belongs to.'),
+};
+
+export function queryInput({ radius, ...same }: z.infer<z.ZodObject<typeof queryParams>>): QueryInput {
+  return { ...same, radiusMetres: radius };
 }
 
 export function parsePoint(text: string): Point {
@@ -28,39 +44,4 @@ export function parsePoint(text: string): Point {
   throw new InputError(
     `"${text}" is not on Earth; latitude comes first and is within ±90, longitude within ±180`,
   );
-}
-
-export function numberParam(params: URLSearchParams, name: string): number | undefined {
-  const text = params.get(name);
-  if (text === null) return undefined;
-  if (Number(text) > 0) return Number(text);
-  throw new InputError(`${name} must be a number above 0, not "${text}"`);
-}
-
-export function flagParam(params: URLSearchParams, name: string): boolean {
-  const text = params.get(name) ?? 'false';
-  if (text === 'true' || text === 'false') return text === 'true';
-  throw new InputError(`${name} must be true or false, not "${text}"`);
-}
-
-export function queryInput(params: URLSearchParams): QueryInput {
-  const text = (name: string): string | undefined => params.get(name) ?? undefined;
-  const [at, by] = [text('at'), text('by')];
-  if (by !== undefined && by !== 'line' && by !== 'road')
-    throw new InputError(`by must be line or road, not "${by}"`);
-  return {
-    subject: text('subject'),
-    predicate: text('predicate'),
-    object: text('object'),
-    category: text('category'),
-    at: at === undefined ? undefined : parsePoint(at),
-    k: numberParam(params, 'k'),
-    radiusMetres: numberParam(params, 'radius'),
-    by,
-    in: text('in'),
-  };
-}
-
-export function queryOptions({ params, signal }: Call): QueryOptions {
-  return { signal, allowStale: flagParam(params, 'stale'), activity: params.get('activity') ?? undefined };
 }

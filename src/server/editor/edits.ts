@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { LIMITS } from '../../model/limits.js';
 import { pointSchema } from '../../model/place.js';
 import { DAY_SECONDS } from '../../profile/week.js';

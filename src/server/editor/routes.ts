@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { z } from 'zod';
+import * as z from 'zod';
 import { decodeText } from '../../formats/text-file.js';
 import { ChangedOnDiskError } from '../../node/files/turtle-file.js';
 import { importCalendar } from '../../profile/import.js';

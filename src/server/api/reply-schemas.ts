@@ -1,0 +1,128 @@
+// What the API replies, for the OpenAPI document. Tests check real replies against these.
+import * as z from 'zod';
+import { pointSchema } from '../../model/place.js';
+import { beliefsSchema } from '../../node/settings.js';
+import type { ReplySpec } from './operation.js';
+
+export const timeSchema = z.number().describe('Milliseconds since the Unix epoch.');
+const expiresAt = timeSchema.nullable().describe('Null for never.');
+const texts = z.array(z.string());
+const counts = (...names: string[]) => z.object(Object.fromEntries(names.map((name) => [name, z.int()])));
+
+export const locationSchema = pointSchema.meta({ id: 'Point' });
+export const namedBeliefsSchema = beliefsSchema.meta({ id: 'Beliefs' });
+const slot = z.object({ start: timeSchema, end: timeSchema }).meta({ id: 'Slot' });
+const cause = { activity: z.string().optional(), rule: z.string().optional(), slot: slot.optional() };
+const reason = z.object({ kind: z.string(), text: z.string(), ...cause }).meta({ id: 'Reason' });
+
+const errorSchema = z
+  .object({
+    error: z
+      .string()
+      .describe(
+        'Such as bad-input, limit, unauthorized, forbidden, not-found, wrong-method, not-acceptable, no-provider or failed.',
+      ),
+    message: z.string(),
+  })
+  .meta({ id: 'Error' });
+
+export const DONE: ReplySpec = { description: 'Done.' };
+export const REFUSED: ReplySpec = { description: 'The request was refused or failed.', json: errorSchema };
+export const NO_PROVIDER: ReplySpec = { description: 'Nobody in reach could answer.', json: errorSchema };
+
+export const provenanceSchema = z.object({
+  source: z.enum(['cache', 'peer', 'local']),
+  stale: z.boolean(),
+  provider: z.string().describe('The peer id of the origin.'),
+  expiresAt,
+});
+
+export const answerSchema = provenanceSchema
+  .extend({
+    triples: z
+      .array(z.tuple([z.string(), z.string(), z.string()]))
+      .describe(
+        'A term is a bare IRI, _:label, "text", "text"@en or "1"^^IRI, with nothing escaped between the quotes.',
+      ),
+  })
+  .meta({ id: 'Answer' });
+
+export const placesSchema = provenanceSchema
+  .extend({
+    places: z.array(
+      z.object({
+        name: z.string(),
+        ...pointSchema.shape,
+        distanceMetres: z.number().nullable().describe('In a straight line; null if no point is known.'),
+        id: z.string(),
+      }),
+    ),
+  })
+  .meta({ id: 'Places' });
+
+export const statusSchema = z
+  .object({
+    peerId: z.string(),
+    addresses: texts,
+    peers: texts,
+    now: timeSchema,
+    policy: z.string(),
+    prefetch: z.boolean(),
+    cache: counts('entries', 'usedBytes', 'capacityBytes'),
+    store: z.enum(['memory', 'ok', 'failing']),
+    stats: counts(
+      ...['requests', 'hits', 'answered', 'staleAnswers', 'prefetches', 'evictions'],
+      ...['bytesAsked', 'bytesFetched', 'bytesPrefetched', 'bytesPrefetchedUnused'],
+    ),
+    location: locationSchema.nullable(),
+    place: z.string().nullable(),
+    beliefs: namedBeliefsSchema,
+    activities: z.array(
+      z.object({
+        name: z.string(),
+        utility: z.number(),
+        active: z.boolean(),
+        rule: z.string(),
+        trigger: z.string().optional(),
+        slot: slot.optional(),
+      }),
+    ),
+    subscriptions: z.int(),
+    problems: z.array(z.object({ at: timeSchema, message: z.string() })),
+  })
+  .meta({ id: 'Status' });
+
+export const planSchema = z
+  .object({
+    now: timeSchema,
+    beliefs: namedBeliefsSchema,
+    desires: z.object({ likes: texts, dislikes: texts }),
+    budgetLeftBytes: z.number(),
+    intentions: z.array(
+      z.object({ query: z.string(), kind: z.enum(['prefetch', 'standing']), state: z.string(), reason }),
+    ),
+  })
+  .meta({ id: 'Plan' });
+
+export const explanationsSchema = z
+  .object({
+    entries: z.array(
+      z.object({
+        query: z.string(),
+        state: z.enum(['kept', 'evicted', 'expired', 'declined', 'invalidated']),
+        text: z.string(),
+        at: timeSchema,
+        fetched: reason,
+        provider: z.string(),
+        sizeBytes: z.int(),
+        expiresAt,
+        references: z.int(),
+        private: z.boolean(),
+        utility: z.object({ value: z.number(), ...cause }),
+        weight: z
+          .object({ value: z.number().nullable(), terms: z.record(z.string(), z.number().nullable()) })
+          .nullable(),
+      }),
+    ),
+  })
+  .meta({ id: 'Explanations' });

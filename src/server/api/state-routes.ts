@@ -1,0 +1,98 @@
+import { LimitError } from '../../model/errors.js';
+import { MAX_BELIEFS } from '../../node/settings.js';
+import type { LiveNode } from '../../node/start-node.js';
+import { json, type Routes } from '../server.js';
+import { historyCsv } from './documents.js';
+import { metricsText } from './metrics.js';
+import { flagParam, operation, positiveParam } from './operation.js';
+import { queryInput, queryParams } from './query-params.js';
+import {
+  DONE,
+  explanationsSchema,
+  locationSchema,
+  namedBeliefsSchema,
+  planSchema,
+  statusSchema,
+} from './reply-schemas.js';
+
+/** The routes that set the agent's context and report on its state. */
+export function stateRoutes({ agent, status }: Pick<LiveNode, 'agent' | 'status'>): Routes {
+  return {
+    'PUT /v1/location': operation({
+      id: 'setLocation',
+      summary: 'Set the location',
+      body: locationSchema,
+      replies: { 204: DONE },
+      handle: ({ body }) => agent.setLocation(body),
+    }),
+
+    'PATCH /v1/beliefs': operation({
+      id: 'setBeliefs',
+      summary: 'Add or replace beliefs',
+      body: namedBeliefsSchema,
+      replies: { 204: DONE },
+      async handle({ body }) {
+        if (Object.keys({ ...(await agent.status()).beliefs, ...body }).length > MAX_BELIEFS) {
+          throw new LimitError(`that would be over the limit of ${MAX_BELIEFS} beliefs`);
+        }
+        agent.setBeliefs(body);
+      },
+    }),
+
+    'GET /v1/status': operation({
+      id: 'status',
+      summary: 'Report on the node',
+      replies: { 200: { description: 'Its state.', json: statusSchema } },
+      handle: async () => json(await status()),
+    }),
+
+    'GET /v1/plan': operation({
+      id: 'plan',
+      summary: 'List the planned prefetches and standing queries',
+      replies: { 200: { description: 'The plan.', json: planSchema } },
+      handle: async () => json(await agent.plan()),
+    }),
+
+    'GET /v1/explain': operation({
+      id: 'explain',
+      summary: 'Say why entries were fetched, kept or evicted',
+      params: {
+        ...queryParams,
+        limit: positiveParam.meta({ description: 'The most entries.', type: 'integer', default: 50 }),
+      },
+      replies: {
+        200: {
+          description: 'With no query, the weightiest entries and the latest to leave.',
+          json: explanationsSchema,
+        },
+      },
+      async handle({ params: { limit, ...params } }) {
+        const query = Object.keys(params).length > 0 ? queryInput(params) : undefined;
+        return json({ entries: await agent.explain(query, limit) });
+      },
+    }),
+
+    'GET /v1/history': operation({
+      id: 'history',
+      summary: 'Export the query history',
+      params: { private: flagParam.describe('Include the queries of private activities.') },
+      replies: {
+        200: {
+          description: 'Columns: time, subject, predicate, object, place, activity, lat, lon.',
+          types: ['text/csv'],
+        },
+      },
+      handle: ({ params }) => ({
+        type: 'text/csv',
+        body: historyCsv(agent.history().filter((record) => params.private || !record.private)),
+      }),
+    }),
+
+    'GET /metrics': operation({
+      id: 'metrics',
+      summary: 'Report metrics',
+      replies: { 200: { description: 'The Prometheus text format.', types: ['text/plain'] } },
+      handle: async () => ({ type: 'text/plain; version=0.0.4', body: metricsText(await status()) }),
+    }),
+  };
+}
