@@ -1,29 +1,34 @@
-import { isUtf8 } from 'node:buffer';
 import { InputError } from '../model/errors.js';
+import { toHex, utf8Length } from '../util/bytes.js';
 
 /**
  * Decodes text as it was saved: by its byte-order mark or the zero bytes of UTF-16 and UTF-32, else as UTF-8 if
  * it is that, else in the encoding that an XML declaration names, else as Windows-1252.
  */
 export function decodeText(bytes: Uint8Array, file?: string): string {
-  const text = decode(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength), file).replace(
-    /^\ufeff+/,
-    '',
-  );
+  const text = decode(bytes, file).replace(/^\ufeff+/, '');
   if (text.slice(0, 4096).includes('\0') || text.startsWith('PK\u0003\u0004')) {
     throw new InputError('this is not a text file; export or save it as text (UTF-8)', { file });
   }
   return text;
 }
 
-function decode(bytes: Buffer, file: string | undefined): string {
-  const start = bytes.subarray(0, 4).toString('hex');
-  if (/^(fffe0000|..000000)/.test(start)) return decodeUtf32(bytes, 'readUInt32LE');
-  if (/^(0000feff|000000..)/.test(start)) return decodeUtf32(bytes, 'readUInt32BE');
+function decode(bytes: Uint8Array, file: string | undefined): string {
+  const start = toHex(bytes.subarray(0, 4));
+  if (/^(fffe0000|..000000)/.test(start)) return decodeUtf32(bytes, 'little-endian');
+  if (/^(0000feff|000000..)/.test(start)) return decodeUtf32(bytes, 'big-endian');
   if (/^(fffe|..00..00)/.test(start)) return new TextDecoder('utf-16le').decode(bytes);
   if (/^(feff|00..00..)/.test(start)) return new TextDecoder('utf-16be').decode(bytes);
-  if (isUtf8(bytes)) return bytes.toString('utf8');
-  const latin1 = bytes.toString('latin1');
+  try {
+    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
+  } catch {
+    return decodeOtherThanUnicode(bytes, file);
+  }
+}
+
+function decodeOtherThanUnicode(bytes: Uint8Array, file: string | undefined): string {
+  // One character for each byte. No `TextDecoder` label promises that, but widening the bytes to UTF-16 does.
+  const latin1 = new TextDecoder('utf-16le').decode(new Uint16Array(bytes));
   const declared = /^\s*<\?xml[^>]{0,200}encoding\s*=\s*["']([\w.:-]+)/.exec(latin1)?.[1];
   if (declared && !/^(utf|iso-?8859-?1$|latin-?1|(windows|cp)-?1252|us-ascii)/i.test(declared)) {
     try {
@@ -35,7 +40,7 @@ function decode(bytes: Buffer, file: string | undefined): string {
       });
     }
   }
-  return decodeLegacy(latin1, file);
+  return decodeWindows1252(latin1, file);
 }
 
 // Bytes 0x80 to 0x9f. Some Node 20 releases decode "windows-1252" as Latin-1, which has controls there.
@@ -44,7 +49,7 @@ const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’�
 /** The bytes of a UTF-8 character, each read as one Latin-1 character. */
 const UTF8_CHARACTER = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/g;
 
-function decodeLegacy(latin1: string, file: string | undefined): string {
+function decodeWindows1252(latin1: string, file: string | undefined): string {
   const refuse = (problem: string, index: number): never => {
     throw new InputError(problem, { file, line: latin1.slice(0, index).split('\n').length });
   };
@@ -63,13 +68,14 @@ function decodeLegacy(latin1: string, file: string | undefined): string {
 }
 
 function highBytes(latin1: string): number {
-  return Buffer.byteLength(latin1) - latin1.length;
+  return utf8Length(latin1) - latin1.length;
 }
 
-function decodeUtf32(bytes: Buffer, read: 'readUInt32LE' | 'readUInt32BE'): string {
+function decodeUtf32(bytes: Uint8Array, order: 'little-endian' | 'big-endian'): string {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
   let text = '';
   for (let at = 0; at + 4 <= bytes.length; at += 4) {
-    const code = bytes[read](at);
+    const code = view.getUint32(at, order === 'little-endian');
     text += code > 0x10ffff ? '\0' : String.fromCodePoint(code);
   }
   return text;

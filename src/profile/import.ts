@@ -1,4 +1,4 @@
-import { basename } from 'node:path';
+import { fileNameOf } from '../formats/file-name.js';
 import { distanceMetres } from '../geo/distance.js';
 import type { Point } from '../model/place.js';
 import { normalName } from '../model/query.js';
@@ -63,7 +63,7 @@ export function importCalendar(icsText: string, turtleText: string, options: Imp
   if (outline.isNew) describe(document, 'Profile', [[dp('zone'), ownerZone]]);
   const merge = new CalendarMerge(document);
   merge.merge(
-    calendar.name === undefined ? basename(file) : `${calendar.name} (${basename(file)})`,
+    calendar.name === undefined ? fileNameOf(file) : `${calendar.name} (${fileNameOf(file)})`,
     statements,
     settled,
   );

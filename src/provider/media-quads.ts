@@ -1,6 +1,7 @@
-import { basename, extname } from 'node:path';
+import { fileNameOf } from '../formats/file-name.js';
 import { MiB } from '../model/limits.js';
 import { DP, literal, type Quad, SCHEMA, textOf, XSD } from '../model/terms.js';
+import { fromBase64, toBase64 } from '../util/bytes.js';
 import { iriPart } from './iri-part.js';
 
 /** Base64 adds a third, and the answer must stay within its own limit. */
@@ -35,21 +36,21 @@ const MEDIA_TYPES = new Map(
 );
 
 export function mediaTypeOf(file: string): string | undefined {
-  return MEDIA_TYPES.get(extname(file).toLowerCase());
+  return MEDIA_TYPES.get(/(?<=.)\.\w+$/.exec(fileNameOf(file))?.[0].toLowerCase() ?? '');
 }
 
 /** `talk.mp4` becomes the subject `dp:media/talk.mp4`. */
-export function mediaQuads(bytes: Buffer, file: string, mediaType: string): Quad[] {
-  const subject = `${DP}media/${iriPart(basename(file))}`;
+export function mediaQuads(bytes: Uint8Array, file: string, mediaType: string): Quad[] {
+  const subject = `${DP}media/${iriPart(fileNameOf(file))}`;
   return [
-    [subject, `${SCHEMA}name`, literal(basename(file))],
+    [subject, `${SCHEMA}name`, literal(fileNameOf(file))],
     [subject, `${SCHEMA}encodingFormat`, literal(mediaType)],
     [subject, `${SCHEMA}contentSize`, literal(bytes.length)],
-    [subject, BYTES, literal(bytes.toString('base64')) + BASE64],
+    [subject, BYTES, literal(toBase64(bytes)) + BASE64],
   ];
 }
 
 /** The content of each media file in an answer. */
-export function mediaIn(quads: readonly Quad[]): Buffer[] {
-  return quads.filter((quad) => quad[1] === BYTES).map((quad) => Buffer.from(textOf(quad[2]), 'base64'));
+export function mediaIn(quads: readonly Quad[]): Uint8Array[] {
+  return quads.filter((quad) => quad[1] === BYTES).map((quad) => fromBase64(textOf(quad[2])));
 }

@@ -10,7 +10,7 @@ export { isPlaceFile } from '../geo/files/place-file.js';
 export function placeProviderOf(
   bytes: Uint8Array,
   file: string,
-  { onProblem, ...options }: PlaceProviderOptions & Pick<PlaceSource, 'onProblem'> = {},
+  { onProblem, inflate, ...options }: PlaceProviderOptions & Omit<PlaceSource, 'file'> = {},
 ): Provider {
-  return new PlaceProvider(readPlaces(bytes, { file, onProblem }), options);
+  return new PlaceProvider(readPlaces(bytes, { file, onProblem, inflate }), options);
 }

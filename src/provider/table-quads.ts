@@ -1,4 +1,4 @@
-import { basename } from 'node:path';
+import { fileNameOf } from '../formats/file-name.js';
 import { readTable, type TableRow } from '../formats/table/table.js';
 import { InputError } from '../model/errors.js';
 import { DP, literal, type Quad } from '../model/terms.js';
@@ -15,7 +15,7 @@ function nameOf(text: string): string {
 
 /** `fuel.csv` has the namespace `dp:fuel/`. */
 export function tableNamespace(file: string): string {
-  return `${DP}${nameOf(basename(file).replace(/\.\w+(\.gz)?$/i, '')) || 'table'}/`;
+  return `${DP}${nameOf(fileNameOf(file).replace(/\.\w+(\.gz)?$/i, '')) || 'table'}/`;
 }
 
 /** Each row is a subject, each column a predicate and each filled cell a triple. */

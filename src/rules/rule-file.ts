@@ -1,4 +1,4 @@
-import { basename } from 'node:path';
+import { fileNameOf } from '../formats/file-name.js';
 import { LimitError } from '../model/errors.js';
 import { MiB } from '../model/limits.js';
 import { MAX_UTILITY, MIN_UTILITY } from './assessment.js';
@@ -28,7 +28,7 @@ export function withRuleFile(earlier: readonly Rule[], text: string, file: strin
   const declared = beliefs?.items('a belief').map((name) => name.text()) ?? [];
   const names = new Set<string>();
   for (const part of rules?.type === 'object' ? [rules] : (rules?.items('a rule') ?? [])) {
-    const rule = readRule(part, `rule ${names.size + 1} of ${basename(file)}`, declared);
+    const rule = readRule(part, `rule ${names.size + 1} of ${fileNameOf(file)}`, declared);
     if (names.has(rule.name))
       part.fail(`another rule in this file is also called "${rule.name}"; rename one`);
     names.add(rule.name);

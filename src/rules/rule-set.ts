@@ -1,15 +1,12 @@
-import { readFileSync } from 'node:fs';
-import { packagePath } from '../node/paths.js';
 import type { Profile } from '../profile/model.js';
 import type { Assessment, Situation } from './assessment.js';
 import { Decider, type Decision } from './decider.js';
+import { DEFAULT_RULES } from './default-rules.js';
 import { Effects } from './effects.js';
 import { NextChange } from './next-change.js';
 import type { Rule, Scope } from './rule.js';
 import { withRuleFile } from './rule-file.js';
 import { Timeline } from './timeline.js';
-
-const DEFAULT_RULES = packagePath('profiles/rules/default.json');
 
 /** Rules that turn time, place and beliefs into utilities and prefetch triggers. One set can serve many agents. */
 export class RuleSet {
@@ -27,7 +24,7 @@ export class RuleSet {
   }
 
   static defaults(): RuleSet {
-    RuleSet.shared ??= new RuleSet(withRuleFile([], readFileSync(DEFAULT_RULES, 'utf8'), DEFAULT_RULES));
+    RuleSet.shared ??= new RuleSet(withRuleFile([], JSON.stringify(DEFAULT_RULES), 'default.json'));
     return RuleSet.shared;
   }
 

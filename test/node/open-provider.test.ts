@@ -77,7 +77,7 @@ describe('openProvider', () => {
   it('serves a media file whole', async () => {
     const bytes = Buffer.concat([Buffer.from('mp4'), randomBytes(5000)]);
     const { ask } = await provide('my talk.MP4', bytes);
-    expect(mediaIn(ask({ subject: 'dp:media/my%20talk.MP4' }).quads)).toEqual([bytes]);
+    expect(mediaIn(ask({ subject: 'dp:media/my%20talk.MP4' }).quads)).toEqual([new Uint8Array(bytes)]);
   });
 
   it.each([

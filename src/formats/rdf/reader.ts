@@ -1,4 +1,4 @@
-import { basename } from 'node:path';
+import { fileNameOf } from '../file-name.js';
 import type { Rdf, RdfSource, RdfSyntax } from './base.js';
 import { readTurtle } from './turtle.js';
 
@@ -20,7 +20,7 @@ export async function readRdf(text: string, options: RdfOptions): Promise<Rdf & 
   const source: RdfSource = {
     text: text.replace(/^\uFEFF/, ''),
     file: options.file,
-    baseIri: options.baseIri ?? `file:///${encodeURIComponent(basename(options.file))}`,
+    baseIri: options.baseIri ?? `file:///${encodeURIComponent(fileNameOf(options.file))}`,
     strict: options.strict ?? false,
   };
   const syntax = syntaxOf(source.text);

@@ -1,4 +1,3 @@
-import { EventEmitter } from 'node:events';
 import type { Quad as RdfQuad } from '@rdfjs/types';
 import { DataFactory, Parser, type Token } from 'n3';
 import { InputError, messageOf } from '../../model/errors.js';
@@ -12,10 +11,12 @@ interface Placed {
   line?: number;
 }
 
+type StreamListener = (chunk?: string) => void;
+
 /** The part of n3's parser that its published types leave out. */
 interface ObservableParser {
   parse(
-    input: EventEmitter,
+    input: { on(event: string, listener: StreamListener): void },
     callbacks: {
       onQuad(error: Error | null, quad: RdfQuad | null): void;
       onToken(token: Token): void;
@@ -26,7 +27,9 @@ interface ObservableParser {
 
 export function readTurtle({ text, file, baseIri }: RdfSource): Rdf {
   const prefixes = new Map<string, string>();
-  let [line, literalLine, depth] = [1, 1, 0];
+  let line = 1;
+  let literalLine = 1;
+  let depth = 0;
   const placed = <T extends object>(term: T, at: number): T => {
     (term as Placed).line = at;
     return term;
@@ -43,7 +46,8 @@ export function readTurtle({ text, file, baseIri }: RdfSource): Rdf {
   const found = { quads: [] as Quad[], lines: [] as number[], predicateLines: [] as number[] };
   const spell = quadSpeller();
   // Fed as a stream, n3 holds no list of tokens, and still works synchronously.
-  const input = new EventEmitter();
+  const listeners = new Map<string, StreamListener>();
+  const input = { on: (event: string, listener: StreamListener) => listeners.set(event, listener) };
   try {
     (new Parser({ baseIRI: baseIri, factory }) as unknown as ObservableParser).parse(input, {
       onQuad(error, quad) {
@@ -61,8 +65,8 @@ export function readTurtle({ text, file, baseIri }: RdfSource): Rdf {
         else if (CLOSERS.has(token.type)) depth--;
       },
     });
-    input.emit('data', text);
-    input.emit('end');
+    listeners.get('data')?.(text);
+    listeners.get('end')?.();
   } catch (error) {
     if (error instanceof InputError) throw error;
     const where = { file, line: (error as { context?: Placed }).context?.line ?? line };

@@ -1,13 +1,13 @@
-import { inflateSync } from 'node:zlib';
 import { PbfReader } from 'pbf';
 import { formatBytes } from '../../formats/units.js';
 import { InputError, LimitError, messageOf } from '../../model/errors.js';
 import { MiB } from '../../model/limits.js';
 import type { Point } from '../../model/place.js';
+import { decodeUtf8 } from '../../util/bytes.js';
 import { isOnEarth } from '../places.js';
 import { OsmMap } from './osm-map.js';
 import type { Tags } from './osm-tags.js';
-import { MAX_PLACE_FILE_BYTES, type PlaceData } from './place-data.js';
+import { MAX_PLACE_FILE_BYTES, type PlaceData, type PlaceSource } from './place-data.js';
 
 /** The format's own limit. */
 const MAX_BLOCK_BYTES = 32 * MiB;
@@ -38,7 +38,7 @@ class Message {
   }
 
   texts(field: number): string[] {
-    return this.all(field).map((bytes) => Buffer.from(bytes).toString());
+    return this.all(field).map(decodeUtf8);
   }
 
   packed(field: number): number[] {
@@ -65,14 +65,15 @@ function signed(zigzag: number): number {
 }
 
 export function isOsmPbf(bytes: Uint8Array): boolean {
-  return Buffer.from(bytes.subarray(6, 15)).toString('latin1') === 'OSMHeader';
+  return decodeUtf8(bytes.subarray(6, 15)) === 'OSMHeader';
 }
 
-export function readOsmPbf(bytes: Uint8Array, file: string): PlaceData {
+export function readOsmPbf(bytes: Uint8Array, source: PlaceSource): PlaceData {
+  const { file } = source;
   const map = new OsmMap(file);
   try {
     if (!isOsmPbf(bytes)) throw new Error('it does not start with an OSMHeader block');
-    for (const [type, block] of blocksOf(bytes, file)) {
+    for (const [type, block] of blocksOf(bytes, source)) {
       if (type === 'OSMData') new Block(block, map).read();
       const unknown =
         type === 'OSMHeader' && block.texts(4).find((feature) => !KNOWN_FEATURES.includes(feature));
@@ -87,7 +88,11 @@ export function readOsmPbf(bytes: Uint8Array, file: string): PlaceData {
   return map.finish();
 }
 
-function* blocksOf(bytes: Uint8Array, file: string): Generator<[type: string | undefined, block: Message]> {
+function* blocksOf(
+  bytes: Uint8Array,
+  { file, inflate }: PlaceSource,
+): Generator<[type: string | undefined, block: Message]> {
+  if (!inflate) throw new InputError('OpenStreetMap PBF cannot be unpacked here; use .osm XML', { file });
   let at = 0;
   let unpackedBytes = 0;
   const take = (length: number): Uint8Array => {
@@ -96,10 +101,11 @@ function* blocksOf(bytes: Uint8Array, file: string): Generator<[type: string | u
     return bytes.subarray(at - length, at);
   };
   while (at < bytes.length) {
-    const header = new Message(take(Buffer.from(take(LENGTH_BYTES)).readUInt32BE()));
+    const headerBytes = take(LENGTH_BYTES).reduce((length, byte) => length * 256 + byte, 0);
+    const header = new Message(take(headerBytes));
     const blob = new Message(take(header.number(3)));
     const [[raw], [deflated]] = [blob.all(1), blob.all(3)];
-    const data = raw ?? (deflated && inflateSync(deflated, { maxOutputLength: MAX_BLOCK_BYTES }));
+    const data = raw ?? (deflated && inflate(deflated, MAX_BLOCK_BYTES));
     if (!data) throw new Error('a block is not packed with zlib');
     unpackedBytes += data.length;
     if (unpackedBytes > MAX_PLACE_FILE_BYTES) {

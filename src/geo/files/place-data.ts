@@ -13,6 +13,8 @@ export interface PlaceSource {
   readonly file: string;
   /** Told of records that were left out, such as rows with no position. */
   readonly onProblem?: (problem: InputError) => void;
+  /** The platform's zlib, which OpenStreetMap PBF needs. It throws rather than give over `maxBytes`. */
+  readonly inflate?: (bytes: Uint8Array, maxBytes: number) => Uint8Array;
 }
 
 /** Everything is held in memory, at about a kilobyte for each place. */

@@ -1,3 +1,4 @@
+import { extensionOf } from '../../formats/file-name.js';
 import { decodeText } from '../../formats/text-file.js';
 import { InputError } from '../../model/errors.js';
 import { readGeoJson } from './geojson.js';
@@ -7,10 +8,6 @@ import type { PlaceData, PlaceSource } from './place-data.js';
 import { isPlaceTable, readPlaceTable } from './place-table.js';
 
 const HEAD_CHARACTERS = 4096;
-
-function extensionOf(file: string): string {
-  return /\.(\w+)(\.gz)?$/i.exec(file)?.[1]?.toLowerCase() ?? '';
-}
 
 /** Whether a file is meant to hold places, as against RDF or a plain table. Give it unzipped bytes. */
 export function isPlaceFile(bytes: Uint8Array, file: string): boolean {
@@ -27,7 +24,7 @@ export function isPlaceFile(bytes: Uint8Array, file: string): boolean {
 export function readPlaces(bytes: Uint8Array, source: PlaceSource): PlaceData {
   const { file } = source;
   const extension = extensionOf(file);
-  if (isOsmPbf(bytes) || extension === 'pbf') return readOsmPbf(bytes, file);
+  if (isOsmPbf(bytes) || extension === 'pbf') return readOsmPbf(bytes, source);
   const text = decodeText(bytes, file);
   const first = /\S/.exec(text)?.[0];
   if (first === undefined) throw new InputError('the file is empty; it needs at least one place', { file });

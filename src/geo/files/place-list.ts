@@ -1,8 +1,9 @@
-import { basename } from 'node:path';
+import { fileNameOf } from '../../formats/file-name.js';
 import { InputError, LimitError } from '../../model/errors.js';
 import type { Point } from '../../model/place.js';
 import { normalName } from '../../model/query.js';
 import { DP } from '../../model/terms.js';
+import { decodeUtf8, encodeUtf8 } from '../../util/bytes.js';
 import type { Outline } from '../outline.js';
 import type { Place } from '../places.js';
 import type { Description } from './fields.js';
@@ -18,7 +19,7 @@ export class PlaceList {
   private firstSkipped = '';
 
   constructor(private readonly source: PlaceSource) {
-    const stem = basename(source.file).replace(/(\.\w+)?(\.gz)?$/i, '');
+    const stem = fileNameOf(source.file).replace(/(\.\w+)?(\.gz)?$/i, '');
     this.namespace = `${DP}place:${escaped(stem)}:`;
     const plural = normalName(stem);
     const singular = plural.replace(/ies$/, 'y').replace(/([^su])s$/, '$1');
@@ -63,5 +64,5 @@ export class PlaceList {
 
 function escaped(text: string): string {
   // Going through bytes replaces a lone surrogate, which cannot be escaped.
-  return /^[\w.-]*$/.test(text) ? text : encodeURIComponent(Buffer.from(text).toString());
+  return /^[\w.-]*$/.test(text) ? text : encodeURIComponent(decodeUtf8(encodeUtf8(text)));
 }

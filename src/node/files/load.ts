@@ -7,7 +7,7 @@ import type { Profile } from '../../profile/model.js';
 import { checkProfile, PROFILE_BYTES, refusalOf } from '../../profile/read.js';
 import { RULE_FILE_BYTES } from '../../rules/rule-file.js';
 import { RuleSet } from '../../rules/rule-set.js';
-import { readBytes, readText } from './read.js';
+import { inflate, readBytes, readText } from './read.js';
 
 export async function loadProfile(file: string): Promise<Profile> {
   const { profile, problems } = await checkProfile(await readText(file, PROFILE_BYTES), file);
@@ -23,7 +23,7 @@ export async function loadRules(files: readonly string[]): Promise<RuleSet> {
 }
 
 export async function loadPlaceFile(file: string, onProblem?: PlaceSource['onProblem']): Promise<PlaceData> {
-  return readPlaces(await readBytes(file, MAX_PLACE_FILE_BYTES), { file, onProblem });
+  return readPlaces(await readBytes(file, MAX_PLACE_FILE_BYTES), { file, onProblem, inflate });
 }
 
 export async function loadTrack(file: string): Promise<Fix[]> {

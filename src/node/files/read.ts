@@ -1,6 +1,6 @@
 import { createReadStream } from 'node:fs';
 import { promisify } from 'node:util';
-import { gunzip } from 'node:zlib';
+import { gunzip, inflateSync } from 'node:zlib';
 import { decodeText } from '../../formats/text-file.js';
 import { formatBytes } from '../../formats/units.js';
 import { InputError, LimitError, messageOf } from '../../model/errors.js';
@@ -39,4 +39,8 @@ export async function readBytes(file: string, maxBytes: number): Promise<Buffer>
 
 export async function readText(file: string, maxBytes: number): Promise<string> {
   return decodeText(await readBytes(file, maxBytes), file);
+}
+
+export function inflate(bytes: Uint8Array, maxBytes: number): Uint8Array {
+  return inflateSync(bytes, { maxOutputLength: maxBytes });
 }

@@ -8,7 +8,7 @@ import type { PlaceProviderOptions } from '../../provider/place-provider.js';
 import { RdfProvider } from '../../provider/rdf-provider.js';
 import { tableNamespace, tableQuads } from '../../provider/table-quads.js';
 import { DAY_MS } from '../../util/clock.js';
-import { readBytes } from '../files/read.js';
+import { inflate, readBytes } from '../files/read.js';
 import { reloadingProvider } from './reloading-provider.js';
 
 /** Long enough to outlast the provider's leaving and a night with the laptop off. */
@@ -31,7 +31,7 @@ export function openProvider(file: string, options: OpenProviderOptions = {}): P
     const bytes = await readBytes(file, mediaType ? MAX_MEDIA_BYTES : MAX_PLACE_FILE_BYTES);
     if (bytes.length === 0) throw new InputError('the file is empty', { file });
     if (mediaType) return new RdfProvider(mediaQuads(bytes, file, mediaType), { ttlMs });
-    if (isPlaceFile(bytes, file)) return placeProviderOf(bytes, file, { ttlMs, scheme, onProblem });
+    if (isPlaceFile(bytes, file)) return placeProviderOf(bytes, file, { ttlMs, scheme, onProblem, inflate });
     const text = decodeText(bytes, file);
     if (!TABLE.test(file)) {
       const { quads, prefixes } = await readRdf(text, { file });

@@ -1,5 +1,6 @@
-import { createHash } from 'node:crypto';
+import { sha256 } from '@noble/hashes/sha2.js';
 import { literal, type Term } from '../../model/terms.js';
+import { encodeUtf8, toBase64Url } from '../../util/bytes.js';
 import { DAY_MS } from '../../util/clock.js';
 import type { Property } from '../vocabulary.js';
 import { formatWall } from '../wall-time.js';
@@ -48,7 +49,7 @@ function times(moments: readonly { wall: number; wholeDay: boolean }[]): Term[] 
 }
 
 export function keyOf({ id }: CalendarEntry): string {
-  return createHash('sha256').update(id).digest('base64url').slice(0, 12);
+  return toBase64Url(sha256(encodeUtf8(id))).slice(0, 12);
 }
 
 /** 32-bit FNV-1a: enough to notice an edit, and far cheaper than SHA-256 on texts this short. */
