@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { assignCarriers, carried } from '../../src/lab/trace/carry.js';
+import { assignCarriers, carried } from '../../src/lab/trace/carriers.js';
 import { readContacts } from '../../src/lab/trace/contacts.js';
 import { fileWith, runsOf, sizes } from './files.js';
 

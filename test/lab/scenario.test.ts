@@ -1,6 +1,6 @@
 import { DateTime } from 'luxon';
 import { expect, test } from 'vitest';
-import { cast } from '../../src/lab/scenario/cast.js';
+import { cast } from '../../src/lab/scenario/generate-workload.js';
 import { loadScenario } from '../../src/lab/scenario/load.js';
 import { Schedule } from '../../src/profile/schedule.js';
 import { fileWith, runsOf } from './files.js';

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { DEFAULT_POLICY, policyNamed } from '../../cache/policies/registry.js';
 import { formatBytes, parseBytes } from '../../formats/units.js';
 import { DEFAULT_SEED } from '../../lab/compare/options.js';
-import { cast } from '../../lab/scenario/cast.js';
+import { cast } from '../../lab/scenario/generate-workload.js';
 import { DEFAULT_SCENARIO, loadScenario, type Scenario } from '../../lab/scenario/load.js';
 import { SWARM_LIMITS } from '../../lab/swarm/limits.js';
 import { type Outcome, Swarm } from '../../lab/swarm/swarm.js';

@@ -1,10 +1,10 @@
 import { Duration } from 'luxon';
 import { formatBytes } from '../../formats/units.js';
 import type { Scenario } from '../scenario/load.js';
-import { BELADY, type Variant } from '../simulator/player.js';
+import { BELADY, type Variant } from '../simulator/simulated-user.js';
 import { BYTES_PER_SECOND, MEAN_ANSWER_BYTES, PROVIDER_LATENCIES_MS } from '../trace/answers.js';
-import type { Carriers } from '../trace/carry.js';
-import { type ReplayModel, USER_LATENCY_MS } from '../trace/script.js';
+import type { Carriers } from '../trace/carriers.js';
+import { type ReplayModel, USER_LATENCY_MS } from '../trace/trace-workload.js';
 import type { Trace } from '../trace/trace.js';
 import type { CompareOptions } from './options.js';
 

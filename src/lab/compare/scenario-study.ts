@@ -1,10 +1,10 @@
 import { curvesOf } from '../report/curves.js';
 import type { Report } from '../report/report.js';
-import { cast } from '../scenario/cast.js';
+import { cast } from '../scenario/generate-workload.js';
 import type { ScenarioDocument } from '../scenario/document.js';
 import { loadScenario, type Scenario } from '../scenario/load.js';
 import { GROUP_SIZE } from '../simulator/topology.js';
-import { assignCarriers } from '../trace/carry.js';
+import { assignCarriers } from '../trace/carriers.js';
 import { readContacts } from '../trace/contacts.js';
 import { batchesOf, byVariant, poolFor } from './batches.js';
 import { commonNotes, counted, scenarioNotes } from './notes.js';

@@ -1,12 +1,12 @@
 import type { Provider } from '../../model/provider.js';
-import { cast } from '../scenario/cast.js';
+import { cast } from '../scenario/generate-workload.js';
 import { loadScenario, type Overrides, type Scenario } from '../scenario/load.js';
-import type { Variant } from '../simulator/player.js';
-import { type Script, warmUpCount } from '../simulator/script.js';
+import type { Variant } from '../simulator/simulated-user.js';
+import { type Script, warmUpCount } from '../simulator/workload.js';
 import { simulate } from '../simulator/simulate.js';
 import { sumTallies, type Tally } from '../simulator/tally.js';
 import { GROUP_SIZE } from '../simulator/topology.js';
-import { type Carriers, carried } from '../trace/carry.js';
+import { type Carriers, carried } from '../trace/carriers.js';
 import type { Task } from './pool.js';
 
 export interface ScenarioJob {

@@ -1,10 +1,10 @@
 import { Query } from '../../model/query.js';
-import type { Variant } from '../simulator/player.js';
+import type { Variant } from '../simulator/simulated-user.js';
 import { simulate } from '../simulator/simulate.js';
 import type { Tally } from '../simulator/tally.js';
 import { TraceAnswers } from '../trace/answers.js';
-import { type Carriers, carried } from '../trace/carry.js';
-import { type ReplayModel, traceScript } from '../trace/script.js';
+import { type Carriers, carried } from '../trace/carriers.js';
+import { type ReplayModel, traceScript } from '../trace/trace-workload.js';
 import type { TraceUser } from '../trace/trace.js';
 import type { Task } from './pool.js';
 

@@ -1,7 +1,7 @@
 import { policyNamed } from '../../cache/policies/registry.js';
 import { InputError } from '../../model/errors.js';
 import { didYouMean } from '../../util/text.js';
-import { BELADY, type Variant } from '../simulator/player.js';
+import { BELADY, type Variant } from '../simulator/simulated-user.js';
 import type { Tally } from '../simulator/tally.js';
 import type { CompareOptions, Size } from './options.js';
 import { type Run, runOf } from './run.js';

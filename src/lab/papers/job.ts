@@ -2,10 +2,10 @@ import { Memo } from '../../geo/memo.js';
 import type { Provider } from '../../model/provider.js';
 import type { Task } from '../compare/pool.js';
 import type { Tally } from '../simulator/tally.js';
-import { type Performance, play } from './play.js';
+import { type Performance, play } from './trial.js';
 import type { Contender, Experiment, Setup } from './schema.js';
-import { type Files, loadSources, STAGES } from './stages/index.js';
-import type { Sources, Stage } from './stages/stage.js';
+import { type Files, loadSources, STAGES } from './environments/index.js';
+import type { Sources, Stage } from './environments/environment.js';
 import { stepsOf } from './steps.js';
 
 /** One contender, in one set-up, with one seed. */

@@ -4,7 +4,7 @@ import type { Query } from '../../model/query.js';
 import { SECOND_MS } from '../../util/clock.js';
 import { randomFor } from '../simulator/random.js';
 import type { Setup } from './schema.js';
-import type { Stage } from './stages/stage.js';
+import type { Stage } from './environments/environment.js';
 
 /** The client is somewhere, and perhaps asks for something. */
 export interface Step {

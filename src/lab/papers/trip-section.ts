@@ -8,7 +8,7 @@ import { textOf } from '../../model/terms.js';
 import type { Section } from '../report/report.js';
 import type { Staged } from './job.js';
 import type { TripMap } from './map.js';
-import { play } from './play.js';
+import { play } from './trial.js';
 import type { Step } from './steps.js';
 
 /** A longer trip is drawn up to here; more would only be a blot. */

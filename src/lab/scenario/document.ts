@@ -7,7 +7,7 @@ import { MiB } from '../../model/limits.js';
 import { readText } from '../../node/files/read.js';
 import { packagePath } from '../../node/paths.js';
 import { didYouMean } from '../../util/text.js';
-import { explainIssue, type Path } from './issues.js';
+import { explainIssue, type Path } from './schema-errors.js';
 
 export const MAX_SCENARIO_BYTES = MiB;
 

@@ -13,7 +13,7 @@ import { DAY_MS } from '../../util/clock.js';
 import { type CompareOptions, SCENARIO_LIMITS, type Size } from '../compare/options.js';
 import { Catalogue } from './catalogue.js';
 import { readDocument, type ScenarioDocument } from './document.js';
-import type { Path } from './issues.js';
+import type { Path } from './schema-errors.js';
 import { type PeerFields, type ScenarioFile, scenarioSchema } from './schema.js';
 
 export const DEFAULT_SCENARIO = 'town';

@@ -2,7 +2,7 @@ import { activityNamed, queryOf } from '../../agent/context/needs.js';
 import type { Query } from '../../model/query.js';
 import type { Occurrence, Profile } from '../../profile/model.js';
 import { Schedule } from '../../profile/schedule.js';
-import type { Period } from '../simulator/script.js';
+import type { Period } from '../simulator/workload.js';
 import type { Catalogue } from './catalogue.js';
 
 /** What one activity makes its owner ask for. */

@@ -1,5 +1,5 @@
 import type { Random } from './random.js';
-import type { Period } from './script.js';
+import type { Period } from './workload.js';
 
 /**
  * Spells of about `spellMs` that cover `share` of the time. Time is cut into periods of random length with one

@@ -1,6 +1,6 @@
 import { SimulatedClock } from '../../util/simulated-clock.js';
-import { Player, type Variant } from './player.js';
-import type { Script } from './script.js';
+import { Player, type Variant } from './simulated-user.js';
+import type { Script } from './workload.js';
 import type { Tally } from './tally.js';
 import { ModelledWorld } from './world.js';
 

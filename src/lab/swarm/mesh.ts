@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type LiveNetwork, startNetwork } from '../../peers/libp2p/network.js';
 import { SECOND_MS } from '../../util/clock.js';
-import type { Period } from '../simulator/script.js';
+import type { Period } from '../simulator/workload.js';
 import type { SwarmClock } from './swarm-clock.js';
 
 /** Each agent links to this many agents on either side of it: in a small swarm, to all. */

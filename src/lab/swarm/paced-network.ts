@@ -2,7 +2,7 @@ import type { Fetched } from '../../model/answer.js';
 import type { FetchOptions, Network, Push, Responder } from '../../model/network.js';
 import type { Query } from '../../model/query.js';
 import { type Cancel, SECOND_MS } from '../../util/clock.js';
-import type { LinkModel } from '../simulator/script.js';
+import type { LinkModel } from '../simulator/workload.js';
 import type { SharedFetches } from './shared-fetches.js';
 import type { SwarmClock } from './swarm-clock.js';
 

@@ -4,7 +4,7 @@ import { CATEGORY, normalName, type Query } from '../../model/query.js';
 import { DP, literal, type Quad, SCHEMA, WGS84 } from '../../model/terms.js';
 import { ANY_TOPIC } from '../../model/topics.js';
 import { type Random, randomFor } from '../simulator/random.js';
-import type { ProviderPart } from '../simulator/script.js';
+import type { ProviderPart } from '../simulator/workload.js';
 import { type Item, type TraceUser, VENUE } from './trace.js';
 
 /** Each venue is held by one of four providers, with these shares of a round trip. */

@@ -5,7 +5,7 @@ import { MiB } from '../../model/limits.js';
 import { readText } from '../../node/files/read.js';
 import { SECOND_MS } from '../../util/clock.js';
 import { within } from '../simulator/outages.js';
-import type { ContactChange, Period } from '../simulator/script.js';
+import type { ContactChange, Period } from '../simulator/workload.js';
 import { compareIds } from './trace.js';
 
 export const MAX_CONTACT_BYTES = 64 * MiB;

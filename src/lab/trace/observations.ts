@@ -1,5 +1,5 @@
 import { type Observation, observationOf } from '../../profile/learn.js';
-import type { ScriptedRequest } from '../simulator/script.js';
+import type { ScriptedRequest } from '../simulator/workload.js';
 
 /** An exported history joins the activities that ran together with this. */
 export const ACTIVITY_SEPARATOR = '|';

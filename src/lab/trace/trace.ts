@@ -1,5 +1,5 @@
 import { DP } from '../../model/terms.js';
-import type { ScriptedRequest } from '../simulator/script.js';
+import type { ScriptedRequest } from '../simulator/workload.js';
 
 /** The namespace of a trace's venues and keys. */
 export const VENUE = `${DP}venue:`;

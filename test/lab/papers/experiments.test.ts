@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { narrow } from '../../../src/cache/containment.js';
 import { performanceOf } from '../../../src/lab/papers/job.js';
-import { play } from '../../../src/lab/papers/play.js';
+import { play } from '../../../src/lab/papers/trial.js';
 import { DEFAULT_SETUP, experimentSchema } from '../../../src/lab/papers/schema.js';
 import { bundledScenarios, readDocument } from '../../../src/lab/scenario/document.js';
 import { daypack, scratch } from '../../support/cli.js';

@@ -1,6 +1,6 @@
 import { expect, it, onTestFinished } from 'vitest';
 import { runOf } from '../../../src/lab/compare/run.js';
-import { cast } from '../../../src/lab/scenario/cast.js';
+import { cast } from '../../../src/lab/scenario/generate-workload.js';
 import { DEFAULT_SCENARIO, loadScenario } from '../../../src/lab/scenario/load.js';
 import { simulate } from '../../../src/lab/simulator/simulate.js';
 import { Swarm } from '../../../src/lab/swarm/swarm.js';

@@ -1,8 +1,8 @@
 import { randomDirection } from '../../../geo/movement/open-ground.js';
 import { randomFor, zipf } from '../../simulator/random.js';
-import { groundOf } from './ground.js';
-import { Items } from './items.js';
-import type { Brief, Stage } from './stage.js';
+import { groundOf } from './terrain.js';
+import { Items } from './item-database.js';
+import type { Brief, Stage } from './environment.js';
 
 /** The model of Zheng, Xu and Lee (2002): Voronoi cells in a rectangle whose edges wrap round. */
 export function openGround(brief: Brief): Stage {

@@ -3,11 +3,11 @@ import type { Profile } from '../../profile/model.js';
 import { DEFAULT_SEED } from '../compare/options.js';
 import { randomOutages, within } from '../simulator/outages.js';
 import { randomFor } from '../simulator/random.js';
-import type { AgentPart, Part, Period, Script, ScriptedRequest } from '../simulator/script.js';
+import type { AgentPart, Part, Period, Script, ScriptedRequest } from '../simulator/workload.js';
 import type { Scenario } from './load.js';
 import { Routine } from './routine.js';
 import type { PeerFields } from './schema.js';
-import { Workload } from './workload.js';
+import { Workload } from './request-generator.js';
 
 /** Draws the requests and outages of one run. Equal seeds give equal scripts. */
 export function cast(scenario: Scenario, seed: string = DEFAULT_SEED): Script {

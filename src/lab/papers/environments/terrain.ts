@@ -4,8 +4,8 @@ import type { Place } from '../../../geo/places.js';
 import { InputError } from '../../../model/errors.js';
 import type { Point } from '../../../model/place.js';
 import { randomFor, shuffled } from '../../simulator/random.js';
-import { placesAt } from './items.js';
-import type { Brief } from './stage.js';
+import { placesAt } from './item-database.js';
+import type { Brief } from './environment.js';
 
 /** Made-up ground has to lie somewhere. */
 export const NOWHERE: Point = { lat: 0, lon: 0 };

@@ -5,8 +5,8 @@ import { RoadNetwork, type Segment } from '../../../geo/roads/road-network.js';
 import { InputError } from '../../../model/errors.js';
 import type { Point } from '../../../model/place.js';
 import { type Random, randomFor, weighted } from '../../simulator/random.js';
-import { sizeText } from './ground.js';
-import type { Brief } from './stage.js';
+import { sizeText } from './terrain.js';
+import type { Brief } from './environment.js';
 
 const STREETS = 30;
 const MISSING_SHARE = 0.25;

@@ -7,7 +7,7 @@ import { parseQuery, type Query } from '../../../model/query.js';
 import { ANY_TOPIC } from '../../../model/topics.js';
 import { PlaceProvider } from '../../../provider/place-provider.js';
 import { randomFor } from '../../simulator/random.js';
-import type { Brief } from './stage.js';
+import type { Brief } from './environment.js';
 
 const CATEGORY = 'site';
 const TOPICS = new Set([ANY_TOPIC]);

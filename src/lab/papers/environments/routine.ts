@@ -3,9 +3,9 @@ import { type Fix, travel } from '../../../geo/movement/path.js';
 import { SiteIndex } from '../../../geo/site-index.js';
 import type { Point } from '../../../model/place.js';
 import { type Random, randomFor, shuffled, zipf } from '../../simulator/random.js';
-import { groundOf } from './ground.js';
-import { Items } from './items.js';
-import type { Brief, Stage } from './stage.js';
+import { groundOf } from './terrain.js';
+import { Items } from './item-database.js';
+import type { Brief, Stage } from './environment.js';
 
 const HABITUAL_TRIPS = 5;
 const PLACES_PER_TRIP = 4;

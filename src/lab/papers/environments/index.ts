@@ -3,7 +3,7 @@ import type { Experiment } from '../schema.js';
 import { openGround } from './open-ground.js';
 import { onRoads } from './roads.js';
 import { routine } from './routine.js';
-import type { Brief, Sources, Stage } from './stage.js';
+import type { Brief, Sources, Stage } from './environment.js';
 import { trip } from './trip.js';
 
 export const STAGES: Readonly<Record<Experiment['experiment'], (brief: Brief) => Stage>> = {

@@ -1,9 +1,9 @@
 import { roadCruise } from '../../../geo/movement/on-roads.js';
 import { Rectangle } from '../../../geo/movement/rectangle.js';
 import { randomFor, zipf } from '../../simulator/random.js';
-import { NOWHERE } from './ground.js';
-import { Items, placesAt } from './items.js';
-import type { Brief, Stage } from './stage.js';
+import { NOWHERE } from './terrain.js';
+import { Items, placesAt } from './item-database.js';
+import type { Brief, Stage } from './environment.js';
 import { pointsOnRoads, roadsOf } from './town.js';
 
 /** The model of Jane et al. (2008): network Voronoi cells of random points on a street map. */

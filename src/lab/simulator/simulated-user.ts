@@ -5,7 +5,7 @@ import { Belady } from '../../cache/policies/belady.js';
 import { NoProviderError } from '../../model/errors.js';
 import type { Network } from '../../model/network.js';
 import type { Clock } from '../../util/clock.js';
-import type { AgentPart, Script, ScriptedRequest } from './script.js';
+import type { AgentPart, Script, ScriptedRequest } from './workload.js';
 import { countTurnaround, type Tally, type Turnarounds } from './tally.js';
 
 /** The clairvoyant policy. It needs a script to read the future from, so it is not in the registry. */

@@ -1,6 +1,6 @@
 import { InputError } from '../../model/errors.js';
 import { DAY_MS } from '../../util/clock.js';
-import type { ContactChange, Period, Script } from '../simulator/script.js';
+import type { ContactChange, Period, Script } from '../simulator/workload.js';
 import type { Contacts } from './contacts.js';
 import { compareIds } from './trace.js';
 

@@ -1,6 +1,6 @@
 import type { Query } from '../../model/query.js';
 import { type Random, shuffled, weighted, zipf } from '../simulator/random.js';
-import type { Period, ScriptedRequest } from '../simulator/script.js';
+import type { Period, ScriptedRequest } from '../simulator/workload.js';
 import type { Role } from './load.js';
 import type { Errand, Menu, Routine } from './routine.js';
 

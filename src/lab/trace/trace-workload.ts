@@ -4,7 +4,7 @@ import { RuleSet } from '../../rules/rule-set.js';
 import { HOUR_MS, SECOND_MS } from '../../util/clock.js';
 import { randomOutages } from '../simulator/outages.js';
 import { randomFor } from '../simulator/random.js';
-import { type AgentPart, type Period, type Script, warmUpCount } from '../simulator/script.js';
+import { type AgentPart, type Period, type Script, warmUpCount } from '../simulator/workload.js';
 import { type AnswerModel, BYTES_PER_SECOND, type TraceAnswers } from './answers.js';
 import { observationsOf } from './observations.js';
 import type { TraceRow, TraceUser } from './trace.js';

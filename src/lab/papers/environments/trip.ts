@@ -12,9 +12,9 @@ import { parseQuery } from '../../../model/query.js';
 import { PlaceProvider } from '../../../provider/place-provider.js';
 import { randomFor } from '../../simulator/random.js';
 import type { Ask } from '../schema.js';
-import { NOWHERE } from './ground.js';
-import { placesAt } from './items.js';
-import type { Brief, Stage } from './stage.js';
+import { NOWHERE } from './terrain.js';
+import { placesAt } from './item-database.js';
+import type { Brief, Stage } from './environment.js';
 import { pointsOnRoads, roadsOf } from './town.js';
 
 const TRACK_MARGIN_METRES = 300;
