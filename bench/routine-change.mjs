@@ -7,7 +7,9 @@ import { importTs } from './support/import-ts.mjs';
 
 const { liveThroughChange } = await importTs(new URL('./support/routine-change.ts', import.meta.url));
 
-const [PEOPLE, daysBefore, daysAfter] = [20, 14, 28];
+const PEOPLE = 20;
+const daysBefore = 14;
+const daysAfter = 28;
 const byProfile = { policy: 'semantic', prefetch: ['needs'] };
 const AGENTS = {
   learning: { ...byProfile, learn: true },

@@ -79,7 +79,8 @@ export function showFrames(observer: Observer, terminal: NodeJS.WriteStream): Ca
 export function showLines(observer: Observer, write: (line: string) => void): Cancel {
   const { clock } = observer.source;
   const moves = new Map<string, Move[]>();
-  let [since, wereAway] = [clock.now(), ''];
+  let since = clock.now();
+  let wereAway = '';
   const report = (): void => {
     const { now, zone, peers, days } = observer.overview();
     const time = timeWriter(zone, 'short')(now);

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { assignCarriers, carried } from '../../src/lab/trace/carriers.js';
+import { assignCarriers, withContacts } from '../../src/lab/trace/carriers.js';
 import { readContacts } from '../../src/lab/trace/contacts.js';
 import { fileWith, runsOf, sizes } from './files.js';
 
@@ -48,8 +48,8 @@ test('agents are matched by name where they can be, and else in order', async ()
 
 test('contacts on another clock start with the run and repeat each day', async () => {
   const start = Date.UTC(2025, 0, 1);
-  const script = { start, end: start + 1.5 * 86_400_000, providers: [], agents: [] };
-  const { contacts } = carried(script, assignCarriers(await read('40 1 2\n'), ['x'], 1));
+  const workload = { start, end: start + 1.5 * 86_400_000, providers: [], agents: [] };
+  const { contacts } = withContacts(workload, assignCarriers(await read('40 1 2\n'), ['x'], 1));
   expect([...contacts].map(({ at }) => (at - start) / 1000)).toEqual([20, 40, 86_420, 86_440]);
 });
 

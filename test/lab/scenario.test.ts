@@ -1,6 +1,6 @@
 import { DateTime } from 'luxon';
 import { expect, test } from 'vitest';
-import { cast } from '../../src/lab/scenario/generate-workload.js';
+import { generateWorkload } from '../../src/lab/scenario/generate-workload.js';
 import { loadScenario } from '../../src/lab/scenario/load.js';
 import { Schedule } from '../../src/profile/schedule.js';
 import { fileWith, runsOf } from './files.js';
@@ -10,7 +10,7 @@ const SMALL = `${PROVIDERS}agents:\n  - profile: student\n`;
 const load = (text, overrides) => loadScenario(fileWith('s.yaml', text), overrides);
 
 test('on paper-day each person makes 68 requests inside their slots, twice', async () => {
-  for (const { requests, profile } of cast(await loadScenario('paper-day')).agents) {
+  for (const { requests, profile } of generateWorkload(await loadScenario('paper-day')).agents) {
     expect(requests).toHaveLength(136);
     expect(requests.slice(68)).toEqual(
       requests.slice(0, 68).map(({ at, query }) => ({ at: at + 86_400_000, query })),
@@ -20,9 +20,9 @@ test('on paper-day each person makes 68 requests inside their slots, twice', asy
   }
 });
 
-test('a seed fixes the script, and more agents leave the others as they were', async () => {
+test('a seed fixes the workload, and more agents leave the others as they were', async () => {
   const drawn = async (seed, agents) =>
-    cast(await loadScenario('town', { agents }), seed)
+    generateWorkload(await loadScenario('town', { agents }), seed)
       .agents.slice(0, 3)
       .map(({ requests, outages }) => ({ requests, outages }));
   const first = await drawn('7', 3);
@@ -32,7 +32,7 @@ test('a seed fixes the script, and more agents leave the others as they were', a
 
 test('an overnight outage keeps its hours when the clocks change', async () => {
   const text = `zone: Europe/Berlin\nstart: 2025-03-29T00:00\ndays: 2\n${SMALL}    outages: [{ from: "22:00", to: "06:00" }]\n`;
-  const { outages } = cast(await load(text)).agents[0];
+  const { outages } = generateWorkload(await load(text)).agents[0];
   const local = (at) => DateTime.fromMillis(at, { zone: 'Europe/Berlin' }).toFormat('dd HH:mm');
   expect(outages.map(({ start, end }) => `${local(start)} to ${local(end)}`)).toEqual([
     '29 00:00 to 29 06:00',
@@ -77,10 +77,10 @@ test('on paper-day semantic leads LRU and Hybrid in hit ratio and turnaround at 
   const own = runs.filter(({ policy }) => policy === 'semantic');
   expect(own).toHaveLength(5);
   for (const semantic of own) {
-    for (const rival of runs.filter((run) => run !== semantic && run.cacheBytes === semantic.cacheBytes)) {
-      expect(rival.evictions).toBeGreaterThan(0);
-      expect(semantic.hitRatio).toBeGreaterThan(rival.hitRatio);
-      expect(semantic.meanTurnaroundMs).toBeLessThan(rival.meanTurnaroundMs);
+    for (const baseline of runs.filter((run) => run !== semantic && run.cacheBytes === semantic.cacheBytes)) {
+      expect(baseline.evictions).toBeGreaterThan(0);
+      expect(semantic.hitRatio).toBeGreaterThan(baseline.hitRatio);
+      expect(semantic.meanTurnaroundMs).toBeLessThan(baseline.meanTurnaroundMs);
     }
   }
 });

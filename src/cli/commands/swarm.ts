@@ -2,10 +2,10 @@ import type { Command } from 'commander';
 import { DEFAULT_POLICY, policyNamed } from '../../cache/policies/registry.js';
 import { formatBytes, parseBytes } from '../../formats/units.js';
 import { DEFAULT_SEED } from '../../lab/compare/options.js';
-import { cast } from '../../lab/scenario/generate-workload.js';
+import { generateWorkload } from '../../lab/scenario/generate-workload.js';
 import { DEFAULT_SCENARIO, loadScenario, type Scenario } from '../../lab/scenario/load.js';
 import { SWARM_LIMITS } from '../../lab/swarm/limits.js';
-import { type Outcome, Swarm } from '../../lab/swarm/swarm.js';
+import { Swarm, type SwarmResult } from '../../lab/swarm/swarm.js';
 import { SWARM_METHOD } from '../../lab/swarm/swarm-source.js';
 import { SwarmView } from '../../lab/swarm/swarm-view.js';
 import { LimitError } from '../../model/errors.js';
@@ -19,8 +19,8 @@ import { formatRuns } from '../run-table.js';
 import { showFrames, showLines } from '../swarm-display.js';
 
 /** How long a run takes unless a speed is given, and the speed below which a short one is not slowed. */
-const RUN_MS = 40 * SECOND_MS;
-const USUAL_SPEED = 1800;
+const DEFAULT_RUN_MS = 40 * SECOND_MS;
+const MIN_DEFAULT_SPEED = 1800;
 const MAX_PROBLEMS = 5;
 
 interface Flags {
@@ -46,7 +46,7 @@ export function define(command: Command): void {
     .option('--days <d>', 'how many days to play', numberFlag(0.001, 366))
     .option(
       '--speed <x>',
-      `times real time (default: the run in ${RUN_MS / SECOND_MS} s or less)`,
+      `times real time (default: the run in ${DEFAULT_RUN_MS / SECOND_MS} s or less)`,
       numberFlag(slowest, fastest),
     )
     .option('--policy <name>', 'the eviction policy', DEFAULT_POLICY)
@@ -72,11 +72,13 @@ async function run(source: string, flags: Flags): Promise<void> {
       `a live swarm has at most ${SWARM_LIMITS.agents} agents and as many providers; give --agents, or use "daypack compare"`,
     );
   }
-  const swarm = new Swarm(cast(scenario, flags.seed), {
+  const swarm = new Swarm(generateWorkload(scenario, flags.seed), {
     policy: flags.policy,
     prefetch: flags.prefetch,
     cacheBytes: flags.cacheSize ?? scenario.cacheBytes,
-    speed: flags.speed ?? Math.max(USUAL_SPEED, Math.round((scenario.end - scenario.start) / RUN_MS)),
+    speed:
+      flags.speed ??
+      Math.max(MIN_DEFAULT_SPEED, Math.round((scenario.end - scenario.start) / DEFAULT_RUN_MS)),
     listen: flags.listen,
     peers: flags.peer,
   });
@@ -98,11 +100,11 @@ async function run(source: string, flags: Flags): Promise<void> {
     if (isOnTerminal && flags.open) openInBrowser(server.url);
 
     const hide = isOnTerminal ? showFrames(view.observer, process.stdout) : showLines(view.observer, say);
-    const outcome = await swarm.play(stopping.signal).finally(hide);
+    const result = await swarm.run(stopping.signal).finally(hide);
     for (const problem of problems) warn(`daypack: ${printable(problem)}`);
-    if (flags.json) printJson(outcome);
-    else print(report(outcome));
-    if (isOnTerminal) await linger(view, stopping.signal);
+    if (flags.json) printJson(result);
+    else print(report(result));
+    if (isOnTerminal) await waitForViewers(view, stopping.signal);
   } finally {
     await server?.close();
     await swarm.stop();
@@ -117,7 +119,7 @@ function heading({ name, agents, providers }: Scenario, { variants, clock }: Swa
   return `${printable(name)}: ${peers} on libp2p, ${formatBytes(variants[0].cacheBytes)} caches, ${pace}. Ctrl-C stops.`;
 }
 
-function report({ totals, baselines, complete, network }: Outcome): string {
+function report({ totals, baselines, complete, network }: SwarmResult): string {
   const elsewhere =
     network.answersFromElsewhere > 0
       ? ` ${network.answersFromElsewhere} answers came from outside this swarm.`
@@ -136,7 +138,7 @@ function report({ totals, baselines, complete, network }: Outcome): string {
 }
 
 /** Stays for as long as somebody has the page open. */
-async function linger(view: SwarmView, signal: AbortSignal): Promise<void> {
+async function waitForViewers(view: SwarmView, signal: AbortSignal): Promise<void> {
   if (signal.aborted || !view.isWatched) return;
   print('The live view is still open. Close it, or press Ctrl-C, to end.');
   await new Promise((resolve) => {

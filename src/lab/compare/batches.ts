@@ -8,7 +8,10 @@ export function poolFor({ threads, onProgress }: PoolOptions, requests: number):
   return { threads: Math.max(1, Math.min(threads, Math.floor(requests / REQUESTS_PER_THREAD))), onProgress };
 }
 
-/** All the variants in one job, which then sets up once, unless that leaves too few jobs to keep the threads busy. */
+/**
+ * Groups the variants into jobs. One job for all of them builds its workload only once; but if that would leave too
+ * few jobs to keep the threads busy, each variant gets its own.
+ */
 export function batchesOf<T>(
   variants: readonly T[],
   jobs: number,

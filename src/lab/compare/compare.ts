@@ -2,14 +2,14 @@ import { InputError } from '../../model/errors.js';
 import type { Report } from '../report/report.js';
 import type { CompareOptions } from './options.js';
 
-export interface Subject {
+export interface CompareInput {
   /** A bundled scenario's name or a file. */
   readonly scenario?: string;
   readonly trace?: string;
 }
 
 /** Runs what `daypack compare` is asked for. Each kind of study is loaded only when it is needed. */
-export async function compare({ scenario, trace }: Subject, options: CompareOptions): Promise<Report> {
+export async function compare({ scenario, trace }: CompareInput, options: CompareOptions): Promise<Report> {
   if (options.providers !== undefined && options.contacts === undefined) {
     throw new InputError('--providers says who in the contacts provides; give --contacts too');
   }

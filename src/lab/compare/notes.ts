@@ -4,16 +4,16 @@ import type { Scenario } from '../scenario/load.js';
 import { BELADY, type Variant } from '../simulator/simulated-user.js';
 import { BYTES_PER_SECOND, MEAN_ANSWER_BYTES, PROVIDER_LATENCIES_MS } from '../trace/answers.js';
 import type { Carriers } from '../trace/carriers.js';
-import { type ReplayModel, USER_LATENCY_MS } from '../trace/trace-workload.js';
 import type { Trace } from '../trace/trace.js';
+import { type ReplayModel, USER_LATENCY_MS } from '../trace/trace-workload.js';
 import type { CompareOptions } from './options.js';
 
 export function counted(count: number, noun: string): string {
   return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
 }
 
-function percent(share: number): string {
-  return `${Number((share * 100).toFixed(1))}%`;
+function percent(fraction: number): string {
+  return `${Number((fraction * 100).toFixed(1))}%`;
 }
 
 function lifetime(ttlMs: number): string {
@@ -21,9 +21,9 @@ function lifetime(ttlMs: number): string {
   return `expire after ${Duration.fromMillis(ttlMs, { locale: 'en-US' }).rescale().toHuman()}`;
 }
 
-function warmUp(share: number, whose: string): string {
-  return share > 0
-    ? `The first ${percent(share)} of each ${whose}'s requests are left out of every count.`
+function warmUp(fraction: number, whose: string): string {
+  return fraction > 0
+    ? `The first ${percent(fraction)} of each ${whose}'s requests are left out of every count.`
     : 'There is no warm-up.';
 }
 
@@ -66,7 +66,7 @@ export function scenarioNotes(
   ];
 }
 
-export interface Study {
+export interface NoteInputs {
   readonly options: CompareOptions;
   readonly variants: readonly Variant[];
   /** What the intervals are taken over, such as "20 seeds". */
@@ -81,7 +81,7 @@ export function commonNotes({
   samples,
   carriers,
   share,
-}: Study): string[] {
+}: NoteInputs): string[] {
   const prefetching = variants.find(({ prefetch }) => prefetch !== false);
   const budget = prefetching?.budget;
   const limit =

@@ -7,13 +7,13 @@ import type { PoolOptions } from './pool.js';
 export const DEFAULT_SEED = '1';
 export const SCENARIO_LIMITS = { agents: 100_000, providers: 200, days: 366, requests: 20_000_000 } as const;
 
-/** A cache size in bytes, or as a share of all that an agent asks for. */
-export type Size = { readonly bytes: number } | { readonly share: number };
+/** A cache size in bytes, or as a fraction of all that an agent asks for. */
+export type CacheSize = { readonly bytes: number } | { readonly fraction: number };
 
 /** What `compare` was asked for. Whatever is left out comes from the scenario or suits the trace. */
 export interface CompareOptions extends PoolOptions {
   readonly policies?: readonly string[];
-  readonly sizes?: readonly Size[];
+  readonly sizes?: readonly CacheSize[];
   readonly prefetch?: 'on' | 'off' | 'both';
   readonly prefetchers?: readonly PrefetcherName[];
   readonly budget?: number;
@@ -38,10 +38,11 @@ export interface CompareOptions extends PoolOptions {
   readonly track?: string;
 }
 
-export function parseSize(text: string): Size {
+export function parseSize(text: string): CacheSize {
   const percent = /^\s*(\d+(?:\.\d+)?|\.\d+)\s*%\s*$/.exec(text)?.[1];
-  const size: Size = percent === undefined ? { bytes: parseBytes(text) } : { share: Number(percent) / 100 };
-  if (('bytes' in size ? size.bytes : size.share) > 0) return size;
+  const size: CacheSize =
+    percent === undefined ? { bytes: parseBytes(text) } : { fraction: Number(percent) / 100 };
+  if (('bytes' in size ? size.bytes : size.fraction) > 0) return size;
   throw new InputError(`a cache of "${text}" holds nothing; give a size above 0`);
 }
 

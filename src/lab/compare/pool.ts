@@ -2,6 +2,8 @@ import { on } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { InputError } from '../../model/errors.js';
 
+const YOUNG_GENERATION_MB = 192;
+
 /** The export `task` of the module at `url`. Jobs and results must survive a structured clone. */
 export interface Task<Job, Result> {
   readonly url: string;
@@ -50,8 +52,8 @@ export async function runJobs<Job, Result>(
     return results;
   }
   const file = new URL('./pool-worker.js', import.meta.url);
-  // With a large nursery, most of a simulation's objects die before they are ever copied.
-  const options = { workerData: task.url, resourceLimits: { maxYoungGenerationSizeMb: 192 } };
+  // With a large young generation, most of a simulation's objects die before the collector has to copy them.
+  const options = { workerData: task.url, resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB } };
   const workers = Array.from({ length: count }, () => new Worker(file, options));
   try {
     await Promise.all(

@@ -1,4 +1,4 @@
-import { percentileMs, sumTallies, type Tally, waitingOf } from '../simulator/tally.js';
+import { percentileMs, sumTallies, type Tally, totalTurnaround } from '../simulator/tally.js';
 import { type Interval, ratioInterval } from './interval.js';
 
 export interface RunLabel {
@@ -38,9 +38,9 @@ export function ratio(numerator: number, denominator: number): number {
 export function runOf({ policy, prefetch, cacheBytes }: RunLabel, tallies: readonly Tally[]): Run {
   const total = sumTallies(tallies);
   const { stats } = total;
-  const perRequest = (name: 'hits' | 'answered' | 'bytesFetched', most = Infinity): Interval | null => {
+  const perRequest = (name: 'hits' | 'answered' | 'bytesFetched', max = Infinity): Interval | null => {
     const interval = ratioInterval(tallies.map((each) => [each.stats[name], each.stats.requests]));
-    return interval && { low: interval.low, high: Math.min(most, interval.high) };
+    return interval && { low: interval.low, high: Math.min(max, interval.high) };
   };
   return {
     policy,
@@ -56,12 +56,12 @@ export function runOf({ policy, prefetch, cacheBytes }: RunLabel, tallies: reado
     bytesPrefetched: stats.bytesPrefetched,
     bytesPrefetchedUnused: stats.bytesPrefetchedUnused,
     evictions: stats.evictions,
-    meanTurnaroundMs: ratio(...waitingOf(total)),
+    meanTurnaroundMs: ratio(...totalTurnaround(total)),
     p95TurnaroundMs: percentileMs(total, 0.95),
     intervals: {
       hitRatio: perRequest('hits', 1),
       answeredRatio: perRequest('answered', 1),
-      meanTurnaroundMs: ratioInterval(tallies.map(waitingOf)),
+      meanTurnaroundMs: ratioInterval(tallies.map(totalTurnaround)),
       bytesFetchedPerRequest: perRequest('bytesFetched'),
     },
   };

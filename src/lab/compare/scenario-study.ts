@@ -1,7 +1,7 @@
 import { curvesOf } from '../report/curves.js';
 import type { Report } from '../report/report.js';
-import { cast } from '../scenario/generate-workload.js';
 import type { ScenarioDocument } from '../scenario/document.js';
+import { generateWorkload } from '../scenario/generate-workload.js';
 import { loadScenario, type Scenario } from '../scenario/load.js';
 import { GROUP_SIZE } from '../simulator/topology.js';
 import { assignCarriers } from '../trace/carriers.js';
@@ -14,7 +14,8 @@ import { type ScenarioJob, task } from './scenario-task.js';
 import { bytesOf, runOfVariant, variantsOf } from './variants.js';
 
 const AGENTS_PER_JOB = 5 * GROUP_SIZE;
-const DEFAULT_SIZES = [0.1, 0.2, 0.35, 0.5].map((share) => ({ share }));
+/** As fractions of an average agent's working set. */
+const DEFAULT_SIZES = [0.1, 0.2, 0.35, 0.5].map((fraction) => ({ fraction }));
 
 export async function studyScenario(document: ScenarioDocument, options: CompareOptions): Promise<Report> {
   const { days, ttlMs, offline, share, zone, answerBytes, warmup = 0 } = options;
@@ -38,9 +39,9 @@ export async function studyScenario(document: ScenarioDocument, options: Compare
 
   const seeds = seedsOf(options.seed, options.seeds);
   const sizes = options.sizes ?? scenario.sizes ?? DEFAULT_SIZES;
-  const footprint = sizes.some((size) => 'share' in size) ? await footprintBytes(scenario, options) : 0;
-  const variants = variantsOf(options, bytesOf(sizes, footprint));
-  const requests = scenario.agents.reduce((sum, { role }) => sum + role.requests, 0) * scenario.days;
+  const workingSet = sizes.some((size) => 'fraction' in size) ? await workingSetBytes(scenario, options) : 0;
+  const variants = variantsOf(options, bytesOf(sizes, workingSet));
+  const requests = scenario.agents.reduce((sum, { type }) => sum + type.requests, 0) * scenario.days;
   const pool = poolFor(options, requests * seeds.length * variants.length);
   const summed = seeds.length > 1;
   const count = scenario.agents.length;
@@ -71,11 +72,11 @@ export async function studyScenario(document: ScenarioDocument, options: Compare
   };
 }
 
-/** The bytes of the different answers that an average agent asks for, on the first seed. */
-async function footprintBytes(scenario: Scenario, { seed, answerBytes }: CompareOptions): Promise<number> {
+/** The working set: the bytes of the different answers that an average agent asks for, on the first seed. */
+async function workingSetBytes(scenario: Scenario, { seed, answerBytes }: CompareOptions): Promise<number> {
   const sizes = new Map<string, number>();
   let total = 0;
-  for (const { requests } of cast(scenario, seed).agents) {
+  for (const { requests } of generateWorkload(scenario, seed).agents) {
     for (const [key, query] of new Map(requests.map(({ query }) => [query.key, query]))) {
       const size = sizes.get(key) ?? answerBytes ?? (await scenario.catalogue.bytesOf(query));
       sizes.set(key, size);

@@ -1,12 +1,12 @@
 import type { Provider } from '../../model/provider.js';
-import { cast } from '../scenario/generate-workload.js';
+import { generateWorkload } from '../scenario/generate-workload.js';
 import { loadScenario, type Overrides, type Scenario } from '../scenario/load.js';
-import type { Variant } from '../simulator/simulated-user.js';
-import { type Script, warmUpCount } from '../simulator/workload.js';
 import { simulate } from '../simulator/simulate.js';
+import type { Variant } from '../simulator/simulated-user.js';
 import { sumTallies, type Tally } from '../simulator/tally.js';
 import { GROUP_SIZE } from '../simulator/topology.js';
-import { type Carriers, carried } from '../trace/carriers.js';
+import { type Workload, warmUpCount } from '../simulator/workload.js';
+import { type Carriers, withContacts } from '../trace/carriers.js';
 import type { Task } from './pool.js';
 
 export interface ScenarioJob {
@@ -17,13 +17,13 @@ export interface ScenarioJob {
   readonly answerBytes: number | undefined;
   readonly warmup: number;
   readonly carriers: Carriers | undefined;
-  /** The agents to play, from the first up to but not including the last. */
+  /** The agents to run, from the first up to but not including the last. */
   readonly range: readonly [from: number, to: number];
   /** Whether to give one tally for all of them, and not one each. */
   readonly summed: boolean;
 }
 
-/** Plays one seed of a scenario with each variant. */
+/** Runs one seed of a scenario with each variant. */
 export const task: Task<ScenarioJob, Tally[][]> = {
   url: import.meta.url,
   steps: ({ variants, range: [from, to] }) => variants.length * (to - from),
@@ -34,10 +34,10 @@ export const task: Task<ScenarioJob, Tally[][]> = {
     // Without contacts, one group of a crowd cannot affect another, so only one need be in memory at a time.
     const groupSize = job.carriers ? agents.length : GROUP_SIZE;
     for (let first = 0; first < agents.length; first += groupSize) {
-      const script = scriptOf({ ...scenario, agents: agents.slice(first, first + groupSize) }, job);
+      const workload = workloadOf({ ...scenario, agents: agents.slice(first, first + groupSize) }, job);
       for (const [index, variant] of job.variants.entries()) {
         results[index]?.push(
-          ...(await simulate(script, variant, (share) => tick(share * script.agents.length))),
+          ...(await simulate(workload, variant, (fraction) => tick(fraction * workload.agents.length))),
         );
       }
     }
@@ -45,22 +45,22 @@ export const task: Task<ScenarioJob, Tally[][]> = {
   },
 };
 
-function scriptOf(scenario: Scenario, { seed, answerBytes, warmup, carriers }: ScenarioJob): Script {
-  const plain = cast(scenario, seed);
-  const script: Script = {
+function workloadOf(scenario: Scenario, { seed, answerBytes, warmup, carriers }: ScenarioJob): Workload {
+  const plain = generateWorkload(scenario, seed);
+  const workload: Workload = {
     ...plain,
-    agents: plain.agents.map((part) => ({
-      ...part,
-      warmUp: { requests: warmUpCount(part.requests.length, warmup) },
+    agents: plain.agents.map((config) => ({
+      ...config,
+      warmUp: { requests: warmUpCount(config.requests.length, warmup) },
     })),
-    providers: plain.providers.map((part) =>
-      answerBytes ? { ...part, provider: sized(part.provider, answerBytes) } : part,
+    providers: plain.providers.map((config) =>
+      answerBytes ? { ...config, provider: withAnswerSize(config.provider, answerBytes) } : config,
     ),
   };
-  return carriers ? carried(script, carriers) : script;
+  return carriers ? withContacts(workload, carriers) : workload;
 }
 
-function sized(provider: Provider, sizeBytes: number): Provider {
+function withAnswerSize(provider: Provider, sizeBytes: number): Provider {
   return {
     topics: () => provider.topics(),
     async answer(query, signal) {

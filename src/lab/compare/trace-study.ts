@@ -8,20 +8,20 @@ import { TraceAnswers } from '../trace/answers.js';
 import { assignCarriers } from '../trace/carriers.js';
 import { readContacts } from '../trace/contacts.js';
 import { readTrace } from '../trace/read.js';
-import type { ReplayModel } from '../trace/trace-workload.js';
 import { halfOf, type TraceUser } from '../trace/trace.js';
+import type { ReplayModel } from '../trace/trace-workload.js';
 import { batchesOf, byVariant, poolFor } from './batches.js';
 import { commonNotes, counted, traceNotes } from './notes.js';
-import { type CompareOptions, type Size, seedsOf } from './options.js';
+import { type CacheSize, type CompareOptions, seedsOf } from './options.js';
 import { runJobs } from './pool.js';
-import { independent, rowsOf, type TraceJob, task } from './trace-task.js';
+import { areIndependent, rowsOf, type TraceJob, task } from './trace-task.js';
 import { bytesOf, runOfVariant, variantsOf } from './variants.js';
 
 const DEFAULT_BUDGET = 1;
 const DEFAULT_WARMUP = 0.5;
 const ROWS_PER_JOB = 3000;
-const SIZES_FOR_PEOPLE: Size[] = [2, 4, 8, 16].map((count) => ({ bytes: count * KiB }));
-const SIZES_FOR_ONE_USER: Size[] = [0.02, 0.05, 0.1, 0.2].map((share) => ({ share }));
+const SIZES_FOR_MANY_USERS: CacheSize[] = [2, 4, 8, 16].map((count) => ({ bytes: count * KiB }));
+const SIZES_FOR_ONE_USER: CacheSize[] = [0.02, 0.05, 0.1, 0.2].map((fraction) => ({ fraction }));
 
 export async function studyTrace(file: string, options: CompareOptions): Promise<Report> {
   const trace = await readTrace(file, options);
@@ -47,12 +47,12 @@ export async function studyTrace(file: string, options: CompareOptions): Promise
     share,
     warmup: options.warmup ?? (trace.timed ? DEFAULT_WARMUP : 0),
   };
-  const sizes = options.sizes ?? (users.length > 1 ? SIZES_FOR_PEOPLE : SIZES_FOR_ONE_USER);
-  const footprint = sizes.some((size) => 'share' in size) ? footprintBytes(users, model) : 0;
-  const variants = variantsOf(options, bytesOf(sizes, footprint), options.budget ?? DEFAULT_BUDGET);
+  const sizes = options.sizes ?? (users.length > 1 ? SIZES_FOR_MANY_USERS : SIZES_FOR_ONE_USER);
+  const workingSet = sizes.some((size) => 'fraction' in size) ? workingSetBytes(users, model) : 0;
+  const variants = variantsOf(options, bytesOf(sizes, workingSet), options.budget ?? DEFAULT_BUDGET);
   const seeds = seedsOf(seed, options.seeds);
   const pool = poolFor(options, rowsOf(users) * seeds.length * variants.length);
-  const groups = pool.threads > 1 && independent({ model, carriers }) ? chunksOf(users) : [users];
+  const groups = pool.threads > 1 && areIndependent({ model, carriers }) ? chunksOf(users) : [users];
   const batches = batchesOf(variants, groups.length * seeds.length, pool);
   const jobs = seeds.flatMap((each) =>
     groups.flatMap((group) =>
@@ -104,8 +104,8 @@ function chunksOf(users: readonly TraceUser[]): TraceUser[][] {
   return chunks;
 }
 
-/** The bytes of the different answers that an average user asks for, on the first seed. */
-function footprintBytes(users: readonly TraceUser[], model: ReplayModel): number {
+/** The working set: the bytes of the different answers that an average user asks for, on the first seed. */
+function workingSetBytes(users: readonly TraceUser[], model: ReplayModel): number {
   const answers = new TraceAnswers(users, model);
   const queries = users.flatMap(({ rows }) => [...new Set(rows.map(({ query }) => query))]);
   return queries.reduce((sum, query) => sum + (answers.answer(query)?.sizeBytes ?? 0), 0) / users.length;

@@ -1,11 +1,11 @@
 import { Query } from '../../model/query.js';
-import type { Variant } from '../simulator/simulated-user.js';
 import { simulate } from '../simulator/simulate.js';
+import type { Variant } from '../simulator/simulated-user.js';
 import type { Tally } from '../simulator/tally.js';
 import { TraceAnswers } from '../trace/answers.js';
-import { type Carriers, carried } from '../trace/carriers.js';
-import { type ReplayModel, traceScript } from '../trace/trace-workload.js';
+import { type Carriers, withContacts } from '../trace/carriers.js';
 import type { TraceUser } from '../trace/trace.js';
+import { type ReplayModel, traceWorkload } from '../trace/trace-workload.js';
 import type { Task } from './pool.js';
 
 /** A run of more rows reports progress on its way. */
@@ -19,7 +19,7 @@ export interface TraceJob {
 }
 
 /** Users who cannot affect each other are replayed one by one, which keeps the clock's queue and the heap small. */
-export function independent({ model, carriers }: Pick<TraceJob, 'model' | 'carriers'>): boolean {
+export function areIndependent({ model, carriers }: Pick<TraceJob, 'model' | 'carriers'>): boolean {
   return !model.share && !carriers;
 }
 
@@ -40,15 +40,15 @@ export const task: Task<TraceJob, Tally[][]> = {
     }
     const answers = new TraceAnswers(users, model);
     const results = variants.map((): Tally[] => []);
-    for (const group of independent(job) ? users.map((user) => [user]) : [users]) {
-      const plain = traceScript(group, answers, model);
-      const script = carriers ? carried(plain, carriers) : plain;
+    for (const group of areIndependent(job) ? users.map((user) => [user]) : [users]) {
+      const plain = traceWorkload(group, answers, model);
+      const workload = carriers ? withContacts(plain, carriers) : plain;
       const rows = rowsOf(group);
-      const fine = rows > LONG_RUN_ROWS ? (share: number) => tick(share * rows) : undefined;
+      const onProgress = rows > LONG_RUN_ROWS ? (fraction: number) => tick(fraction * rows) : undefined;
       for (const [index, variant] of variants.entries()) {
-        for (const tally of await simulate(script, variant, fine)) results[index]?.push(tally);
+        for (const tally of await simulate(workload, variant, onProgress)) results[index]?.push(tally);
       }
-      if (!fine) tick(rows * variants.length);
+      if (!onProgress) tick(rows * variants.length);
     }
     return results;
   },

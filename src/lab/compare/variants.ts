@@ -3,7 +3,7 @@ import { InputError } from '../../model/errors.js';
 import { didYouMean } from '../../util/text.js';
 import { BELADY, type Variant } from '../simulator/simulated-user.js';
 import type { Tally } from '../simulator/tally.js';
-import type { CompareOptions, Size } from './options.js';
+import type { CacheSize, CompareOptions } from './options.js';
 import { type Run, runOf } from './run.js';
 
 export const DEFAULT_POLICIES = ['lru', 'hybrid', 'semantic', 'adaptive', BELADY];
@@ -16,12 +16,12 @@ export function checkPolicy(name: string): string {
   return name;
 }
 
-/** `footprintBytes` is what a share is a share of. Sizes that come to the same bytes are run once. */
-export function bytesOf(sizes: readonly Size[], footprintBytes: number): number[] {
+/** `workingSetBytes` is what a fraction is a fraction of. Sizes that come to the same bytes are run once. */
+export function bytesOf(sizes: readonly CacheSize[], workingSetBytes: number): number[] {
   return [
     ...new Set(
       sizes.map((size) =>
-        'bytes' in size ? size.bytes : Math.max(1, Math.round(size.share * footprintBytes)),
+        'bytes' in size ? size.bytes : Math.max(1, Math.round(size.fraction * workingSetBytes)),
       ),
     ),
   ];

@@ -4,65 +4,64 @@ import { type CompareOptions, seedsOf } from '../compare/options.js';
 import { runJobs } from '../compare/pool.js';
 import type { Report } from '../report/report.js';
 import type { ScenarioDocument } from '../scenario/document.js';
-import { type Job, type Outcome, performanceOf, task } from './job.js';
-import { type Labelled, planOf } from './plan.js';
-import { sectionsOf, tableOf } from './report.js';
+import { prepareTrial, type TrialJob, type TrialResult, task } from './job.js';
+import { type LabelledConfig, planOf } from './plan.js';
+import { sectionsOf, sweepTableOf } from './report.js';
 import { sweptRunOf } from './results.js';
 import { type Experiment, experimentSchema, MAX_EXPERIMENT_RUNS, type Setup } from './schema.js';
 import { tripSection } from './trip-section.js';
 
-/** Runs a scenario file that has an `experiment` key: every contender in every case of its sweeps. */
+/** Runs a scenario file that has an `experiment` key: every configuration at every point of its sweeps. */
 export async function runExperiment(document: ScenarioDocument, options: CompareOptions): Promise<Report> {
   const experiment = document.check(experimentSchema);
   check(document, experiment, options);
   const isTrip = experiment.experiment === 'trip';
-  const { base, cases, contenders } = planOf(experiment, options);
+  const { base, cases, configs } = planOf(experiment, options);
   const seeds = seedsOf(options.seed, options.seeds ?? experiment.seeds);
-  const count = cases.length * contenders.length * seeds.length;
+  const count = cases.length * configs.length * seeds.length;
   if (count > MAX_EXPERIMENT_RUNS) {
     const problem = `it makes ${count} runs, over the limit of ${MAX_EXPERIMENT_RUNS}; use fewer values, policies or seeds`;
     throw new LimitError(problem, { file: document.file });
   }
-  const jobOf = (setup: Setup, contender: Labelled, seed: string): Job => ({
+  const jobOf = (setup: Setup, config: LabelledConfig, seed: string): TrialJob => ({
     experiment: experiment.experiment,
     ask: experiment.ask,
     files: { places: options.places, track: options.track },
     setup,
     seed,
-    contender,
+    config,
     budget: options.budget,
   });
-  const [leader, firstSeed] = [contenders[0] as Labelled, seeds[0] as string];
+  const leader = configs[0] as LabelledConfig;
+  const firstSeed = seeds[0] as string;
   // Before any worker starts, so that a bad file is refused at once.
-  const sample = await performanceOf(jobOf(base, leader, firstSeed));
+  const sample = await prepareTrial(jobOf(base, leader, firstSeed));
   const { credit } = sample;
   const map = isTrip ? [await tripSection(sample, leader.label)] : [];
 
-  // The base set-up is a case of every sweep, and is run once.
+  // The base set-up is a point of every sweep, and is run once.
   const jobs = new Map(
     seeds
-      .flatMap((seed) =>
-        cases.flatMap(({ setup }) => contenders.map((contender) => jobOf(setup, contender, seed))),
-      )
+      .flatMap((seed) => cases.flatMap(({ setup }) => configs.map((config) => jobOf(setup, config, seed))))
       .map((job) => [JSON.stringify(job), job]),
   );
   const done = await runJobs(task, [...jobs.values()], options);
-  const outcomes = new Map([...jobs.keys()].map((key, index) => [key, done[index] as Outcome]));
+  const results = new Map([...jobs.keys()].map((key, index) => [key, done[index] as TrialResult]));
   const rows = cases.map((each) => ({
     ...each,
-    runs: contenders.map((contender) => {
+    runs: configs.map((config) => {
       const bySeed = seeds.map(
-        (seed) => outcomes.get(JSON.stringify(jobOf(each.setup, contender, seed))) as Outcome,
+        (seed) => results.get(JSON.stringify(jobOf(each.setup, config, seed))) as TrialResult,
       );
-      return sweptRunOf(each, contender, bySeed, !isTrip);
+      return sweptRunOf(each, config, bySeed, !isTrip);
     }),
   }));
   return {
     title: experiment.title ?? document.name,
     summary: experiment.summary,
-    notes: [...sample.stage.notes, ...notesOn(base, seeds, isTrip), ...(credit ? [credit] : [])],
+    notes: [...sample.environment.notes, ...notesOn(base, seeds, isTrip), ...(credit ? [credit] : [])],
     runs: rows.flatMap(({ runs }) => runs),
-    table: tableOf(rows),
+    table: sweepTableOf(rows),
     sections: [...map, ...sectionsOf(rows)],
   };
 }

@@ -2,61 +2,65 @@ import { Memo } from '../../geo/memo.js';
 import type { Provider } from '../../model/provider.js';
 import type { Task } from '../compare/pool.js';
 import type { Tally } from '../simulator/tally.js';
-import { type Performance, play } from './trial.js';
-import type { Contender, Experiment, Setup } from './schema.js';
-import { type Files, loadSources, STAGES } from './environments/index.js';
-import type { Sources, Stage } from './environments/environment.js';
+import type { Environment, InputFiles } from './environments/environment.js';
+import { ENVIRONMENTS, type InputPaths, loadInputFiles } from './environments/index.js';
+import type { Experiment, PolicyConfig, Setup } from './schema.js';
 import { stepsOf } from './steps.js';
+import { runTrial, type Trial } from './trial.js';
 
-/** One contender, in one set-up, with one seed. */
-export interface Job extends Pick<Experiment, 'experiment' | 'ask'> {
-  readonly files: Files;
+/** One policy configuration, in one set-up, with one seed. */
+export interface TrialJob extends Pick<Experiment, 'experiment' | 'ask'> {
+  readonly files: InputPaths;
   readonly setup: Setup;
   readonly seed: string;
-  readonly contender: Contender;
+  readonly config: PolicyConfig;
   readonly budget: number | undefined;
 }
 
-export interface Outcome extends Tally {
+export interface TrialResult extends Tally {
   readonly cacheBytes: number;
 }
 
-export interface Staged extends Performance {
-  readonly stage: Stage;
+export interface PreparedTrial extends Trial {
+  readonly environment: Environment;
   /** What the map's licence asks to be shown. */
   readonly credit: string | undefined;
 }
 
 const OSM_CREDIT = 'Map data © OpenStreetMap contributors, ODbL (openstreetmap.org/copyright).';
 
-// Jobs in a row share their files and their stage, and reading a map or drawing its scopes is slow.
-const sources = new Memo<Promise<Sources>>(1);
-const stages = new Memo<{ readonly stage: Stage; readonly providers: Memo<Provider> }>(1);
+// Jobs in a row share their files and their environment, and reading a map or drawing its scopes is slow.
+const inputFiles = new Memo<Promise<InputFiles>>(1);
+const environments = new Memo<{ readonly environment: Environment; readonly providers: Memo<Provider> }>(1);
 
-export async function performanceOf(job: Job): Promise<Staged> {
-  const { experiment, ask, files, setup, seed, contender, budget } = job;
-  const read = await sources.get(JSON.stringify(files), () => loadSources(files));
-  const { stage, providers } = stages.get(JSON.stringify([experiment, ask, files, setup, seed]), () => ({
-    stage: STAGES[experiment]({ ...read, setup, seed, ask }),
-    providers: new Memo<Provider>(Infinity),
-  }));
+export async function prepareTrial(job: TrialJob): Promise<PreparedTrial> {
+  const { experiment, ask, files, setup, seed, config, budget } = job;
+  const read = await inputFiles.get(JSON.stringify(files), () => loadInputFiles(files));
+  const { environment, providers } = environments.get(
+    JSON.stringify([experiment, ask, files, setup, seed]),
+    () => ({
+      environment: ENVIRONMENTS[experiment]({ ...read, setup, seed, ask }),
+      providers: new Memo<Provider>(Infinity),
+    }),
+  );
   const { cacheSize, warmUp } = setup;
   return {
-    stage,
+    environment,
     credit: read.map?.places.some(({ id }) => id.includes('openstreetmap.org/')) ? OSM_CREDIT : undefined,
-    steps: stepsOf(stage, setup, seed),
-    provider: providers.get(contender.scheme, () => stage.provider(contender.scheme)),
-    cacheBytes: 'bytes' in cacheSize ? cacheSize.bytes : Math.ceil(cacheSize.share * stage.databaseBytes),
-    contender,
+    steps: stepsOf(environment, setup, seed),
+    provider: providers.get(config.scheme, () => environment.provider(config.scheme)),
+    cacheBytes:
+      'bytes' in cacheSize ? cacheSize.bytes : Math.ceil(cacheSize.fraction * environment.databaseBytes),
+    config,
     warmUp,
     budget,
   };
 }
 
-export const task: Task<Job, Outcome> = {
+export const task: Task<TrialJob, TrialResult> = {
   url: import.meta.url,
   async run(job) {
-    const performance = await performanceOf(job);
-    return { ...(await play(performance)), cacheBytes: performance.cacheBytes };
+    const trial = await prepareTrial(job);
+    return { ...(await runTrial(trial)), cacheBytes: trial.cacheBytes };
   },
 };

@@ -2,23 +2,23 @@ import { formatBytes } from '../../formats/units.js';
 import { ratio } from '../compare/run.js';
 import type { LinePlot } from '../report/plot.js';
 import type { Section, Table } from '../report/report.js';
-import { meanGain, type Row, type SweptRun } from './results.js';
+import { meanGain, type SweepRow, type SweptRun } from './results.js';
 import { AXES } from './sweeps.js';
 
-const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
+const percent = (fraction: number): string => `${(100 * fraction).toFixed(1)}%`;
 
-function bySweep(rows: readonly Row[]): (readonly [Row, ...Row[]])[] {
+function bySweep(rows: readonly SweepRow[]): (readonly [SweepRow, ...SweepRow[]])[] {
   const sweeps = [...new Set(rows.map(({ sweep }) => sweep))];
-  return sweeps.map((name) => rows.filter(({ sweep }) => sweep === name) as [Row, ...Row[]]);
+  return sweeps.map((name) => rows.filter(({ sweep }) => sweep === name) as [SweepRow, ...SweepRow[]]);
 }
 
-function gainText(rows: readonly Row[], other: number): string {
+function gainText(rows: readonly SweepRow[], other: number): string {
   const gain = meanGain(rows, other);
   return gain === undefined ? '-' : `${gain < 0 ? '' : '+'}${percent(gain)}`;
 }
 
-/** Hit ratios, a column for each contender, and under each sweep the first one's mean gain over the others. */
-export function tableOf(rows: readonly Row[]): Table {
+/** Hit ratios, a column for each configuration, and under each sweep the first one's mean gain over the others. */
+export function sweepTableOf(rows: readonly SweepRow[]): Table {
   const labels = rows[0]?.runs.map(({ label }) => label) ?? [];
   return {
     header: ['hit ratio at', ...labels],
@@ -39,7 +39,7 @@ export function tableOf(rows: readonly Row[]): Table {
   };
 }
 
-export function sectionsOf(rows: readonly Row[]): Section[] {
+export function sectionsOf(rows: readonly SweepRow[]): Section[] {
   const sweeps = bySweep(rows).filter((swept) => swept.length > 1);
   if (sweeps.length === 0) return [];
   const hits = sweeps.map((swept) =>
@@ -64,7 +64,7 @@ function drawn(plots: readonly LinePlot[]): Section['figures'] {
 }
 
 function plot(
-  rows: readonly [Row, ...Row[]],
+  rows: readonly [SweepRow, ...SweepRow[]],
   yLabel: string,
   isShare: boolean,
   measure: (run: SweptRun) => { y: number; low?: number; high?: number },

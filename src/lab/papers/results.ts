@@ -1,6 +1,6 @@
 import { type Run, ratio, runOf } from '../compare/run.js';
-import type { Outcome } from './job.js';
-import type { Case, Labelled } from './plan.js';
+import type { TrialResult } from './job.js';
+import type { LabelledConfig, SweepPoint } from './plan.js';
 import type { SweepName } from './schema.js';
 
 /** A run, and where it stands in its experiment. */
@@ -19,30 +19,28 @@ export interface SweptRun extends Run {
   readonly skew: number | null;
 }
 
-/** One case, with a run for each contender. */
-export interface Row extends Case {
+/** One point of a sweep, with a run for each configuration. */
+export interface SweepRow extends SweepPoint {
   readonly runs: readonly SweptRun[];
 }
 
-/** There is an outcome for each seed. A share of the database may differ between them, so its mean is given. */
+/** There is a result for each seed. A fraction of the database may differ between them, so its mean is given. */
 export function sweptRunOf(
-  { sweep, setup }: Case,
-  contender: Labelled,
-  outcomes: readonly Outcome[],
+  { sweep, setup }: SweepPoint,
+  config: LabelledConfig,
+  results: readonly TrialResult[],
   isModelled: boolean,
 ): SweptRun {
-  const { policy, label, scheme } = contender;
-  const cacheBytes = Math.round(
-    outcomes.reduce((sum, outcome) => sum + outcome.cacheBytes, 0) / outcomes.length,
-  );
+  const { policy, label, scheme } = config;
+  const cacheBytes = Math.round(results.reduce((sum, result) => sum + result.cacheBytes, 0) / results.length);
   return {
-    ...runOf({ policy, prefetch: contender.prefetch.length > 0, cacheBytes }, outcomes),
+    ...runOf({ policy, prefetch: config.prefetch.length > 0, cacheBytes }, results),
     label,
     scheme,
     sweep,
     queryIntervalMs: setup.queryInterval,
     movingIntervalMs: setup.movingInterval,
-    cacheShare: 'share' in setup.cacheSize ? setup.cacheSize.share : null,
+    cacheShare: 'fraction' in setup.cacheSize ? setup.cacheSize.fraction : null,
     dataBytes: isModelled ? setup.dataSize : null,
     minSpeedMetresPerSecond: setup.speed[0],
     maxSpeedMetresPerSecond: setup.speed[1],
@@ -50,8 +48,8 @@ export function sweptRunOf(
   };
 }
 
-/** The papers' measure: the first contender's relative gain in hit ratio over another, averaged over the rows. */
-export function meanGain(rows: readonly Row[], other: number): number | undefined {
+/** The papers' measure: the first configuration's relative gain in hit ratio over another, averaged over the rows. */
+export function meanGain(rows: readonly SweepRow[], other: number): number | undefined {
   const pairs = rows.map(({ runs }) => [runs[0]?.hitRatio ?? 0, runs[other]?.hitRatio ?? 0] as const);
   if (pairs.some(([, theirs]) => theirs === 0)) return undefined;
   return pairs.reduce((sum, [ours, theirs]) => sum + ratio(ours, theirs) - 1, 0) / pairs.length;

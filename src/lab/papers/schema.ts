@@ -46,7 +46,7 @@ export type SweepName = keyof typeof swept;
 export const DEFAULT_SETUP: Setup = {
   queryInterval: 50 * SECOND_MS,
   movingInterval: 100 * SECOND_MS,
-  cacheSize: { share: 0.1 },
+  cacheSize: { fraction: 0.1 },
   dataSize: 128,
   speed: [1, 2],
   skew: 0.5,
@@ -65,7 +65,7 @@ function checkSettings(settings: Record<string, number>, context: z.RefinementCt
   }
 }
 
-const contenderSchema = z.strictObject({
+const policyConfigSchema = z.strictObject({
   policy: z.string(),
   label: z.string().min(1).max(40).optional(),
   scheme: z.enum(SCOPE_SCHEMES).default('ceb'),
@@ -90,7 +90,9 @@ export const experimentSchema = z.strictObject({
   withPlaces: setupSchema.partial().default({}),
   ask: z.array(askSchema).min(1).max(8).optional(),
   compare: z
-    .array(z.preprocess((value) => (typeof value === 'string' ? { policy: value } : value), contenderSchema))
+    .array(
+      z.preprocess((value) => (typeof value === 'string' ? { policy: value } : value), policyConfigSchema),
+    )
     .min(1),
   sweeps: z
     .strictObject({
@@ -105,5 +107,5 @@ export const experimentSchema = z.strictObject({
 });
 
 export type Experiment = z.output<typeof experimentSchema>;
-export type Contender = z.output<typeof contenderSchema>;
-export type Ask = z.output<typeof askSchema>;
+export type PolicyConfig = z.output<typeof policyConfigSchema>;
+export type CategoryQuery = z.output<typeof askSchema>;

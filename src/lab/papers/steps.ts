@@ -3,8 +3,8 @@ import type { Point } from '../../model/place.js';
 import type { Query } from '../../model/query.js';
 import { SECOND_MS } from '../../util/clock.js';
 import { randomFor } from '../simulator/random.js';
+import type { Environment } from './environments/environment.js';
 import type { Setup } from './schema.js';
-import type { Stage } from './environments/environment.js';
 
 /** The client is somewhere, and perhaps asks for something. */
 export interface Step {
@@ -14,21 +14,23 @@ export interface Step {
 }
 
 /** The client's query and move processes, merged. They end with the last query, or with the movement. */
-export function* stepsOf(stage: Stage, setup: Setup, seed: string): Generator<Step> {
-  const path = new Path(stage.fixes());
-  const [waits, wants] = [randomFor(seed, 'waits'), randomFor(seed, 'wants')];
-  const fixEveryMs = ((stage.fixEveryMetres ?? Infinity) / setup.speed[1]) * SECOND_MS;
+export function* stepsOf(environment: Environment, setup: Setup, seed: string): Generator<Step> {
+  const path = new Path(environment.fixes());
+  const waits = randomFor(seed, 'waits');
+  const choices = randomFor(seed, 'choices');
+  const fixEveryMs = ((environment.fixEveryMetres ?? Infinity) / setup.speed[1]) * SECOND_MS;
   const stepAt = (elapsedMs: number): Step => ({ elapsedMs, at: path.positionAt(elapsedMs) as Point });
   let askedMs = 0;
   for (let count = 0; count < setup.warmUp + setup.queries; count++) {
+    // Queries are a Poisson process: the gaps are exponential, −mean · ln(1 − u).
     const askMs = askedMs + Math.ceil(-Math.log(1 - waits()) * setup.queryInterval);
     // An agent takes its heading from its last two fixes, so one comes just before each query.
-    const aimMs = askMs - SECOND_MS;
-    for (let fixMs = askedMs + fixEveryMs; fixMs < aimMs; fixMs += fixEveryMs) yield stepAt(fixMs);
-    if (aimMs > askedMs) yield stepAt(aimMs);
+    const lastFixMs = askMs - SECOND_MS;
+    for (let fixMs = askedMs + fixEveryMs; fixMs < lastFixMs; fixMs += fixEveryMs) yield stepAt(fixMs);
+    if (lastFixMs > askedMs) yield stepAt(lastFixMs);
     const { at } = stepAt(askMs);
     if (path.ended) return;
-    yield { elapsedMs: askMs, at, query: stage.queryAt(at, wants) };
+    yield { elapsedMs: askMs, at, query: environment.queryAt(at, choices) };
     askedMs = askMs;
   }
 }

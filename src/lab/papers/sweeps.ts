@@ -28,7 +28,9 @@ export const AXES: Readonly<Record<SweepName, Axis>> = {
     logarithmic: true,
     x: (_, cacheBytes) => cacheBytes,
     text: ({ cacheSize }) =>
-      'share' in cacheSize ? `${Number((100 * cacheSize.share).toFixed(4))}%` : formatBytes(cacheSize.bytes),
+      'fraction' in cacheSize
+        ? `${Number((100 * cacheSize.fraction).toFixed(4))}%`
+        : formatBytes(cacheSize.bytes),
   },
   dataSize: {
     title: 'data size',

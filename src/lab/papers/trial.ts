@@ -4,16 +4,16 @@ import type { Provider } from '../../model/provider.js';
 import { SimulatedClock } from '../../util/simulated-clock.js';
 import { countTurnaround, type Tally, type Turnarounds } from '../simulator/tally.js';
 import { ModelledWorld } from '../simulator/world.js';
-import type { Contender } from './schema.js';
+import type { PolicyConfig } from './schema.js';
 import type { Step } from './steps.js';
 
 /** The papers' downlink of 144 kbit/s; the latency stands for sending a query up at 19.2 kbit/s. */
 const LINK = { latencyMs: 10, bytesPerSecond: 18_000 };
 
-export interface Performance {
+export interface Trial {
   readonly steps: Iterable<Step>;
   readonly provider: Provider;
-  readonly contender: Contender;
+  readonly config: PolicyConfig;
   readonly cacheBytes: number;
   readonly warmUp: number;
   readonly budget?: number;
@@ -22,15 +22,15 @@ export interface Performance {
 }
 
 /** Takes a real agent through the steps, with the provider at the far end of a modelled link. */
-export async function play({
+export async function runTrial({
   steps,
   provider,
-  contender,
+  config,
   cacheBytes,
   warmUp,
   budget,
   onQuery,
-}: Performance): Promise<Tally> {
+}: Trial): Promise<Tally> {
   const clock = new SimulatedClock();
   const world = new ModelledWorld(clock, { share: false });
   world.host({ name: 'server', link: LINK, provider });
@@ -38,9 +38,9 @@ export async function play({
     clock,
     network: world.join({ name: 'client', link: LINK }),
     cacheBytes,
-    policy: contender.policy,
-    policySettings: contender.settings,
-    prefetch: contender.prefetch,
+    policy: config.policy,
+    policySettings: config.settings,
+    prefetch: config.prefetch,
     budget,
     share: false,
   });
@@ -52,7 +52,7 @@ export async function play({
     countTurnaround(turnarounds, event.turnaroundMs);
     onQuery?.(event);
   });
-  const walk = async (): Promise<void> => {
+  const follow = async (): Promise<void> => {
     for (const { elapsedMs, at, query } of steps) {
       await new Promise<void>((arrive) => clock.after(elapsedMs - clock.now(), arrive));
       agent.setLocation(at);
@@ -60,6 +60,6 @@ export async function play({
     }
   };
   await agent.start();
-  await Promise.all([walk().finally(() => agent.stop()), clock.runUntil()]);
+  await Promise.all([follow().finally(() => agent.stop()), clock.runUntil()]);
   return { stats: agent.stats, turnarounds };
 }

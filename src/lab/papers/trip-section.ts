@@ -6,12 +6,12 @@ import type { Query } from '../../model/query.js';
 import type { Scope } from '../../model/scope.js';
 import { textOf } from '../../model/terms.js';
 import type { Section } from '../report/report.js';
-import type { Staged } from './job.js';
+import type { PreparedTrial } from './job.js';
 import type { TripMap } from './map.js';
-import { play } from './trial.js';
 import type { Step } from './steps.js';
+import { runTrial } from './trial.js';
 
-/** A longer trip is drawn up to here; more would only be a blot. */
+/** A longer trip is drawn up to here; more would make the map unreadable. */
 export const MAX_MAPPED_QUERIES = 2000;
 const MAX_MAPPED_FIXES = 20_000;
 
@@ -21,20 +21,21 @@ interface Asked {
   readonly scope: Scope | undefined;
 }
 
-/** Plays the trip once more, and draws a map for each thing that it asked for. */
-export async function tripSection(staged: Staged, label: string): Promise<Section> {
-  const { stage, cacheBytes, credit, warmUp } = staged;
+/** Runs the trip once more, and draws a map for each thing that it asked for. */
+export async function tripSection(trial: PreparedTrial, label: string): Promise<Section> {
+  const { environment, cacheBytes, credit, warmUp } = trial;
   const asked = new Map<string, Asked[]>();
-  let [count, endMs] = [0, 0];
+  let count = 0;
+  let endMs = 0;
   function* mapped(): Generator<Step> {
-    for (const step of staged.steps) {
+    for (const step of trial.steps) {
       if (step.query && ++count > warmUp + MAX_MAPPED_QUERIES) return;
       endMs = step.elapsedMs;
       yield step;
     }
   }
-  await play({
-    ...staged,
+  await runTrial({
+    ...trial,
     steps: mapped(),
     onQuery({ query, hit, answer }) {
       const by = query.place?.kind === 'nearest' && query.place.by === 'road' ? ' by road' : '';
@@ -47,18 +48,19 @@ export async function tripSection(staged: Staged, label: string): Promise<Sectio
       'the trip ends before its first counted query; give a longer track, or shorten queryInterval',
     );
   }
-  const route = routeUntil(stage.fixes(), endMs);
+  const route = routeUntil(environment.fixes(), endMs);
   const maps = [...asked.keys()].sort().map((title): TripMap => {
     const queries = asked.get(title) as [Asked, ...Asked[]];
     const pointsOf = (hit: boolean): Point[] =>
       queries.flatMap(({ query: { place }, hit: was }) =>
         was === hit && place && 'at' in place ? [place.at] : [],
       );
-    const [hits, category] = [pointsOf(true), categoryOf(queries[0].query)];
+    const hits = pointsOf(true);
+    const category = categoryOf(queries[0].query);
     return {
       title: `${title}: ${hits.length} hits in ${queries.length} queries`,
-      roads: stage.data.roads,
-      places: stage.data.places.filter(({ categories }) => categories?.includes(category)),
+      roads: environment.data.roads,
+      places: environment.data.places.filter(({ categories }) => categories?.includes(category)),
       scopes: [...new Set(queries.flatMap(({ scope }) => scope ?? []))],
       route,
       hits,

@@ -3,7 +3,9 @@ import { parseHTML } from 'linkedom';
 import { element, escapeHtml } from './html.js';
 import { PALETTE, SERIES_COLOURS } from './style.js';
 
-const [WIDTH, HEIGHT] = [520, 330];
+const WIDTH = 520;
+const HEIGHT = 330;
+const SERIES_GAP_PX = 28;
 const MAX_TICKS = 8;
 
 export interface PlotPoint {
@@ -20,7 +22,7 @@ export interface LinePlot {
   readonly xLabel: string;
   readonly yLabel: string;
   readonly points: readonly PlotPoint[];
-  /** Whether y is a share, to be shown as a percentage. */
+  /** Whether y is a fraction, to be shown as a percentage. */
   readonly percent?: boolean;
   readonly logX?: boolean;
   readonly formatX?: (x: number) => string;
@@ -101,7 +103,8 @@ function optionsOf(plot: LinePlot): Plot.PlotOptions {
   const tip = ({ series: name, x, y, low, high }: PlotPoint): string =>
     `${name} at ${formatX(x)}: ${formatY(y)}${low === undefined || high === undefined ? '' : ` (${formatY(low)} to ${formatY(high)})`}`;
   // At a single x there is no line to draw, so the series stand side by side, with their intervals as bars.
-  const dx = (index: number): number => (xs.length === 1 ? (index - (series.length - 1) / 2) * 28 : 0);
+  const dx = (index: number): number =>
+    xs.length === 1 ? (index - (series.length - 1) / 2) * SERIES_GAP_PX : 0;
   return {
     height: HEIGHT,
     marginLeft: 54,

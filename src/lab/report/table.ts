@@ -3,8 +3,8 @@ import { formatBytes } from '../../formats/units.js';
 import { type Run, ratio } from '../compare/run.js';
 import type { Table } from './report.js';
 
-function points(share: number): string {
-  return (share * 100).toFixed(1);
+function points(fraction: number): string {
+  return (fraction * 100).toFixed(1);
 }
 
 /** The runs for people to read, with those at one size together. */

@@ -7,7 +7,7 @@ import { MiB } from '../../model/limits.js';
 import { readText } from '../../node/files/read.js';
 import { packagePath } from '../../node/paths.js';
 import { didYouMean } from '../../util/text.js';
-import { explainIssue, type Path } from './schema-errors.js';
+import { explainIssue, type ValuePath } from './schema-errors.js';
 
 export const MAX_SCENARIO_BYTES = MiB;
 
@@ -67,7 +67,7 @@ export class ScenarioDocument {
     return this.refuse(path, problem);
   }
 
-  refuse(path: Path, problem: string): never {
+  refuse(path: ValuePath, problem: string): never {
     throw new InputError(problem, { file: this.file, line: this.lineOf(path) });
   }
 
@@ -77,7 +77,7 @@ export class ScenarioDocument {
   }
 
   /** The line of the value, or of the nearest thing around it that exists. */
-  private lineOf(path: Path): number {
+  private lineOf(path: ValuePath): number {
     let node: unknown = this.document.contents;
     let offset = 0;
     for (const step of path) {

@@ -3,6 +3,8 @@ import { parseBytes, parseDurationMs } from '../../formats/units.js';
 import { InputError } from '../../model/errors.js';
 import { parseSize, parseZone } from '../compare/options.js';
 
+export const MINUTES_PER_DAY = 24 * 60;
+
 /** A value that one of the command line's parsers reads, so that a file and a flag are spelt alike. */
 export function parsedBy<T>(parse: (text: string) => T): z.ZodType<T, string | number> {
   return z.union([z.string(), z.number()], 'it must be text or a number').transform((value, context) => {
@@ -20,7 +22,7 @@ export function parsedBy<T>(parse: (text: string) => T): z.ZodType<T, string | n
 function parseTimeOfDay(text: string): number {
   const [, hours, minutes] = /^(\d\d?):([0-5]\d)$/.exec(text.trim()) ?? [];
   const total = Number(hours) * 60 + Number(minutes);
-  if (total <= 24 * 60) return total;
+  if (total <= MINUTES_PER_DAY) return total;
   throw new InputError(`"${text}" is not a time of day; write one such as "07:30"`);
 }
 
@@ -29,4 +31,4 @@ export const duration = parsedBy(parseDurationMs);
 export const size = parsedBy(parseSize);
 export const zone = parsedBy(parseZone);
 export const timeOfDay = parsedBy(parseTimeOfDay);
-export const share = z.number().min(0).max(1);
+export const fraction = z.number().min(0).max(1);

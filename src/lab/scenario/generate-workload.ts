@@ -1,16 +1,17 @@
 import { DateTime } from 'luxon';
 import type { Profile } from '../../profile/model.js';
 import { DEFAULT_SEED } from '../compare/options.js';
-import { randomOutages, within } from '../simulator/outages.js';
+import { mergePeriods, randomOutages } from '../simulator/outages.js';
 import { randomFor } from '../simulator/random.js';
-import type { AgentPart, Part, Period, Script, ScriptedRequest } from '../simulator/workload.js';
+import type { AgentConfig, PeerConfig, Period, TimedRequest, Workload } from '../simulator/workload.js';
+import { MINUTES_PER_DAY } from './fields.js';
 import type { Scenario } from './load.js';
+import { RequestGenerator } from './request-generator.js';
 import { Routine } from './routine.js';
 import type { PeerFields } from './schema.js';
-import { Workload } from './request-generator.js';
 
-/** Draws the requests and outages of one run. Equal seeds give equal scripts. */
-export function cast(scenario: Scenario, seed: string = DEFAULT_SEED): Script {
+/** Draws the requests and outages of one run. Equal seeds give equal workloads. */
+export function generateWorkload(scenario: Scenario, seed: string = DEFAULT_SEED): Workload {
   const { start, end, share, rules, catalogue } = scenario;
   const first = DateTime.fromMillis(start, { zone: scenario.zone });
   const days = Array.from({ length: Math.ceil(scenario.days) }, (_, index) => ({
@@ -18,34 +19,42 @@ export function cast(scenario: Scenario, seed: string = DEFAULT_SEED): Script {
     end: first.plus({ days: index + 1 }).toMillis(),
   }));
   const daily = new Map<PeerFields['outages'], Period[]>();
-  const partOf = (name: string, { latency, bandwidth, offline, spell, outages }: PeerFields): Part => {
+  const configOf = (
+    name: string,
+    { latency, bandwidth, offline, spell, outages }: PeerFields,
+  ): PeerConfig => {
     const planned = daily.get(outages) ?? dailySpells(outages, first, days.length);
     daily.set(outages, planned);
     const chance = randomOutages(scenario, offline, spell, randomFor(seed, 'outages', name));
     return {
       name,
       link: { latencyMs: latency, bytesPerSecond: bandwidth },
-      outages: within(scenario, [...planned, ...chance]),
+      outages: mergePeriods(scenario, [...planned, ...chance]),
     };
   };
 
   const routines = new Map<Profile, Routine>();
   const everything = { needs: [], others: catalogue.items };
-  const agents = scenario.agents.map(({ name, role }): AgentPart => {
-    const routine = routines.get(role.profile) ?? new Routine(role.profile, catalogue);
-    routines.set(role.profile, routine);
-    const workload = new Workload(role, routine, everything, randomFor(seed, 'requests', name));
+  const agents = scenario.agents.map(({ name, type }): AgentConfig => {
+    const routine = routines.get(type.profile) ?? new Routine(type.profile, catalogue);
+    routines.set(type.profile, routine);
+    const workload = new RequestGenerator(type, routine, everything, randomFor(seed, 'requests', name));
     const requests = scenario.repeat ? repeated(workload, days) : days.flatMap((day) => workload.during(day));
-    return { ...partOf(name, role), profile: role.profile, requests: requests.filter(({ at }) => at < end) };
+    return {
+      ...configOf(name, type),
+      profile: type.profile,
+      requests: requests.filter(({ at }) => at < end),
+    };
   });
   const providers = scenario.providers.map((each) => ({
-    ...partOf(each.name, each),
+    ...configOf(each.name, each),
     provider: each.provider,
   }));
   return { start, end, share, rules, providers, agents };
 }
 
-function repeated(workload: Workload, days: readonly Period[]): ScriptedRequest[] {
+/** Draws the first day, and repeats it on every other. */
+function repeated(workload: RequestGenerator, days: readonly Period[]): TimedRequest[] {
   const first = days[0] as Period;
   const requests = workload.during(first);
   const all = days.flatMap(({ start }) =>
@@ -59,7 +68,7 @@ function dailySpells(outages: PeerFields['outages'], first: DateTime, days: numb
   const at = (day: number, minutes: number): number =>
     first
       .startOf('day')
-      .plus({ days: day + Math.floor(minutes / 1440) })
+      .plus({ days: day + Math.floor(minutes / MINUTES_PER_DAY) })
       .set({ hour: Math.floor(minutes / 60) % 24, minute: minutes % 60 })
       .toMillis();
   // From the day before the first, whose overnight outage may still be running.

@@ -10,18 +10,18 @@ import { openProvider } from '../../node/providers/open-provider.js';
 import type { Profile } from '../../profile/model.js';
 import { RuleSet } from '../../rules/rule-set.js';
 import { DAY_MS } from '../../util/clock.js';
-import { type CompareOptions, SCENARIO_LIMITS, type Size } from '../compare/options.js';
+import { type CacheSize, type CompareOptions, SCENARIO_LIMITS } from '../compare/options.js';
 import { Catalogue } from './catalogue.js';
 import { readDocument, type ScenarioDocument } from './document.js';
-import type { Path } from './schema-errors.js';
 import { type PeerFields, type ScenarioFile, scenarioSchema } from './schema.js';
+import type { ValuePath } from './schema-errors.js';
 
 export const DEFAULT_SCENARIO = 'town';
 
 export type Overrides = Pick<CompareOptions, 'agents' | 'days' | 'ttlMs' | 'offline' | 'share' | 'zone'>;
 
-/** A kind of person. Many agents may be of one kind. */
-export interface Role
+/** A kind of person: a profile, a link and a rate of requests. Many agents may be of one type. */
+export interface AgentType
   extends PeerFields,
     Pick<ScenarioFile['agents'][number], 'requests' | 'routine' | 'skew'> {
   readonly profile: Profile;
@@ -38,11 +38,11 @@ export interface Scenario {
   readonly repeat: boolean;
   readonly share: boolean;
   readonly cacheBytes: number;
-  readonly sizes: readonly Size[] | undefined;
+  readonly sizes: readonly CacheSize[] | undefined;
   readonly rules: RuleSet;
   readonly catalogue: Catalogue;
   readonly providers: readonly (PeerFields & { readonly name: string; readonly provider: Provider })[];
-  readonly agents: readonly { readonly name: string; readonly role: Role }[];
+  readonly agents: readonly { readonly name: string; readonly type: AgentType; readonly role: AgentType }[];
 }
 
 /** Reads and checks a scenario and every file that it names. */
@@ -54,7 +54,7 @@ export async function loadScenario(
   if (document.has('experiment'))
     document.refuse(['experiment'], 'an experiment runs only in "daypack compare"');
   const file = document.check(scenarioSchema);
-  const locate = (path: Path, given: string, bundled = ''): string =>
+  const locate = (path: ValuePath, given: string, bundled = ''): string =>
     [
       document.resolve(given),
       ...(bundled && /^[\w-]+$/.test(given) ? [packagePath(`${bundled}/${given}.ttl`)] : []),
@@ -85,13 +85,13 @@ export async function loadScenario(
     groups.push({
       name,
       count,
-      role: { ...fields, profile, profileFile, offline: overrides.offline ?? fields.offline },
+      type: { ...fields, profile, profileFile, offline: overrides.offline ?? fields.offline },
     });
   }
 
   const days = overrides.days ?? file.days;
   const agents = agentsOf(groups, overrides.agents);
-  const requests = agents.reduce((sum, { role }) => sum + role.requests, 0) * Math.ceil(days);
+  const requests = agents.reduce((sum, { type }) => sum + type.requests, 0) * Math.ceil(days);
   if (requests > SCENARIO_LIMITS.requests) {
     throw new LimitError(
       `its ${requests} requests are over the limit of ${SCENARIO_LIMITS.requests}; use fewer agents or days`,
@@ -99,7 +99,7 @@ export async function loadScenario(
     );
   }
   const start = DateTime.fromMillis(startOf(document, file.start, zone as string), { zone });
-  const named = new Names();
+  const named = new UniqueNames();
   return {
     name: file.name ?? document.name,
     description: file.description.trim(),
@@ -117,18 +117,18 @@ export async function loadScenario(
         : RuleSet.defaults(),
     catalogue,
     providers: providers.map((each) => named.unique(each)),
-    agents: agents.map((each) => named.unique(each)),
+    agents: agents.map((each) => named.unique({ ...each, role: each.type })),
   };
 }
 
 interface Group {
   readonly name: string;
   readonly count: number;
-  readonly role: Role;
+  readonly type: AgentType;
 }
 
 /** One of each group in turn, so that a different number of agents keeps the mix. */
-function agentsOf(groups: readonly Group[], wanted: number | undefined): Scenario['agents'] {
+function agentsOf(groups: readonly Group[], wanted: number | undefined): Pick<Group, 'name' | 'type'>[] {
   const written = groups.reduce((sum, { count }) => sum + count, 0);
   if (Math.max(written, wanted ?? 0) > SCENARIO_LIMITS.agents) {
     throw new LimitError(`a scenario may have at most ${SCENARIO_LIMITS.agents} agents`);
@@ -139,13 +139,13 @@ function agentsOf(groups: readonly Group[], wanted: number | undefined): Scenari
     )
     .sort((a, b) => a.turn - b.turn);
   return Array.from({ length: wanted ?? written }, (_, index) => {
-    const { name, role } = (turns[index % written] as { group: Group }).group;
-    return { name, role };
+    const { name, type } = (turns[index % written] as { group: Group }).group;
+    return { name, type };
   });
 }
 
 /** Numbers the second and later peers of one name. */
-class Names {
+class UniqueNames {
   private readonly counts = new Map<string, number>();
 
   unique<T extends { readonly name: string }>(peer: T): T {

@@ -6,22 +6,22 @@ import type { Period } from '../simulator/workload.js';
 import type { Catalogue } from './catalogue.js';
 
 /** What one activity makes its owner ask for. */
-export interface Menu {
+export interface QueryPool {
   readonly needs: readonly Query[];
   /** Everything else under its topics. */
   readonly others: readonly Query[];
 }
 
 /** A stretch of one activity in which there is something to ask for. */
-export interface Errand extends Period {
-  readonly menu: Menu;
+export interface ActivePeriod extends Period {
+  readonly pool: QueryPool;
 }
 
-/** The errands that a profile gives its owner. Agents with one profile share them. */
+/** When the owner of a profile makes requests, and for what. Agents with one profile share them. */
 export class Routine {
   private readonly schedule: Schedule;
-  private readonly menus = new Map<string, Menu>();
-  private readonly days = new Map<number, readonly Errand[]>();
+  private readonly pools = new Map<string, QueryPool>();
+  private readonly days = new Map<number, readonly ActivePeriod[]>();
 
   constructor(
     private readonly profile: Profile,
@@ -30,23 +30,24 @@ export class Routine {
     this.schedule = new Schedule(profile);
   }
 
-  during(day: Period): readonly Errand[] {
-    const errands =
+  during(day: Period): readonly ActivePeriod[] {
+    const periods =
       this.days.get(day.start) ??
       this.schedule.between(day.start, day.end).flatMap((slot) => {
-        const [start, end] = [Math.max(slot.start, day.start), Math.min(slot.end, day.end)];
-        const menus = end > start ? slot.activities.map((name) => this.menuOf(name, slot)) : [];
-        return menus
+        const start = Math.max(slot.start, day.start);
+        const end = Math.min(slot.end, day.end);
+        const pools = end > start ? slot.activities.map((name) => this.poolOf(name, slot)) : [];
+        return pools
           .filter(({ needs, others }) => needs.length + others.length > 0)
-          .map((menu) => ({ start, end, menu }));
+          .map((pool) => ({ start, end, pool }));
       });
-    this.days.set(day.start, errands);
-    return errands;
+    this.days.set(day.start, periods);
+    return periods;
   }
 
-  private menuOf(name: string, { place }: Occurrence): Menu {
+  private poolOf(name: string, { place }: Occurrence): QueryPool {
     const id = JSON.stringify([name, place?.at]);
-    const known = this.menus.get(id);
+    const known = this.pools.get(id);
     if (known) return known;
     const activity = activityNamed(this.profile, name);
     const needs = (activity?.needs ?? [])
@@ -55,8 +56,8 @@ export class Routine {
     const topical = new Set(
       [name.toLowerCase(), ...(activity?.topics ?? [])].flatMap((topic) => this.catalogue.about(topic)),
     );
-    const menu = { needs, others: [...topical].filter(({ key }) => !needs.some((need) => need.key === key)) };
-    this.menus.set(id, menu);
-    return menu;
+    const pool = { needs, others: [...topical].filter(({ key }) => !needs.some((need) => need.key === key)) };
+    this.pools.set(id, pool);
+    return pool;
   }
 }

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { didYouMean } from '../../util/text.js';
 
-export type Path = readonly PropertyKey[];
+export type ValuePath = readonly PropertyKey[];
 
 const KINDS: Readonly<Record<string, string>> = {
   array: 'a list',
@@ -13,7 +13,10 @@ const KINDS: Readonly<Record<string, string>> = {
 };
 
 /** Puts what zod found into a sentence with the fix, and says which value it is about. */
-export function explainIssue(issue: z.core.$ZodIssue, schema: z.ZodType): { path: Path; problem: string } {
+export function explainIssue(
+  issue: z.core.$ZodIssue,
+  schema: z.ZodType,
+): { path: ValuePath; problem: string } {
   const { path } = issue;
   if (issue.code === 'unrecognized_keys') {
     const [key = ''] = issue.keys;
@@ -48,7 +51,7 @@ function describe(issue: z.core.$ZodIssue): string {
   }
 }
 
-function keysAt(schema: z.core.$ZodType | undefined, path: Path): string[] {
+function keysAt(schema: z.core.$ZodType | undefined, path: ValuePath): string[] {
   if (schema instanceof z.ZodPipe) return keysAt(schema.in, path);
   if (schema instanceof z.ZodArray) return keysAt(schema.element, path.slice(1));
   if (schema instanceof z.ZodUnion)

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { KiB } from '../../model/limits.js';
 import { HOUR_MS, MINUTE_MS } from '../../util/clock.js';
 import { SCENARIO_LIMITS } from '../compare/options.js';
-import { bytes, duration, share, size, timeOfDay, zone } from './fields.js';
+import { bytes, duration, fraction, size, timeOfDay, zone } from './fields.js';
 
 const name = z.union([z.string().min(1).max(100), z.number().transform(String)], 'it must be a short name');
 const path = z.string().min(1);
@@ -11,7 +11,7 @@ function peer(latencyMs: number) {
   return {
     latency: duration.refine((ms) => ms <= HOUR_MS, 'it must be at most 1h').default(latencyMs),
     bandwidth: bytes.refine((count) => count > 0, 'it must be above 0').default(128 * KiB),
-    offline: share.default(0),
+    offline: fraction.default(0),
     spell: duration
       .refine((ms) => ms >= MINUTE_MS && ms < Infinity, 'it must be a time of at least 1m')
       .default(HOUR_MS),
@@ -34,7 +34,7 @@ const agent = z.strictObject({
   profile: path,
   count: z.int().min(1).max(SCENARIO_LIMITS.agents).default(1),
   requests: z.int().min(0).max(SCENARIO_LIMITS.requests).default(68),
-  routine: share.default(0.9),
+  routine: fraction.default(0.9),
   skew: z.number().min(0).max(5).default(1),
   ...peer(10),
 });

@@ -26,7 +26,8 @@ export function weighted(weights: readonly number[]): (random: Random) => number
   });
   return (random) => {
     const target = random() * total;
-    let [low, high] = [0, sums.length - 1];
+    let low = 0;
+    let high = sums.length - 1;
     while (low < high) {
       const middle = (low + high) >> 1;
       if ((sums[middle] as number) > target) high = middle;

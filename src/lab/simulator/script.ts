@@ -1,1 +1,1 @@
-export type { ContactChange, LinkModel, Period, ProviderPart } from './workload.js';
+export type { ContactChange, LinkModel, Period, ProviderConfig as ProviderPart } from './workload.js';

@@ -1,29 +1,34 @@
+import { SECOND_MS } from '../../util/clock.js';
 import { SimulatedClock } from '../../util/simulated-clock.js';
-import { Player, type Variant } from './simulated-user.js';
-import type { Script } from './workload.js';
+import { SimulatedUser, type Variant } from './simulated-user.js';
 import type { Tally } from './tally.js';
+import type { Workload } from './workload.js';
 import { ModelledWorld } from './world.js';
 
-const STEPS = 50;
+/** A run that reports its progress does so this many times. */
+const PROGRESS_STEPS = 50;
 
-/** Plays a script with real agents in the modelled world. Returns a tally for each, in the script's order. */
+/** Runs a workload with real agents in the modelled world. Returns a tally for each, in the workload's order. */
 export async function simulate(
-  script: Script,
+  workload: Workload,
   variant: Variant,
-  onShareDone?: (share: number) => void,
+  onProgress?: (fraction: number) => void,
 ): Promise<Tally[]> {
-  const { start, end } = script;
+  const { start, end } = workload;
   const clock = new SimulatedClock(start);
-  const world = new ModelledWorld(clock, script);
-  for (const part of script.providers) world.host(part);
-  const players = script.agents.map((part) => new Player(part, script, variant, clock, world.join(part)));
-  for (const player of players) await player.start();
-  const steps = onShareDone ? STEPS : 1;
+  const world = new ModelledWorld(clock, workload);
+  for (const config of workload.providers) world.host(config);
+  const users = workload.agents.map(
+    (config) => new SimulatedUser(config, workload, variant, clock, world.join(config)),
+  );
+  for (const user of users) await user.start();
+  const steps = onProgress ? PROGRESS_STEPS : 1;
   for (let step = 1; step <= steps; step++) {
     await clock.runUntil(start + ((end - start) * step) / steps);
-    onShareDone?.(1 / steps);
+    onProgress?.(1 / steps);
   }
-  // Requests that had to wait for earlier ones run past the end. Agents set timers for ever, so stop by count.
-  for (let spanMs = 1000; players.some((player) => !player.done); spanMs *= 2) await clock.advance(spanMs);
-  return players.map((player) => player.finish());
+  // Requests that had to wait for earlier ones run past the end. Agents never stop setting timers, so the
+  // clock is advanced in growing steps until every user is done.
+  for (let spanMs = SECOND_MS; users.some((user) => !user.done); spanMs *= 2) await clock.advance(spanMs);
+  return users.map((user) => user.finish());
 }

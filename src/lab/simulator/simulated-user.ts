@@ -5,10 +5,10 @@ import { Belady } from '../../cache/policies/belady.js';
 import { NoProviderError } from '../../model/errors.js';
 import type { Network } from '../../model/network.js';
 import type { Clock } from '../../util/clock.js';
-import type { AgentPart, Script, ScriptedRequest } from './workload.js';
 import { countTurnaround, type Tally, type Turnarounds } from './tally.js';
+import type { AgentConfig, TimedRequest, Workload } from './workload.js';
 
-/** The clairvoyant policy. It needs a script to read the future from, so it is not in the registry. */
+/** The clairvoyant policy. It needs a workload to read the future from, so it is not in the registry. */
 export const BELADY = 'belady';
 
 /** How the agents of one run are set up. Plain data, so that it can go to another thread. */
@@ -17,12 +17,13 @@ export interface Variant extends Pick<AgentOptions, 'cacheBytes' | 'policySettin
   readonly prefetch: NonNullable<AgentOptions['prefetch']>;
 }
 
+/** Learning a profile is slow, so it is skipped for a variant that would never read it. */
 function readsProfile({ policy, prefetch }: Variant): boolean {
   return prefetch !== false || !(policy === 'lru' || policy === BELADY || Object.hasOwn(BASELINES, policy));
 }
 
-/** The owner of one agent: makes the script's requests, each at its time or once the one before has ended. */
-export class Player {
+/** The owner of one agent: makes the workload's requests, each at its time or once the one before has ended. */
+export class SimulatedUser {
   done = false;
   private ended = false;
   readonly agent: Agent;
@@ -31,14 +32,14 @@ export class Player {
   private failure: { readonly error: unknown } | undefined;
 
   constructor(
-    private readonly part: AgentPart,
-    { rules, share, end }: Script,
+    private readonly config: AgentConfig,
+    { rules, share, end }: Workload,
     private readonly variant: Variant,
     private readonly clock: Clock,
     network: Network,
   ) {
-    const policy = variant.policy === BELADY ? () => new Belady(part.requests) : variant.policy;
-    this.agent = new Agent({ ...variant, policy, clock, network, rules, share, profile: part.profile });
+    const policy = variant.policy === BELADY ? () => new Belady(config.requests) : variant.policy;
+    this.agent = new Agent({ ...variant, policy, clock, network, rules, share, profile: config.profile });
     this.agent.on('problem', (error) => this.fail(error));
     clock.after(end - clock.now(), () => {
       this.ended = true;
@@ -58,7 +59,7 @@ export class Player {
   }
 
   private schedule(index: number): void {
-    const request = this.part.requests[index];
+    const request = this.config.requests[index];
     if (request) {
       this.clock.after(request.at - this.clock.now(), () => {
         this.make(request, index).catch((error: unknown) => this.fail(error));
@@ -66,10 +67,10 @@ export class Player {
       return;
     }
     this.done = true;
-    if (this.part.leaves || this.ended) this.leave();
+    if (this.config.leaves || this.ended) this.leave();
   }
 
-  private async make({ query, location, activity }: ScriptedRequest, index: number): Promise<void> {
+  private async make({ query, location, activity }: TimedRequest, index: number): Promise<void> {
     const { agent, clock } = this;
     const askedAt = clock.now();
     try {
@@ -80,7 +81,7 @@ export class Player {
     }
     if (location) agent.setLocation(location);
     if (activity !== undefined) agent.labelLastQuery(activity);
-    const { warmUp } = this.part;
+    const { warmUp } = this.config;
     if (index + 1 === warmUp?.requests) {
       agent.resetStats();
       this.turnarounds.clear();

@@ -29,8 +29,9 @@ export function sumTallies(tallies: readonly Tally[]): Tally {
 }
 
 /** The total time waited, and the number of requests that it is shared between. */
-export function waitingOf({ turnarounds }: Tally): [totalMs: number, requests: number] {
-  let [totalMs, requests] = [0, 0];
+export function totalTurnaround({ turnarounds }: Tally): [totalMs: number, requests: number] {
+  let totalMs = 0;
+  let requests = 0;
   for (const [ms, times] of turnarounds) {
     totalMs += ms * times;
     requests += times;
@@ -38,9 +39,9 @@ export function waitingOf({ turnarounds }: Tally): [totalMs: number, requests: n
   return [totalMs, requests];
 }
 
-/** The least turnaround that `share` of the answered requests kept within. */
-export function percentileMs(tally: Tally, share: number): number {
-  let left = Math.ceil(waitingOf(tally)[1] * share);
+/** The least turnaround that `fraction` of the answered requests kept within. */
+export function percentileMs(tally: Tally, fraction: number): number {
+  let left = Math.ceil(totalTurnaround(tally)[1] * fraction);
   for (const [ms, times] of [...tally.turnarounds].sort(([a], [b]) => a - b)) {
     left -= times;
     if (left <= 0) return ms;

@@ -10,13 +10,13 @@ export interface Period {
   readonly end: number;
 }
 
-/** A peer's modelled connection. `latencyMs` is its share of a round trip. */
+/** A peer's modelled connection. `latencyMs` is its part of a round trip. */
 export interface LinkModel {
   readonly latencyMs: number;
   readonly bytesPerSecond: number;
 }
 
-export interface Part {
+export interface PeerConfig {
   readonly name: string;
   readonly link: LinkModel;
   /** When it is cut off from everybody: in order, and apart. */
@@ -25,27 +25,27 @@ export interface Part {
   readonly carrier?: string;
 }
 
-export interface ProviderPart extends Part {
+export interface ProviderConfig extends PeerConfig {
   readonly provider: Provider;
   /** Which queries go to it, where its topics do not tell it from other providers. */
   readonly holds?: (query: Query) => boolean;
 }
 
 /** An explicit query. The agent learns its activity and place only once it has ended. */
-export interface ScriptedRequest {
+export interface TimedRequest {
   readonly at: number;
   readonly query: Query;
   readonly activity?: string;
   readonly location?: Point;
 }
 
-export interface AgentPart extends Part {
+export interface AgentConfig extends PeerConfig {
   readonly profile: Profile;
   /** In order of time. Each waits for the one before it. */
-  readonly requests: readonly ScriptedRequest[];
+  readonly requests: readonly TimedRequest[];
   /** The first `requests` are left out of every count; `profile` is what they teach. */
   readonly warmUp?: { readonly requests: number; readonly profile?: () => Profile };
-  /** Whether it leaves after its last request, and not at the script's end. */
+  /** Whether it leaves after its last request, and not at the workload's end. */
   readonly leaves?: boolean;
 }
 
@@ -57,20 +57,20 @@ export interface ContactChange {
   readonly up: boolean;
 }
 
-/** Everything that happens in one run, whatever the policy. The simulation and the live swarm both play it. */
-export interface Script {
+/** Everything that happens in one run, whatever the policy. The simulation and the live swarm both run it. */
+export interface Workload {
   readonly start: number;
   readonly end: number;
   /** Whether peers answer each other from their caches. */
   readonly share: boolean;
   readonly rules: RuleSet;
-  readonly providers: readonly ProviderPart[];
-  readonly agents: readonly AgentPart[];
+  readonly providers: readonly ProviderConfig[];
+  readonly agents: readonly AgentConfig[];
   /** In order of time. Without them, peers are in reach whenever neither has an outage. */
   readonly contacts?: Iterable<ContactChange>;
 }
 
-/** A share of the requests, rounded down. The slack keeps 0.29 of 100 from coming to 28. */
-export function warmUpCount(requests: number, share: number): number {
-  return Math.floor(requests * share + 1e-9);
+/** A fraction of the requests, rounded down. The 1e-9 is for floating point, in which 0.29 × 100 is under 29. */
+export function warmUpCount(requests: number, fraction: number): number {
+  return Math.floor(requests * fraction + 1e-9);
 }

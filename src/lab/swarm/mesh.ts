@@ -1,37 +1,45 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type LiveNetwork, startNetwork } from '../../peers/libp2p/network.js';
+import { startNetwork } from '../../node/network.js';
+import type { LiveNetwork } from '../../peers/libp2p/network.js';
 import { SECOND_MS } from '../../util/clock.js';
 import type { Period } from '../simulator/workload.js';
 import type { SwarmClock } from './swarm-clock.js';
 
 /** Each agent links to this many agents on either side of it: in a small swarm, to all. */
-const RING_REACH = 2;
+const RING_NEIGHBOURS = 2;
 const SMALL_SWARM_AGENTS = 8;
-const HANG_UP_PATIENCE_MS = 5 * SECOND_MS;
+const DISCONNECT_TIMEOUT_MS = 5 * SECOND_MS;
 
-export interface Station {
+export interface SwarmPeer {
   readonly name: string;
   readonly role: 'agent' | 'provider' | 'gateway';
   readonly network: LiveNetwork;
   /** Out of reach by the scenario. */
   away: boolean;
-  /** Out of reach by the viewer's wish. */
+  /** Out of reach because the viewer cut it off. */
   cut: boolean;
 }
 
 /** The swarm's libp2p nodes, and the TCP links between them as peers leave and come back. */
 export class Mesh {
-  readonly stations: Station[] = [];
-  private readonly online = new Set<Station>();
+  readonly peers: SwarmPeer[] = [];
+  private readonly online = new Set<SwarmPeer>();
   private changes: Promise<void> = Promise.resolve();
   private stopped = false;
+
+  /** @deprecated Use `peers`. */
+  readonly stations = this.peers;
 
   constructor(
     private readonly clock: SwarmClock,
     private readonly failed: (problem: Error) => void,
   ) {}
 
-  async add(name: string, role: Station['role'], listen: readonly string[] | undefined): Promise<Station> {
+  async add(
+    name: string,
+    role: SwarmPeer['role'],
+    listen: readonly string[] | undefined,
+  ): Promise<SwarmPeer> {
     // Every agent has its own link to every provider, so only a gateway has anything to relay.
     const options = {
       clock: this.clock,
@@ -40,40 +48,40 @@ export class Mesh {
       redial: false,
       onProblem: this.failed,
     };
-    const station = { name, role, network: await startNetwork(options), away: false, cut: false };
-    this.stations.push(station);
-    return station;
+    const peer = { name, role, network: await startNetwork(options), away: false, cut: false };
+    this.peers.push(peer);
+    return peer;
   }
 
-  playOutages(station: Station, outages: readonly Period[]): void {
+  scheduleOutages(peer: SwarmPeer, outages: readonly Period[]): void {
     for (const { start, end } of outages) {
       for (const at of [start, end]) {
-        this.clock.after(at - this.clock.now(), () => void this.update(station, { away: at === start }));
+        this.clock.after(at - this.clock.now(), () => void this.update(peer, { away: at === start }));
       }
     }
   }
 
-  /** Makes or breaks the station's links while the clock waits. Changes take turns, so no dial meets a closed door. */
-  update(station: Station, change: Partial<Pick<Station, 'away' | 'cut'>> = {}): Promise<void> {
-    Object.assign(station, change);
+  /** Makes or breaks the peer's links while the clock waits. Changes run one at a time, so nobody dials a peer that is leaving. */
+  update(peer: SwarmPeer, change: Partial<Pick<SwarmPeer, 'away' | 'cut'>> = {}): Promise<void> {
+    Object.assign(peer, change);
     this.changes = this.changes.then(async () => {
-      const wanted = !station.away && !station.cut;
-      if (this.stopped || wanted === this.online.has(station)) return;
-      await (wanted ? this.join(station) : this.leave(station));
+      const wanted = !peer.away && !peer.cut;
+      if (this.stopped || wanted === this.online.has(peer)) return;
+      await (wanted ? this.join(peer) : this.leave(peer));
     });
     return this.clock.hold(this.changes);
   }
 
   async stop(): Promise<void> {
     this.stopped = true;
-    await Promise.all(this.stations.map(({ network }) => network.stop()));
+    await Promise.all(this.peers.map(({ network }) => network.stop()));
   }
 
-  private async join(station: Station): Promise<void> {
-    const { network } = station;
-    const partners = [...this.online].filter((other) => this.areLinked(station, other));
-    this.online.add(station);
-    // It also redials peers of other swarms, which may be gone; the day does not wait for them.
+  private async join(peer: SwarmPeer): Promise<void> {
+    const { network } = peer;
+    const partners = [...this.online].filter((other) => this.areLinked(peer, other));
+    this.online.add(peer);
+    // It also redials peers of other swarms, which may be gone; the clock does not wait for them.
     void network.setReachable(true);
     await Promise.all(
       partners.map((other) =>
@@ -82,26 +90,26 @@ export class Mesh {
         }),
       ),
     );
-    // The other ends read this one's topics a turn or two after it has read theirs.
+    // The other ends read this one's topics a turn or two of the event loop after it has read theirs.
     await sleep(1);
   }
 
-  private async leave(station: Station): Promise<void> {
-    const { network } = station;
-    this.online.delete(station);
+  private async leave(peer: SwarmPeer): Promise<void> {
+    const { network } = peer;
+    this.online.delete(peer);
     // As in a short loss of signal, TCP outlives the scenario's outages: handshakes would cost more than all else.
-    await network.setReachable(false, { keepConnections: !station.cut });
-    const giveUpAt = performance.now() + HANG_UP_PATIENCE_MS;
-    const lingers = (): boolean =>
-      this.stations.some((other) => other.network.neighbours().includes(network.id));
-    while (lingers() && performance.now() < giveUpAt) await sleep(1);
+    await network.setReachable(false, { keepConnections: !peer.cut });
+    const giveUpAt = performance.now() + DISCONNECT_TIMEOUT_MS;
+    const isStillLinked = (): boolean =>
+      this.peers.some((other) => other.network.neighbours().includes(network.id));
+    while (isStillLinked() && performance.now() < giveUpAt) await sleep(1);
   }
 
-  private areLinked(a: Station, b: Station): boolean {
+  private areLinked(a: SwarmPeer, b: SwarmPeer): boolean {
     if (a.role !== b.role) return true;
     if (a.role !== 'agent') return false;
-    const agents = this.stations.filter(({ role }) => role === 'agent');
+    const agents = this.peers.filter(({ role }) => role === 'agent');
     const apart = Math.abs(agents.indexOf(a) - agents.indexOf(b));
-    return agents.length <= SMALL_SWARM_AGENTS || Math.min(apart, agents.length - apart) <= RING_REACH;
+    return agents.length <= SMALL_SWARM_AGENTS || Math.min(apart, agents.length - apart) <= RING_NEIGHBOURS;
   }
 }

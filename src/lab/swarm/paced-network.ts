@@ -7,7 +7,7 @@ import type { SharedFetches } from './shared-fetches.js';
 import type { SwarmClock } from './swarm-clock.js';
 
 /** The longest, in real time, that the clock waits for a standing query's next answer. */
-const PUSH_PATIENCE_MS = 2 * SECOND_MS;
+const PUSH_TIMEOUT_MS = 2 * SECOND_MS;
 
 export interface Pacing {
   readonly clock: SwarmClock;
@@ -15,7 +15,7 @@ export interface Pacing {
   readonly link: LinkModel;
   /** Undefined for a peer of another swarm. */
   linkOf(peer: string): LinkModel | undefined;
-  /** False for a stand-in, which asks through its peer's connections and answers nobody. */
+  /** False for a shadow agent, which asks through its peer's connections and answers nobody. */
   readonly serves: boolean;
 }
 
@@ -66,7 +66,7 @@ export class PacedNetwork implements Network {
       else if (!release && freshUntil <= clock.now()) {
         void clock.hold(
           new Promise<void>((resolve) => {
-            const timer = setTimeout(() => release?.(), PUSH_PATIENCE_MS);
+            const timer = setTimeout(() => release?.(), PUSH_TIMEOUT_MS);
             release = () => {
               release = undefined;
               clearTimeout(timer);

@@ -3,7 +3,7 @@ import type { FetchOptions, Network } from '../../model/network.js';
 import type { Query } from '../../model/query.js';
 import type { Clock } from '../../util/clock.js';
 
-/** An agent and its stand-ins often miss the same query at the same moment. One real answer serves them all. */
+/** An agent and its shadow agents often miss the same query at the same moment. One real answer serves them all. */
 export class SharedFetches {
   private readonly answers = new Map<string, Fetched>();
   private moment = Number.NaN;

@@ -4,7 +4,7 @@ import { Heap } from '../../util/heap.js';
 
 /** How often the time moves on while no task is due. */
 const TICK_MS = 50;
-const LAST_MOMENT_MS = 1000;
+const ABORT_GRACE_MS = 1000;
 
 /**
  * A discrete-event clock that keeps pace with the wall clock at some speed. At 2,000 times real time a fetch of
@@ -58,16 +58,16 @@ export class SwarmClock implements Clock {
     this.wake?.();
   }
 
-  /** Runs until `until`. If `signal` aborts, it ends the present moment first, so that all see the same of it. */
+  /** Runs until `until`. If `signal` aborts, tasks due at the present time still run, so that every policy has seen the same requests. */
   async run(until: number, signal: AbortSignal): Promise<void> {
     let giveUpAt = Infinity;
     this.steer({});
     while (performance.now() < giveUpAt) {
       await settle();
-      if (signal.aborted) giveUpAt = Math.min(giveUpAt, performance.now() + LAST_MOMENT_MS);
+      if (signal.aborted) giveUpAt = Math.min(giveUpAt, performance.now() + ABORT_GRACE_MS);
       const end = signal.aborted ? this.time : until;
       if (this.holds.size > 0) {
-        await this.rest(Promise.all(this.holds));
+        await this.sleep(Promise.all(this.holds));
         continue;
       }
       const { time, wallMs } = this.anchor;
@@ -82,11 +82,11 @@ export class SwarmClock implements Clock {
       this.time = Math.max(this.time, Math.floor(reached));
       if (this.time >= end) return;
       const leftMs = (Math.min(end, next?.priority ?? end) - reached) / this.speed;
-      await this.rest(undefined, this.paused ? TICK_MS : Math.min(TICK_MS, leftMs));
+      await this.sleep(undefined, this.paused ? TICK_MS : Math.min(TICK_MS, leftMs));
     }
   }
 
-  private async rest(until: Promise<unknown> | undefined, longestMs = TICK_MS): Promise<void> {
+  private async sleep(until: Promise<unknown> | undefined, longestMs = TICK_MS): Promise<void> {
     let timer: NodeJS.Timeout | undefined;
     await new Promise<void>((resolve) => {
       this.wake = resolve;

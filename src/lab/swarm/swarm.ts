@@ -3,16 +3,16 @@ import type { Provider } from '../../model/provider.js';
 import { SECOND_MS } from '../../util/clock.js';
 import { Emitter } from '../../util/emitter.js';
 import { type Run, type RunLabel, runOf } from '../compare/run.js';
-import { Player } from '../simulator/simulated-user.js';
-import type { AgentPart, LinkModel, Script } from '../simulator/workload.js';
+import { SimulatedUser } from '../simulator/simulated-user.js';
 import type { Tally } from '../simulator/tally.js';
-import { besideAddress, joinSwarm, rosterProvider } from './gateway.js';
-import { Mesh, type Station } from './mesh.js';
+import type { AgentConfig, LinkModel, Workload } from '../simulator/workload.js';
+import { joinSwarm, onAnyPort, peerListProvider } from './gateway.js';
+import { Mesh, type SwarmPeer } from './mesh.js';
 import { PacedNetwork } from './paced-network.js';
 import { SharedFetches } from './shared-fetches.js';
 import { SwarmClock } from './swarm-clock.js';
 
-const RIVALS = ['lru', 'hybrid'];
+const BASELINES = ['lru', 'hybrid'];
 
 export interface SwarmOptions extends RunLabel {
   /** Times faster than real time. */
@@ -25,23 +25,26 @@ export interface SwarmOptions extends RunLabel {
 
 /** A peer with an owner. */
 export interface Member {
-  readonly station: Station;
-  readonly part: AgentPart;
-  /** One for each of the swarm's `variants`: the peer's own agent, then its stand-ins. */
-  readonly players: readonly [Player, ...Player[]];
+  readonly station: SwarmPeer;
+  readonly part: AgentConfig;
+  readonly players: Member['users'];
+  readonly peer: SwarmPeer;
+  readonly config: AgentConfig;
+  /** One for each of the swarm's `variants`: the peer's own agent, then its shadow agents. */
+  readonly users: readonly [SimulatedUser, ...SimulatedUser[]];
 }
 
-export interface Outcome {
+export interface SwarmResult {
   readonly agents: readonly { peerId: string; name: string; requests: number; hits: number }[];
   readonly totals: Run;
   readonly baselines: readonly Run[];
-  /** False if it was stopped before the script's end. */
+  /** False if it was stopped before the workload's end. */
   readonly complete: boolean;
   readonly network: { peers: number; dials: number; failedDials: number; answersFromElsewhere: number };
 }
 
 /**
- * Plays a script on real libp2p peers. Beside each peer's agent run stand-ins with the rival policies, with and
+ * Runs a workload on real libp2p peers. Beside each peer's agent run shadow agents with the baseline policies, with and
  * without prefetch. They get the same profile, requests and outages, and fetch over the same connections.
  */
 export class Swarm {
@@ -50,62 +53,63 @@ export class Swarm {
   readonly members: Member[] = [];
   readonly variants: readonly [RunLabel, ...RunLabel[]];
   readonly events = new Emitter<{ problem: Error }>();
-  gateway: Station | undefined;
+  gateway: SwarmPeer | undefined;
   isOver = false;
-  private readonly hosts: Agent[] = [];
+  private readonly providerAgents: Agent[] = [];
   private readonly links = new Map<string, LinkModel>();
   private answersFromElsewhere = 0;
 
   constructor(
-    readonly script: Script,
+    readonly workload: Workload,
     private readonly options: SwarmOptions,
   ) {
     const { policy, prefetch, cacheBytes, speed } = options;
-    this.clock = new SwarmClock(script.start, speed);
+    this.clock = new SwarmClock(workload.start, speed);
     this.mesh = new Mesh(this.clock, (problem) => this.events.emit('problem', problem));
-    const rivals = (prefetch ? [true, false] : [false])
-      .flatMap((on) => RIVALS.map((rival) => ({ policy: rival, prefetch: on, cacheBytes })))
-      .filter((rival) => rival.policy !== policy || rival.prefetch !== prefetch);
-    this.variants = [{ policy, prefetch, cacheBytes }, ...rivals];
+    const shadows = (prefetch ? [true, false] : [false])
+      .flatMap((on) => BASELINES.map((baseline) => ({ policy: baseline, prefetch: on, cacheBytes })))
+      .filter((baseline) => baseline.policy !== policy || baseline.prefetch !== prefetch);
+    this.variants = [{ policy, prefetch, cacheBytes }, ...shadows];
+  }
+
+  /** @deprecated Use `workload`. */
+  get script(): Workload {
+    return this.workload;
   }
 
   /** Starts and links the peers. Call `stop` whether or not it succeeds. */
   async start(signal: AbortSignal): Promise<void> {
-    const { script, mesh } = this;
+    const { workload, mesh } = this;
     const { listen, peers = [] } = this.options;
     if (listen !== undefined || peers.length > 0) {
       this.gateway = await mesh.add('gateway', 'gateway', listen === undefined ? undefined : [listen]);
     }
-    for (const part of [...script.providers, ...script.agents]) {
+    for (const config of [...workload.providers, ...workload.agents]) {
       if (signal.aborted) return;
-      const role = 'provider' in part ? 'provider' : 'agent';
-      const station = await mesh.add(
-        part.name,
-        role,
-        listen === undefined ? undefined : [besideAddress(listen)],
-      );
-      this.links.set(station.network.id, part.link);
-      mesh.playOutages(station, part.outages);
-      await ('provider' in part ? this.host(station, part.provider) : this.enrol(station, part));
+      const role = 'provider' in config ? 'provider' : 'agent';
+      const peer = await mesh.add(config.name, role, listen === undefined ? undefined : [onAnyPort(listen)]);
+      this.links.set(peer.network.id, config.link);
+      mesh.scheduleOutages(peer, config.outages);
+      await ('provider' in config ? this.addProvider(peer, config.provider) : this.addAgent(peer, config));
     }
-    if (this.gateway) await this.host(this.gateway, rosterProvider(this.gateway, mesh.stations));
-    for (const station of mesh.stations) if (!signal.aborted) await mesh.update(station);
+    if (this.gateway) await this.addProvider(this.gateway, peerListProvider(this.gateway, mesh.peers));
+    for (const peer of mesh.peers) if (!signal.aborted) await mesh.update(peer);
     for (const address of peers) {
-      if (this.gateway && !signal.aborted) await joinSwarm(this.gateway, mesh.stations, address);
+      if (this.gateway && !signal.aborted) await joinSwarm(this.gateway, mesh.peers, address);
     }
   }
 
-  /** Plays to the script's end, or until `signal` aborts. */
-  async play(signal: AbortSignal): Promise<Outcome> {
+  /** Runs to the workload's end, or until `signal` aborts. */
+  async run(signal: AbortSignal): Promise<SwarmResult> {
     const { clock, members, mesh } = this;
-    await clock.run(this.script.end, signal);
-    const complete = clock.now() >= this.script.end;
+    await clock.run(this.workload.end, signal);
+    const complete = clock.now() >= this.workload.end;
     // A request made at the last moment is answered just after it.
-    const isBusy = (): boolean => members.some(({ players }) => players.some(({ done }) => !done));
+    const isBusy = (): boolean => members.some(({ users }) => users.some(({ done }) => !done));
     for (let spanMs = SECOND_MS; isBusy() && !signal.aborted; spanMs *= 2)
       await clock.run(clock.now() + spanMs, signal);
     this.isOver = true;
-    const tallies = members.map(({ players }) => players.map((player) => player.finish()));
+    const tallies = members.map(({ users }) => users.map((user) => user.finish()));
     const [totals, ...baselines] = this.variants.map((variant, index) =>
       runOf(
         variant,
@@ -113,9 +117,9 @@ export class Swarm {
       ),
     );
     const count = (name: 'dials' | 'failedDials'): number =>
-      mesh.stations.reduce((sum, { network }) => sum + network.counters[name], 0);
+      mesh.peers.reduce((sum, { network }) => sum + network.counters[name], 0);
     return {
-      agents: members.map(({ station: { name, network }, players: [{ agent }] }) => ({
+      agents: members.map(({ peer: { name, network }, users: [{ agent }] }) => ({
         peerId: network.id,
         name,
         requests: agent.stats.requests,
@@ -125,7 +129,7 @@ export class Swarm {
       baselines,
       complete,
       network: {
-        peers: mesh.stations.length,
+        peers: mesh.peers.length,
         dials: count('dials'),
         failedDials: count('failedDials'),
         answersFromElsewhere: this.answersFromElsewhere,
@@ -135,36 +139,36 @@ export class Swarm {
 
   async stop(): Promise<void> {
     const agents = [
-      ...this.hosts,
-      ...this.members.flatMap(({ players }) => players.map(({ agent }) => agent)),
+      ...this.providerAgents,
+      ...this.members.flatMap(({ users }) => users.map(({ agent }) => agent)),
     ];
     await Promise.all(agents.map((agent) => agent.stop()));
     await this.mesh.stop();
   }
 
-  private async host({ network }: Station, provider: Provider): Promise<void> {
+  private async addProvider({ network }: SwarmPeer, provider: Provider): Promise<void> {
     const idle = { policy: 'lru', prefetch: false, share: false, cacheBytes: 1 };
     const agent = new Agent({ ...idle, clock: this.clock, network, providers: [provider] });
-    this.hosts.push(agent);
+    this.providerAgents.push(agent);
     await agent.start();
   }
 
-  private async enrol(station: Station, part: AgentPart): Promise<void> {
-    const { clock, script, links } = this;
-    const fetches = new SharedFetches(station.network, clock);
-    const playerOf = (variant: RunLabel, serves: boolean): Player => {
-      const pacing = { clock, fetches, link: part.link, linkOf: (peer: string) => links.get(peer), serves };
-      return new Player(part, script, variant, clock, new PacedNetwork(station.network, pacing));
+  private async addAgent(peer: SwarmPeer, config: AgentConfig): Promise<void> {
+    const { clock, workload, links } = this;
+    const fetches = new SharedFetches(peer.network, clock);
+    const userOf = (variant: RunLabel, serves: boolean): SimulatedUser => {
+      const pacing = { clock, fetches, link: config.link, linkOf: (id: string) => links.get(id), serves };
+      return new SimulatedUser(config, workload, variant, clock, new PacedNetwork(peer.network, pacing));
     };
-    const [own, ...rivals] = this.variants;
-    const players: Member['players'] = [
-      playerOf(own, true),
-      ...rivals.map((rival) => playerOf(rival, false)),
+    const [own, ...baselines] = this.variants;
+    const users: Member['users'] = [
+      userOf(own, true),
+      ...baselines.map((baseline) => userOf(baseline, false)),
     ];
-    players[0].agent.on('fetch', ({ fetched }) => {
+    users[0].agent.on('fetch', ({ fetched }) => {
       if (!links.has(fetched.answer.provider)) this.answersFromElsewhere++;
     });
-    this.members.push({ station, part, players });
-    for (const player of players) await player.start();
+    this.members.push({ peer, config, users, station: peer, part: config, players: users });
+    for (const user of users) await user.start();
   }
 }

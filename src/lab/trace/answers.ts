@@ -4,10 +4,10 @@ import { CATEGORY, normalName, type Query } from '../../model/query.js';
 import { DP, literal, type Quad, SCHEMA, WGS84 } from '../../model/terms.js';
 import { ANY_TOPIC } from '../../model/topics.js';
 import { type Random, randomFor } from '../simulator/random.js';
-import type { ProviderPart } from '../simulator/workload.js';
+import type { ProviderConfig } from '../simulator/workload.js';
 import { type Item, type TraceUser, VENUE } from './trace.js';
 
-/** Each venue is held by one of four providers, with these shares of a round trip. */
+/** Each venue is held by one of four providers, with these parts of a round trip. */
 export const PROVIDER_LATENCIES_MS = [30, 60, 90, 150];
 export const BYTES_PER_SECOND = 128 * KiB;
 export const MEAN_ANSWER_BYTES = KiB;
@@ -52,7 +52,7 @@ export class TraceAnswers implements Provider {
     return this.answers.get(key);
   }
 
-  parts(): ProviderPart[] {
+  configs(): ProviderConfig[] {
     return PROVIDER_LATENCIES_MS.map((latencyMs, index) => ({
       name: `provider-${index + 1}`,
       link: { latencyMs, bytesPerSecond: BYTES_PER_SECOND },
@@ -63,7 +63,7 @@ export class TraceAnswers implements Provider {
   }
 }
 
-/** Log-normal, by the method of Box and Muller. */
+/** Log-normal: mean · exp(σ·z − σ² / 2), with z standard normal by the method of Box and Muller (1958). */
 function drawSize(random: Random): number {
   const normal = Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
   return Math.ceil(MEAN_ANSWER_BYTES * Math.exp(SIZE_SPREAD * (normal - SIZE_SPREAD / 2)));

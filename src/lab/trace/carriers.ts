@@ -1,6 +1,6 @@
 import { InputError } from '../../model/errors.js';
 import { DAY_MS } from '../../util/clock.js';
-import type { ContactChange, Period, Script } from '../simulator/workload.js';
+import type { ContactChange, Period, Workload } from '../simulator/workload.js';
 import type { Contacts } from './contacts.js';
 import { compareIds } from './trace.js';
 
@@ -39,7 +39,8 @@ export function assignCarriers(
   agents: readonly string[],
   wanted: number | readonly string[] | undefined,
 ): Carriers {
-  const [everybody, names] = [new Set(people), new Set(agents)];
+  const everybody = new Set(people);
+  const names = new Set(agents);
   const namesakes = agents.filter((name) => everybody.has(name));
   if (namesakes.length * 2 >= agents.length) {
     const others = people.filter((id) => !names.has(id));
@@ -57,20 +58,21 @@ export function assignCarriers(
   return { changes, providers, agents: new Map(pairs), byName: false };
 }
 
-export function carried(script: Script, { changes, providers, agents }: Carriers): Script {
+export function withContacts(workload: Workload, { changes, providers, agents }: Carriers): Workload {
   return {
-    ...script,
+    ...workload,
     providers: providers.flatMap((carrier) =>
-      script.providers.map((part) => ({ ...part, name: `${part.name}@${carrier}`, carrier })),
+      workload.providers.map((config) => ({ ...config, name: `${config.name}@${carrier}`, carrier })),
     ),
-    agents: script.agents.map((part) => ({ ...part, carrier: agents.get(part.name) })),
-    contacts: { [Symbol.iterator]: () => aligned(changes, script) },
+    agents: workload.agents.map((config) => ({ ...config, carrier: agents.get(config.name) })),
+    contacts: { [Symbol.iterator]: () => aligned(changes, workload) },
   };
 }
 
-/** Contacts that share the script's clock stay as they are. Others start with it, and repeat after whole days. */
+/** Contacts that share the workload's clock stay as they are. Others start with it, and repeat after whole days. */
 function* aligned(changes: readonly ContactChange[], { start, end }: Period): Generator<ContactChange> {
-  const [first, last] = [changes[0]?.at ?? 0, changes.at(-1)?.at ?? 0];
+  const first = changes[0]?.at ?? 0;
+  const last = changes.at(-1)?.at ?? 0;
   if (first <= end && last >= start) return yield* changes;
   // A small first time counts from the start of the study; a large one is a date.
   const origin = first < DAY_MS ? 0 : first;

@@ -40,7 +40,7 @@ export const COLUMNS = {
 export type TraceCells = TableRow<keyof typeof COLUMNS>;
 
 /** An item, with the cells that it was read from: most later rows repeat them, and need not be parsed. */
-interface Known {
+interface ParsedItem {
   readonly item: Item;
   readonly lat?: string;
   readonly lon?: string;
@@ -51,7 +51,7 @@ export type UntimedRow = TraceRow & { at: number };
 
 /** Turns a trace's cells into rows. Equal queries come out as one object. */
 export class CellReader {
-  private readonly known = new Map<string, Known>();
+  private readonly known = new Map<string, ParsedItem>();
 
   constructor(private readonly file: string) {}
 
@@ -74,7 +74,9 @@ export class CellReader {
   }
 
   private rowOf(row: TraceCells, id: string, query?: Query): UntimedRow {
-    const [lat, lon, activity] = [row.get('lat'), row.get('lon'), textOf(row, 'activity')];
+    const lat = row.get('lat');
+    const lon = row.get('lon');
+    const activity = textOf(row, 'activity');
     const known =
       this.known.get(id) ??
       this.remember(id, row.line, {
@@ -135,7 +137,7 @@ export class CellReader {
     }
   }
 
-  private remember(id: string, line: number, known: Known): Known {
+  private remember(id: string, line: number, known: ParsedItem): ParsedItem {
     const { subject, predicate, object } = known.item.query;
     if ([subject, predicate, object].some((term) => (term?.length ?? 0) > LIMITS.termCharacters)) {
       throw new LimitError(`a key is over the limit of ${LIMITS.termCharacters} characters`, this.at(line));

@@ -4,7 +4,7 @@ import { InputError } from '../../model/errors.js';
 import { MiB } from '../../model/limits.js';
 import { readText } from '../../node/files/read.js';
 import { SECOND_MS } from '../../util/clock.js';
-import { within } from '../simulator/outages.js';
+import { mergePeriods } from '../simulator/outages.js';
 import type { ContactChange, Period } from '../simulator/workload.js';
 import { compareIds } from './trace.js';
 
@@ -35,16 +35,18 @@ interface Pair {
 
 export async function readContacts(file: string): Promise<Contacts> {
   const pairs = new Map<string, Pair>();
-  let [order, titles, end] = [[0, 1, 2], 0, 0];
+  let columns = [0, 1, 2];
+  let titleLines = 0;
+  let end = 0;
   (await readText(file, MAX_CONTACT_BYTES)).split(/\r\n?|\n/).forEach((text, index) => {
     const cells = cellsOf(text);
     if (cells.every((cell) => cell === '') || cells[0]?.startsWith('#')) return;
-    const [time, kind = '', last] = order.map((column) => cells[column]);
+    const [time, kind = '', last] = columns.map((column) => cells[column]);
     const at = Math.round((parseDecimal(time) ?? Number.NaN) * SECOND_MS);
     const isRow = cells.slice(1, 3).every((cell) => /^(\d+|CONN)$/i.test(cell)) && cells.length >= 3;
-    if (Number.isNaN(at) && !isRow && pairs.size === 0 && ++titles <= MAX_TITLE_LINES) {
+    if (Number.isNaN(at) && !isRow && pairs.size === 0 && ++titleLines <= MAX_TITLE_LINES) {
       const named = HEADERS.map((header) => cells.findIndex((cell) => header.test(headerKey(cell))));
-      if (!named.includes(-1)) order = named;
+      if (!named.includes(-1)) columns = named;
       return;
     }
     const state = cells[4]?.toLowerCase();
@@ -63,7 +65,7 @@ export async function readContacts(file: string): Promise<Contacts> {
   });
   if (pairs.size === 0) throw new InputError(`it holds no contacts; ${FORMATS}`, { file });
   const changes = [...pairs.values()].flatMap((pair) => changesOf(pair, end));
-  return { changes: changes.sort((x, y) => x.at - y.at), people: byAcquaintances(pairs.values()) };
+  return { changes: changes.sort((x, y) => x.at - y.at), people: byContactCount(pairs.values()) };
 }
 
 function cellsOf(line: string): string[] {
@@ -80,13 +82,13 @@ function changesOf({ a, b, spells, events }: Pair, end: number): ContactChange[]
   const opened = ordered.flatMap(({ at, up }, index) =>
     up ? [{ start: at, end: ordered[index + 1]?.at ?? Infinity }] : [],
   );
-  return within({ start: 0, end }, [...spells, ...opened]).flatMap((spell) => [
+  return mergePeriods({ start: 0, end }, [...spells, ...opened]).flatMap((spell) => [
     { at: spell.start, a, b, up: true },
     ...(spell.end === Infinity ? [] : [{ at: spell.end, a, b, up: false }]),
   ]);
 }
 
-function byAcquaintances(pairs: Iterable<Pair>): string[] {
+function byContactCount(pairs: Iterable<Pair>): string[] {
   const counts = new Map<string, number>();
   for (const { a, b } of pairs) for (const id of [a, b]) counts.set(id, (counts.get(id) ?? 0) + 1);
   return [...counts].sort(([a, x], [b, y]) => y - x || compareIds(a, b)).map(([id]) => id);

@@ -11,7 +11,11 @@ import { zoneFinder } from './zone.js';
 
 export const TRACE_LIMITS = { bytes: 256 * MiB, rows: 2_000_000, years: 30 } as const;
 
+/** Where the clock starts for a trace with no times: a Monday. */
 const UNTIMED_START = Date.UTC(2025, 0, 6);
+/** How much of a file is looked at to tell a table from a list of keys. */
+const SNIFF_CHARACTERS = 64 * 1024;
+const SNIFF_LINES = 60;
 const ONLY_USER = '1';
 const KEY_HEADERS = new Set(['venue', ...COLUMNS.venue].map(headerKey));
 
@@ -78,8 +82,8 @@ export function parseTrace(text: string, file: string, { zone }: TraceOptions = 
 /** A key may hold a comma now and then; in a table most lines hold a separator with something after it. */
 function hasColumns(text: string): boolean {
   const lines = text
-    .slice(0, 64 * 1024)
-    .split(/[\r\n]+/, 60)
+    .slice(0, SNIFF_CHARACTERS)
+    .split(/[\r\n]+/, SNIFF_LINES)
     .filter((line) => /[^\s,;]/.test(line));
   return (
     lines.filter((line) => /[^\s,;|]\s?[,;\t|][\s,;|]*[^\s,;|]/.test(line)).length * 2 >=
@@ -88,7 +92,8 @@ function hasColumns(text: string): boolean {
 }
 
 function readKeys(text: string, file: string): Rows {
-  const [found, cells] = [new Rows(file), new CellReader(file)];
+  const found = new Rows(file);
+  const cells = new CellReader(file);
   text.split(/\r\n?|\n/).forEach((line, index) => {
     const key = line.trim().replace(/^"(.*)"$/, '$1');
     if (key === '' || key.startsWith('# ')) return;
@@ -103,8 +108,10 @@ function readColumns(text: string, file: string): Rows {
   const patterns = table.has('subject') && table.has('predicate') && table.has('object');
   // Insisting on the column throws the error that names the header's line and what it holds.
   if (!patterns && !table.has('venue')) readTable(text, { file, columns: COLUMNS, required: ['venue'] });
-  const [found, cells] = [new Rows(file), new CellReader(file)];
-  const [timed, manyUsers] = [table.has('time'), table.has('user')];
+  const found = new Rows(file);
+  const cells = new CellReader(file);
+  const timed = table.has('time');
+  const manyUsers = table.has('user');
   const dateApart = table.has('date') && table.indexOf('date') !== table.indexOf('time');
   for (const row of table.rows) {
     const { line } = row;
@@ -124,7 +131,8 @@ function readColumns(text: string, file: string): Rows {
 
 /** One mistyped year would have every run simulate the centuries between. */
 function checkSpan(times: readonly ParsedTime[], lines: readonly number[], file: string): void {
-  let [first, last] = [Infinity, -Infinity];
+  let first = Infinity;
+  let last = -Infinity;
   times.forEach(({ at }, index) => {
     first = Math.min(first, at);
     last = Math.max(last, at);

@@ -4,7 +4,7 @@ import { RuleSet } from '../../rules/rule-set.js';
 import { HOUR_MS, SECOND_MS } from '../../util/clock.js';
 import { randomOutages } from '../simulator/outages.js';
 import { randomFor } from '../simulator/random.js';
-import { type AgentPart, type Period, type Script, warmUpCount } from '../simulator/workload.js';
+import { type AgentConfig, type Period, type Workload, warmUpCount } from '../simulator/workload.js';
 import { type AnswerModel, BYTES_PER_SECOND, type TraceAnswers } from './answers.js';
 import { observationsOf } from './observations.js';
 import type { TraceRow, TraceUser } from './trace.js';
@@ -28,18 +28,22 @@ export function spanOf(users: readonly TraceUser[]): Period {
   };
 }
 
-export function traceScript(users: readonly TraceUser[], answers: TraceAnswers, model: ReplayModel): Script {
-  const agents = users.map((user) => partOf(user, model));
+export function traceWorkload(
+  users: readonly TraceUser[],
+  answers: TraceAnswers,
+  model: ReplayModel,
+): Workload {
+  const agents = users.map((user) => configOf(user, model));
   return {
     ...spanOf(users),
     share: model.share,
     rules: RuleSet.defaults(),
-    providers: answers.parts(),
+    providers: answers.configs(),
     agents,
   };
 }
 
-function partOf(user: TraceUser, { seed, offline, warmup }: ReplayModel): AgentPart {
+function configOf(user: TraceUser, { seed, offline, warmup }: ReplayModel): AgentConfig {
   const { id, zone, rows } = user;
   const span = spanOf([user]);
   const periodMs = Math.max(SECOND_MS, Math.min(OUTAGE_PERIOD_MS, (span.end - span.start) / MIN_SPELLS));

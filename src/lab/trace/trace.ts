@@ -1,16 +1,16 @@
 import { DP } from '../../model/terms.js';
-import type { ScriptedRequest } from '../simulator/workload.js';
+import type { TimedRequest } from '../simulator/workload.js';
 
 /** The namespace of a trace's venues and keys. */
 export const VENUE = `${DP}venue:`;
 
 /** What a trace says of a thing that is asked for, from the first row that asks for it. */
-export interface Item extends Omit<ScriptedRequest, 'at'> {
+export interface Item extends Omit<TimedRequest, 'at'> {
   /** The size of its answer, if the trace has a column for that. */
   readonly sizeBytes?: number;
 }
 
-export interface TraceRow extends ScriptedRequest {
+export interface TraceRow extends TimedRequest {
   readonly item: Item;
 }
 

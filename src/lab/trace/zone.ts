@@ -3,7 +3,7 @@ import type { ParsedTime } from '../../formats/time-text.js';
 import { DAY_MS } from '../../util/clock.js';
 
 /** Many zones keep the same time. These come first so that a report names a city that people know. */
-const FAMILIAR = [
+const FAMILIAR_ZONES = [
   'UTC',
   ...['New_York', 'Chicago', 'Denver', 'Los_Angeles', 'Sao_Paulo'].map((city) => `America/${city}`),
   ...['London', 'Berlin', 'Athens', 'Istanbul', 'Moscow'].map((city) => `Europe/${city}`),
@@ -11,21 +11,21 @@ const FAMILIAR = [
   'Australia/Sydney',
 ];
 const MAX_SAMPLES = 200;
-/** The days on which the clocks change may go either way. */
-const TOLERATED_SHARE = 0.02;
+/** A zone may disagree with this fraction of the days: a day on which the clocks change has two offsets. */
+const TOLERATED_FRACTION = 0.02;
 
 /** The zone whose offsets best fit those of the times, going by each day's most common one. */
 export function zoneOf(times: readonly ParsedTime[]): string {
   const samples = dailySamples(times);
   let best = { zone: 'UTC', misfits: Infinity };
-  for (const zone of [...FAMILIAR, ...Intl.supportedValuesOf('timeZone')]) {
+  for (const zone of [...FAMILIAR_ZONES, ...Intl.supportedValuesOf('timeZone')]) {
     const rules = IANAZone.create(zone);
     let misfits = 0;
     for (const { at, offsetMinutes } of samples) {
       if (rules.offset(at) !== offsetMinutes && ++misfits >= best.misfits) break;
     }
     if (misfits < best.misfits) best = { zone, misfits };
-    if (best.misfits <= samples.length * TOLERATED_SHARE) break;
+    if (best.misfits <= samples.length * TOLERATED_FRACTION) break;
   }
   return best.zone;
 }

@@ -2,9 +2,9 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { narrow } from '../../../src/cache/containment.js';
-import { performanceOf } from '../../../src/lab/papers/job.js';
-import { play } from '../../../src/lab/papers/trial.js';
+import { prepareTrial } from '../../../src/lab/papers/job.js';
 import { DEFAULT_SETUP, experimentSchema } from '../../../src/lab/papers/schema.js';
+import { runTrial } from '../../../src/lab/papers/trial.js';
 import { bundledScenarios, readDocument } from '../../../src/lab/scenario/document.js';
 import { daypack, scratch } from '../../support/cli.js';
 import { hasSharedData, sharedData } from '../../support/shared-data.js';
@@ -70,7 +70,7 @@ describe('experiments', { timeout: 120_000 }, () => {
   it('follows --policies, --sizes, --prefetch and --seeds', async () => {
     const options = {
       policies: ['far'],
-      sizes: [{ bytes: 500 }, { share: 0.125 }],
+      sizes: [{ bytes: 500 }, { fraction: 0.125 }],
       prefetch: 'both',
       seeds: 2,
     };
@@ -88,14 +88,14 @@ describe('experiments', { timeout: 120_000 }, () => {
   it.each(['open-ground', 'roads', 'routine', 'trip'])(
     '%s: each hit is what the provider would say',
     async (experiment) => {
-      const contender = { policy: 'pine-crp', scheme: 'ceb', prefetch: [], settings: {} };
+      const config = { policy: 'pine-crp', scheme: 'ceb', prefetch: [], settings: {} };
       const sized = { ...DEFAULT_SETUP, ...setup, cacheSize: { bytes: 8000 } };
-      const staged = await performanceOf({ experiment, files: {}, setup: sized, seed: '1', contender });
+      const trial = await prepareTrial({ experiment, files: {}, setup: sized, seed: '1', config });
       const hits = [];
-      await play({ ...staged, onQuery: (event) => event.hit && hits.push(event) });
+      await runTrial({ ...trial, onQuery: (event) => event.hit && hits.push(event) });
       expect(hits.length).toBeGreaterThan(10);
       for (const { query, answer } of hits)
-        expect(narrow(answer, query)).toEqual(staged.provider.answer(query).quads);
+        expect(narrow(answer, query)).toEqual(trial.provider.answer(query).quads);
     },
   );
 

@@ -7,7 +7,7 @@ import { parseQuery, type Query } from '../../../model/query.js';
 import { ANY_TOPIC } from '../../../model/topics.js';
 import { PlaceProvider } from '../../../provider/place-provider.js';
 import { randomFor } from '../../simulator/random.js';
-import type { Brief } from './environment.js';
+import type { EnvironmentOptions } from './environment.js';
 
 const CATEGORY = 'site';
 const TOPICS = new Set([ANY_TOPIC]);
@@ -24,14 +24,14 @@ export function placesAt(points: readonly Point[], category = CATEGORY): Place[]
 }
 
 /** The papers' database: many items, each with one value for every cell of the same diagram. */
-export class Items {
+export class ItemDatabase {
   private readonly patterns: readonly Query[];
   private readonly sizes: ReadonlyMap<string, number>;
   private readonly dataBytes: number;
 
   constructor(
     private readonly data: PlaceData,
-    { setup, seed }: Brief,
+    { setup, seed }: EnvironmentOptions,
     private readonly serviceArea?: readonly Point[],
   ) {
     const random = randomFor(seed, 'sizes');

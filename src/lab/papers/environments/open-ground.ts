@@ -1,14 +1,14 @@
 import { randomDirection } from '../../../geo/movement/open-ground.js';
 import { randomFor, zipf } from '../../simulator/random.js';
-import { groundOf } from './terrain.js';
-import { Items } from './item-database.js';
-import type { Brief, Stage } from './environment.js';
+import type { Environment, EnvironmentOptions } from './environment.js';
+import { ItemDatabase } from './item-database.js';
+import { terrainOf } from './terrain.js';
 
 /** The model of Zheng, Xu and Lee (2002): Voronoi cells in a rectangle whose edges wrap round. */
-export function openGround(brief: Brief): Stage {
-  const { setup, seed } = brief;
-  const { field, places, note } = groundOf(brief);
-  const items = new Items({ places }, brief, field.corners);
+export function openGround(options: EnvironmentOptions): Environment {
+  const { setup, seed } = options;
+  const { field, places, note } = terrainOf(options);
+  const items = new ItemDatabase({ places }, options, field.corners);
   const drawItem = zipf(setup.items, setup.skew);
   // Real cells have a size of their own. What the model depends on is the time that it takes to cross one.
   const cellArea = (field.widthMetres * field.heightMetres) / places.length;
@@ -18,7 +18,7 @@ export function openGround(brief: Brief): Stage {
   return {
     data: { places },
     databaseBytes: items.databaseBytes,
-    notes: brief.map ? [note, scaled] : [note],
+    notes: options.map ? [note, scaled] : [note],
     provider: (scheme) => items.provider(scheme),
     fixes: () =>
       randomDirection(field, { speeds, turnEveryMs: setup.movingInterval, random: randomFor(seed, 'moves') }),

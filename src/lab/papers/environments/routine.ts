@@ -3,23 +3,23 @@ import { type Fix, travel } from '../../../geo/movement/path.js';
 import { SiteIndex } from '../../../geo/site-index.js';
 import type { Point } from '../../../model/place.js';
 import { type Random, randomFor, shuffled, zipf } from '../../simulator/random.js';
-import { groundOf } from './terrain.js';
-import { Items } from './item-database.js';
-import type { Brief, Stage } from './environment.js';
+import type { Environment, EnvironmentOptions } from './environment.js';
+import { ItemDatabase } from './item-database.js';
+import { terrainOf } from './terrain.js';
 
 const HABITUAL_TRIPS = 5;
 const PLACES_PER_TRIP = 4;
-const RANDOM_TRIP_SHARE = 0.2;
+const RANDOM_TRIP_FRACTION = 0.2;
 const FIXES_PER_CELL = 3;
 
-/** After Chavan, Sane and Kekre: mostly habitual trips, and at each place its own favourites among few resources. */
-export function routine(brief: Brief): Stage {
-  const { setup, seed } = brief;
-  const { field, places, note } = groundOf(brief);
-  const items = new Items({ places }, brief, field.corners);
+/** After Chavan, Sane and Kekre: most trips are habitual, and each place has its own ranking of the items. */
+export function routine(options: EnvironmentOptions): Environment {
+  const { setup, seed } = options;
+  const { field, places, note } = terrainOf(options);
+  const items = new ItemDatabase({ places }, options, field.corners);
   const index = new SiteIndex(places);
-  const tastes = randomFor(seed, 'tastes');
-  const favourites = new Map(places.map((place) => [place, Math.floor(tastes() * setup.items)]));
+  const rankings = randomFor(seed, 'rankings');
+  const favourites = new Map(places.map((place) => [place, Math.floor(rankings() * setup.items)]));
   const drawRank = zipf(setup.items, setup.skew);
   return {
     data: { places },
@@ -28,7 +28,7 @@ export function routine(brief: Brief): Stage {
     notes: [
       note,
       `Each trip leaves home for ${PLACES_PER_TRIP} places and returns. It is one of ${HABITUAL_TRIPS} habits, or ` +
-        `${100 * RANDOM_TRIP_SHARE}% of the time a new one. Each cell has its own order of favourite items.`,
+        `${100 * RANDOM_TRIP_FRACTION}% of the time a new one. Each cell has its own order of favourite items.`,
     ],
     provider: (scheme) => items.provider(scheme),
     fixes: () => trips(places, setup.speed, randomFor(seed, 'moves')),
@@ -49,7 +49,7 @@ function* trips(places: readonly Point[], speeds: Speeds, random: Random): Gener
   const habits = Array.from({ length: HABITUAL_TRIPS }, newTrip);
   let fix: Fix = { at: home, elapsedMs: 0 };
   for (;;) {
-    for (const place of random() < RANDOM_TRIP_SHARE ? newTrip() : drawFrom(habits, random)) {
+    for (const place of random() < RANDOM_TRIP_FRACTION ? newTrip() : drawFrom(habits, random)) {
       yield fix;
       // At least a millisecond, so that time passes among places that share a point.
       const reached = travel(fix, place, drawBetween(speeds, random));

@@ -4,14 +4,14 @@ import type { Place } from '../../../geo/places.js';
 import { InputError } from '../../../model/errors.js';
 import type { Point } from '../../../model/place.js';
 import { randomFor, shuffled } from '../../simulator/random.js';
+import type { EnvironmentOptions } from './environment.js';
 import { placesAt } from './item-database.js';
-import type { Brief } from './environment.js';
 
-/** Made-up ground has to lie somewhere. */
-export const NOWHERE: Point = { lat: 0, lon: 0 };
+/** Where generated terrain is centred. Any point would do. */
+export const SYNTHETIC_ORIGIN: Point = { lat: 0, lon: 0 };
 const MARGIN_METRES = 50;
 
-export interface Ground {
+export interface Terrain {
   readonly field: Rectangle;
   readonly places: readonly Place[];
   readonly note: string;
@@ -22,10 +22,10 @@ export function sizeText({ widthMetres, heightMetres }: Rectangle): string {
 }
 
 /** Random points in the set-up's area, or a sample of the user's places in the box that holds it. */
-export function groundOf({ setup, seed, map }: Brief): Ground {
+export function terrainOf({ setup, seed, map }: EnvironmentOptions): Terrain {
   const random = randomFor(seed, 'places');
   if (!map) {
-    const field = new Rectangle(NOWHERE, ...setup.area);
+    const field = new Rectangle(SYNTHETIC_ORIGIN, ...setup.area);
     const places = placesAt(Array.from({ length: setup.places }, () => field.draw(random)));
     return { field, places, note: `${places.length} random places in ${sizeText(field)}.` };
   }

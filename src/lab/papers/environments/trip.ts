@@ -11,22 +11,24 @@ import { InputError } from '../../../model/errors.js';
 import { parseQuery } from '../../../model/query.js';
 import { PlaceProvider } from '../../../provider/place-provider.js';
 import { randomFor } from '../../simulator/random.js';
-import type { Ask } from '../schema.js';
-import { NOWHERE } from './terrain.js';
+import type { CategoryQuery } from '../schema.js';
+import type { Environment, EnvironmentOptions } from './environment.js';
 import { placesAt } from './item-database.js';
-import type { Brief, Stage } from './environment.js';
+import { SYNTHETIC_ORIGIN } from './terrain.js';
 import { pointsOnRoads, roadsOf } from './town.js';
 
 const TRACK_MARGIN_METRES = 300;
 const FIX_EVERY_METRES = 50;
 /** How many of a file's commonest categories are asked for if the scenario names none that it has. */
-const STAND_INS = 3;
+const FALLBACK_CATEGORIES = 3;
 
 /** One journey that asks for real categories and gets answers of their true size. */
-export function trip(brief: Brief): Stage {
-  const { setup, seed, track, map } = brief;
-  const { data, note } = map ? { data: map, note: `The places of ${basename(map.file)}.` } : madeUp(brief);
-  const asks = asksOf(data, brief);
+export function trip(options: EnvironmentOptions): Environment {
+  const { setup, seed, track, map } = options;
+  const { data, note } = map
+    ? { data: map, note: `The places of ${basename(map.file)}.` }
+    : synthetic(options);
+  const asks = asksOf(data, options);
   const places = data.places.filter(({ categories }) =>
     asks.some(({ category }) => categories?.includes(category)),
   );
@@ -54,13 +56,13 @@ export function trip(brief: Brief): Stage {
   };
 }
 
-function madeUp(brief: Brief): { data: PlaceData; note: string } {
-  const { setup, seed, track, ask = [{ category: 'place' }] } = brief;
+function synthetic(options: EnvironmentOptions): { data: PlaceData; note: string } {
+  const { setup, seed, track, ask = [{ category: 'place' }] } = options;
   const points = track?.map(({ at }) => at);
   const field = points
     ? Rectangle.around(points, TRACK_MARGIN_METRES)
-    : new Rectangle(NOWHERE, ...setup.area);
-  const { roads, note } = roadsOf(brief, field);
+    : new Rectangle(SYNTHETIC_ORIGIN, ...setup.area);
+  const { roads, note } = roadsOf(options, field);
   const random = randomFor(seed, 'places');
   const categories = [...new Set(ask.map(({ category }) => category))];
   const each = Math.ceil(setup.places / categories.length);
@@ -68,7 +70,7 @@ function madeUp(brief: Brief): { data: PlaceData; note: string } {
   return { data: { places, roads }, note };
 }
 
-function asksOf({ places, roads }: PlaceData, { ask = [], map }: Brief): Ask[] {
+function asksOf({ places, roads }: PlaceData, { ask = [], map }: EnvironmentOptions): CategoryQuery[] {
   const counts = new Map<string, number>();
   for (const { categories = [] } of places) {
     for (const category of categories) counts.set(category, (counts.get(category) ?? 0) + 1);
@@ -77,6 +79,6 @@ function asksOf({ places, roads }: PlaceData, { ask = [], map }: Brief): Ask[] {
     throw new InputError('none of its places has a category to ask for', { file: map?.file });
   const known = ask.filter(({ category }) => counts.has(category));
   if (known.length > 0) return known.map(({ category, by }) => ({ category, by: roads ? by : 'line' }));
-  const commonest = [...counts].sort((a, b) => b[1] - a[1]).slice(0, STAND_INS);
+  const commonest = [...counts].sort((a, b) => b[1] - a[1]).slice(0, FALLBACK_CATEGORIES);
   return commonest.map(([category]) => ({ category, by: 'line' }));
 }
