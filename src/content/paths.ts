@@ -1,0 +1,49 @@
+import { InputError, LimitError } from '../model/errors.js';
+import { utf8Length } from '../util/bytes.js';
+
+/** Percent-encoded, such a path still fits in a query's term. */
+export const MAX_PATH_BYTES = 1024;
+
+// biome-ignore lint/suspicious/noControlCharactersInRegex: these are what a name may not hold
+const FORBIDDEN = /[\u0000-\u001f\u007f-\u009f\\]|\p{Surrogate}/u;
+
+/** Whether a path is in the one spelling that peers exchange: NFC names joined by `/`, none empty or hidden. */
+export function isPath(path: string): boolean {
+  return (
+    !FORBIDDEN.test(path) &&
+    !/(^|\/)(\.|\/|$)/.test(path) &&
+    utf8Length(path) <= MAX_PATH_BYTES &&
+    path === path.normalize('NFC')
+  );
+}
+
+/** Reads a path as a person types it, such as `./course\week3/`. The path of everything is empty. */
+export function parsePath(text: string): string {
+  const names = text.normalize('NFC').split(/[/\\]/);
+  const path = names.filter((name) => name !== '' && name !== '.').join('/');
+  if (utf8Length(path) > MAX_PATH_BYTES) throw new LimitError(`a path is over ${MAX_PATH_BYTES} bytes long`);
+  if (path === '' || isPath(path)) return path;
+  throw new InputError(
+    `${JSON.stringify(text)} is not the path of a provided file; write it as "daypack ls" shows it`,
+  );
+}
+
+/** Whether `path` is `folder` or lies under it. */
+export function isWithin(path: string, folder: string): boolean {
+  return folder === '' || path === folder || (path.startsWith(folder) && path[folder.length] === '/');
+}
+
+/** The folders that a path lies in, nearest first. */
+export function foldersOf(path: string): string[] {
+  const names = path.split('/');
+  return names.slice(1).map((_, index) => names.slice(0, -1 - index).join('/'));
+}
+
+export function nameOf(path: string): string {
+  return path.slice(path.lastIndexOf('/') + 1);
+}
+
+/** An order that is the same on every platform, unlike that of `localeCompare`. */
+export function byPath(a: { readonly path: string }, b: { readonly path: string }): number {
+  return a.path < b.path ? -1 : Number(a.path > b.path);
+}
