@@ -1,6 +1,6 @@
 import type { Answer, Held } from '../model/answer.js';
 
-/** One cached answer. Only the cache writes to it, but for `state` and `note`. */
+/** One cached answer. Only the cache writes to it, but for `state` and `metadata`. */
 export class Entry<State = unknown> implements Held {
   /** How often explicit queries have asked for it since it came in. 0 for a prefetch that is still unused. */
   references = 0;

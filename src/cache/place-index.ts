@@ -11,7 +11,7 @@ interface Item extends BBox {
   readonly entry: Entry;
 }
 
-interface Shelf {
+interface PatternTree {
   readonly patternKey: string;
   readonly tree: RBush<Item>;
   entries: number;
@@ -19,8 +19,11 @@ interface Shelf {
 
 /** Finds the cached answers whose area holds a point: one R-tree for each pattern. */
 export class PlaceIndex {
-  private readonly shelves = new Map<string, Shelf>();
-  private readonly filed = new Map<Entry, { readonly shelf: Shelf; readonly items: readonly Item[] }>();
+  private readonly byPattern = new Map<string, PatternTree>();
+  private readonly indexed = new Map<
+    Entry,
+    { readonly pattern: PatternTree; readonly items: readonly Item[] }
+  >();
 
   /** Ignores an entry that is not about a point; only an equal key finds that. */
   add(entry: Entry): void {
@@ -28,20 +31,20 @@ export class PlaceIndex {
     const reach = reachOf(entry.answer);
     if (!reach) return;
     const { patternKey } = entry.answer.query;
-    const shelf = this.shelves.get(patternKey) ?? { patternKey, tree: new RBush<Item>(), entries: 0 };
-    this.shelves.set(patternKey, shelf);
+    const pattern = this.byPattern.get(patternKey) ?? { patternKey, tree: new RBush<Item>(), entries: 0 };
+    this.byPattern.set(patternKey, pattern);
     const items = boxesAround(reach).map(({ minX, minY, maxX, maxY }) => ({ minX, minY, maxX, maxY, entry }));
-    for (const item of items) shelf.tree.insert(item);
-    shelf.entries++;
-    this.filed.set(entry, { shelf, items });
+    for (const item of items) pattern.tree.insert(item);
+    pattern.entries++;
+    this.indexed.set(entry, { pattern, items });
   }
 
   remove(entry: Entry): void {
-    const filed = this.filed.get(entry);
-    if (!filed) return;
-    this.filed.delete(entry);
-    for (const item of filed.items) filed.shelf.tree.remove(item);
-    if (--filed.shelf.entries === 0) this.shelves.delete(filed.shelf.patternKey);
+    const indexed = this.indexed.get(entry);
+    if (!indexed) return;
+    this.indexed.delete(entry);
+    for (const item of indexed.items) indexed.pattern.tree.remove(item);
+    if (--indexed.pattern.entries === 0) this.byPattern.delete(indexed.pattern.patternKey);
   }
 
   /** An entry that is fresh after `freshAt` and settles the query. */
@@ -76,6 +79,6 @@ export class PlaceIndex {
   }
 
   private around({ patternKey }: Query, { lat, lon }: Point): readonly Item[] {
-    return this.shelves.get(patternKey)?.tree.search({ minX: lon, minY: lat, maxX: lon, maxY: lat }) ?? [];
+    return this.byPattern.get(patternKey)?.tree.search({ minX: lon, minY: lat, maxX: lon, maxY: lat }) ?? [];
   }
 }

@@ -11,9 +11,20 @@ export type Departure = 'evicted' | 'expired' | 'declined' | 'invalidated';
 /** Hears of an entry just before it leaves, while the policy can still weigh it. */
 export type DepartureListener = (entry: Entry, why: Departure, now: number) => void;
 
-/** A bit for each open term. */
+// A pattern's shape has a bit for each open term. One shape is wider than another if it has all of its bits.
+const OPEN_SUBJECT = 4;
+const OPEN_PREDICATE = 2;
+const OPEN_OBJECT = 1;
+const SHAPES = 8;
+/** Keeps a latency a small integer, which V8 stores without a heap number. */
+const MAX_LATENCY_MS = 1e9;
+
 function shapeOf({ subject, predicate, object }: Query): number {
-  return (subject === null ? 4 : 0) | (predicate === null ? 2 : 0) | (object === null ? 1 : 0);
+  return (
+    (subject === null ? OPEN_SUBJECT : 0) |
+    (predicate === null ? OPEN_PREDICATE : 0) |
+    (object === null ? OPEN_OBJECT : 0)
+  );
 }
 
 /**
@@ -26,7 +37,7 @@ export class SemanticCache {
   private readonly expiry = new ExpiryIndex();
   private places: PlaceIndex | undefined;
   /** How many place-less entries have each shape, so that a miss looks only for shapes that exist. */
-  private readonly shapes = new Int32Array(8);
+  private readonly shapes = new Int32Array(SHAPES);
 
   constructor(
     readonly capacityBytes: number,
@@ -88,7 +99,11 @@ export class SemanticCache {
     ) {
       return this.renew(old, fetched);
     }
-    const entry = new Entry(answer, freshUntil, Math.max(1, Math.min(1e9, fetched.latencyMs + 0.5) | 0));
+    const entry = new Entry(
+      answer,
+      freshUntil,
+      Math.max(1, Math.min(MAX_LATENCY_MS, fetched.latencyMs + 0.5) | 0),
+    );
     entry.references = references + (old?.references ?? 0);
     if (old !== undefined) this.remove(old, now, false);
     if (freshUntil <= now || !this.makeRoom(entry, now)) {
@@ -120,13 +135,14 @@ export class SemanticCache {
 
   private wider(query: Query, accept: (entry: Entry) => boolean): Entry | undefined {
     const own = shapeOf(query);
-    for (let shape = (own + 1) | own; shape < 8; shape = (shape + 1) | own) {
+    // Counts up through the shapes that have all the bits of its own.
+    for (let shape = (own + 1) | own; shape < SHAPES; shape = (shape + 1) | own) {
       if (this.shapes[shape] === 0) continue;
       const entry = this.entries.get(
         patternKeyOf(
-          shape & 4 ? null : query.subject,
-          shape & 2 ? null : query.predicate,
-          shape & 1 ? null : query.object,
+          shape & OPEN_SUBJECT ? null : query.subject,
+          shape & OPEN_PREDICATE ? null : query.predicate,
+          shape & OPEN_OBJECT ? null : query.object,
         ),
       );
       if (entry && accept(entry)) return entry;

@@ -3,14 +3,14 @@ import { join } from 'node:path';
 import writeFileAtomic from 'write-file-atomic';
 import { messageOf, StoreError } from '../model/errors.js';
 import { newPrivateKey, peerIdOf } from '../peers/identity.js';
-import type { LevelStore } from '../store/level-store.js';
+import type { NodeStore } from './store/open-store.js';
 
 const OWNER_ONLY = 0o600;
 
 /** The node's key, from `identity.key` in the data folder. The store holds a copy, and each restores the other. */
 export async function loadIdentity(
   data: string,
-  store: LevelStore,
+  store: NodeStore,
   onProblem: (problem: StoreError) => void,
 ): Promise<Uint8Array> {
   const file = join(data, 'identity.key');

@@ -9,6 +9,7 @@ import {
   HISTORY_PREFIX,
   historyFromPlain,
   IDENTITY_KEY,
+  RECORD_PREFIX,
   unseal,
 } from './records.js';
 import type { StoredEntry, StoredHistoryRecord } from './store.js';
@@ -20,6 +21,8 @@ export class Contents {
   readonly entries: { sequence: number; entry: StoredEntry }[] = [];
   /** By key, oldest first. */
   readonly history = new Map<string, StoredHistoryRecord>();
+  /** The features' own records, by their whole key. */
+  readonly records = new Map<string, unknown>();
   identity: string | undefined;
   /** Whether anything could not be read. */
   damaged = false;
@@ -37,6 +40,7 @@ export async function readContents(database: Database, folder: string): Promise<
         else if (key === IDENTITY_KEY) contents.identity = z.string().parse(plain);
         else if (key.startsWith(ENTRY_PREFIX)) contents.entries.push(entryFromPlain(plain));
         else if (key.startsWith(HISTORY_PREFIX)) contents.history.set(key, historyFromPlain(plain));
+        else if (key.startsWith(RECORD_PREFIX)) contents.records.set(key, plain);
       } catch {
         contents.damaged = true;
       }

@@ -12,8 +12,9 @@ import {
   historyKey,
   historyToPlain,
   IDENTITY_KEY,
+  RECORD_PREFIX,
 } from './records.js';
-import type { Store, Stored, StoredEntry, StoredHistoryRecord } from './store.js';
+import type { Records, Store, Stored, StoredEntry, StoredHistoryRecord } from './store.js';
 import { Writer, type WriterOptions } from './writer.js';
 
 // A second open in the same process would fail too, but in failing it would drop the first one's file lock.
@@ -25,6 +26,8 @@ export class LevelStore implements Store {
   readonly identity: string | undefined;
   private readonly writer: Writer;
   private readonly historyKeys: Set<string>;
+  /** The records that no feature has loaded yet. */
+  private readonly unloaded: Map<string, unknown>;
   private stored: Stored;
   private sequence: number;
 
@@ -47,11 +50,16 @@ export class LevelStore implements Store {
   ) {
     const entries = contents.entries.map(({ entry }) => entry);
     this.stored = { entries, history: [...contents.history.values()] };
+    this.unloaded = contents.records;
     this.identity = contents.identity;
     this.historyKeys = new Set(contents.history.keys());
     const lastHistory = Number([...this.historyKeys].at(-1)?.slice(HISTORY_PREFIX.length) ?? 0);
     this.sequence = Math.max(lastHistory, contents.entries.at(-1)?.sequence ?? 0);
-    const keys = [...this.historyKeys, ...entries.map(({ answer }) => ENTRY_PREFIX + answer.query.key)];
+    const keys = [
+      ...this.historyKeys,
+      ...contents.records.keys(),
+      ...entries.map(({ answer }) => ENTRY_PREFIX + answer.query.key),
+    ];
     this.writer = new Writer(database, new Set(keys), options);
     if (!database) this.writer.fail(failure);
     this.writer.put(FORMAT_KEY, () => FORMAT);
@@ -60,6 +68,7 @@ export class LevelStore implements Store {
     if (contents.identity) this.putIdentity(contents.identity);
     for (const entry of entries) this.putEntry(entry);
     for (const [key, record] of contents.history) this.writer.put(key, () => historyToPlain(record));
+    for (const [key, value] of contents.records) this.writer.put(key, () => value);
     const saved = `${entries.length} answers and ${contents.history.size} history records were saved from it`;
     options.onProblem(
       new StoreError(`${options.folder} was damaged; ${saved}, and the agent goes on with those`),
@@ -98,6 +107,19 @@ export class LevelStore implements Store {
       this.historyKeys.delete(oldest);
       this.writer.delete(oldest);
     }
+  }
+
+  records(name: string): Records {
+    const prefix = `${RECORD_PREFIX}${name}/`;
+    return {
+      load: () => {
+        const own = [...this.unloaded].filter(([key]) => key.startsWith(prefix));
+        for (const [key] of own) this.unloaded.delete(key);
+        return new Map(own.map(([key, value]) => [key.slice(prefix.length), value]));
+      },
+      put: (key, value) => this.writer.put(prefix + key, () => value),
+      delete: (key) => this.writer.delete(prefix + key),
+    };
   }
 
   putIdentity(identity: string): void {

@@ -10,6 +10,8 @@ export const FORMAT_KEY = 'format';
 export const IDENTITY_KEY = 'identity';
 export const ENTRY_PREFIX = 'entry/';
 export const HISTORY_PREFIX = 'history/';
+/** Then the name of a feature, a slash and its own key. A release that does not know a key leaves it alone. */
+export const RECORD_PREFIX = 'record/';
 const CHECKSUM_BYTES = 8;
 
 export function historyKey(sequence: number): string {

@@ -14,7 +14,7 @@ import { Interests } from './interests.js';
 import { activityNamed } from './needs.js';
 
 const NO_PROFILE = emptyProfile('UTC');
-const NOTHING: Assessment = {
+const NO_ASSESSMENT: Assessment = {
   activities: [],
   topics: new Map(),
   hold: undefined,
@@ -38,14 +38,14 @@ export class OwnerContext implements PolicyContext {
   readonly outages: OutageTracker;
   /** The written profile, with what has been learned. */
   profile: Profile;
-  assessment = NOTHING;
+  assessment = NO_ASSESSMENT;
   edition = 0;
   /** The one thing that a query checks: from this time on, `refresh` is due. */
   validUntil = -Infinity;
   circumstances: Circumstances = { activities: [], location: undefined, private: false };
   motion: Motion | undefined;
   beliefs: Beliefs = {};
-  private told: Beliefs = {};
+  private givenBeliefs: Beliefs = {};
   private written: Profile;
   private rules: RuleSet;
   private readonly learner: Learner | undefined;
@@ -93,7 +93,7 @@ export class OwnerContext implements PolicyContext {
   }
 
   setBeliefs(beliefs: Beliefs): void {
-    this.told = { ...this.told, ...beliefs };
+    this.givenBeliefs = { ...this.givenBeliefs, ...beliefs };
     this.invalidate();
   }
 
@@ -107,8 +107,8 @@ export class OwnerContext implements PolicyContext {
 
   /** The circumstances of a query whose caller names its activity. */
   during(activity: string): Circumstances {
-    const hidden = this.circumstances.private || activityNamed(this.profile, activity)?.private === true;
-    return { activities: [activity], location: this.circumstances.location, private: hidden };
+    const isPrivate = this.circumstances.private || activityNamed(this.profile, activity)?.private === true;
+    return { activities: [activity], location: this.circumstances.location, private: isPrivate };
   }
 
   invalidate(): void {
@@ -124,7 +124,7 @@ export class OwnerContext implements PolicyContext {
     const learned = this.learner?.update(this.written, now);
     if (learned) this.use(learned);
     const observed = this.hooks.observe(this.profile, now);
-    this.beliefs = { ...observed.beliefs, ...this.told };
+    this.beliefs = { ...observed.beliefs, ...this.givenBeliefs };
     const { changes } = this;
     const accept = (assessment: Assessment): void => {
       const validUntil = Math.min(
@@ -160,11 +160,11 @@ export class OwnerContext implements PolicyContext {
   private apply(assessment: Assessment, validUntil: number): void {
     const activities: string[] = [];
     for (const { active, name } of assessment.activities) if (active) activities.push(name);
-    const hidden = activities.some((name) => activityNamed(this.profile, name)?.private);
+    const isPrivate = activities.some((name) => activityNamed(this.profile, name)?.private);
     this.assessment = assessment;
     this.edition++;
     this.validUntil = validUntil;
-    this.circumstances = { activities, location: this.motion?.at, private: hidden };
+    this.circumstances = { activities, location: this.motion?.at, private: isPrivate };
     this.interests.assessed(assessment);
     this.hooks.changed(assessment);
   }

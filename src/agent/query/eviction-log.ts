@@ -2,8 +2,8 @@ import type { Entry } from '../../cache/entry.js';
 import type { Policy } from '../../cache/policy.js';
 import type { Departure } from '../../cache/semantic-cache.js';
 import type { Interests } from '../context/interests.js';
-import { ASKED, metadataOf } from '../query/entry-metadata.js';
 import type { Explanation } from '../reports.js';
+import { ASKED, metadataOf } from './entry-metadata.js';
 
 const MAX_RECORDS = 100;
 /** Weighing a victim costs more than evicting it, so a flood of evictions is only sampled. */
@@ -20,7 +20,8 @@ const TEXTS: Readonly<Record<Explanation['state'], string>> = {
 /** Explains entries, and remembers why the latest ones left. */
 export class EvictionLog {
   private readonly departed: Explanation[] = [];
-  private paidUntil = -Infinity;
+  /** A leaky bucket: each record moves this on by `MS_PER_RECORD`, and none is made while it lies ahead. */
+  private nextRecordAt = -Infinity;
 
   constructor(
     private readonly policy: Policy,
@@ -28,8 +29,8 @@ export class EvictionLog {
   ) {}
 
   record(entry: Entry, why: Departure, now: number): void {
-    if (this.paidUntil > now) return;
-    this.paidUntil = Math.max(this.paidUntil, now - MAX_RECORDS * MS_PER_RECORD) + MS_PER_RECORD;
+    if (this.nextRecordAt > now) return;
+    this.nextRecordAt = Math.max(this.nextRecordAt, now - MAX_RECORDS * MS_PER_RECORD) + MS_PER_RECORD;
     if (this.departed.push(this.explain(entry, now, why)) > MAX_RECORDS) this.departed.shift();
   }
 
@@ -40,19 +41,19 @@ export class EvictionLog {
 
   explain(entry: Entry, now: number, state: Explanation['state'] = 'kept'): Explanation {
     const { query, provider, sizeBytes } = entry.answer;
-    const note = metadataOf(entry);
+    const metadata = metadataOf(entry);
     const expired = state === 'kept' && entry.freshUntil <= now;
     return {
       query: query.key,
       state,
       text: expired ? 'kept, but expired: first to go when room is needed' : TEXTS[state],
       at: now,
-      fetched: note?.reason ?? ASKED,
+      fetched: metadata?.reason ?? ASKED,
       provider,
       sizeBytes,
       expiresAt: entry.freshUntil === Infinity ? null : entry.freshUntil,
       references: entry.references,
-      private: note?.private === true || this.interests.isPrivate(query),
+      private: metadata?.private === true || this.interests.isPrivate(query),
       utility: this.interests.of(query).describe(),
       weight: (state === 'declined' ? undefined : this.policy.weigh?.(entry, now)) ?? null,
     };

@@ -13,7 +13,7 @@ export interface PendingFetch {
   references: number;
 }
 
-interface Running extends PendingFetch {
+interface Flight extends PendingFetch {
   waiting: number;
   readonly controller: AbortController | undefined;
   done: Promise<Fetched>;
@@ -23,11 +23,11 @@ interface Running extends PendingFetch {
 export class Fetcher {
   /** How many explicit queries are waiting for the network. */
   explicit = 0;
-  private readonly flights = new Map<string, Running>();
+  private readonly flights = new Map<string, Flight>();
 
   constructor(
     private readonly network: Network,
-    private readonly landed: (fetched: Fetched, flight: PendingFetch) => void,
+    private readonly received: (fetched: Fetched, flight: PendingFetch) => void,
   ) {}
 
   has(query: Query): boolean {
@@ -54,7 +54,7 @@ export class Fetcher {
     }
   }
 
-  private launch(query: Query, reason: Reason, options: FetchOptions): Running {
+  private launch(query: Query, reason: Reason, options: FetchOptions): Flight {
     // A controller is slow to make, and only a flight whose first caller can give up will ever need one.
     const controller = options.signal && new AbortController();
     const done = this.network
@@ -62,7 +62,7 @@ export class Fetcher {
       .then(
         (fetched) => {
           this.forget(flight);
-          this.landed(fetched, flight);
+          this.received(fetched, flight);
           return fetched;
         },
         (error: unknown) => {
@@ -71,7 +71,7 @@ export class Fetcher {
         },
       );
     const implicit = options.implicit === true;
-    const flight: Running = {
+    const flight: Flight = {
       query,
       reason,
       implicit,
@@ -85,11 +85,11 @@ export class Fetcher {
     return flight;
   }
 
-  private forget(flight: Running): void {
+  private forget(flight: Flight): void {
     if (this.flights.get(flight.query.key) === flight) this.flights.delete(flight.query.key);
   }
 
-  private unlessAborted(flight: Running, signal: AbortSignal): Promise<Fetched> {
+  private unlessAborted(flight: Flight, signal: AbortSignal): Promise<Fetched> {
     return new Promise((resolve, reject) => {
       const giveUp = (): void => {
         reject(signal.reason);

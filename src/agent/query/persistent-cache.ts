@@ -14,15 +14,15 @@ const STORED: Reason = { kind: 'stored', text: 'it was in the cache when the age
 const MAX_WEIGHED = 2000;
 
 export interface PersistentCacheHooks {
-  evicted(query: Query): void;
+  departed(entry: Entry, why: Departure): void;
   /** What the cache holds, or what of it is private, has changed. */
   changed(): void;
 }
 
-/** The agent's cache, kept in step with its store, and with a note of why each entry is there. */
+/** The agent's cache, kept in step with its store, and with a record of why each entry is there. */
 export class PersistentCache {
   readonly cache: SemanticCache;
-  private readonly journal: EvictionLog;
+  private readonly evictions: EvictionLog;
 
   constructor(
     private readonly policy: Policy,
@@ -30,7 +30,7 @@ export class PersistentCache {
     private readonly store: Store | undefined,
     private readonly hooks: PersistentCacheHooks,
   ) {
-    this.journal = new EvictionLog(policy, context.interests);
+    this.evictions = new EvictionLog(policy, context.interests);
     this.cache = new SemanticCache(context.capacityBytes, policy, (entry, why, now) =>
       this.leaving(entry, why, now),
     );
@@ -40,7 +40,7 @@ export class PersistentCache {
     fetched: Fetched,
     now: number,
     references: number,
-    note: EntryMetadata | undefined,
+    metadata: EntryMetadata | undefined,
   ): Entry | undefined {
     const { query, provider, scope } = fetched.answer;
     this.policy.fetched?.(fetched);
@@ -50,8 +50,8 @@ export class PersistentCache {
     if (replaced && scope && replaced.key !== query.key) this.store?.deleteEntry(replaced.key);
     const entry = this.cache.put(fetched, now, references);
     if (!entry) return undefined;
-    entry.metadata = note;
-    if (wasPrivate) this.hide(entry);
+    entry.metadata = metadata;
+    if (wasPrivate) this.markPrivate(entry);
     this.save(entry);
     return entry;
   }
@@ -74,11 +74,11 @@ export class PersistentCache {
   }
 
   /** Marks an entry as used in a private activity. */
-  hide(entry: Entry): void {
-    const note = metadataOf(entry) ?? { reason: ASKED, private: false, unusedIn: undefined };
-    if (note.private) return;
-    note.private = true;
-    entry.metadata = note;
+  markPrivate(entry: Entry): void {
+    const metadata = metadataOf(entry) ?? { reason: ASKED, private: false, unusedIn: undefined };
+    if (metadata.private) return;
+    metadata.private = true;
+    entry.metadata = metadata;
     this.save(entry);
   }
 
@@ -96,9 +96,11 @@ export class PersistentCache {
       const entry = typeof query === 'string' ? this.cache.withKey(query) : this.cache.peek(query, -Infinity);
       if (entry) kept.push(entry);
     }
-    const weighed = kept.map((entry) => this.journal.explain(entry, now));
+    const weighed = kept.map((entry) => this.evictions.explain(entry, now));
     weighed.sort((a, b) => (b.weight?.value ?? 0) - (a.weight?.value ?? 0));
-    const departed = this.journal.departures().filter((record) => key === undefined || record.query === key);
+    const departed = this.evictions
+      .departures()
+      .filter((record) => key === undefined || record.query === key);
     return [...weighed.slice(0, limit), ...departed.slice(0, limit)];
   }
 
@@ -109,9 +111,9 @@ export class PersistentCache {
   }
 
   private leaving(entry: Entry, why: Departure, now: number): void {
-    this.journal.record(entry, why, now);
+    this.evictions.record(entry, why, now);
     this.store?.deleteEntry(entry.key);
-    if (why === 'evicted') this.hooks.evicted(entry.answer.query);
+    this.hooks.departed(entry, why);
     this.hooks.changed();
   }
 }

@@ -4,6 +4,7 @@ import type { Query } from '../../model/query.js';
 import { ANY_TOPIC, topicsOfQuads, topicsOfQuery } from '../../model/topics.js';
 import type { Cancel, Clock } from '../../util/clock.js';
 import { Emitter } from '../../util/emitter.js';
+import type { AgentPart } from '../part.js';
 import type { LocalProviders } from './local-providers.js';
 import type { PersistentCache } from './persistent-cache.js';
 
@@ -21,13 +22,14 @@ function topicsOf(answer: Answer): readonly string[] {
 }
 
 /** What the agent shows to its peers: its providers and, if it shares, the public part of its cache. */
-export class Sharing implements Responder {
+export class Sharing implements Responder, AgentPart {
   private readonly events = new Emitter<{ change: 'provided' | 'cached' }>();
   private topics: ReadonlySet<string> | undefined;
 
   constructor(
     private readonly local: LocalProviders,
-    private readonly holdings: PersistentCache | undefined,
+    /** Undefined if the cache is not shared. */
+    private readonly shared: PersistentCache | undefined,
     private readonly clock: Clock,
   ) {}
 
@@ -45,8 +47,8 @@ export class Sharing implements Responder {
   }
 
   cached(query: Query): Held | undefined {
-    const entry = this.holdings?.cache.peek(query, this.clock.now());
-    return entry && this.holdings?.isShareable(entry)
+    const entry = this.shared?.cache.peek(query, this.clock.now());
+    return entry && this.shared?.isShareable(entry)
       ? { answer: entry.answer, freshUntil: entry.freshUntil }
       : undefined;
   }
@@ -61,16 +63,16 @@ export class Sharing implements Responder {
 
   cacheChanged(): void {
     this.topics = undefined;
-    if (this.holdings) this.events.emit('change', 'cached');
+    if (this.shared) this.events.emit('change', 'cached');
   }
 
   private listTopics(): string[] {
-    const { holdings } = this;
-    if (!holdings) return [];
-    if (holdings.cache.size > MAX_LISTED_ENTRIES) return [ANY_TOPIC];
+    const { shared } = this;
+    if (!shared) return [];
+    if (shared.cache.size > MAX_LISTED_ENTRIES) return [ANY_TOPIC];
     const now = this.clock.now();
-    return [...holdings.cache.values()].flatMap((entry) =>
-      entry.freshUntil > now && holdings.isShareable(entry) ? topicsOf(entry.answer) : [],
+    return [...shared.cache.values()].flatMap((entry) =>
+      entry.freshUntil > now && shared.isShareable(entry) ? topicsOf(entry.answer) : [],
     );
   }
 }

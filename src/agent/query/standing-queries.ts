@@ -1,13 +1,12 @@
 import type { Answer, Fetched } from '../../model/answer.js';
 import { LimitError } from '../../model/errors.js';
 import { LIMITS } from '../../model/limits.js';
-import type { Network } from '../../model/network.js';
 import type { Query } from '../../model/query.js';
 import type { Cancel } from '../../util/clock.js';
 import { activityNamed, queryOf, reasonIn } from '../context/needs.js';
-import type { OwnerContext } from '../context/owner-context.js';
+import type { AgentCore } from '../core.js';
+import type { AgentPart } from '../part.js';
 import type { Intention, Reason, Update } from '../reports.js';
-import type { LocalProviders } from './local-providers.js';
 import { resultOf } from './result.js';
 
 interface Request {
@@ -31,21 +30,12 @@ interface Feed {
   localText?: string;
 }
 
-export interface StandingParts {
-  readonly network: Network;
-  readonly context: OwnerContext;
-  readonly local: LocalProviders;
-  /** A push has come: a new answer, or none if the last is void. */
-  readonly pushed: (query: Query, fetched: Fetched | undefined, reason: Reason, hidden: boolean) => void;
-  readonly failed: (error: unknown) => void;
-}
-
 /** Keeps one subscription for each query that a running activity or a caller stands on. */
-export class StandingQueries {
+export class StandingQueries implements AgentPart {
   private readonly requests = new Set<Request>();
   private readonly feeds = new Map<string, Feed>();
 
-  constructor(private readonly parts: StandingParts) {}
+  constructor(private readonly core: AgentCore) {}
 
   get size(): number {
     return this.feeds.size;
@@ -54,7 +44,7 @@ export class StandingQueries {
   /** Whether a slot edge can start or end a subscription. */
   get followsSlots(): boolean {
     if ([...this.requests].some(({ activity }) => activity !== undefined)) return true;
-    return this.parts.context.profile.activities.some(({ needs }) => needs.some((need) => need.standing));
+    return this.core.context.profile.activities.some(({ needs }) => needs.some((need) => need.standing));
   }
 
   add(request: Request): Cancel {
@@ -70,7 +60,7 @@ export class StandingQueries {
 
   intentions(): Intention[] {
     return [...this.feeds.values()].map(({ wanted: { query, reason } }) => {
-      const served = this.parts.local.offers(query) || this.parts.network.canReach(query);
+      const served = this.core.local.offers(query) || this.core.network.canReach(query);
       return { query: query.key, kind: 'standing', state: served ? 'subscribed' : 'no provider', reason };
     });
   }
@@ -96,7 +86,11 @@ export class StandingQueries {
     }
   }
 
-  localChanged(): void {
+  contextChanged(): void {
+    if (this.size > 0 || this.followsSlots) this.reconcile();
+  }
+
+  providedChanged(): void {
     for (const feed of this.feeds.values()) this.askLocal(feed);
   }
 
@@ -107,7 +101,7 @@ export class StandingQueries {
   }
 
   private wanted(): Map<string, Wanted> {
-    const { profile, assessment, circumstances, interests } = this.parts.context;
+    const { profile, assessment, circumstances, interests } = this.core.context;
     const all = new Map<string, Wanted>();
     const want = (query: Query, reason: Reason): Wanted => {
       const wanted = all.get(query.key) ?? {
@@ -141,19 +135,26 @@ export class StandingQueries {
     this.feeds.set(query.key, feed);
     this.askLocal(feed);
     try {
-      feed.cancel = this.parts.network.subscribe(
+      feed.cancel = this.core.network.subscribe(
         query,
         (push) => {
           const fetched = push.kind === 'answer' ? push.fetched : undefined;
-          this.parts.pushed(query, fetched, feed.wanted.reason, feed.wanted.private);
+          this.updateCache(feed.wanted, fetched);
           if (feed.localText !== undefined) return;
           this.announce(feed, fetched && resultOf(query, fetched.answer, fetched.freshUntil, 'peer'));
         },
         { private: wanted.private },
       );
     } catch (error) {
-      this.parts.failed(error);
+      this.core.failed(error);
     }
+  }
+
+  /** A push has come: a new answer, or none if the last is void. */
+  private updateCache({ query, reason, private: isPrivate }: Wanted, fetched: Fetched | undefined): void {
+    const { core } = this;
+    const request = { query, reason, implicit: false, private: isPrivate, references: 0 };
+    core.cache.invalidate(query, core.clock.now(), fetched && core.receive(fetched, request));
   }
 
   private askLocal(feed: Feed): void {
@@ -164,7 +165,7 @@ export class StandingQueries {
       feed.localText = text;
       this.announce(feed, text && answer ? resultOf(query, answer, answer.expiresAt, 'local') : undefined);
     };
-    this.parts.local.answer(query).then(heard, this.parts.failed);
+    this.core.local.answer(query).then(heard, this.core.failed);
   }
 
   private announce(feed: Feed, result: ReturnType<typeof resultOf> | undefined): void {
@@ -177,7 +178,7 @@ export class StandingQueries {
       try {
         if (this.requests.has(request)) request.listener(update);
       } catch (error) {
-        this.parts.failed(error);
+        this.core.failed(error);
       }
     }
   }
