@@ -28,6 +28,10 @@ export async function reloadingProvider(
   });
   adopt(watched.latest());
   return {
+    get audience() {
+      return current.audience;
+    },
+    extent: () => current.extent?.(),
     topics: () => current.topics(),
     answer: (query: Query, signal?: AbortSignal) => current.answer(query, signal),
     prefixes: (): Prefixes => current.prefixes?.() ?? {},

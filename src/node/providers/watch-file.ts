@@ -12,7 +12,7 @@ export interface Reloading<T> {
   readonly onProblem: (problem: Error) => void;
 }
 
-export interface Watched<T> {
+export interface FileWatch<T> {
   /** The last good version. */
   latest(): T;
   close(): Promise<void>;
@@ -22,7 +22,7 @@ export interface Watched<T> {
 export async function watchFiles<T>(
   files: readonly string[],
   { load, onReload, onProblem }: Reloading<T>,
-): Promise<Watched<T>> {
+): Promise<FileWatch<T>> {
   let latest: T;
   const update = async (): Promise<void> => {
     latest = await load();

@@ -17,7 +17,7 @@ const MIN_POLL_MS = 5 * SECOND_MS;
 export class HttpProvider implements Provider {
   private readonly upstream: HttpUpstream;
   private readonly offered: ReadonlySet<string>;
-  private readonly parsed = new WeakMap<Buffer, { subject: Term | undefined; quads: Promise<Quad[]> }>();
+  private readonly parsed = new WeakMap<Uint8Array, { subject: Term | undefined; quads: Promise<Quad[]> }>();
   private readonly events = new Emitter<{ change: undefined }>();
   private poll: { at: number; cancel: Cancel } | undefined;
   private closed = false;

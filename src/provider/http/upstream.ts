@@ -3,6 +3,7 @@ import { formatBytes } from '../../formats/units.js';
 import { DaypackError, LimitError, messageOf } from '../../model/errors.js';
 import { MiB } from '../../model/limits.js';
 import { BoundedMap } from '../../util/bounded-map.js';
+import { concatBytes } from '../../util/bytes.js';
 import { type Clock, DAY_MS, SECOND_MS } from '../../util/clock.js';
 import type { HttpSourceConfig } from './source-config.js';
 
@@ -17,7 +18,7 @@ const ACCEPT =
 
 export interface Reply {
   /** The same object for as long as the server says that it has not changed. */
-  readonly body: Buffer;
+  readonly body: Uint8Array;
   readonly type: string;
   readonly freshUntil: number;
 }
@@ -136,7 +137,7 @@ export class HttpUpstream {
   }
 }
 
-async function readBody({ body }: Response): Promise<Buffer> {
+async function readBody({ body }: Response): Promise<Uint8Array> {
   const chunks: Uint8Array[] = [];
   let bytes = 0;
   for await (const chunk of (body ?? []) as AsyncIterable<Uint8Array>) {
@@ -145,5 +146,5 @@ async function readBody({ body }: Response): Promise<Buffer> {
       throw new LimitError(`its reply is over the limit of ${formatBytes(MAX_REPLY_BYTES)}`);
     chunks.push(chunk);
   }
-  return Buffer.concat(chunks);
+  return concatBytes(chunks);
 }

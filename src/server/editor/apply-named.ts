@@ -8,7 +8,7 @@ import type { Draft, NamedClass } from '../../profile/write/draft.js';
 import { leaveSlots } from './apply-slots.js';
 import type { EditOf } from './edits.js';
 
-const LINK = { Activity: 'activity', Place: 'place' } as const;
+const PROPERTY_OF = { Activity: 'activity', Place: 'place' } as const;
 
 function create(draft: Draft, className: NamedClass, name: string): Term {
   return draft.append(className === 'Activity' ? describeActivity({ name }) : describePlace({ name }));
@@ -16,18 +16,18 @@ function create(draft: Draft, className: NamedClass, name: string): Term {
 
 function refuseTaken(draft: Draft, className: NamedClass, name: string): void {
   if (draft.aliases(className, name).length > 0)
-    throw new InputError(`the ${LINK[className]} "${name}" is there already`);
+    throw new InputError(`the ${PROPERTY_OF[className]} "${name}" is there already`);
 }
 
 function describedBy(draft: Draft, className: NamedClass, name: string): Term[] {
   const aliases = draft.aliases(className, name);
   if (aliases.length === 0)
-    throw new InputError(`the ${LINK[className]} "${name}" is no longer in the profile`);
+    throw new InputError(`the ${PROPERTY_OF[className]} "${name}" is no longer in the profile`);
   return aliases.filter((term) => !isLiteral(term));
 }
 
 /** The nodes of something that is about to change, which makes it written. A name in quotes gets a node. */
-function take(draft: Draft, className: NamedClass, name: string): [Term, ...Term[]] {
+function forEditing(draft: Draft, className: NamedClass, name: string): [Term, ...Term[]] {
   const [first = create(draft, className, name), ...others] = describedBy(draft, className, name);
   for (const node of [first, ...others]) draft.set(node, 'confidence', []);
   return [first, ...others];
@@ -52,9 +52,9 @@ function assignTopics(
   topics: readonly string[],
 ): void {
   const old = nodes.flatMap((node) => draft.values(node, property));
-  const spelt = (topic: string): Term =>
+  const written = (topic: string): Term =>
     old.find((term) => textOf(term).toLowerCase() === topic.toLowerCase()) ?? literal(topic);
-  assign(draft, nodes, property, [...new Set(topics.map(spelt))]);
+  assign(draft, nodes, property, [...new Set(topics.map(written))]);
 }
 
 function rename(draft: Draft, className: NamedClass, nodes: readonly Term[], name: string, to: string): void {
@@ -66,15 +66,16 @@ function rename(draft: Draft, className: NamedClass, nodes: readonly Term[], nam
     if (old.length === 0) draft.add(node, 'name', literal(to));
   }
   for (const quoted of draft.aliases(className, name).filter(isLiteral)) {
-    for (const node of draft.referrers(quoted, LINK[className]))
-      draft.replace(node, LINK[className], quoted, literal(to));
+    for (const node of draft.referrers(quoted, PROPERTY_OF[className]))
+      draft.replace(node, PROPERTY_OF[className], quoted, literal(to));
   }
 }
 
 function remove(draft: Draft, className: NamedClass, name: string): void {
   for (const node of describedBy(draft, className, name)) draft.remove(node);
   for (const quoted of draft.aliases(className, name).filter(isLiteral)) {
-    for (const node of draft.referrers(quoted, LINK[className])) draft.unlink(node, LINK[className], quoted);
+    for (const node of draft.referrers(quoted, PROPERTY_OF[className]))
+      draft.unlink(node, PROPERTY_OF[className], quoted);
   }
 }
 
@@ -84,7 +85,7 @@ export function addNamed(draft: Draft, className: NamedClass, name: string): voi
 }
 
 export function setActivity(draft: Draft, edit: EditOf<'set-activity'>): void {
-  const nodes = take(draft, 'Activity', edit.name);
+  const nodes = forEditing(draft, 'Activity', edit.name);
   if (edit.private !== undefined) assign(draft, nodes, 'private', literals(edit.private));
   if (edit.topics) assignTopics(draft, nodes, 'topic', edit.topics);
   if (edit.place !== undefined)
@@ -98,7 +99,7 @@ export function removeActivity(draft: Draft, { name }: EditOf<'remove-activity'>
 }
 
 export function setPlace(draft: Draft, { name, rename: to, at, radiusMetres }: EditOf<'set-place'>): void {
-  const nodes = take(draft, 'Place', name);
+  const nodes = forEditing(draft, 'Place', name);
   if (at !== undefined) {
     assign(draft, nodes, 'lat', literals(at?.lat));
     assign(draft, nodes, 'long', literals(at?.lon));
@@ -122,7 +123,7 @@ export function addNeed(draft: Draft, { name, query }: EditOf<'add-need'>): void
     object: whole(query.object),
   };
   draft.add(
-    take(draft, 'Activity', name)[0],
+    forEditing(draft, 'Activity', name)[0],
     'needs',
     describeNeed({ query: { ...query, ...terms }, standing: false }),
   );

@@ -13,7 +13,7 @@ import type { EditOf } from './edits.js';
 const modulo = (value: number, by: number): number => ((value % by) + by) % by;
 
 /** Finds a slot that is about to change. Once the owner has changed it, it is written and no longer learned. */
-function take(draft: Draft, index: number): [Slot, Term] {
+function forEditing(draft: Draft, index: number): [Slot, Term] {
   const slot = draft.profile.slots[index];
   if (!slot) throw new InputError('that slot is no longer in the profile');
   const node = draft.nodeOf(slot) as Term;
@@ -26,11 +26,11 @@ export function addSlot(draft: Draft, slot: EditOf<'add-slot'>): void {
 }
 
 export function removeSlot(draft: Draft, { index }: Pick<EditOf<'remove-slot'>, 'index'>): void {
-  draft.remove(take(draft, index)[1]);
+  draft.remove(forEditing(draft, index)[1]);
 }
 
 export function setSlot(draft: Draft, { index, weekdays, activities, place }: EditOf<'set-slot'>): void {
-  const [slot, node] = take(draft, index);
+  const [slot, node] = forEditing(draft, index);
   if (weekdays) draft.set(node, 'days', literals(formatDays(weekdays)));
   if (place !== undefined) draft.set(node, 'place', place === '' ? [] : [draft.refer('Place', place)]);
   if (!activities) return;
@@ -39,12 +39,12 @@ export function setSlot(draft: Draft, { index, weekdays, activities, place }: Ed
     if (!had.includes(normalName(name))) draft.add(node, 'activity', draft.refer('Activity', name));
   }
   for (const name of slot.activities) {
-    if (!activities.map(normalName).includes(normalName(name))) part(draft, node, name);
+    if (!activities.map(normalName).includes(normalName(name))) unlinkActivity(draft, node, name);
   }
 }
 
 /** Either may point at the other. */
-function part(draft: Draft, slot: Term, activity: string): void {
+function unlinkActivity(draft: Draft, slot: Term, activity: string): void {
   for (const alias of draft.aliases('Activity', activity)) {
     if (draft.values(slot, 'activity').includes(alias)) draft.unlink(slot, 'activity', alias);
     if (draft.values(alias, 'slot').includes(slot)) draft.unlink(alias, 'slot', slot);
@@ -52,7 +52,7 @@ function part(draft: Draft, slot: Term, activity: string): void {
 }
 
 export function splitSlot(draft: Draft, { index, weekday }: EditOf<'split-slot'>): void {
-  const [slot, node] = take(draft, index);
+  const [slot, node] = forEditing(draft, index);
   if (slot.kind !== 'weekly' || slot.weekdays.length < 2)
     throw new InputError('only a slot on several weekdays can be split');
   draft.set(node, 'days', literals(formatDays(slot.weekdays.filter((day) => day !== weekday))));
@@ -60,7 +60,7 @@ export function splitSlot(draft: Draft, { index, weekday }: EditOf<'split-slot'>
 }
 
 export function moveSlot(draft: Draft, move: EditOf<'move-slot'>): void {
-  const [slot, node] = take(draft, move.index);
+  const [slot, node] = forEditing(draft, move.index);
   if (slot.kind === 'weekly') moveWeekly(draft, node, slot, move);
   else moveDated(draft, node, slot, move);
 }
@@ -99,9 +99,9 @@ function moveDated(draft: Draft, node: Term, slot: DatedSlot, move: EditOf<'move
   ];
   if (end < start) throw new InputError('a slot ends after it starts');
   const dayMs = midnightOf(start) - midnightOf(slot.startWall);
-  const spelt = textOf(draft.values(node, 'start')[0] ?? '');
+  const written = textOf(draft.values(node, 'start')[0] ?? '');
   const wholeDays =
-    isDated(spelt) && isWholeDay(spelt) && start % DAY_MS === 0 && end % DAY_MS === 0 && end > start;
+    isDated(written) && isWholeDay(written) && start % DAY_MS === 0 && end % DAY_MS === 0 && end > start;
   const repeat = slot.repeat && shiftedRule(slot.repeat, startMs, dayMs / DAY_MS);
   const walls = (all: readonly number[], byMs: number, whole: boolean): Term[] =>
     all.map((wall) => literal(formatWall(wall + byMs, whole)));
@@ -148,6 +148,6 @@ export function leaveSlots(draft: Draft, activity: string): void {
   for (const [index, slot] of draft.profile.slots.entries()) {
     if (!slot.activities.includes(activity)) continue;
     if (slot.activities.length === 1) removeSlot(draft, { index });
-    else part(draft, draft.nodeOf(slot) as Term, activity);
+    else unlinkActivity(draft, draft.nodeOf(slot) as Term, activity);
   }
 }

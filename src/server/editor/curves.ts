@@ -1,4 +1,4 @@
-import { setImmediate as breathe } from 'node:timers/promises';
+import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 import type { Profile } from '../../profile/model.js';
 import { Schedule } from '../../profile/schedule.js';
 import { zoneNamed } from '../../profile/zone.js';
@@ -45,7 +45,7 @@ export async function curvesOf(
     for (const { activity, utilities } of series)
       utilities.push(activities.find(({ name }) => name === activity)?.utility ?? 1);
     // An edit must not wait behind the curves of the one before.
-    await breathe(undefined, { signal });
+    await yieldToEventLoop(undefined, { signal });
   }
   return {
     hours: times.map((time) => (zone.wallOf(time) - monday) / HOUR_MS),

@@ -10,10 +10,10 @@ import { type Draft, FaultyProfileError } from '../../profile/write/draft.js';
 import { zoneNamed } from '../../profile/zone.js';
 import { DAY_MS, SECOND_MS } from '../../util/clock.js';
 
-const MAX_BLOCKS = 1000;
+const MAX_INSTANCES = 1000;
 
 /** A slot on one day, in seconds from the week's first midnight by the wall clock. */
-export interface Block {
+export interface SlotInstance {
   readonly index: number;
   readonly slot: Slot;
   readonly line: number;
@@ -29,11 +29,11 @@ export interface ActivityView extends Activity {
 /** A profile as the page shows it, in one week. */
 export interface EditorView extends Pick<Profile, 'name' | 'zone' | 'likes' | 'dislikes'> {
   readonly monday: string;
-  /** The present, in the same seconds as the blocks. */
+  /** The present, in the same seconds as the instances. */
   readonly now: number;
   readonly slotCount: number;
-  readonly blocks: readonly Block[];
-  /** Whether the week has more blocks than are shown. */
+  readonly instances: readonly SlotInstance[];
+  /** Whether the week has more instances than are shown. */
   readonly crowded: boolean;
   readonly activities: readonly ActivityView[];
   readonly places: readonly ProfilePlace[];
@@ -68,15 +68,15 @@ function viewOf(draft: Draft, now: number, week: number): EditorView {
   const zone = zoneNamed(profile.zone);
   const second = (time: number): number => (zone.wallOf(time) - monday) / SECOND_MS;
   const [from, to] = [zone.instantOf(monday), zone.instantOf(monday + 7 * DAY_MS)];
-  const blocks: Block[] = [];
+  const instances: SlotInstance[] = [];
   for (const [index, series] of new Schedule(profile).series.entries()) {
     let next = series.endingAfter(from);
     for (
       ;
-      next && next.start < to && blocks.length <= MAX_BLOCKS;
+      next && next.start < to && instances.length <= MAX_INSTANCES;
       next = series.startingFrom(next.start + 1)
     ) {
-      blocks.push({
+      instances.push({
         index,
         slot: series.slot,
         line: lineOf(series.slot),
@@ -95,8 +95,8 @@ function viewOf(draft: Draft, now: number, week: number): EditorView {
     monday: formatWall(monday, true),
     now: second(now),
     slotCount: profile.slots.length,
-    blocks: blocks.slice(0, MAX_BLOCKS),
-    crowded: blocks.length > MAX_BLOCKS,
+    instances: instances.slice(0, MAX_INSTANCES),
+    crowded: instances.length > MAX_INSTANCES,
     activities: profile.activities.map((activity) => ({
       ...activity,
       needTexts: activity.needs.map(({ query }) => inWords(query, { ...COMMON_PREFIXES, ...prefixes })),

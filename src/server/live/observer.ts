@@ -4,22 +4,25 @@ import type { Profile } from '../../profile/model.js';
 import { Schedule } from '../../profile/schedule.js';
 import { type Cancel, DAY_MS, SECOND_MS } from '../../util/clock.js';
 import { Emitter } from '../../util/emitter.js';
-import type { Day, Detail, Move, Overview, Playback, Score } from './snapshot.js';
-import type { LiveSource, Watched } from './source.js';
+import type { AgentDay, Detail, Overview, Playback, QueryOutcome, Score } from './snapshot.js';
+import type { LiveSource, ObservedAgent } from './source.js';
 
-const MAX_MOVES = 60;
+const MAX_OUTCOMES = 60;
 const MAX_MARKS = 400;
 const MAX_TREND_POINTS = 240;
 const MAX_ENTRIES = 60;
-const FETCH_KINDS: Partial<Record<Reason['kind'], Move['kind']>> = { asked: 'miss', standing: 'push' };
+const FETCH_KINDS: Partial<Record<Reason['kind'], QueryOutcome['kind']>> = {
+  asked: 'miss',
+  standing: 'push',
+};
 
 /** Listens to a source's agents and keeps, in bounded memory, what the page and the terminal show. */
 export class Observer {
-  readonly events = new Emitter<{ move: Move }>();
+  readonly events = new Emitter<{ outcome: QueryOutcome; move: QueryOutcome }>();
   private readonly cancels: Cancel[];
-  private readonly moves: Move[] = [];
-  private readonly marks = new Map<string, Move[]>();
-  private readonly slots = new WeakMap<Profile, { start: number; slots: Day['slots'] }>();
+  private readonly outcomes: QueryOutcome[] = [];
+  private readonly marks = new Map<string, QueryOutcome[]>();
+  private readonly slots = new WeakMap<Profile, { start: number; slots: AgentDay['slots'] }>();
   private trend: Overview['trend'][number][] = [];
   private trendStepMs = SECOND_MS;
   private trendDueAt = -Infinity;
@@ -43,13 +46,14 @@ export class Observer {
     for (const cancel of this.cancels) cancel();
   }
 
-  record(kind: Move['kind'], asker: string, giver: string | null, query: string): void {
-    const move = { serial: ++this.serial, at: this.source.clock.now(), kind, asker, giver, query };
-    if (this.moves.push(move) > MAX_MOVES) this.moves.shift();
+  record(kind: QueryOutcome['kind'], asker: string, deliveredBy: string | null, query: string): void {
+    const outcome = { serial: ++this.serial, at: this.source.clock.now(), kind, asker, deliveredBy, query };
+    if (this.outcomes.push(outcome) > MAX_OUTCOMES) this.outcomes.shift();
     const marks = this.marks.get(asker);
-    if (marks && marks.push(move) > MAX_MARKS) marks.shift();
-    if (move.at >= this.trendDueAt) this.sample(move.at);
-    this.events.emit('move', move);
+    if (marks && marks.push(outcome) > MAX_MARKS) marks.shift();
+    if (outcome.at >= this.trendDueAt) this.sample(outcome.at);
+    this.events.emit('outcome', outcome);
+    this.events.emit('move', outcome);
   }
 
   overview(): Overview {
@@ -77,25 +81,27 @@ export class Observer {
       playback,
       peers,
       links: [...links.values()],
-      days: source.agents.map((watched) => this.dayOf(watched, today, now)),
-      moves: [...this.moves],
+      days: source.agents.map((observed) => this.dayOf(observed, today, now)),
+      outcomes: [...this.outcomes],
+      moves: [...this.outcomes],
       scores,
       trend: [...this.trend, ...trendPoint(now, scores)],
     };
   }
 
   async detail(id: string | null): Promise<Detail | null> {
-    const watched = id === null ? this.source.agents[0] : this.source.agents.find((other) => other.id === id);
-    if (!watched) return null;
-    const { agent } = watched;
+    const observed =
+      id === null ? this.source.agents[0] : this.source.agents.find((other) => other.id === id);
+    if (!observed) return null;
+    const { agent } = observed;
     const [status, plan] = [await agent.status(), await agent.plan()];
-    return { status, plan, entries: await agent.explain(undefined, MAX_ENTRIES), scores: watched.scores() };
+    return { status, plan, entries: await agent.explain(undefined, MAX_ENTRIES), scores: observed.scores() };
   }
 
   private totals(): Score[] {
     const totals: Score[] = [];
-    for (const watched of this.source.agents) {
-      watched.scores().forEach(({ label, requests, hits }, index) => {
+    for (const observed of this.source.agents) {
+      observed.scores().forEach(({ label, requests, hits }, index) => {
         const sum = totals[index];
         totals[index] = { label, requests: requests + (sum?.requests ?? 0), hits: hits + (sum?.hits ?? 0) };
       });
@@ -113,7 +119,7 @@ export class Observer {
     this.trendDueAt = now + this.trendStepMs;
   }
 
-  private dayOf({ id, agent }: Watched, today: Overview['today'], now: number): Day {
+  private dayOf({ id, agent }: ObservedAgent, today: Overview['today'], now: number): AgentDay {
     const slots = this.slotsOf(agent.profile, today);
     const { requests, hits, prefetches } = agent.stats;
     return {
@@ -131,7 +137,7 @@ export class Observer {
     };
   }
 
-  private slotsOf(profile: Profile, today: Overview['today']): Day['slots'] {
+  private slotsOf(profile: Profile, today: Overview['today']): AgentDay['slots'] {
     const known = this.slots.get(profile);
     if (known?.start === today.start) return known.slots;
     const slots = new Schedule(profile).between(today.start, today.end).map(({ start, end, activities }) => ({

@@ -17,23 +17,25 @@ export interface Peer {
 }
 
 /** One query's outcome. */
-export interface Move {
+export interface QueryOutcome {
   readonly serial: number;
   readonly at: number;
   readonly kind: 'hit' | 'miss' | 'prefetch' | 'push' | 'failed' | 'served';
   readonly asker: string;
   /** The neighbour that delivered the answer, if one did. */
-  readonly giver: string | null;
+  readonly deliveredBy: string | null;
   readonly query: string;
 }
 
-export interface Day {
+export type Move = QueryOutcome;
+
+export interface AgentDay {
   readonly id: string;
   /** The activities that are running. */
   readonly doing: readonly string[];
   /** `colour` is the place in the profile of the slot's first activity. */
   readonly slots: readonly { start: number; end: number; label: string; colour: number }[];
-  readonly marks: readonly Pick<Move, 'at' | 'kind'>[];
+  readonly marks: readonly Pick<QueryOutcome, 'at' | 'kind'>[];
   readonly requests: number;
   readonly hits: number;
   readonly prefetches: number;
@@ -56,9 +58,10 @@ export interface Overview {
   readonly peers: readonly Peer[];
   /** Pairs of places in `peers`. */
   readonly links: readonly (readonly [number, number])[];
-  readonly days: readonly Day[];
+  readonly days: readonly AgentDay[];
   /** The latest, oldest first. */
-  readonly moves: readonly Move[];
+  readonly outcomes: readonly QueryOutcome[];
+  readonly moves: readonly QueryOutcome[];
   /** The agents' own first, then the policies that they are compared with. */
   readonly scores: readonly Score[];
   /** The hit ratio so far of each of `scores`. */

@@ -2,7 +2,7 @@ import type { Agent } from '../../agent/agent.js';
 import type { Clock } from '../../util/clock.js';
 import type { Peer, Playback, Score } from './snapshot.js';
 
-export interface Watched {
+export interface ObservedAgent {
   readonly id: string;
   readonly agent: Agent;
   /** Its own first; the same labels for every agent of a source. */
@@ -14,7 +14,7 @@ export interface LiveSource {
   readonly title: string;
   readonly method: string;
   readonly clock: Clock;
-  readonly agents: readonly Watched[];
+  readonly agents: readonly ObservedAgent[];
   zone(): string;
   peers(): readonly Peer[];
   /** Pairs of peer ids, in either order or both. */

@@ -1,5 +1,5 @@
 // Shared by the page and the terminal, so it imports nothing that needs Node.
-import type { Move } from './snapshot.js';
+import type { QueryOutcome } from './snapshot.js';
 
 const CATEGORY_PATTERN = /^\? urn:daypack:category "(.*)"$/s;
 const IRI = /\b[a-z][a-z\d+.-]*:\/\/[^/\s]*\/(\S*)/gi;
@@ -27,7 +27,7 @@ export function percent(hits: number, requests: number): string {
   return requests === 0 ? '–' : `${Math.round((100 * hits) / requests)}%`;
 }
 
-export const MOVE_NAMES: Readonly<Record<Move['kind'], string>> = {
+export const OUTCOME_NAMES: Readonly<Record<QueryOutcome['kind'], string>> = {
   hit: 'hit',
   miss: 'miss',
   prefetch: 'prefetch',
@@ -35,6 +35,8 @@ export const MOVE_NAMES: Readonly<Record<Move['kind'], string>> = {
   failed: 'no answer',
   served: 'served',
 };
+
+export const MOVE_NAMES = OUTCOME_NAMES;
 
 /** Peer ids of one key type all begin alike. */
 export function shortId(id: string): string {

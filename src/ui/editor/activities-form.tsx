@@ -4,10 +4,10 @@ import type { EditOf } from '../../server/editor/edits.js';
 import type { ActivityView } from '../../server/editor/view.js';
 import { Badge, Field, Swatch } from '../common/components.js';
 import type { FormProps } from './details.js';
-import { Entry, Learned, listOf, PlaceChoice, RemoveButton } from './fields.js';
+import { Learned, listOf, PlaceChoice, RemoveButton, TextField } from './fields.js';
 import { colourOf } from './layout.js';
 import { NamedList } from './named-list.js';
-import type { Session } from './session.js';
+import type { EditorSession } from './session.js';
 
 export function ActivitiesForm({ session, view }: FormProps): VNode {
   const kind = 'set-activity';
@@ -35,7 +35,7 @@ export function ActivitiesForm({ session, view }: FormProps): VNode {
               none="Anywhere"
               onChange={(place) => session.edit({ kind, name, place })}
             />
-            <Entry
+            <TextField
               label="Topics"
               placeholder="traffic, weather"
               value={activity.topics.join(', ')}
@@ -70,7 +70,13 @@ const SHAPES = {
   'Places in an area': { category: ['Category', 'fuel'], in: ['City or zip code', 'Monaco'] },
 } as const;
 
-function Needs({ session, activity }: { readonly session: Session; readonly activity: ActivityView }): VNode {
+function Needs({
+  session,
+  activity,
+}: {
+  readonly session: EditorSession;
+  readonly activity: ActivityView;
+}): VNode {
   const { name, needs, needTexts } = activity;
   const [shape, setShape] = useState<keyof typeof SHAPES>('All about a thing');
   const add = async (form: HTMLFormElement): Promise<void> => {

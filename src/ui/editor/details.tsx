@@ -1,28 +1,28 @@
 import type { VNode } from 'preact';
-import type { Block, EditorView } from '../../server/editor/view.js';
+import type { EditorView, SlotInstance } from '../../server/editor/view.js';
 import { ActivitiesForm } from './activities-form.js';
-import { Entry, listOf } from './fields.js';
+import { listOf, TextField } from './fields.js';
 import type { Selection } from './layout.js';
 import { PlacesForm } from './places-form.js';
-import type { Session } from './session.js';
+import type { EditorSession } from './session.js';
 import { SlotForm } from './slot-form.js';
 
 const TABS = ['Slot', 'Activities', 'Places', 'Owner'] as const;
 export type Tab = (typeof TABS)[number];
 
 export interface FormProps {
-  readonly session: Session;
+  readonly session: EditorSession;
   readonly view: EditorView;
 }
 
 interface DetailsProps extends FormProps {
-  readonly block: Block | undefined;
+  readonly instance: SlotInstance | undefined;
   readonly onSelect: (selection: Selection | undefined) => void;
   readonly tab: Tab;
   readonly onTab: (tab: Tab) => void;
 }
 
-export function Details({ session, view, block, onSelect, tab, onTab }: DetailsProps): VNode {
+export function Details({ session, view, instance, onSelect, tab, onTab }: DetailsProps): VNode {
   const onKeyDown = ({ key, currentTarget }: KeyboardEvent): void => {
     const step = { ArrowLeft: TABS.length - 1, ArrowRight: 1 }[key];
     if (!step) return;
@@ -47,9 +47,15 @@ export function Details({ session, view, block, onSelect, tab, onTab }: DetailsP
         ))}
       </div>
       <div role="tabpanel" aria-label={tab}>
-        {tab === 'Slot' && !block && <p class="muted">Pick a slot in the week, or add one.</p>}
-        {tab === 'Slot' && block && (
-          <SlotForm key={block.index} session={session} view={view} block={block} onSelect={onSelect} />
+        {tab === 'Slot' && !instance && <p class="muted">Pick a slot in the week, or add one.</p>}
+        {tab === 'Slot' && instance && (
+          <SlotForm
+            key={instance.index}
+            session={session}
+            view={view}
+            instance={instance}
+            onSelect={onSelect}
+          />
         )}
         {tab === 'Activities' && <ActivitiesForm session={session} view={view} />}
         {tab === 'Places' && <PlacesForm session={session} view={view} />}
@@ -63,20 +69,20 @@ function OwnerForm({ session, view }: FormProps): VNode {
   const kind = 'set-owner';
   return (
     <div class="form">
-      <Entry label="Name" value={view.name ?? ''} onCommit={(name) => session.edit({ kind, name })} />
-      <Entry
+      <TextField label="Name" value={view.name ?? ''} onCommit={(name) => session.edit({ kind, name })} />
+      <TextField
         label="Time zone"
         value={view.zone}
         suggestions={Intl.supportedValuesOf('timeZone')}
         onCommit={(zone) => session.edit({ kind, zone })}
       />
-      <Entry
+      <TextField
         label="Likes"
         placeholder="jazz, football"
         value={view.likes.join(', ')}
         onCommit={(text) => session.edit({ kind, likes: listOf(text) })}
       />
-      <Entry
+      <TextField
         label="Dislikes"
         placeholder="gossip"
         value={view.dislikes.join(', ')}

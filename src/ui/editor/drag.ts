@@ -1,5 +1,5 @@
 import { DAY_SECONDS } from '../../profile/week.js';
-import type { Block } from '../../server/editor/view.js';
+import type { SlotInstance } from '../../server/editor/view.js';
 import { dayOf, type Shift, STEP_SECONDS, weekdayAt } from './layout.js';
 
 export interface Spot {
@@ -7,9 +7,9 @@ export interface Spot {
   readonly second: number;
 }
 
-/** A block held by its middle or an edge, or a new one being drawn where there is none. */
+/** An instance held by its middle or an edge, or a new one being drawn where there is none. */
 export interface Drag {
-  readonly block: Block | undefined;
+  readonly instance: SlotInstance | undefined;
   readonly edge: string | undefined;
   readonly from: Spot;
   readonly to: Spot;
@@ -26,26 +26,30 @@ export function spotOf(event: PointerEvent, grid: Element): Spot {
   };
 }
 
-export function shiftOf({ edge, from, to }: Drag, block: Block): Shift {
+export function shiftOf({ edge, from, to }: Drag, instance: SlotInstance): Shift {
   const seconds = snap(to.second - from.second);
-  const length = block.end - block.start;
-  const room = block.slot.kind === 'weekly' ? DAY_SECONDS - length : Infinity;
+  const length = instance.end - instance.start;
+  const room = instance.slot.kind === 'weekly' ? DAY_SECONDS - length : Infinity;
   const growth = (wanted: number): number => clamp(wanted, Math.min(0, STEP_SECONDS - length), room);
   if (edge === 'start') return { days: 0, startSeconds: -growth(-seconds), endSeconds: 0 };
   if (edge === 'end') return { days: 0, startSeconds: 0, endSeconds: growth(seconds) };
   return { days: to.day - from.day, startSeconds: seconds, endSeconds: seconds };
 }
 
-/** Where a block will be once the drag ends. */
-export function previewOf(drag: Drag | undefined, block: Block): Pick<Block, 'start' | 'end'> {
-  if (drag?.block?.index !== block.index) return block;
-  const { days, startSeconds, endSeconds } = shiftOf(drag, drag.block);
-  const { slot } = block;
+/** Where an instance will be once the drag ends. */
+export function previewOf(
+  drag: Drag | undefined,
+  instance: SlotInstance,
+): Pick<SlotInstance, 'start' | 'end'> {
+  if (drag?.instance?.index !== instance.index) return instance;
+  const { days, startSeconds, endSeconds } = shiftOf(drag, drag.instance);
+  const { slot } = instance;
   const changesDay =
     slot.kind !== 'weekly' ||
-    (block.start === drag.block.start && !slot.weekdays.includes(weekdayAt(dayOf(block.start) + days)));
+    (instance.start === drag.instance.start &&
+      !slot.weekdays.includes(weekdayAt(dayOf(instance.start) + days)));
   const sideways = changesDay ? days * DAY_SECONDS : 0;
-  return { start: block.start + sideways + startSeconds, end: block.end + sideways + endSeconds };
+  return { start: instance.start + sideways + startSeconds, end: instance.end + sideways + endSeconds };
 }
 
 /** The hours that a drag over empty space has marked. */

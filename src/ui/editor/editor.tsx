@@ -3,8 +3,8 @@ import { useEffect, useMemo, useState } from 'preact/hooks';
 import { Notice, TopBar } from '../common/components.js';
 import { CurvesCard } from './curves-card.js';
 import { Details, type Tab } from './details.js';
-import { type Selection, selectedBlock } from './layout.js';
-import { Session, type State } from './session.js';
+import { type Selection, selectedInstance } from './layout.js';
+import { EditorSession, type EditorState } from './session.js';
 import { Toolbar } from './toolbar.js';
 import { TurtleCard } from './turtle-card.js';
 import { WeekCard } from './week-card.js';
@@ -22,16 +22,16 @@ interface EditorProps {
 }
 
 export function Editor({ base, query, wholePage = false }: EditorProps): VNode {
-  const [, setState] = useState<State>();
+  const [, setState] = useState<EditorState>();
   const session = useMemo(
-    () => new Session((call) => `${base}/api/${call}?${query}`, setState),
+    () => new EditorSession((call) => `${base}/api/${call}?${query}`, setState),
     [base, query],
   );
   const [selection, setSelection] = useState<Selection>();
   const [tab, setTab] = useState<Tab>('Activities');
   const dropping = usePageEvents(session);
   const { stored, view, curves, problems, conflict, message } = session.state;
-  const block = view && selectedBlock(view, selection);
+  const instance = view && selectedInstance(view, selection);
   const select = (chosen: Selection | undefined): void => {
     setSelection(chosen);
     if (chosen) setTab('Slot');
@@ -59,7 +59,7 @@ export function Editor({ base, query, wholePage = false }: EditorProps): VNode {
         <div class="columns">
           {view && (
             <div class="column" inert={problems.length > 0}>
-              <WeekCard session={session} view={view} selected={block} onSelect={select} />
+              <WeekCard session={session} view={view} selected={instance} onSelect={select} />
               {curves && <CurvesCard curves={curves} view={view} />}
             </div>
           )}
@@ -68,13 +68,13 @@ export function Editor({ base, query, wholePage = false }: EditorProps): VNode {
               <Details
                 session={session}
                 view={view}
-                block={block}
+                instance={instance}
                 onSelect={select}
                 tab={tab}
                 onTab={setTab}
               />
             )}
-            {stored && <TurtleCard session={session} markedLine={block?.line} />}
+            {stored && <TurtleCard session={session} markedLine={instance?.line} />}
           </div>
         </div>
       </div>
@@ -93,7 +93,7 @@ export function Editor({ base, query, wholePage = false }: EditorProps): VNode {
 }
 
 /** Loads, watches, and listens for shortcuts and dropped files. Gives whether a file is held over the page. */
-function usePageEvents(session: Session): boolean {
+function usePageEvents(session: EditorSession): boolean {
   const [dropping, setDropping] = useState(false);
   useEffect(() => {
     const stop = new AbortController();
@@ -124,7 +124,7 @@ function usePageEvents(session: Session): boolean {
   return dropping;
 }
 
-function shortcut(session: Session, event: KeyboardEvent): void {
+function shortcut(session: EditorSession, event: KeyboardEvent): void {
   if (!event.ctrlKey && !event.metaKey) return;
   const key = event.key.toLowerCase();
   const target = event.target as HTMLElement;

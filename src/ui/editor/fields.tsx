@@ -3,7 +3,7 @@ import { useEffect, useId, useRef } from 'preact/hooks';
 import type { EditorView } from '../../server/editor/view.js';
 import { Badge, Field } from '../common/components.js';
 
-interface EntryProps {
+interface TextFieldProps {
   readonly label: string;
   readonly value: string;
   /** Gives whether it was accepted; if not, the old value comes back. */
@@ -14,14 +14,14 @@ interface EntryProps {
 }
 
 /** A field whose text counts once it is left, or on Enter. */
-export function Entry({
+export function TextField({
   label,
   value,
   onCommit,
   type = 'text',
   placeholder,
   suggestions,
-}: EntryProps): VNode {
+}: TextFieldProps): VNode {
   const input = useRef<HTMLInputElement>(null);
   const committed = useRef(value);
   const id = useId();

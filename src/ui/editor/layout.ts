@@ -1,5 +1,5 @@
 import { DAY_SECONDS, formatClock } from '../../profile/week.js';
-import type { Block, EditorView } from '../../server/editor/view.js';
+import type { EditorView, SlotInstance } from '../../server/editor/view.js';
 import { seriesColour } from '../common/components.js';
 
 export const STEP_SECONDS = 900;
@@ -16,9 +16,9 @@ export interface Shift {
   readonly endSeconds: number;
 }
 
-/** The part of a block that falls on one day, and its share of that day's width. */
+/** The part of an instance that falls on one day, and its share of that day's width. */
 export interface Tile {
-  readonly block: Block;
+  readonly instance: SlotInstance;
   readonly key: string;
   readonly day: number;
   readonly from: number;
@@ -31,25 +31,28 @@ export const dayOf = (second: number): number => Math.floor(second / DAY_SECONDS
 export const weekdayAt = (day: number): number => (((day % 7) + 7) % 7) + 1;
 export const timeOfDay = (second: number): number => second - dayOf(second) * DAY_SECONDS;
 export const clockAt = (second: number): string => formatClock(timeOfDay(second));
-export const hoursOf = ({ start, end }: Pick<Block, 'start' | 'end'>): string =>
+export const hoursOf = ({ start, end }: Pick<SlotInstance, 'start' | 'end'>): string =>
   `${clockAt(start)}–${clockAt(end)}`;
 
 export function colourOf(view: EditorView, activity: string | undefined): string {
   return seriesColour(view.activities.findIndex(({ name }) => name === activity));
 }
 
-export function selectedBlock(view: EditorView, selection: Selection | undefined): Block | undefined {
-  const blocks = view.blocks.filter(({ index }) => index === selection?.index);
-  return blocks.find(({ start }) => dayOf(start) === selection?.day) ?? blocks.at(-1);
+export function selectedInstance(
+  view: EditorView,
+  selection: Selection | undefined,
+): SlotInstance | undefined {
+  const instances = view.instances.filter(({ index }) => index === selection?.index);
+  return instances.find(({ start }) => dayOf(start) === selection?.day) ?? instances.at(-1);
 }
 
-/** Cuts blocks at midnight and sets those that overlap side by side. `shown` may move a block that is dragged. */
+/** Cuts instances at midnight and sets those that overlap side by side. `shown` may move an instance that is dragged. */
 export function tilesOf(
-  blocks: readonly Block[],
-  shown: (block: Block) => Pick<Block, 'start' | 'end'>,
+  instances: readonly SlotInstance[],
+  shown: (instance: SlotInstance) => Pick<SlotInstance, 'start' | 'end'>,
 ): Tile[] {
-  const tiles = blocks.flatMap((block) => {
-    const { start, end } = shown(block);
+  const tiles = instances.flatMap((instance) => {
+    const { start, end } = shown(instance);
     const [first, last] = [Math.max(0, dayOf(start)), Math.min(6, dayOf(Math.max(start, end - 1)))];
     return Array.from({ length: Math.max(0, last - first + 1) }, (_, part): Tile => {
       const day = first + part;
@@ -57,7 +60,15 @@ export function tilesOf(
         Math.max(0, start - day * DAY_SECONDS),
         Math.min(DAY_SECONDS, end - day * DAY_SECONDS),
       ];
-      return { block, key: `${block.index} ${block.start} ${part}`, day, from, to, lane: 0, lanes: 1 };
+      return {
+        instance,
+        key: `${instance.index} ${instance.start} ${part}`,
+        day,
+        from,
+        to,
+        lane: 0,
+        lanes: 1,
+      };
     });
   });
   let cluster: Tile[] = [];

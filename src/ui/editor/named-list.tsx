@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { Entry } from './fields.js';
+import { TextField } from './fields.js';
 
 interface NamedListProps<T> {
   readonly noun: string;
@@ -40,7 +40,11 @@ export function NamedList<T extends { readonly name: string }>(props: NamedListP
             </button>
             {index === open && (
               <div class="form">
-                <Entry label="Name" value={item.name} onCommit={(rename) => onRename(item.name, rename)} />
+                <TextField
+                  label="Name"
+                  value={item.name}
+                  onCommit={(rename) => onRename(item.name, rename)}
+                />
                 {form(item)}
                 <div class="wide">
                   <button type="button" class="danger" onClick={() => remove(item.name)}>
@@ -52,7 +56,7 @@ export function NamedList<T extends { readonly name: string }>(props: NamedListP
           </li>
         ))}
       </ul>
-      <Entry label={`New ${noun}`} value="" placeholder="Type a name, then Enter" onCommit={add} />
+      <TextField label={`New ${noun}`} value="" placeholder="Type a name, then Enter" onCommit={add} />
     </div>
   );
 }

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import type { Point } from '../../model/place.js';
 import type { FormProps } from './details.js';
-import { Entry, Learned } from './fields.js';
+import { Learned, TextField } from './fields.js';
 import { NamedList } from './named-list.js';
 
 /** Reads `52.52, 13.40` as maps copy it, or `52,52 13,40`. */
@@ -29,13 +29,13 @@ export function PlacesForm({ session, view }: FormProps): VNode {
       )}
       form={({ name, at, radiusMetres }) => (
         <>
-          <Entry
+          <TextField
             label="Latitude, longitude"
             placeholder="52.52, 13.405"
             value={at ? `${at.lat}, ${at.lon}` : ''}
             onCommit={(text) => session.edit(() => ({ kind, name, at: pointOf(text) }))}
           />
-          <Entry
+          <TextField
             label="Radius in metres"
             value={String(radiusMetres)}
             onCommit={(text) => session.edit({ kind, name, radiusMetres: Number(text) || 0 })}

@@ -9,7 +9,7 @@ import { RequestError, request } from '../common/request.js';
 const TYPING_PAUSE_MS = 250;
 const UNDO_STEPS = 100;
 
-export interface State {
+export interface EditorState {
   /** As it was last loaded or saved. */
   readonly stored?: SavedProfile;
   readonly text: string;
@@ -26,15 +26,15 @@ export interface State {
 }
 
 /** The text being edited. Every change goes through one queue, so each starts from the result of the last. */
-export class Session {
-  state: State = { text: '', problems: [], week: 0, conflict: false, past: [], future: [] };
+export class EditorSession {
+  state: EditorState = { text: '', problems: [], week: 0, conflict: false, past: [], future: [] };
   private queue: Promise<unknown> = Promise.resolve();
   private typing: ReturnType<typeof setTimeout> | undefined;
   private drawing = false;
 
   constructor(
     private readonly urlOf: (call: string) => string,
-    private readonly onChange: (state: State) => void,
+    private readonly onChange: (state: EditorState) => void,
   ) {}
 
   get unsaved(): boolean {
@@ -54,8 +54,8 @@ export class Session {
 
   type(text: string): void {
     // A text area has only \n; the file keeps the line ends that it had.
-    const spelt = this.state.stored?.text.includes('\r\n') ? text.replaceAll('\n', '\r\n') : text;
-    this.set({ ...(this.typing === undefined && this.remembered()), text: spelt });
+    const written = this.state.stored?.text.includes('\r\n') ? text.replaceAll('\n', '\r\n') : text;
+    this.set({ ...(this.typing === undefined && this.remembered()), text: written });
     clearTimeout(this.typing);
     this.typing = setTimeout(() => {
       this.typing = undefined;
@@ -184,7 +184,7 @@ export class Session {
     return done;
   }
 
-  private remembered(): Pick<State, 'past' | 'future'> {
+  private remembered(): Pick<EditorState, 'past' | 'future'> {
     return { past: [...this.state.past.slice(1 - UNDO_STEPS), this.state.text], future: [] };
   }
 
@@ -192,7 +192,7 @@ export class Session {
     this.set({ message: { tone, text } });
   }
 
-  private set(change: Partial<State>): void {
+  private set(change: Partial<EditorState>): void {
     this.state = { ...this.state, ...change };
     this.onChange(this.state);
   }

@@ -1,13 +1,13 @@
 import type { VNode } from 'preact';
 import { DAY_SECONDS, dayName, EVERY_DAY, parseClock } from '../../profile/week.js';
-import type { Block } from '../../server/editor/view.js';
+import type { SlotInstance } from '../../server/editor/view.js';
 import { Badge, Swatch } from '../common/components.js';
 import type { FormProps } from './details.js';
-import { Entry, Learned, PlaceChoice, RemoveButton } from './fields.js';
+import { Learned, PlaceChoice, RemoveButton, TextField } from './fields.js';
 import { clockAt, colourOf, dayOf, type Selection, timeOfDay, weekdayAt } from './layout.js';
 
 interface SlotProps extends FormProps {
-  readonly block: Block;
+  readonly instance: SlotInstance;
   readonly onSelect: (selection: Selection | undefined) => void;
 }
 
@@ -15,13 +15,14 @@ function backToWeek(): void {
   document.querySelector<HTMLElement>('.editor .tile[aria-pressed=true]')?.focus();
 }
 
-export function SlotForm({ session, view, block, onSelect }: SlotProps): VNode {
-  const { index, slot } = block;
-  const day = dayOf(block.start);
+export function SlotForm({ session, view, instance, onSelect }: SlotProps): VNode {
+  const { index, slot } = instance;
+  const day = dayOf(instance.start);
   const weekday = weekdayAt(day);
   // A change may have to wait for the one before, so it reads the slot again when its turn comes.
-  const latest = (): Block =>
-    session.state.view?.blocks.find((each) => each.index === index && dayOf(each.start) === day) ?? block;
+  const latest = (): SlotInstance =>
+    session.state.view?.instances.find((each) => each.index === index && dayOf(each.start) === day) ??
+    instance;
 
   const setClock = async (edge: 'start' | 'end', text: string): Promise<boolean> =>
     session.edit(() => {
@@ -41,7 +42,7 @@ export function SlotForm({ session, view, block, onSelect }: SlotProps): VNode {
     });
   const toggleDay = (toggled: number): Promise<boolean> =>
     session.edit(() => {
-      const now = session.state.view?.blocks.find((each) => each.index === index)?.slot;
+      const now = session.state.view?.instances.find((each) => each.index === index)?.slot;
       const days = now?.kind === 'weekly' ? now.weekdays : [];
       if (days.length === 1 && days[0] === toggled) throw new Error('A slot needs at least one day.');
       return {
@@ -67,7 +68,7 @@ export function SlotForm({ session, view, block, onSelect }: SlotProps): VNode {
 
   return (
     <fieldset class="form slot-form" onKeyDown={onKeyDown}>
-      <Entry
+      <TextField
         label="Activity"
         value={slot.activities[0] ?? ''}
         suggestions={names}
@@ -79,13 +80,18 @@ export function SlotForm({ session, view, block, onSelect }: SlotProps): VNode {
         none="As usual"
         onChange={(place) => session.edit({ kind: 'set-slot', index, place })}
       />
-      <Entry
+      <TextField
         label="Start"
         type="time"
-        value={clockAt(block.start)}
+        value={clockAt(instance.start)}
         onCommit={(text) => setClock('start', text)}
       />
-      <Entry label="End" type="time" value={clockAt(block.end)} onCommit={(text) => setClock('end', text)} />
+      <TextField
+        label="End"
+        type="time"
+        value={clockAt(instance.end)}
+        onCommit={(text) => setClock('end', text)}
+      />
       {slot.kind === 'weekly' ? (
         <fieldset class="wide toggles" aria-label="Days">
           {EVERY_DAY.map((each) => (
@@ -105,7 +111,7 @@ export function SlotForm({ session, view, block, onSelect }: SlotProps): VNode {
           {slot.repeat ? `Repeats by ${slot.repeat}. A change moves the whole series.` : 'On this date only.'}
         </p>
       )}
-      <Entry
+      <TextField
         label="Also in this slot"
         value=""
         placeholder="Another activity"

@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
 import { useRef } from 'preact/hooks';
 import { Badge, type Tone } from '../common/components.js';
-import type { Session } from './session.js';
+import type { EditorSession } from './session.js';
 
-function standing(session: Session): [Tone, string] {
+function saveState(session: EditorSession): [Tone, string] {
   const { problems, stored } = session.state;
   if (!stored) return ['plain', 'Loading'];
   if (problems.length > 0)
@@ -12,10 +12,10 @@ function standing(session: Session): [Tone, string] {
   return stored.version === '' ? ['plain', 'New file'] : ['good', 'Saved'];
 }
 
-export function Toolbar({ session }: { readonly session: Session }): VNode {
+export function Toolbar({ session }: { readonly session: EditorSession }): VNode {
   const picker = useRef<HTMLInputElement>(null);
   const { past, future } = session.state;
-  const [tone, text] = standing(session);
+  const [tone, text] = saveState(session);
   return (
     <div class="row toolbar">
       <span role="status">

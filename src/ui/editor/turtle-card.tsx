@@ -1,13 +1,13 @@
 import type { VNode } from 'preact';
 import { useEffect, useMemo, useRef } from 'preact/hooks';
 import { Card } from '../common/components.js';
-import type { Session } from './session.js';
+import type { EditorSession } from './session.js';
 
 /** As `--line-height` in the style sheet. */
 const LINE_PIXELS = 20;
 
 interface TurtleProps {
-  readonly session: Session;
+  readonly session: EditorSession;
   /** Where the selected slot is written. */
   readonly markedLine: number | undefined;
 }

@@ -1,16 +1,16 @@
 import type { VNode } from 'preact';
 import { DAY_SECONDS, dayName, EVERY_DAY, formatClock } from '../../profile/week.js';
-import type { Block, EditorView } from '../../server/editor/view.js';
+import type { EditorView, SlotInstance } from '../../server/editor/view.js';
 import { DAY_MS } from '../../util/clock.js';
 import { Card, Notice } from '../common/components.js';
 import { dayOf, type Selection, weekdayAt } from './layout.js';
-import type { Session } from './session.js';
+import type { EditorSession } from './session.js';
 import { WeekGrid } from './week-grid.js';
 
 export interface WeekProps {
-  readonly session: Session;
+  readonly session: EditorSession;
   readonly view: EditorView;
-  readonly selected: Block | undefined;
+  readonly selected: SlotInstance | undefined;
   readonly onSelect: (selection: Selection | undefined) => void;
 }
 
@@ -37,7 +37,7 @@ export function WeekCard(props: WeekProps): VNode {
     const day = Math.max(0, selected ? dayOf(selected.start) : 0);
     const starts = Array.from({ length: 15 }, (_, hour) => (9 + hour) * HOUR_SECONDS);
     const isFree = (from: number): boolean =>
-      view.blocks.every(
+      view.instances.every(
         ({ start, end }) =>
           end <= day * DAY_SECONDS + from || start >= day * DAY_SECONDS + from + HOUR_SECONDS,
       );

@@ -1,7 +1,7 @@
 import type { CSSProperties, VNode } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { DAY_SECONDS, dayName } from '../../profile/week.js';
-import type { Block } from '../../server/editor/view.js';
+import type { SlotInstance } from '../../server/editor/view.js';
 import { type Drag, drawnSpan, previewOf, shiftOf, spotOf } from './drag.js';
 import {
   colourOf,
@@ -49,10 +49,10 @@ export function WeekGrid({ session, view, selected, onSelect, onDraw }: GridProp
   const wantsFocus = useRef(false);
   /** The selected day as it will be once the queued moves are made. */
   const day = useRef(0);
-  const tiles = tilesOf(view.blocks, (block) => previewOf(drag, block));
-  const tabStops = new Map(tiles.toReversed().map((tile) => [tile.block.index, tile]));
-  const selectedTile = tiles.find(({ block }) => block === selected);
-  if (selectedTile) tabStops.set(selectedTile.block.index, selectedTile);
+  const tiles = tilesOf(view.instances, (instance) => previewOf(drag, instance));
+  const tabStops = new Map(tiles.toReversed().map((tile) => [tile.instance.index, tile]));
+  const selectedTile = tiles.find(({ instance }) => instance === selected);
+  if (selectedTile) tabStops.set(selectedTile.instance.index, selectedTile);
 
   useLayoutEffect(() => {
     const lost = wantsFocus.current && document.activeElement === document.body;
@@ -64,11 +64,11 @@ export function WeekGrid({ session, view, selected, onSelect, onDraw }: GridProp
     else wantsFocus.current = false;
   }, [view, selected]);
 
-  const pick = ({ index, start }: Block): void => {
+  const pick = ({ index, start }: SlotInstance): void => {
     day.current = dayOf(start);
     onSelect({ index, day: day.current });
   };
-  const move = async ({ index }: Block, shift: Shift): Promise<void> => {
+  const move = async ({ index }: SlotInstance, shift: Shift): Promise<void> => {
     wantsFocus.current = true;
     await session.edit(() => {
       const weekday = weekdayAt(day.current);
@@ -79,41 +79,41 @@ export function WeekGrid({ session, view, selected, onSelect, onDraw }: GridProp
     });
   };
 
-  const onKeyDown = (event: KeyboardEvent, block: Block): void => {
+  const onKeyDown = (event: KeyboardEvent, instance: SlotInstance): void => {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
     const [days, seconds] = ARROWS[event.key] ?? [];
     if (days !== undefined && seconds !== undefined) {
-      void move(block, { days, startSeconds: event.shiftKey ? 0 : seconds, endSeconds: seconds });
+      void move(instance, { days, startSeconds: event.shiftKey ? 0 : seconds, endSeconds: seconds });
     } else if (event.key === 'Delete' || event.key === 'Backspace') {
       // With the keyboard off the slot at once, a repeating key cannot remove the next one too.
       grid.current?.focus({ preventScroll: true });
       onSelect(undefined);
-      void session.edit({ kind: 'remove-slot', index: block.index });
+      void session.edit({ kind: 'remove-slot', index: instance.index });
     } else if (event.key === 'Enter') {
-      pick(block);
+      pick(instance);
       requestAnimationFrame(() => document.querySelector<HTMLElement>('.editor .slot-form input')?.focus());
     } else return;
     event.preventDefault();
   };
 
-  const onPointerDown = (event: PointerEvent, block?: Block): void => {
+  const onPointerDown = (event: PointerEvent, instance?: SlotInstance): void => {
     event.stopPropagation();
     // A finger scrolls the page, unless it lands on the slot that is already selected.
-    if (event.button !== 0 || drag || (event.pointerType === 'touch' && (!block || block !== selected)))
+    if (event.button !== 0 || drag || (event.pointerType === 'touch' && (!instance || instance !== selected)))
       return;
     const from = spotOf(event, grid.current as Element);
-    if (block) pick(block);
+    if (instance) pick(instance);
     grid.current?.setPointerCapture(event.pointerId);
-    setDrag({ block, edge: (event.target as HTMLElement).dataset.edge, from, to: from });
+    setDrag({ instance, edge: (event.target as HTMLElement).dataset.edge, from, to: from });
   };
   const onPointerUp = async (event: PointerEvent): Promise<void> => {
     if (!drag || drag.dropped) return;
     const ended = { ...drag, to: spotOf(event, grid.current as Element), dropped: true };
     setDrag(ended);
     const { from, to } = drawnSpan(ended);
-    const shift = ended.block && shiftOf(ended, ended.block);
-    if (ended.block && shift && Object.values(shift).some(Boolean)) await move(ended.block, shift);
-    else if (!ended.block && to > from) await onDraw(ended.from.day, from, to);
+    const shift = ended.instance && shiftOf(ended, ended.instance);
+    if (ended.instance && shift && Object.values(shift).some(Boolean)) await move(ended.instance, shift);
+    else if (!ended.instance && to > from) await onDraw(ended.from.day, from, to);
     setDrag(undefined);
   };
 
@@ -130,9 +130,9 @@ export function WeekGrid({ session, view, selected, onSelect, onDraw }: GridProp
       onPointerCancel={() => setDrag(undefined)}
     >
       {tiles.map((tile) => {
-        const { block, key, from, to } = tile;
-        const { activities, place, confidence, kind } = block.slot;
-        const span = previewOf(drag, block);
+        const { instance, key, from, to } = tile;
+        const { activities, place, confidence, kind } = instance.slot;
+        const span = previewOf(drag, instance);
         const midnight = tile.day * DAY_SECONDS;
         return (
           <button
@@ -140,17 +140,17 @@ export function WeekGrid({ session, view, selected, onSelect, onDraw }: GridProp
             key={key}
             class="tile"
             style={{ ...frameOf(tile), '--colour': colourOf(view, activities[0]) }}
-            tabIndex={tabStops.get(block.index) === tile ? 0 : -1}
-            aria-pressed={block === selected}
+            tabIndex={tabStops.get(instance.index) === tile ? 0 : -1}
+            aria-pressed={instance === selected}
             aria-label={`${activities.join(', ')}, ${dayName(weekdayAt(dayOf(span.start)))} ${hoursOf(span)}`}
             aria-describedby="week-keys"
             title={`${activities.join(', ')}\n${hoursOf(span)}`}
             data-kind={confidence === undefined ? kind : 'learned'}
-            data-related={block.index === selected?.index || undefined}
-            onFocus={() => block !== selected && pick(block)}
-            onClick={() => pick(block)}
-            onKeyDown={(event) => onKeyDown(event, block)}
-            onPointerDown={(event) => onPointerDown(event, block)}
+            data-related={instance.index === selected?.index || undefined}
+            onFocus={() => instance !== selected && pick(instance)}
+            onClick={() => pick(instance)}
+            onKeyDown={(event) => onKeyDown(event, instance)}
+            onPointerDown={(event) => onPointerDown(event, instance)}
           >
             {midnight + from === span.start && <i data-edge="start" />}
             <span>{activities.join(', ')}</span>
@@ -160,7 +160,7 @@ export function WeekGrid({ session, view, selected, onSelect, onDraw }: GridProp
           </button>
         );
       })}
-      {drag && !drag.block && (
+      {drag && !drag.instance && (
         <div class="drawn" style={frameOf({ day: drag.from.day, ...drawnSpan(drag) })} />
       )}
       {dayOf(view.now) >= 0 && dayOf(view.now) < 7 && (

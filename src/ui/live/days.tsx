@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
-import type { Day } from '../../server/live/snapshot.js';
+import type { AgentDay } from '../../server/live/snapshot.js';
 import { percent, timeWriter } from '../../server/live/wording.js';
 import { Card, seriesColour } from '../common/components.js';
 import { ticksOf } from './ticks.js';
-import { MOVE_COLOURS, type View } from './view.js';
+import { OUTCOME_COLOURS, type View } from './view.js';
 
 /** In percent of the day. */
 function placeOf(at: number, { start, end }: View['today']): number {
@@ -11,7 +11,7 @@ function placeOf(at: number, { start, end }: View['today']): number {
 }
 
 /** The lane of each slot, so that overlapping ones lie apart. */
-function lanesOf(slots: Day['slots']): number[] {
+function lanesOf(slots: AgentDay['slots']): number[] {
   const ends: number[] = [];
   return slots.map(({ start, end }) => {
     const free = ends.findIndex((taken) => taken <= start);
@@ -21,7 +21,7 @@ function lanesOf(slots: Day['slots']): number[] {
   });
 }
 
-function Track({ day: { slots, marks }, view }: { readonly day: Day; readonly view: View }): VNode {
+function Track({ day: { slots, marks }, view }: { readonly day: AgentDay; readonly view: View }): VNode {
   const { today, now, timeOf } = view;
   const place = (at: number): number => placeOf(at, today);
   const lanes = lanesOf(slots);
@@ -50,7 +50,7 @@ function Track({ day: { slots, marks }, view }: { readonly day: Day; readonly vi
         <i
           key={index}
           class={`mark ${kind}`}
-          style={{ left: `${place(at)}%`, background: MOVE_COLOURS[kind] }}
+          style={{ left: `${place(at)}%`, background: OUTCOME_COLOURS[kind] }}
         />
       ))}
       <i class="now" style={{ left: `${place(now)}%` }} />

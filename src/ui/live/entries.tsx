@@ -7,7 +7,7 @@ import { queryLabel } from '../../server/live/wording.js';
 import { Badge, Card, Legend } from '../common/components.js';
 import { Meter } from './meter.js';
 import { useSteadyRows } from './steady-rows.js';
-import { MOVE_COLOURS, type View } from './view.js';
+import { OUTCOME_COLOURS, type View } from './view.js';
 
 function figure(value: number | null | undefined): string {
   if (typeof value !== 'number') return '–';
@@ -76,8 +76,8 @@ export function Entries({
       </p>
       <Legend
         items={[
-          { label: 'fetched ahead', colour: MOVE_COLOURS.prefetch },
-          { label: 'asked for', colour: MOVE_COLOURS.miss },
+          { label: 'fetched ahead', colour: OUTCOME_COLOURS.prefetch },
+          { label: 'asked for', colour: OUTCOME_COLOURS.miss },
         ]}
       />
       <ul class="list scrolls" {...steadying}>
@@ -96,7 +96,7 @@ export function Entries({
                 {state === 'kept' && !expired ? (
                   <Meter
                     share={(weight?.value ?? 0) / heaviest}
-                    colour={fetched.kind === 'asked' ? MOVE_COLOURS.miss : MOVE_COLOURS.prefetch}
+                    colour={fetched.kind === 'asked' ? OUTCOME_COLOURS.miss : OUTCOME_COLOURS.prefetch}
                   />
                 ) : (
                   <Badge tone={state === 'kept' ? 'plain' : 'warn'}>

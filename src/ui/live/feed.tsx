@@ -1,26 +1,26 @@
 import type { VNode } from 'preact';
-import { MOVE_NAMES, queryLabel } from '../../server/live/wording.js';
+import { OUTCOME_NAMES, queryLabel } from '../../server/live/wording.js';
 import { Card } from '../common/components.js';
-import { MOVE_COLOURS, type View } from './view.js';
+import { OUTCOME_COLOURS, type View } from './view.js';
 
 const SHOWN = 8;
 
-export function Feed({ view: { moves, nameOf, timeOf } }: { readonly view: View }): VNode {
+export function Feed({ view: { outcomes, nameOf, timeOf } }: { readonly view: View }): VNode {
   return (
     <Card title="Latest queries" class="feed-card">
-      {moves.length === 0 && <p class="muted">Nothing has been asked yet.</p>}
+      {outcomes.length === 0 && <p class="muted">Nothing has been asked yet.</p>}
       <ol class="feed">
-        {moves
+        {outcomes
           .slice(-SHOWN)
           .reverse()
-          .map(({ serial, at, kind, asker, giver, query }) => (
-            <li key={serial} style={{ borderColor: MOVE_COLOURS[kind] }}>
+          .map(({ serial, at, kind, asker, deliveredBy, query }) => (
+            <li key={serial} style={{ borderColor: OUTCOME_COLOURS[kind] }}>
               <span class="one-line" title={query}>
-                <b>{MOVE_NAMES[kind]}</b> {queryLabel(query)}
+                <b>{OUTCOME_NAMES[kind]}</b> {queryLabel(query)}
               </span>
               <span class="one-line muted">
                 {timeOf(at)} · {nameOf(asker)}
-                {giver && ` ← ${nameOf(giver)}`}
+                {deliveredBy && ` ← ${nameOf(deliveredBy)}`}
               </span>
             </li>
           ))}

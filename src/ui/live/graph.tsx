@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Move } from '../../server/live/snapshot.js';
-import { MOVE_NAMES } from '../../server/live/wording.js';
+import type { QueryOutcome } from '../../server/live/snapshot.js';
+import { OUTCOME_NAMES } from '../../server/live/wording.js';
 import { Card, Legend } from '../common/components.js';
-import { MOVE_COLOURS, REACH_NAMES, type View } from './view.js';
+import { OUTCOME_COLOURS, REACH_NAMES, type View } from './view.js';
 
 /** With more peers than this, only the chosen one shows its name. */
 const MAX_NAMED = 18;
@@ -26,24 +26,32 @@ function spotsOf({ peers, playback }: View): Spot[] {
 }
 
 /** An answer on its way to the peer that asked, or a ring around a peer that needed no other. */
-function Pulse({ move, from, to }: { readonly move: Move; readonly from: Spot; readonly to: Spot }): VNode {
+function Pulse({
+  outcome,
+  from,
+  to,
+}: {
+  readonly outcome: QueryOutcome;
+  readonly from: Spot;
+  readonly to: Spot;
+}): VNode {
   const style = {
     '--from-x': `${from.x}%`,
     '--from-y': `${from.y}%`,
     left: `${to.x}%`,
     top: `${to.y}%`,
-    color: MOVE_COLOURS[move.kind],
-    animationDelay: `${(move.serial % 5) * 80}ms`,
+    color: OUTCOME_COLOURS[outcome.kind],
+    animationDelay: `${(outcome.serial % 5) * 80}ms`,
   };
   return <i class={from === to ? 'ripple' : 'pulse'} style={style} />;
 }
 
 export function Graph({ view }: { readonly view: View }): VNode {
-  const { peers, links, moves, chosen, playback } = view;
-  const [seen] = useState(moves.at(-1)?.serial ?? 0);
+  const { peers, links, outcomes, chosen, playback } = view;
+  const [seen] = useState(outcomes.at(-1)?.serial ?? 0);
   const spots = spotsOf(view);
   const spotOf = (id: string): Spot | undefined => spots[peers.findIndex((peer) => peer.id === id)];
-  const kinds: Move['kind'][] = [
+  const kinds: QueryOutcome['kind'][] = [
     'hit',
     'prefetch',
     'miss',
@@ -70,10 +78,12 @@ export function Graph({ view }: { readonly view: View }): VNode {
             />
           ))}
         </svg>
-        {moves.map((move) => {
-          const [from, to] = [spotOf(move.giver ?? move.asker), spotOf(move.asker)];
+        {outcomes.map((outcome) => {
+          const [from, to] = [spotOf(outcome.deliveredBy ?? outcome.asker), spotOf(outcome.asker)];
           return (
-            move.serial > seen && from && to && <Pulse key={move.serial} move={move} from={from} to={to} />
+            outcome.serial > seen &&
+            from &&
+            to && <Pulse key={outcome.serial} outcome={outcome} from={from} to={to} />
           );
         })}
         {peers.map(({ id, name, role, reach }, index) => (
@@ -94,7 +104,7 @@ export function Graph({ view }: { readonly view: View }): VNode {
       {peers.length === 1 && (
         <p class="muted">No peer is in reach yet. Those on this network appear by themselves.</p>
       )}
-      <Legend items={kinds.map((kind) => ({ label: MOVE_NAMES[kind], colour: MOVE_COLOURS[kind] }))} />
+      <Legend items={kinds.map((kind) => ({ label: OUTCOME_NAMES[kind], colour: OUTCOME_COLOURS[kind] }))} />
     </Card>
   );
 }

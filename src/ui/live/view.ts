@@ -1,4 +1,4 @@
-import type { Move, Peer, Snapshot } from '../../server/live/snapshot.js';
+import type { Peer, QueryOutcome, Snapshot } from '../../server/live/snapshot.js';
 import { shortId, timeWriter } from '../../server/live/wording.js';
 
 interface Actions {
@@ -14,7 +14,7 @@ export interface View extends Snapshot, Actions {
   timeOf(at: number): string;
 }
 
-export const MOVE_COLOURS: Readonly<Record<Move['kind'], string>> = {
+export const OUTCOME_COLOURS: Readonly<Record<QueryOutcome['kind'], string>> = {
   hit: 'var(--series-2)',
   miss: 'var(--series-1)',
   prefetch: 'var(--series-0)',
