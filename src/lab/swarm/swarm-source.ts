@@ -14,29 +14,29 @@ export function swarmSource(
   swarm: Swarm,
   { name: title, zone }: Pick<Scenario, 'name' | 'zone'>,
 ): LiveSource {
-  const { clock, script, variants, members } = swarm;
-  const { stations } = swarm.mesh;
+  const { clock, workload, variants, members } = swarm;
+  const { peers } = swarm.mesh;
   const links: LiveSource['links'] = () =>
-    stations.flatMap(({ network }) => network.neighbours().map((peer) => [network.id, peer] as const));
+    peers.flatMap(({ network }) => network.neighbours().map((peer) => [network.id, peer] as const));
   // Peers of other swarms stay listed while they are away, so that the drawing keeps still.
   const met = new Set<string>();
   return {
     title,
     method: SWARM_METHOD,
     clock,
-    agents: members.map(({ station, players }) => ({
-      id: station.network.id,
-      agent: players[0].agent,
+    agents: members.map(({ peer, users }) => ({
+      id: peer.network.id,
+      agent: users[0].agent,
       scores: () =>
         variants.map((variant, index) => {
-          const { requests = 0, hits = 0 } = players[index]?.agent.stats ?? {};
+          const { requests = 0, hits = 0 } = users[index]?.agent.stats ?? {};
           return { label: variantName(variant), requests, hits };
         }),
     })),
     zone: () => zone,
     links,
     peers() {
-      const here = stations.map(
+      const here = peers.map(
         ({ name, role, network: { id }, away, cut }): Peer => ({
           id,
           name,
@@ -53,8 +53,8 @@ export function swarmSource(
       return [...here, ...elsewhere];
     },
     playback: () => ({
-      start: script.start,
-      end: script.end,
+      start: workload.start,
+      end: workload.end,
       speed: clock.speed,
       state: swarm.isOver ? 'over' : clock.paused ? 'paused' : 'playing',
     }),

@@ -53,10 +53,10 @@ export class SwarmView {
       }),
       'POST /live/clock': async (call) => clock.steer(await call.json(clockSchema)),
       'POST /live/cut': async (call) => {
-        const { peer, cut } = await call.json(cutSchema);
-        const station = mesh.stations.find(({ network }) => network.id === peer);
-        if (!station) throw new InputError('this swarm has no such peer');
-        await mesh.update(station, { cut });
+        const { peer: id, cut } = await call.json(cutSchema);
+        const peer = mesh.peers.find(({ network }) => network.id === id);
+        if (!peer) throw new InputError('this swarm has no such peer');
+        await mesh.update(peer, { cut });
       },
     };
   }
@@ -74,18 +74,18 @@ export class SwarmView {
 
   /** Edits stay in memory: several agents may share one file, and it may have come with the package. */
   private documentOf(id: string | null): EditorDocument {
-    const member = this.swarm.members.find(({ station }) => station.network.id === id);
-    const file = this.scenario.agents.find(({ name }) => name === member?.part.name)?.role.profileFile;
+    const member = this.swarm.members.find(({ peer }) => peer.network.id === id);
+    const file = this.scenario.agents.find(({ name }) => name === member?.config.name)?.type.profileFile;
     if (!member || !file)
       throw new InputError('this swarm has no such agent; open the editor from the live view');
     return {
-      name: member.part.name,
+      name: member.config.name,
       note: "Saving changes this agent for this run only, and no file. Its owner's requests and time zone stay as they were.",
       read: async () => this.edits.get(member) ?? turtleOf(await readText(file, PROFILE_BYTES), file),
       save: async (text, _stored, profile) => {
         this.edits.set(member, text);
-        for (const { agent } of member.players)
-          agent.setProfile({ ...profile, zone: member.part.profile.zone });
+        for (const { agent } of member.users)
+          agent.setProfile({ ...profile, zone: member.config.profile.zone });
       },
     };
   }
