@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { formatTable } from '../dist/cli/print.js';
 import { packagePath } from '../dist/node/paths.js';
-import { CALENDAR_BYTES } from '../dist/profile/import.js';
+import { MAX_CALENDAR_BYTES } from '../dist/profile/import.js';
 
 const RULES = ['WEEKLY;BYDAY=MO,WE', 'DAILY;COUNT=20', 'MONTHLY;BYDAY=2TU', 'YEARLY'];
 const stamp = (ms) => new Date(ms).toISOString().replace(/[-:]|\.000Z/g, '');
@@ -51,7 +51,7 @@ try {
     ['5 MB, full events', calendar(5e6, true), 0],
     ['5 MB, bare events', calendar(5e6, false), 0],
     ['a rule for every second', wrap(event(0, false, 'SECONDLY')), 2],
-    ['over the size limit', wrap(' '.repeat(CALENDAR_BYTES)), 2],
+    ['over the size limit', wrap(' '.repeat(MAX_CALENDAR_BYTES)), 2],
   ];
   const rows = cases.map(([name, text, status], index) => {
     const [ics, out] = [join(folder, `${index}.ics`), join(folder, `${index}.ttl`)];

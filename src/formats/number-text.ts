@@ -5,12 +5,12 @@ const GROUPED = /^([+-]?\d{1,3}([.,' ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?$/;
 /** Reads a number with a decimal point or comma. A single comma is a decimal one: `1,234` is 1.234. */
 export function parseDecimal(text: string | undefined): number | undefined {
   if (text === undefined) return undefined;
-  const plain = PLAIN.test(text) ? text : respell(text);
+  const plain = PLAIN.test(text) ? text : toPlainNumber(text);
   const value = plain === undefined ? Number.NaN : Number(plain);
   return Number.isFinite(value) ? value : undefined;
 }
 
-function respell(text: string): string | undefined {
+function toPlainNumber(text: string): string | undefined {
   const tidy = text
     .normalize('NFKC')
     .trim()

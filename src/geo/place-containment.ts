@@ -4,14 +4,14 @@ import type { Query } from '../model/query.js';
 import type { Disc } from '../model/scope.js';
 import type { Quad } from '../model/terms.js';
 import { distanceMetres, SLACK_METRES, samePoint } from './distance.js';
-import { type DescribedPlace, placesOf, type Ranked, rankFrom } from './places.js';
+import { type DescribedPlace, placesOf, type RankedPlace, rankFrom } from './places.js';
 import { scopeBounds, scopeContains } from './scope-geometry.js';
 import { SiteIndex } from './site-index.js';
 
-type Search = Extract<PlacePart, { kind: 'nearest' | 'within' }>;
+type DistanceSearch = Extract<PlacePart, { kind: 'nearest' | 'within' }>;
 
 /** What the answer to a search shows: its places, and that no other is nearer to its point than the radius. */
-interface Knowledge {
+interface KnownDisc {
   readonly places: readonly DescribedPlace[];
   readonly radiusMetres: number;
   index?: SiteIndex<DescribedPlace>;
@@ -20,27 +20,30 @@ interface Knowledge {
 /** Up to this many places, measuring them all is quicker than an index. */
 const MAX_UNINDEXED = 128;
 
-const knowledge = new WeakMap<Answer, Knowledge>();
+const knownDiscs = new WeakMap<Answer, KnownDisc>();
 
-const countOf = (search: Search): number => search.k ?? Infinity;
-const radiusOf = (search: Search): number => (search.kind === 'within' ? search.radiusMetres : Infinity);
+const countOf = (search: DistanceSearch): number => search.k ?? Infinity;
+const radiusOf = (search: DistanceSearch): number =>
+  search.kind === 'within' ? search.radiusMetres : Infinity;
 const isByRoad = (part: PlacePart): boolean => part.kind === 'nearest' && part.by === 'road';
 
-function knowledgeOf(answer: Answer, asked: Search): Knowledge {
-  let known = knowledge.get(answer);
+function knownDiscOf(answer: Answer, asked: DistanceSearch): KnownDisc {
+  let known = knownDiscs.get(answer);
   if (known) return known;
   const places = placesOf(answer.quads);
   let radiusMetres = radiusOf(asked);
   if (places.length === 0 && answer.quads.length > 0) radiusMetres = 0;
   else if (places.length >= countOf(asked)) radiusMetres = rankFrom(asked.at, places).at(-1)?.metres ?? 0;
   known = { places, radiusMetres };
-  knowledge.set(answer, known);
+  knownDiscs.set(answer, known);
   return known;
 }
 
 /**
  * The quads that the origin of `answer` would give for `query`, a question with the same pattern, or
- * undefined if the answer does not settle them.
+ * undefined if the answer does not settle them. An answer shows every place within some radius of its point, so
+ * it settles any search whose own disc lies inside that one, and any for as many places or fewer inside its scope.
+ * One by road settles only shorter lists by road, inside its scope. One for a named area settles only itself.
  */
 export function narrowPlace(answer: Answer, query: Query): readonly Quad[] | undefined {
   const asked = answer.query.place;
@@ -65,19 +68,23 @@ export function narrowPlace(answer: Answer, query: Query): readonly Quad[] | und
 }
 
 /** A road scope keeps the order of the places as well as the set, so a shorter list is a prefix. */
-function firstByRoad(answer: Answer, asked: Search, wanted: Search): readonly DescribedPlace[] | undefined {
-  const { places } = knowledgeOf(answer, asked);
+function firstByRoad(
+  answer: Answer,
+  asked: DistanceSearch,
+  wanted: DistanceSearch,
+): readonly DescribedPlace[] | undefined {
+  const { places } = knownDiscOf(answer, asked);
   const settled = countOf(wanted) <= countOf(asked) || places.length < countOf(asked);
   return settled ? places.slice(0, wanted.k) : undefined;
 }
 
 function nearestKnown(
   answer: Answer,
-  asked: Search,
-  wanted: Search,
+  asked: DistanceSearch,
+  wanted: DistanceSearch,
   holds: boolean,
 ): readonly DescribedPlace[] | undefined {
-  const known = knowledgeOf(answer, asked);
+  const known = knownDiscOf(answer, asked);
   const offsetMetres = distanceMetres(asked.at, wanted.at);
   if (!holds && offsetMetres >= known.radiusMetres) return undefined;
   const found = search(known, wanted);
@@ -92,7 +99,7 @@ function nearestKnown(
   return settled ? found.map(({ place }) => place) : undefined;
 }
 
-function search(known: Knowledge, wanted: Search): Ranked<DescribedPlace>[] {
+function search(known: KnownDisc, wanted: DistanceSearch): RankedPlace<DescribedPlace>[] {
   if (known.places.length <= MAX_UNINDEXED) {
     return rankFrom(wanted.at, known.places)
       .filter(({ metres }) => metres <= radiusOf(wanted))
@@ -106,7 +113,7 @@ function search(known: Knowledge, wanted: Search): Ranked<DescribedPlace>[] {
 export function reachOf(answer: Answer): Disc | undefined {
   const asked = answer.query.place;
   if (!asked || asked.kind === 'in') return undefined;
-  const knownMetres = asked.kind === 'at' || isByRoad(asked) ? 0 : knowledgeOf(answer, asked).radiusMetres;
+  const knownMetres = asked.kind === 'at' || isByRoad(asked) ? 0 : knownDiscOf(answer, asked).radiusMetres;
   if (!answer.scope) return { centre: asked.at, radiusMetres: knownMetres };
   const { centre, radiusMetres } = scopeBounds(answer.scope);
   return { centre, radiusMetres: Math.max(radiusMetres, distanceMetres(centre, asked.at) + knownMetres) };

@@ -11,7 +11,7 @@ import type { RoadNetwork } from './roads/road-network.js';
 import { RoadScopes } from './roads/road-scope.js';
 import { scopeContains } from './scope-geometry.js';
 import { serviceAreaOf, squareAround } from './service-area.js';
-import { type Found, SiteIndex } from './site-index.js';
+import { SiteIndex, type SiteMatch } from './site-index.js';
 import { type ScopeScheme, scopeOfCell } from './valid-scope.js';
 import { voronoiCell } from './voronoi.js';
 
@@ -29,7 +29,7 @@ export interface PlaceResult {
   readonly scope?: Scope;
 }
 
-const CELLS_KEPT = 10_000;
+const MAX_CACHED_CELLS = 10_000;
 /** A cell has six neighbours on average, so a frame that reaches past this many seldom cuts it. */
 const FRAME_NEIGHBOURS = 8;
 
@@ -38,7 +38,7 @@ export class PlaceSet {
   private readonly index: SiteIndex;
   private readonly serviceArea: Extract<Scope, { kind: 'polygon' }> | undefined;
   private readonly zones: readonly Place[];
-  private readonly cells = new Memo<Scope | undefined>(CELLS_KEPT);
+  private readonly cells = new Memo<Scope | undefined>(MAX_CACHED_CELLS);
   private byRoad: { readonly pine: Pine; readonly scopes: RoadScopes } | undefined;
 
   constructor(
@@ -105,6 +105,6 @@ export class PlaceSet {
   }
 }
 
-function placesIn(found: readonly Found[]): Place[] {
+function placesIn(found: readonly SiteMatch[]): Place[] {
   return found.map(({ place }) => place);
 }

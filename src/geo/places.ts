@@ -20,7 +20,7 @@ export interface Place extends Point {
   readonly outline?: Outline;
 }
 
-export interface Ranked<P extends Place = Place> {
+export interface RankedPlace<P extends Place = Place> {
   readonly place: P;
   readonly metres: number;
 }
@@ -75,10 +75,10 @@ export function byId(a: Place, b: Place): number {
 }
 
 /** The one order of every place answer, at the provider and in a cache alike. */
-export function nearestFirst(a: Ranked, b: Ranked): number {
+export function nearestFirst(a: RankedPlace, b: RankedPlace): number {
   return a.metres - b.metres || byId(a.place, b.place);
 }
 
-export function rankFrom<P extends Place>(at: Point, places: readonly P[]): Ranked<P>[] {
+export function rankFrom<P extends Place>(at: Point, places: readonly P[]): RankedPlace<P>[] {
   return places.map((place) => ({ place, metres: distanceMetres(at, place) })).sort(nearestFirst);
 }

@@ -4,7 +4,7 @@ import { destination, distanceMetres, EARTH_RADIUS_METRES, SLACK_METRES } from '
 import { dot, meanPoint, Plane, polygonSquareMetres, vectorOf } from './sphere.js';
 
 /** What is worked out once for each polygon or road scope. */
-interface Shape {
+interface ProjectedScope {
   readonly bounds: Disc;
   readonly plane: Plane;
   /** A polygon's corners on the plane: x, y, x, y… Empty if it spans a hemisphere, and so has no inside. */
@@ -12,9 +12,9 @@ interface Shape {
   areaSquareMetres?: number;
 }
 
-const shapes = new WeakMap<Scope, Shape>();
+const shapes = new WeakMap<Scope, ProjectedScope>();
 
-function shapeOf(scope: Exclude<Scope, { kind: 'circle' }>): Shape {
+function shapeOf(scope: Exclude<Scope, { kind: 'circle' }>): ProjectedScope {
   let shape = shapes.get(scope);
   if (shape) return shape;
   const discs =

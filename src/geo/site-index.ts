@@ -2,7 +2,7 @@ import { around } from 'geokdbush';
 import KDBush from 'kdbush';
 import type { Point } from '../model/place.js';
 import { distanceMetres, EARTH_RADIUS_METRES, SLACK_METRES, samePoint } from './distance.js';
-import { byId, nearestFirst, type Place, type Ranked } from './places.js';
+import { byId, nearestFirst, type Place, type RankedPlace } from './places.js';
 
 /** The places at one position, such as the shops of a mall. No bisector parts them, so they share a cell. */
 export interface Site<P extends Place = Place> extends Point {
@@ -11,12 +11,12 @@ export interface Site<P extends Place = Place> extends Point {
   readonly places: readonly P[];
 }
 
-export interface Found<P extends Place = Place> extends Ranked<P> {
+export interface SiteMatch<P extends Place = Place> extends RankedPlace<P> {
   readonly site: Site<P>;
 }
 
 /** The places of a site that can be among the `k` nearest, all at one distance. */
-export function foundAt<P extends Place>(site: Site<P>, metres: number, k: number): Found<P>[] {
+export function foundAt<P extends Place>(site: Site<P>, metres: number, k: number): SiteMatch<P>[] {
   return site.places.slice(0, k).map((place) => ({ place, metres, site }));
 }
 
@@ -41,7 +41,7 @@ export class SiteIndex<P extends Place = Place> {
   }
 
   /** At most `k` places, none past the radius, nearest first. */
-  search(at: Point, k: number, radiusMetres = Infinity): Found<P>[] {
+  search(at: Point, k: number, radiusMetres = Infinity): SiteMatch<P>[] {
     // The tree rounds and breaks ties in its own way, so it only says how far to look.
     const last = k === Infinity ? undefined : this.nearestSites(at, k, radiusMetres)[k - 1];
     const reachMetres = last ? distanceMetres(at, last) : radiusMetres;

@@ -16,16 +16,22 @@ import {
   vectorOf,
 } from './sphere.js';
 
-/** How a cell is sent (Zheng, Xu and Lee 2002): all its corners, its inscribed circle, or the most efficient. */
+/**
+ * The k nearest places stay the same throughout their Voronoi cell, so an answer is sent with a shape inside that
+ * cell: its valid scope. The schemes are those of Zheng, Xu and Lee (2002):
+ * - `pe`, polygonal endpoints: every corner of the cell;
+ * - `ac`, approximate circle: the inscribed circle;
+ * - `ceb`, caching-efficiency-based: whichever of the circle and `innerPolygons` has the best `cachingEfficiency`.
+ */
 export const SCOPE_SCHEMES = ['ceb', 'pe', 'ac'] as const;
 export type ScopeScheme = (typeof SCOPE_SCHEMES)[number];
 
-/** The share of the cell that a scope covers, over what it adds to the size of the data. */
+/** `E = share of the cell's area × D / (D + scope bytes)`, where D is the size of the data (Zheng et al. 2002). */
 export function cachingEfficiency(areaShare: number, overheadBytes: number, dataBytes: number): number {
   return (areaShare * dataBytes) / (dataBytes + overheadBytes);
 }
 
-/** The scope to send for a convex cell. It never reaches outside the cell. */
+/** The scope to send for a convex cell. It never reaches outside it, and may leave out the point asked about. */
 export function scopeOfCell(
   cell: readonly Point[],
   scheme: ScopeScheme,

@@ -1,7 +1,7 @@
 import { Delaunay } from 'd3-delaunay';
 import type { Point } from '../model/place.js';
 import { distanceMetres, EARTH_RADIUS_METRES, SLACK_METRES } from './distance.js';
-import type { Found, Site, SiteIndex } from './site-index.js';
+import type { Site, SiteIndex, SiteMatch } from './site-index.js';
 import { dot, lengthOf, meanPoint, minus, Plane, type Vector, vectorOf, type Xy } from './sphere.js';
 
 // Rounding error in the difference of two unit vectors. It decides where two sites are almost one.
@@ -16,7 +16,7 @@ const NEARBY_SITES = 24;
  * The Voronoi cell on the sphere, of any order: the corners of the part of the convex `frame` where `found` are
  * the nearest places, drawn just inside the true border. Empty if ties leave no such area.
  */
-export function voronoiCell(index: SiteIndex, found: readonly Found[], frame: readonly Point[]): Point[] {
+export function voronoiCell(index: SiteIndex, found: readonly SiteMatch[], frame: readonly Point[]): Point[] {
   const taken = new Map<Site, number>();
   for (const { site } of found) taken.set(site, (taken.get(site) ?? 0) + 1);
   const members = [...taken.keys()].map((site) => ({ site, vector: vectorOf(site) }));

@@ -4,9 +4,9 @@ import { normalName } from '../model/query.js';
 import { isLiteral, type Term, textOf } from '../model/terms.js';
 import { didYouMean } from '../util/text.js';
 import type { Activity, BeliefSource, Need, Profile, ProfilePlace, Slot } from './model.js';
-import { Graph } from './read/graph.js';
-import { Node, optional, type Problem, Problems, type Value } from './read/node.js';
-import { iriOf, LARGEST_RADIUS_METRES, readQuery } from './read/queries.js';
+import { ProfileGraph } from './read/graph.js';
+import { optional, ProblemList, ProfileNode, type ProfileProblem, type PropertyValue } from './read/node.js';
+import { iriOf, MAX_RADIUS_METRES, readQuery } from './read/queries.js';
 import { readTimes, readZone } from './read/times.js';
 import type { ClassName, Property } from './vocabulary.js';
 import { machineZone } from './zone.js';
@@ -16,32 +16,32 @@ export const DEFAULT_RADIUS_METRES = 150;
 export interface ReadProfile {
   /** Absent if there are problems. */
   readonly profile?: Profile;
-  readonly problems: Problem[];
+  readonly problems: ProfileProblem[];
   /** The term that the profile and each of its slots, activities, needs and places came from. */
   readonly nodes: Map<object, Term>;
   /** Every term that stands for an activity or a place. Several may share a name. */
   readonly named: { readonly term: Term; readonly className: 'Activity' | 'Place'; readonly name: string }[];
 }
 
-type Draft<T> = { -readonly [Key in keyof T]: T[Key] extends readonly (infer Item)[] ? Item[] : T[Key] };
+type Mutable<T> = { -readonly [Key in keyof T]: T[Key] extends readonly (infer Item)[] ? Item[] : T[Key] };
 
 /** Reads the profile that some triples describe. Triples outside the vocabulary are passed over. */
 export function profileFromRdf(rdf: Rdf): ReadProfile {
-  return new Reader(rdf).read();
+  return new ProfileReader(rdf).read();
 }
 
-class Reader {
-  private readonly problems = new Problems();
+class ProfileReader {
+  private readonly problems = new ProblemList();
   private readonly nodes = new Map<object, Term>();
-  private readonly activities = new Map<string, Draft<Activity>>();
-  private readonly places = new Map<string, Draft<ProfilePlace>>();
-  private readonly names = new Map<Node, string | undefined>();
+  private readonly activities = new Map<string, Mutable<Activity>>();
+  private readonly places = new Map<string, Mutable<ProfilePlace>>();
+  private readonly names = new Map<ProfileNode, string | undefined>();
   /** For each slot, the activities that point at it. */
-  private readonly claims = new Map<Node, string[]>();
-  private readonly graph: Graph;
+  private readonly claims = new Map<ProfileNode, string[]>();
+  private readonly graph: ProfileGraph;
 
   constructor(private readonly rdf: Rdf) {
-    this.graph = new Graph(rdf, this.problems);
+    this.graph = new ProfileGraph(rdf, this.problems);
   }
 
   read(): ReadProfile {
@@ -83,7 +83,7 @@ class Reader {
     return { ...(problems.length === 0 && { profile }), problems, nodes: this.nodes, named };
   }
 
-  private slot(node: Node, zone: string): Slot | undefined {
+  private slot(node: ProfileNode, zone: string): Slot | undefined {
     const named = this.linked(node, 'activity', 'Activity').flatMap((each) => this.nameOf(each) ?? []);
     const activities = [...new Set([...named, ...(this.claims.get(node) ?? [])])];
     if (activities.length === 0 && !node.has('activity')) node.lacks('this slot has no "activity"');
@@ -93,7 +93,7 @@ class Reader {
   }
 
   /** Reads an activity or a place, once, and gives its name. */
-  private nameOf(node: Node): string | undefined {
+  private nameOf(node: ProfileNode): string | undefined {
     if (!this.names.has(node)) {
       const name = node.name() ?? node.text('city') ?? node.text('zipcode') ?? node.shortName();
       if (name === undefined) node.lacks(`this ${node.className?.toLowerCase()} has no "name"`);
@@ -105,11 +105,11 @@ class Reader {
     return this.names.get(node);
   }
 
-  private activity(node: Node, name: string): string {
+  private activity(node: ProfileNode, name: string): string {
     const key = normalName(name);
     const activity =
       this.activities.get(key) ??
-      this.from(node.term, { name, private: false, needs: [], topics: [] } as Draft<Activity>);
+      this.from(node.term, { name, private: false, needs: [], topics: [] } as Mutable<Activity>);
     this.activities.set(key, activity);
     activity.private ||= node.flag('private');
     for (const value of node.all('needs')) activity.needs.push(...this.need(value));
@@ -120,26 +120,26 @@ class Reader {
     return activity.name;
   }
 
-  private place(node: Node, name: string): string {
+  private place(node: ProfileNode, name: string): string {
     const key = normalName(name);
-    const place: Draft<ProfilePlace> =
+    const place: Mutable<ProfilePlace> =
       this.places.get(key) ?? this.from(node.term, { name, radiusMetres: DEFAULT_RADIUS_METRES });
     this.places.set(key, place);
     const at = node.point();
     if (at && place.at && (at.lat !== place.at.lat || at.lon !== place.at.lon))
       node.lacks(`another place is also called "${name}"; give each its own name`);
-    const radiusMetres = node.number('radiusMetres', 1, LARGEST_RADIUS_METRES);
+    const radiusMetres = node.number('radiusMetres', 1, MAX_RADIUS_METRES);
     Object.assign(place, optional('at', at), optional('radiusMetres', radiusMetres), node.confidence());
     return place.name;
   }
 
-  private placeOf(node: Node): string | undefined {
+  private placeOf(node: ProfileNode): string | undefined {
     node.one('place');
     const [place] = this.linked(node, 'place', 'Place');
     return place && this.nameOf(place);
   }
 
-  private need({ term, line }: Value): Need[] {
+  private need({ term, line }: PropertyValue): Need[] {
     const node = this.graph.get(term);
     const parts = ['subject', 'predicate', 'object', 'category'] as const;
     if (
@@ -155,33 +155,33 @@ class Reader {
   }
 
   /** Liking an activity means liking its topics. */
-  private desires(owner: Node | undefined, property: Property): string[] {
+  private desires(owner: ProfileNode | undefined, property: Property): string[] {
     const topics = owner?.readAll(property, (text, term) => {
       const node = this.graph.get(term);
       const name = node?.className === 'Activity' ? this.nameOf(node) : undefined;
-      return name === undefined ? [text] : [name, ...topicsOf(node as Node)];
+      return name === undefined ? [text] : [name, ...topicsOf(node as ProfileNode)];
     });
     return [...new Set(topics?.flat().map((topic) => topic.toLowerCase()))].filter(Boolean);
   }
 
-  private belief(node: Node): BeliefSource | undefined {
+  private belief(node: ProfileNode): BeliefSource | undefined {
     const name = node.name() ?? node.shortName() ?? node.lacks('this belief has no "name"');
     const query = readQuery(node, this.rdf.prefixes);
     return name !== undefined && query ? { name, query } : undefined;
   }
 
   /** The nodes that a property points at. A name in quotes stands for a node that has only that name. */
-  private linked(from: Node, property: Property, className: ClassName): Node[] {
+  private linked(from: ProfileNode, property: Property, className: ClassName): ProfileNode[] {
     return from
       .all(property)
       .flatMap((value) => this.problems.attempt(value.line, () => this.target(value, className)) ?? []);
   }
 
-  private target(value: Value, className: ClassName): Node {
+  private target(value: PropertyValue, className: ClassName): ProfileNode {
     const { term, line } = value;
     let node = this.graph.get(term);
     if (isLiteral(term)) {
-      node = new Node(term, line, this.problems);
+      node = new ProfileNode(term, line, this.problems);
       node.add('name', value);
     }
     if (!node) {
@@ -206,6 +206,6 @@ class Reader {
   }
 }
 
-function topicsOf(node: Node): string[] {
+function topicsOf(node: ProfileNode): string[] {
   return node.readAll('topic', (text) => text.toLowerCase()).filter(Boolean);
 }

@@ -7,7 +7,7 @@ import { type CalendarEntry, entriesOf } from './calendar/entries.js';
 import { CalendarMerge, type MergeSummary } from './calendar/merge.js';
 import { parseCalendar } from './calendar/parse.js';
 import { appendSlots, hideSlots, showSlots, slotWriter } from './calendar/slot-text.js';
-import { keyOf, type Statement, statementOf } from './calendar/statement.js';
+import { keyOf, type SlotValues, slotValuesOf } from './calendar/slot-values.js';
 import { zoneByName } from './calendar/zones.js';
 import { DEFAULT_RADIUS_METRES, profileFromRdf } from './from-rdf.js';
 import type { Profile } from './model.js';
@@ -16,7 +16,7 @@ import { type ClassName, dp, propertyOf } from './vocabulary.js';
 import { TurtleDocument } from './write/document.js';
 import { machineZone } from './zone.js';
 
-export { CALENDAR_BYTES } from './calendar/parse.js';
+export { MAX_CALENDAR_BYTES } from './calendar/parse.js';
 
 const MAX_WARNINGS = 20;
 
@@ -52,8 +52,8 @@ export function importCalendar(icsText: string, turtleText: string, options: Imp
 
   outline.document.declare('dp', DP);
   const write = slotWriter(outline.document.prefixes);
-  const statements = new Map([...entries].map(([key, entry]) => [key, statementOf(entry, localZone)]));
-  const slotOf = (key: string): string => write(key, statements.get(key) as Statement);
+  const statements = new Map([...entries].map(([key, entry]) => [key, slotValuesOf(entry, localZone)]));
+  const slotOf = (key: string): string => write(key, statements.get(key) as SlotValues);
   const settled = new Set<string>();
   const isSettled = (key: string, slot: string): boolean =>
     statements.has(key) && slot === slotOf(key) && settled.add(key).has(key);

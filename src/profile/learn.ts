@@ -1,9 +1,9 @@
 import { normalName, type QueryInput } from '../model/query.js';
 import { DAY_MS, SECOND_MS } from '../util/clock.js';
+import { daysOf, EvidenceDecay } from './learn/evidence-decay.js';
 import { findHabits, isHabitName } from './learn/habits.js';
-import { daysOf, Memory } from './learn/memory.js';
 import { needKey, type Observation } from './learn/observation.js';
-import { Places } from './learn/places.js';
+import { FrequentPlaces } from './learn/places.js';
 import { groupBy, QUARTER_SECONDS, type Sighting } from './learn/sighting.js';
 import { findWindows } from './learn/windows.js';
 import { type Activity, emptyProfile, type Need, type Profile, type Slot } from './model.js';
@@ -25,7 +25,11 @@ export interface LearnOptions {
 const MAX_NEEDS = 8;
 const MIN_NEED_DAYS = 2;
 
-/** Finds the slots, places and needs that recur in what the owner did. Every statement has a confidence. */
+/**
+ * Finds the slots, places and needs that recur in what the owner did, each with a confidence (see `EvidenceDecay`).
+ * A slot takes the same stretch of the day on 3 days, a place being within 150 m on 3 days, and a need the same
+ * query in an activity on 2 days. Only weekly patterns are found.
+ */
 export function learnProfile(observations: Iterable<Observation>, options: LearnOptions): Profile {
   const { zone, now, halfLifeMs, written } = options;
   const clock = zoneNamed(zone);
@@ -34,29 +38,29 @@ export function learnProfile(observations: Iterable<Observation>, options: Learn
     .filter(({ at }) => at <= now)
     .sort((a, b) => a.at - b.at)
     .map((observation) => sightingOf(observation, clock.wallOf(observation.at), labelsOf(observation)));
-  const memory = new Memory(
+  const decay = new EvidenceDecay(
     sightings,
     Math.floor(clock.wallOf(now) / DAY_MS),
     halfLifeMs && halfLifeMs / DAY_MS,
   );
-  const places = new Places(sightings, memory);
+  const places = new FrequentPlaces(sightings, decay);
 
   const activities: Activity[] = [];
   const slots: Slot[] = [];
   for (const [name, during] of groupBy(sightings, (sighting) => sighting.activities)) {
     const days = daysOf(during);
     if (days.length < MIN_NEED_DAYS) continue;
-    const windows = findWindows(during, memory);
-    const confidences = [memory.confidence(days, memory.seenDays), ...windows.map((each) => each.confidence)];
+    const windows = findWindows(during, decay);
+    const confidences = [decay.confidence(days, decay.seenDays), ...windows.map((each) => each.confidence)];
     const confidence = Math.max(...confidences.map((each) => each ?? 0));
-    const needs = confidence > 0 ? needsOf(during, days, memory) : [];
+    const needs = confidence > 0 ? needsOf(during, days, decay) : [];
     if (windows.length + needs.length === 0) continue;
     activities.push({ name, private: false, topics: [], needs, confidence, ...places.usual(during) });
     for (const { sightings: inside, ...hours } of windows) {
       slots.push({ kind: 'weekly', activities: [name], ...hours, ...places.usual(inside) });
     }
   }
-  for (const { activity, slot } of findHabits(sightings, { memory, places, written })) {
+  for (const { activity, slot } of findHabits(sightings, { decay, places, written })) {
     activities.push(activity);
     slots.push(slot);
   }
@@ -90,11 +94,11 @@ function sightingOf({ query, location }: Observation, wall: number, activities: 
   return { day, quarter, activities, query, key: query && needKey(query), location };
 }
 
-function needsOf(during: readonly Sighting[], activityDays: readonly number[], memory: Memory): Need[] {
+function needsOf(during: readonly Sighting[], activityDays: readonly number[], decay: EvidenceDecay): Need[] {
   const needs: Required<Need>[] = [];
   for (const asked of groupBy(during, ({ key }) => [key]).values()) {
     const days = daysOf(asked);
-    const confidence = days.length < MIN_NEED_DAYS ? undefined : memory.confidence(days, activityDays);
+    const confidence = days.length < MIN_NEED_DAYS ? undefined : decay.confidence(days, activityDays);
     if (confidence) needs.push({ query: asked[0]?.query as QueryInput, standing: false, confidence });
   }
   return needs.sort((a, b) => b.confidence - a.confidence).slice(0, MAX_NEEDS);

@@ -3,16 +3,17 @@ import { InputError } from '../model/errors.js';
 import { MiB } from '../model/limits.js';
 import { profileFromRdf } from './from-rdf.js';
 import type { Profile } from './model.js';
-import type { Problem } from './read/node.js';
+import type { ProfileProblem } from './read/node.js';
 
-export type { Problem };
+export type { ProfileProblem, ProfileProblem as Problem };
 
-export const PROFILE_BYTES = 32 * MiB;
+export const MAX_PROFILE_BYTES = 32 * MiB;
+export { MAX_PROFILE_BYTES as PROFILE_BYTES };
 
 export interface CheckedProfile {
   /** Absent if there are problems. */
   readonly profile?: Profile;
-  readonly problems: Problem[];
+  readonly problems: ProfileProblem[];
 }
 
 /** Reads a profile in any RDF syntax, and lists its mistakes in order of line. */
@@ -29,7 +30,7 @@ export async function checkProfile(text: string, file: string): Promise<CheckedP
 }
 
 /** The error for a profile with problems: the first of them, and how to see the rest. */
-export function refusalOf(problems: readonly Problem[], file: string | undefined): InputError {
+export function refusalOf(problems: readonly ProfileProblem[], file: string | undefined): InputError {
   const [first] = problems;
   const more =
     problems.length > 1 ? ` (and ${problems.length - 1} more; "daypack profile check" lists them)` : '';

@@ -5,7 +5,7 @@ import { weekdayOf } from './week.js';
 import type { Zone } from './zone.js';
 
 /** A rule has ended once this many of its days in a row give nothing. 29 February on a Monday takes 40 years. */
-const BARREN_DAYS = 41 * 366;
+const MAX_EMPTY_DAYS = 41 * 366;
 const WEEK_MS = 7 * DAY_MS;
 
 /**
@@ -59,7 +59,7 @@ export class Recurrence {
     const until = Math.min(this.rule.untilWall, LAST_WALL);
     const stride = this.span * (this.rule.unitMs ? 1 : this.rule.interval);
     let index = Math.floor(((this.isMonthBased ? monthOf(from) : from) - this.origin) / stride);
-    for (let days = 0; from <= until && days < BARREN_DAYS; index++, days += this.period.days) {
+    for (let days = 0; from <= until && days < MAX_EMPTY_DAYS; index++, days += this.period.days) {
       if (index !== this.period.index) {
         const at = this.origin + index * stride;
         const [first, next] = this.isMonthBased

@@ -5,8 +5,8 @@ import { didYouMean } from '../util/text.js';
 import { parseWall } from './wall-time.js';
 import { type Zone, zoneNamed } from './zone.js';
 
-export const REPEATS_PER_DAY = 96;
-export const REPEAT_COUNT = 100_000;
+export const MAX_REPEATS_PER_DAY = 96;
+export const MAX_REPEAT_COUNT = 100_000;
 
 /** iCalendar's names for the days, from Monday. */
 export const ICAL_DAYS = ['MO', 'TU', 'WE', 'TH', 'FR', 'SA', 'SU'];
@@ -68,8 +68,10 @@ export function parseRepeat(text: string, zone: Zone): RepeatRule {
     throw wrong(messageOf(error));
   }
   if (!recur.freq) throw wrong('it has no FREQ');
-  if ((recur.count ?? 0) > REPEAT_COUNT)
-    throw new LimitError(`COUNT is over the limit of ${REPEAT_COUNT}; leave it out for a series with no end`);
+  if ((recur.count ?? 0) > MAX_REPEAT_COUNT)
+    throw new LimitError(
+      `COUNT is over the limit of ${MAX_REPEAT_COUNT}; leave it out for a series with no end`,
+    );
   const parts = recur.parts as RepeatRule['by'] & { BYDAY?: string[] };
   const rule: RepeatRule = {
     frequency: recur.freq,
@@ -86,8 +88,8 @@ export function parseRepeat(text: string, zone: Zone): RepeatRule {
   };
   const { BYHOUR = [0], BYMINUTE = [0], BYSECOND = [0] } = parts;
   const steps = rule.unitMs ? Math.ceil(DAY_MS / (rule.unitMs * rule.interval)) : BYHOUR.length;
-  if (steps * BYMINUTE.length * BYSECOND.length > REPEATS_PER_DAY)
-    throw new LimitError(`the rule ${text} repeats over the limit of ${REPEATS_PER_DAY} times a day`);
+  if (steps * BYMINUTE.length * BYSECOND.length > MAX_REPEATS_PER_DAY)
+    throw new LimitError(`the rule ${text} repeats over the limit of ${MAX_REPEATS_PER_DAY} times a day`);
   return rule;
 }
 

@@ -4,7 +4,7 @@ import { DAY_MS, MINUTE_MS, SECOND_MS } from '../util/clock.js';
 import { didYouMean } from '../util/text.js';
 
 const WEEK_MS = 7 * DAY_MS;
-const CACHED_WEEKS = 10_000;
+const MAX_CACHED_WEEKS = 10_000;
 
 /** One week's offsets: `before` holds until `changeAt`, then `after`. */
 interface Week {
@@ -63,7 +63,7 @@ export class Zone {
       else high = middle;
     }
     const week = { before, after, changeAt: before === after ? Infinity : high };
-    if (this.weeks.size >= CACHED_WEEKS) this.weeks.clear();
+    if (this.weeks.size >= MAX_CACHED_WEEKS) this.weeks.clear();
     this.weeks.set(index, week);
     return week;
   }

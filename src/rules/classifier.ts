@@ -1,5 +1,5 @@
 import { type Fact, factNamed } from './facts.js';
-import { type FactValue, otherFactOf, type Scalar, type Test } from './rule.js';
+import { type Comparison, type FactValue, otherFactOf, type Scalar } from './rule.js';
 
 /**
  * Sorts one fact's values into the classes that some tests can tell apart. With only `battery < 20` there
@@ -17,7 +17,7 @@ export class Classifier {
 
   constructor(
     readonly name: string,
-    tests: readonly Test[],
+    tests: readonly Comparison[],
   ) {
     this.fact = factNamed(name);
     this.exact = tests.some((test) => otherFactOf(test) !== undefined);
@@ -69,8 +69,8 @@ export class Classifier {
 }
 
 /** One classifier for each fact that the tests read. */
-export function classifiersOf(tests: readonly Test[]): Classifier[] {
-  const byFact = new Map<string, Test[]>();
+export function classifiersOf(tests: readonly Comparison[]): Classifier[] {
+  const byFact = new Map<string, Comparison[]>();
   for (const test of tests) {
     for (const name of [test.fact, otherFactOf(test)]) {
       if (name !== undefined && !byFact.get(name)?.push(test)) byFact.set(name, [test]);

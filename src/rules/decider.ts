@@ -1,9 +1,9 @@
 import { Engine, type TopLevelCondition } from 'json-rules-engine';
 import { type Classifier, classifiersOf, contains } from './classifier.js';
-import type { ActivityState, TopicState, World } from './facts.js';
-import { type FactValue, type Rule, type Scalar, testsIn } from './rule.js';
+import type { ActivityState, RuleContext, TopicState } from './facts.js';
+import { comparisonsIn, type FactValue, type Rule, type Scalar } from './rule.js';
 
-export const MEMO_NODES = 20_000;
+export const MAX_MEMO_NODES = 20_000;
 
 /** The rules whose conditions hold, in the order given. */
 export type Decision = readonly Rule[];
@@ -21,18 +21,18 @@ export class Decider {
   private nodes = 0;
 
   constructor(private readonly rules: readonly Rule[]) {
-    this.classifiers = classifiersOf(rules.flatMap(({ conditions }) => testsIn(conditions)));
+    this.classifiers = classifiersOf(rules.flatMap(({ conditions }) => comparisonsIn(conditions)));
   }
 
-  decide(world: World, subject?: ActivityState | TopicState): Decision | Promise<Decision> {
+  decide(context: RuleContext, subject?: ActivityState | TopicState): Decision | Promise<Decision> {
     if (this.rules.length === 0) return this.rules;
-    if (this.nodes > MEMO_NODES) [this.root, this.nodes] = [new MemoNode(), 0];
+    if (this.nodes > MAX_MEMO_NODES) [this.root, this.nodes] = [new MemoNode(), 0];
     let node = this.root;
     for (const classifier of this.classifiers) {
-      const key = classifier.classOf(classifier.fact.read(world, subject));
+      const key = classifier.classOf(classifier.fact.read(context, subject));
       node = node.next.get(key) ?? this.grow(node, key);
     }
-    return node.decision ?? this.remember(node, world, subject);
+    return node.decision ?? this.remember(node, context, subject);
   }
 
   private grow(parent: MemoNode, key: Scalar | undefined): MemoNode {
@@ -42,9 +42,13 @@ export class Decider {
     return node;
   }
 
-  private remember(node: MemoNode, world: World, subject?: ActivityState | TopicState): Promise<Decision> {
+  private remember(
+    node: MemoNode,
+    context: RuleContext,
+    subject?: ActivityState | TopicState,
+  ): Promise<Decision> {
     const facts = Object.fromEntries(
-      this.classifiers.map(({ name, fact }) => [name, fact.read(world, subject)]),
+      this.classifiers.map(({ name, fact }) => [name, fact.read(context, subject)]),
     );
     node.decision = runEngine(this.rules, facts).then((decision) => {
       node.decision = decision;

@@ -1,6 +1,6 @@
 import { type ActivityAssessment, type Assessment, MIN_UTILITY, shifted } from './assessment.js';
 import type { Decision } from './decider.js';
-import type { ActivityState, TopicState, World } from './facts.js';
+import type { ActivityState, RuleContext, TopicState } from './facts.js';
 import type { Rule } from './rule.js';
 
 const NO_RULE = 'no rule';
@@ -14,19 +14,20 @@ export class Effects {
     this.ranks = new Map(ranked.map((rule, rank) => [rule, rank]));
   }
 
-  /** `decisions` has one for each activity, then one for each desire, then the world's. */
+  /** `decisions` has one for each activity, then one for each preference, then the global one. */
   apply(
-    world: World,
-    desires: readonly TopicState[],
+    context: RuleContext,
+    preferences: readonly TopicState[],
     decisions: readonly Decision[],
     validUntil: number,
   ): Assessment {
     let hold: string | undefined;
     let aimed: Map<string, Set<Rule>> | undefined;
     for (let index = 0; index < decisions.length; index++) {
-      const desire = index < world.activities.length ? undefined : desires[index - world.activities.length];
+      const preference =
+        index < context.activities.length ? undefined : preferences[index - context.activities.length];
       for (const rule of decisions[index] as Decision) {
-        const target = rule.target ?? desire?.name;
+        const target = rule.target ?? preference?.name;
         if (rule.effect.kind === 'hold') hold ??= rule.name;
         else if (target !== undefined) {
           aimed ??= new Map();
@@ -34,17 +35,17 @@ export class Effects {
         }
       }
     }
-    const activities = world.activities.map((activity, index) => {
+    const activities = context.activities.map((activity, index) => {
       const own = decisions[index] as Decision;
       const others = aimed && aimedAt(activity, aimed);
       return assessActivity(activity, others?.length ? this.ranked([...own, ...others]) : own);
     });
-    const { topics, shifts } = aimed ? this.assessTopics(world, aimed) : { topics: NONE, shifts: NONE };
-    return { activities, topics, shifts, hold, place: world.place, validUntil };
+    const { topics, shifts } = aimed ? this.assessTopics(context, aimed) : { topics: NONE, shifts: NONE };
+    return { activities, topics, shifts, hold, place: context.place, validUntil };
   }
 
   private assessTopics(
-    world: World,
+    context: RuleContext,
     aimed: ReadonlyMap<string, ReadonlySet<Rule>>,
   ): Required<Pick<Assessment, 'topics' | 'shifts'>> {
     const topics = new Map<string, { utility: number; rule: string }>();
@@ -59,7 +60,7 @@ export class Effects {
         else if (set)
           topics.set(topic, { utility: shifted(set.utility, effect.add), rule: `${set.rule}, ${name}` });
         // What was added to the activity of that name reaches the topic through it.
-        else if (target === undefined || !world.activities.some((activity) => activity.topics[0] === topic))
+        else if (target === undefined || !context.activities.some((activity) => activity.topics[0] === topic))
           shifts.set(topic, {
             add: (shift?.add ?? 0) + effect.add,
             rule: shift ? `${shift.rule}, ${name}` : name,

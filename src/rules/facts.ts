@@ -6,9 +6,9 @@ import { dayName, weekdayOf } from '../profile/week.js';
 import type { Zone } from '../profile/zone.js';
 import { HOUR_MS, MINUTE_MS } from '../util/clock.js';
 import type { Beliefs } from './assessment.js';
-import type { FactValue, Scalar, Scope } from './rule.js';
+import type { FactValue, RuleScope, Scalar } from './rule.js';
 
-export interface World {
+export interface RuleContext {
   readonly now: number;
   readonly zone: Zone;
   readonly location: Point | undefined;
@@ -38,18 +38,25 @@ export interface TopicState {
 export type FactType = 'text' | 'list' | 'number' | 'flag' | 'clock' | 'day' | 'belief';
 
 export interface Fact {
-  readonly scope: Scope;
+  readonly scope: RuleScope;
   readonly type: FactType;
-  read(world: World, subject: ActivityState | TopicState | undefined): FactValue;
+  read(context: RuleContext, subject: ActivityState | TopicState | undefined): FactValue;
 }
 
-const ofWorld = (type: FactType, read: (world: World) => FactValue): Fact => ({ scope: 'world', type, read });
-const ofTopic = (read: (world: World, topic: TopicState) => FactValue): Fact => ({
+const ofContext = (type: FactType, read: (context: RuleContext) => FactValue): Fact => ({
+  scope: 'global',
+  type,
+  read,
+});
+const ofTopic = (read: (context: RuleContext, topic: TopicState) => FactValue): Fact => ({
   scope: 'topic',
   type: 'flag',
   read,
 });
-const ofActivity = (type: FactType, read: (world: World, activity: ActivityState) => FactValue): Fact => ({
+const ofActivity = (
+  type: FactType,
+  read: (context: RuleContext, activity: ActivityState) => FactValue,
+): Fact => ({
   scope: 'activity',
   type,
   read,
@@ -57,11 +64,11 @@ const ofActivity = (type: FactType, read: (world: World, activity: ActivityState
 
 const FACTS = new Map(
   Object.entries({
-    time: ofWorld('clock', (world) => Math.floor(sinceMidnightMs(world) / MINUTE_MS)),
-    hour: ofWorld('number', (world) => Math.floor(sinceMidnightMs(world) / HOUR_MS)),
-    weekday: ofWorld('day', ({ zone, now }) => dayName(weekdayOf(zone.wallOf(now)))),
-    place: ofWorld('text', (world) => world.place?.name.toLowerCase() ?? toldPlace(world.beliefs)),
-    running: ofWorld('list', ({ activities }) =>
+    time: ofContext('clock', (context) => Math.floor(sinceMidnightMs(context) / MINUTE_MS)),
+    hour: ofContext('number', (context) => Math.floor(sinceMidnightMs(context) / HOUR_MS)),
+    weekday: ofContext('day', ({ zone, now }) => dayName(weekdayOf(zone.wallOf(now)))),
+    place: ofContext('text', (context) => context.place?.name.toLowerCase() ?? toldPlace(context.beliefs)),
+    running: ofContext('list', ({ activities }) =>
       activities.flatMap(({ active, topics }) => (active ? topics.slice(0, 1) : [])),
     ),
     activity: ofActivity('text', (_, { topics }) => topics[0]),
@@ -74,7 +81,8 @@ const FACTS = new Map(
     ),
     atPlace: ofActivity(
       'flag',
-      (world, { place }) => place !== undefined && (place === world.place || isWithin(place, world.location)),
+      (context, { place }) =>
+        place !== undefined && (place === context.place || isWithin(place, context.location)),
     ),
     metresAway: ofActivity(
       'number',
@@ -91,7 +99,7 @@ export const FACT_NAMES = [...FACTS.keys()];
 export function factNamed(name: string): Fact {
   return (
     FACTS.get(name) ??
-    ofWorld('belief', ({ beliefs }) =>
+    ofContext('belief', ({ beliefs }) =>
       Object.hasOwn(beliefs, name) ? plainValue(beliefs[name] as Scalar) : undefined,
     )
   );
@@ -115,7 +123,7 @@ export function minutesUntil(time: number, now: number): number {
   return Math.max(0, Math.ceil((time - now) / MINUTE_MS));
 }
 
-export function sinceMidnightMs({ zone, now }: World): number {
+export function sinceMidnightMs({ zone, now }: RuleContext): number {
   const wall = zone.wallOf(now);
   return wall - midnightOf(wall);
 }

@@ -1,8 +1,8 @@
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../util/clock.js';
 import { type Classifier, classifiersOf } from './classifier.js';
-import { minutesUntil, sinceMidnightMs, type World } from './facts.js';
-import { type Rule, testsIn } from './rule.js';
-import { HORIZON_MS } from './timeline.js';
+import { minutesUntil, type RuleContext, sinceMidnightMs } from './facts.js';
+import { comparisonsIn, type Rule } from './rule.js';
+import { NEARNESS_SPAN_MS } from './timeline.js';
 
 const CLOCK_UNITS_MS = new Map([
   ['time', MINUTE_MS],
@@ -10,35 +10,39 @@ const CLOCK_UNITS_MS = new Map([
   ['weekday', DAY_MS],
 ]);
 
-/** Finds the first moment at which time alone can change what some rules make of a situation. */
+/**
+ * Finds the first moment at which time alone can change what some rules make of a situation: a slot's edge, or a
+ * clock or countdown that crosses a rule's threshold. An agent runs its rules then, and when the location, a belief,
+ * the profile or the rules change. Queries never run them.
+ */
 export class NextChange {
   private readonly toStart: Classifier | undefined;
   private readonly toEnd: Classifier | undefined;
   private readonly clocks: readonly Classifier[];
 
   constructor(rules: readonly Rule[]) {
-    const classifiers = classifiersOf(rules.flatMap(({ conditions }) => testsIn(conditions)));
+    const classifiers = classifiersOf(rules.flatMap(({ conditions }) => comparisonsIn(conditions)));
     this.toStart = classifiers.find(({ name }) => name === 'minutesToStart');
     this.toEnd = classifiers.find(({ name }) => name === 'minutesToEnd');
     this.clocks = classifiers.filter(({ name }) => CLOCK_UNITS_MS.has(name));
   }
 
-  after(world: World): number {
-    const { now } = world;
+  after(context: RuleContext): number {
+    const { now } = context;
     let next = Infinity;
-    for (const { slot, active } of world.activities) {
+    for (const { slot, active } of context.activities) {
       if (!slot) continue;
       next = Math.min(
         next,
         active ? countdown(this.toEnd, slot.end, now) : countdown(this.toStart, slot.start, now),
       );
-      if (slot.start - HORIZON_MS > now) next = Math.min(next, slot.start - HORIZON_MS);
+      if (slot.start - NEARNESS_SPAN_MS > now) next = Math.min(next, slot.start - NEARNESS_SPAN_MS);
     }
     for (const clock of this.clocks) {
       const unitMs = CLOCK_UNITS_MS.get(clock.name) as number;
-      const elapsedMs = sinceMidnightMs(world);
+      const elapsedMs = sinceMidnightMs(context);
       const dueMs = Math.min(DAY_MS, clock.nextAbove(Math.floor(elapsedMs / unitMs)) * unitMs);
-      next = Math.min(next, world.zone.steadyUntil(now, now + dueMs - elapsedMs));
+      next = Math.min(next, context.zone.steadyUntil(now, now + dueMs - elapsedMs));
     }
     return next;
   }

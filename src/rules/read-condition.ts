@@ -1,8 +1,8 @@
-import { slipOf } from '../profile/read/graph.js';
+import { nearMissOf } from '../profile/read/graph.js';
 import { dayName, parseClock, parseDays } from '../profile/week.js';
 import { FACT_NAMES, type FactType, factNamed, plainValue } from './facts.js';
 import type { JsonPart } from './json-part.js';
-import { type Condition, OPERATORS, type Operator, ORDERINGS, type Scalar, type Test } from './rule.js';
+import { type Comparison, type Condition, OPERATORS, type Operator, ORDERINGS, type Scalar } from './rule.js';
 
 const USUAL_BELIEFS = ['battery', 'charging', 'metered', 'weather'];
 const EQUALITIES = ['equal', 'notEqual', 'in', 'notIn'] as const;
@@ -30,7 +30,7 @@ export function readCondition(part: JsonPart, beliefs: readonly string[]): Condi
   return any.items('').length > 0 ? { any: readAll(any) } : any.fail('"any" needs at least one condition');
 }
 
-function readTest(part: JsonPart, beliefs: readonly string[]): Test {
+function readTest(part: JsonPart, beliefs: readonly string[]): Comparison {
   const fields = part.fields(['fact', 'operator', 'value'], ['name']);
   const fact = readFact(fields.fact, beliefs);
   const { type } = factNamed(fact);
@@ -60,7 +60,7 @@ function readFact(part: JsonPart, beliefs: readonly string[]): string {
   const name = part.text();
   const known = [...FACT_NAMES, ...USUAL_BELIEFS, ...beliefs];
   if (name === 'nearness') part.fail('"nearness" can only be the value of a utility; test "minutesToStart"');
-  const meant = known.includes(name) ? undefined : slipOf(name, known);
+  const meant = known.includes(name) ? undefined : nearMissOf(name, known);
   if (meant)
     part.fail(`"${name}" is not a fact; did you mean "${meant}"? If it is a belief, list it under "beliefs"`);
   return name;

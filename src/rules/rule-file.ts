@@ -5,9 +5,9 @@ import { MAX_UTILITY, MIN_UTILITY } from './assessment.js';
 import { factNamed } from './facts.js';
 import { JsonPart } from './json-part.js';
 import { readCondition } from './read-condition.js';
-import { type Effect, otherFactOf, type Rule, testsIn } from './rule.js';
+import { comparisonsIn, type Effect, otherFactOf, type Rule } from './rule.js';
 
-export const RULE_FILE_BYTES = MiB;
+export const MAX_RULE_FILE_BYTES = MiB;
 export const MAX_RULES = 1000;
 
 const VERSION = 1;
@@ -42,7 +42,7 @@ function readRule(part: JsonPart, defaultName: string, beliefs: readonly string[
   const fields = part.fields(['conditions', 'event'], ['name', 'priority', 'description']);
   const condition = readCondition(fields.conditions, beliefs);
   const { effect, target } = readEvent(fields.event);
-  const facts = testsIn(condition).flatMap((test) => [test.fact, otherFactOf(test) ?? test.fact]);
+  const facts = comparisonsIn(condition).flatMap((test) => [test.fact, otherFactOf(test) ?? test.fact]);
   const scopes = new Set(facts.map((fact) => factNamed(fact).scope));
   if (scopes.has('topic') && (scopes.has('activity') || isNearness(effect)))
     part.fail('"liked" and "disliked" are facts of a topic, and cannot be mixed with facts of an activity');
@@ -50,7 +50,7 @@ function readRule(part: JsonPart, defaultName: string, beliefs: readonly string[
   return {
     name: fields.name?.text() ?? defaultName,
     priority: fields.priority?.number(0, 1_000_000) ?? 1,
-    scope: scopes.has('topic') ? 'topic' : scopes.has('activity') || actsOnEach ? 'activity' : 'world',
+    scope: scopes.has('topic') ? 'topic' : scopes.has('activity') || actsOnEach ? 'activity' : 'global',
     conditions: 'fact' in condition ? { all: [condition] } : condition,
     effect,
     target,

@@ -4,21 +4,26 @@ import { Decider, type Decision } from './decider.js';
 import { DEFAULT_RULES } from './default-rules.js';
 import { Effects } from './effects.js';
 import { NextChange } from './next-change.js';
-import type { Rule, Scope } from './rule.js';
+import type { Rule, RuleScope } from './rule.js';
 import { withRuleFile } from './rule-file.js';
 import { Timeline } from './timeline.js';
 
 /** Rules that turn time, place and beliefs into utilities and prefetch triggers. One set can serve many agents. */
 export class RuleSet {
   private static shared: RuleSet | undefined;
-  private readonly deciders: Readonly<Record<Scope, Decider>>;
+  private readonly deciders: Readonly<Record<RuleScope, Decider>>;
   private readonly effects: Effects;
   private readonly nextChange: NextChange;
 
   private constructor(private readonly rules: readonly Rule[]) {
     const ranked = rules.toSorted((a, b) => a.priority - b.priority);
-    const deciderOf = (scope: Scope): Decider => new Decider(ranked.filter((rule) => rule.scope === scope));
-    this.deciders = { world: deciderOf('world'), activity: deciderOf('activity'), topic: deciderOf('topic') };
+    const deciderOf = (scope: RuleScope): Decider =>
+      new Decider(ranked.filter((rule) => rule.scope === scope));
+    this.deciders = {
+      global: deciderOf('global'),
+      activity: deciderOf('activity'),
+      topic: deciderOf('topic'),
+    };
     this.effects = new Effects(ranked);
     this.nextChange = new NextChange(ranked);
   }
@@ -36,12 +41,13 @@ export class RuleSet {
   /** Gives a promise only if the engine has to run: it does so once for facts that the rules cannot tell apart. */
   assess(profile: Profile, situation: Situation): Assessment | Promise<Assessment> {
     const timeline = Timeline.of(profile);
-    const world = timeline.worldAt(situation);
-    const decisions = world.activities.map((activity) => this.deciders.activity.decide(world, activity));
-    for (const desire of timeline.desires) decisions.push(this.deciders.topic.decide(world, desire));
-    decisions.push(this.deciders.world.decide(world));
+    const context = timeline.contextAt(situation);
+    const decisions = context.activities.map((activity) => this.deciders.activity.decide(context, activity));
+    for (const preference of timeline.preferences)
+      decisions.push(this.deciders.topic.decide(context, preference));
+    decisions.push(this.deciders.global.decide(context));
     const finish = (decided: readonly Decision[]): Assessment =>
-      this.effects.apply(world, timeline.desires, decided, this.nextChange.after(world));
+      this.effects.apply(context, timeline.preferences, decided, this.nextChange.after(context));
     return decisions.every(Array.isArray)
       ? finish(decisions as Decision[])
       : Promise.all(decisions).then(finish);

@@ -13,17 +13,17 @@ export const OPERATORS = [
 ] as const;
 export type Operator = (typeof OPERATORS)[number];
 
-export interface Test {
+export interface Comparison {
   readonly fact: string;
   readonly operator: Operator;
   readonly value: Scalar | Scalar[] | { readonly fact: string };
 }
 
 export type Group = { all: Condition[] } | { any: Condition[] } | { not: Condition };
-export type Condition = Group | Test;
+export type Condition = Group | Comparison;
 
 /** What a rule is tried on: the situation as a whole, each activity, or each liked or disliked topic. */
-export type Scope = 'world' | 'activity' | 'topic';
+export type RuleScope = 'global' | 'activity' | 'topic';
 
 export type Effect =
   | { readonly kind: 'set'; readonly value: number | 'nearness' }
@@ -35,20 +35,20 @@ export type Effect =
 export interface Rule {
   readonly name: string;
   readonly priority: number;
-  readonly scope: Scope;
+  readonly scope: RuleScope;
   readonly conditions: Group;
   readonly effect: Effect;
   /** The activity or topic that it acts on, if not the one that it was tried on. */
   readonly target: string | undefined;
 }
 
-export function testsIn(condition: Condition): Test[] {
+export function comparisonsIn(condition: Condition): Comparison[] {
   if ('fact' in condition) return [condition];
-  if ('not' in condition) return testsIn(condition.not);
-  return ('all' in condition ? condition.all : condition.any).flatMap(testsIn);
+  if ('not' in condition) return comparisonsIn(condition.not);
+  return ('all' in condition ? condition.all : condition.any).flatMap(comparisonsIn);
 }
 
 /** The fact that a test compares with, if it does not compare with a constant. */
-export function otherFactOf({ value }: Test): string | undefined {
+export function otherFactOf({ value }: Comparison): string | undefined {
   return typeof value === 'object' && 'fact' in value ? value.fact : undefined;
 }

@@ -3,13 +3,13 @@ import { Schedule, type Series } from '../profile/schedule.js';
 import { zoneNamed } from '../profile/zone.js';
 import { DAY_MS } from '../util/clock.js';
 import { MAX_UTILITY, MIN_UTILITY, type Situation } from './assessment.js';
-import { type ActivityState, isWithin, type TopicState, toldPlace, type World } from './facts.js';
+import { type ActivityState, isWithin, type RuleContext, type TopicState, toldPlace } from './facts.js';
 
 /** The nearness of the next activity. It leaves room for a rule to add to it and stay under a running one. */
-const NEAREST = 8;
+const MAX_NEARNESS = 8;
 
 /** Starts beyond this are left off the scale, or one event next year would make all of this week look near. */
-export const HORIZON_MS = 8 * DAY_MS;
+export const NEARNESS_SPAN_MS = 8 * DAY_MS;
 
 /** A slot's running or next occurrence, which stays so from `since` until it ends. */
 interface Cursor {
@@ -18,7 +18,7 @@ interface Cursor {
   occurrence: Occurrence | undefined;
 }
 
-interface Track extends Pick<ActivityState, 'name' | 'topics' | 'private' | 'place'> {
+interface ActivityCursors extends Pick<ActivityState, 'name' | 'topics' | 'private' | 'place'> {
   readonly cursors: Cursor[];
 }
 
@@ -26,8 +26,8 @@ const timelines = new WeakMap<Profile, Timeline>();
 
 /** Places a profile's activities in time. Agents that share a profile share one, whatever their clocks say. */
 export class Timeline {
-  readonly desires: readonly TopicState[];
-  private readonly tracks: readonly Track[];
+  readonly preferences: readonly TopicState[];
+  private readonly tracks: readonly ActivityCursors[];
 
   static of(profile: Profile): Timeline {
     let timeline = timelines.get(profile);
@@ -40,7 +40,7 @@ export class Timeline {
 
   private constructor(private readonly profile: Profile) {
     const schedule = new Schedule(profile);
-    const tracks = new Map<string, Track>();
+    const tracks = new Map<string, ActivityCursors>();
     for (const { name, topics, place, private: hidden } of profile.activities) {
       tracks.set(name, {
         name,
@@ -56,14 +56,14 @@ export class Timeline {
     }
     this.tracks = [...tracks.values()];
     const [likes, dislikes] = [new Set(profile.likes), new Set(profile.dislikes)];
-    this.desires = [...new Set([...likes, ...dislikes])].map((name) => ({
+    this.preferences = [...new Set([...likes, ...dislikes])].map((name) => ({
       name,
       liked: likes.has(name),
       disliked: dislikes.has(name),
     }));
   }
 
-  worldAt(situation: Situation): World {
+  contextAt(situation: Situation): RuleContext {
     const { now, location, beliefs } = situation;
     const activities = this.tracks.map((track) => stateOf(track, now));
     scaleNearness(activities, now);
@@ -88,7 +88,7 @@ export class Timeline {
   }
 }
 
-function stateOf(track: Track, now: number): ActivityState {
+function stateOf(track: ActivityCursors, now: number): ActivityState {
   let slot: Occurrence | undefined;
   for (const cursor of track.cursors) {
     if (now < cursor.since || (cursor.occurrence && now >= cursor.occurrence.end)) {
@@ -109,18 +109,25 @@ function stateOf(track: Track, now: number): ActivityState {
   };
 }
 
-/** Min-max scaling of the times to start. Only their differences count, so it holds until the next slot edge. */
+/**
+ * Min-max scaling of the starts, which gives the next activity MAX_NEARNESS and the farthest MIN_UTILITY:
+ *
+ *     nearness = MIN_UTILITY + (MAX_NEARNESS − MIN_UTILITY) × (last start − start) / (last start − first start)
+ *
+ * The present time cancels out, so the result holds until the next slot starts or ends. It follows the text of
+ * Prabhu, Jolly and Bhatkar (2002), whose formula, read literally, would rank the farthest slot highest.
+ */
 function scaleNearness(activities: readonly ActivityState[], now: number): void {
   let first = Infinity;
   let last = -Infinity;
   for (const { slot, active } of activities) {
-    if (!slot || active || slot.start > now + HORIZON_MS) continue;
+    if (!slot || active || slot.start > now + NEARNESS_SPAN_MS) continue;
     first = Math.min(first, slot.start);
     last = Math.max(last, slot.start);
   }
   for (const activity of activities) {
     if (!activity.slot || activity.active || activity.slot.start > last) continue;
     const share = last === first ? 1 : (last - activity.slot.start) / (last - first);
-    activity.nearness = MIN_UTILITY + share * (NEAREST - MIN_UTILITY);
+    activity.nearness = MIN_UTILITY + share * (MAX_NEARNESS - MIN_UTILITY);
   }
 }

@@ -16,3 +16,11 @@ export function didYouMean(word: string, known: readonly string[]): string {
   const near = distance(word.toLowerCase(), best) <= Math.max(2, Math.floor(word.length / 3));
   return near ? `; did you mean "${known[lower.indexOf(best)]}"?` : '';
 }
+
+/** Text that is all below the combining marks is in NFC already. */
+const MAY_NEED_COMPOSING = /[\u0300-\uffff]/;
+
+/** The composed form (NFC), in which names are compared: macOS and some exports write "é" as "e" and an accent. */
+export function toNfc(text: string): string {
+  return MAY_NEED_COMPOSING.test(text) ? text.normalize('NFC') : text;
+}

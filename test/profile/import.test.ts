@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { LimitError } from '../../src/model/errors.js';
-import { CALENDAR_BYTES, importCalendar } from '../../src/profile/import.js';
+import { importCalendar, MAX_CALENDAR_BYTES } from '../../src/profile/import.js';
 import { Schedule } from '../../src/profile/schedule.js';
 import { listSlots, profileIn } from '../support/profiles.js';
 import { hasSharedData, sharedData } from '../support/shared-data.js';
@@ -149,7 +149,7 @@ test.each([
   ],
   ['a huge count', () => calendar(GYM.replace('COUNT=3', 'COUNT=999999999'))],
   ['deep nesting', () => 'BEGIN:VCALENDAR\n'.repeat(1000)],
-  ['too many bytes', () => ' '.repeat(CALENDAR_BYTES + 1)],
+  ['too many bytes', () => ' '.repeat(MAX_CALENDAR_BYTES + 1)],
 ])('refuses %s', (_, make) => {
   expect(() => run(make())).toThrow(LimitError);
 });

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { InputError } from '../../model/errors.js';
 import { readText } from '../../node/files/read.js';
-import { type CheckedProfile, checkProfile, PROFILE_BYTES } from '../../profile/read.js';
+import { type CheckedProfile, checkProfile, MAX_PROFILE_BYTES } from '../../profile/read.js';
 import { print, printJson } from '../print.js';
 
 export function define(command: Command): void {
@@ -24,7 +24,7 @@ export function define(command: Command): void {
 
 async function check(file: string): Promise<CheckedProfile> {
   try {
-    return await checkProfile(await readText(file, PROFILE_BYTES), file);
+    return await checkProfile(await readText(file, MAX_PROFILE_BYTES), file);
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     return { problems: [{ line: error.line ?? 1, message: error.problem }] };

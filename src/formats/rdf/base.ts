@@ -2,7 +2,7 @@ import type { Quad as RdfQuad, Term as RdfTerm } from '@rdfjs/types';
 import { type InputLocation, LimitError } from '../../model/errors.js';
 import { namespaceOf, type Prefixes, type Quad, type Term, XSD } from '../../model/terms.js';
 
-export const RDF_NESTING = 64;
+export const MAX_NESTING = 64;
 
 export type RdfSyntax = 'turtle' | 'json-ld' | 'rdf/xml';
 
@@ -23,12 +23,12 @@ export interface RdfSource {
 }
 
 export function checkNesting(depth: number, where: InputLocation): void {
-  if (depth > RDF_NESTING)
-    throw new LimitError(`this is nested over the limit of ${RDF_NESTING} deep`, where);
+  if (depth > MAX_NESTING)
+    throw new LimitError(`this is nested over the limit of ${MAX_NESTING} deep`, where);
 }
 
 /** Gives a function that spells a parser's quads, numbering blank nodes in order of appearance. */
-export function quadSpeller(): (quad: RdfQuad) => Quad {
+export function quadConverter(): (quad: RdfQuad) => Quad {
   const labels = new Map<string | RdfTerm, Term>();
   const spell = (term: RdfTerm): Term => {
     if (term.termType === 'NamedNode') return term.value;

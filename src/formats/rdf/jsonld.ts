@@ -4,12 +4,12 @@ import { InputError, messageOf } from '../../model/errors.js';
 import { type Prefixes, textOf } from '../../model/terms.js';
 import { didYouMean } from '../../util/text.js';
 import { scanJson } from '../json-syntax.js';
-import { localNameOf, quadSpeller, type Rdf, type RdfSource } from './base.js';
+import { localNameOf, quadConverter, type Rdf, type RdfSource } from './base.js';
 
 export async function readJsonLd(source: RdfSource): Promise<Rdf> {
   const { text, file, baseIri, strict } = source;
-  const { lineOf, terms } = survey(source);
-  const spell = quadSpeller();
+  const { lineOf, terms } = indexLines(source);
+  const spell = quadConverter();
   const quads: Rdf['quads'] = [];
   let remote: string | undefined;
   const parser = new JsonLdParser({
@@ -57,7 +57,7 @@ function inStreamingOrder(_key: string, value: unknown): unknown {
  * Checks syntax and depth, and notes the context's terms and where keys and values stand. The JSON-LD parser
  * gives no positions, so a quad's line is the first one with its key and value, or else its key.
  */
-function survey({ text, file }: RdfSource): {
+function indexLines({ text, file }: RdfSource): {
   lineOf(key: string, value: string): number;
   terms: Map<string, string>;
 } {

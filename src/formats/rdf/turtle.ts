@@ -2,12 +2,12 @@ import type { Quad as RdfQuad } from '@rdfjs/types';
 import { DataFactory, Parser, type Token } from 'n3';
 import { InputError, messageOf } from '../../model/errors.js';
 import { COMMON_PREFIXES, type Quad } from '../../model/terms.js';
-import { checkNesting, quadSpeller, type Rdf, type RdfSource } from './base.js';
+import { checkNesting, quadConverter, type Rdf, type RdfSource } from './base.js';
 
 const OPENERS = new Set(['[', '(', '<<', '<<(', '{|']);
 const CLOSERS = new Set([']', ')', '>>', ')>>', '|}']);
 
-interface Placed {
+interface WithLine {
   line?: number;
 }
 
@@ -31,7 +31,7 @@ export function readTurtle({ text, file, baseIri }: RdfSource): Rdf {
   let literalLine = 1;
   let depth = 0;
   const placed = <T extends object>(term: T, at: number): T => {
-    (term as Placed).line = at;
+    (term as WithLine).line = at;
     return term;
   };
   const factory = {
@@ -44,7 +44,7 @@ export function readTurtle({ text, file, baseIri }: RdfSource): Rdf {
   } as typeof DataFactory;
 
   const found = { quads: [] as Quad[], lines: [] as number[], predicateLines: [] as number[] };
-  const spell = quadSpeller();
+  const spell = quadConverter();
   // Fed as a stream, n3 holds no list of tokens, and still works synchronously.
   const listeners = new Map<string, StreamListener>();
   const input = { on: (event: string, listener: StreamListener) => listeners.set(event, listener) };
@@ -54,8 +54,8 @@ export function readTurtle({ text, file, baseIri }: RdfSource): Rdf {
         if (error) throw error;
         if (!quad) return;
         found.quads.push(spell(quad));
-        found.lines.push((quad.object as Placed).line ?? line);
-        found.predicateLines.push((quad.predicate as Placed).line ?? line);
+        found.lines.push((quad.object as WithLine).line ?? line);
+        found.predicateLines.push((quad.predicate as WithLine).line ?? line);
       },
       onPrefix: (name, iri) => prefixes.set(name, iri.value),
       onToken(token) {
@@ -69,7 +69,7 @@ export function readTurtle({ text, file, baseIri }: RdfSource): Rdf {
     listeners.get('end')?.();
   } catch (error) {
     if (error instanceof InputError) throw error;
-    const where = { file, line: (error as { context?: Placed }).context?.line ?? line };
+    const where = { file, line: (error as { context?: WithLine }).context?.line ?? line };
     throw new InputError(explain(messageOf(error).replace(/ on line \d+\.$/, '')), where);
   }
   return { ...found, prefixes: Object.fromEntries(prefixes) };

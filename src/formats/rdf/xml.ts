@@ -3,28 +3,28 @@ import { RdfXmlParser } from 'rdfxml-streaming-parser';
 import { InputError, LimitError, messageOf } from '../../model/errors.js';
 import { MiB } from '../../model/limits.js';
 import { COMMON_PREFIXES, DP, type Quad } from '../../model/terms.js';
-import { checkNesting, quadSpeller, type Rdf, type RdfSource } from './base.js';
+import { checkNesting, quadConverter, type Rdf, type RdfSource } from './base.js';
 
 /** Entities may add this much to a file, or its own length if that is more. */
-export const ENTITY_CHARACTERS = MiB;
+export const MAX_ENTITY_CHARACTERS = MiB;
 
 type Tag = Parameters<RdfXmlParser['onTag']>[0];
 
-interface Sax {
+interface SaxParser {
   readonly line: number;
-  write(text: string): Sax;
+  write(text: string): SaxParser;
   close(): void;
 }
 
 export function readRdfXml(source: RdfSource): Rdf {
-  return new Reader(source).readAll();
+  return new RdfXmlReader(source).readAll();
 }
 
 /** Drives the streaming parser in one synchronous pass, so that each quad can be given its line. */
-class Reader extends RdfXmlParser {
+class RdfXmlReader extends RdfXmlParser {
   private readonly found = { quads: [] as Quad[], lines: [] as number[] };
   private readonly declared = new Map<string, string>();
-  private readonly spell = quadSpeller();
+  private readonly spell = quadConverter();
   private depth = 0;
 
   constructor(private readonly source: RdfSource) {
@@ -75,13 +75,13 @@ class Reader extends RdfXmlParser {
     }
     let added = 0;
     for (const [, name = ''] of this.source.text.matchAll(/&([^\s&;]+);/g)) added += lengths.get(name) ?? 0;
-    const limit = Math.max(ENTITY_CHARACTERS, this.source.text.length);
+    const limit = Math.max(MAX_ENTITY_CHARACTERS, this.source.text.length);
     if (added > limit) throw new LimitError(`entities add over the limit of ${limit} characters`, this.where);
     super.onDoctype(doctype);
   }
 
-  private get sax(): Sax {
-    return (this as unknown as { saxParser: Sax }).saxParser;
+  private get sax(): SaxParser {
+    return (this as unknown as { saxParser: SaxParser }).saxParser;
   }
 
   private get where(): { file: string; line: number } {

@@ -3,7 +3,7 @@ import { DP, literal, SCHEMA, type Term } from '../../model/terms.js';
 import { Memo } from '../memo.js';
 
 /** What a column, a property or a tag says about a place. */
-export interface Field {
+export interface PlaceField {
   readonly role: 'name' | 'category' | 'kind' | 'area' | 'detail';
   readonly key: string;
   readonly predicate: Term;
@@ -19,7 +19,7 @@ export const CATEGORY_TAGS = 'amenity shop tourism leisure healthcare office cra
 /** Vaguer words, used as the category only where nothing else gives one. */
 const KIND_KEYS = 'type kind class fclass typ'.split(' ');
 
-const ADDRESS: readonly (readonly [Term | undefined, Field['role'], string])[] = [
+const ADDRESS: readonly (readonly [Term | undefined, PlaceField['role'], string])[] = [
   [
     `${SCHEMA}addressLocality`,
     'area',
@@ -40,9 +40,9 @@ function keyOf(heading: string): string {
     .replace(/[^\p{L}\d]/gu, '');
 }
 
-const fields = new Memo<Field>(1000);
+const fields = new Memo<PlaceField>(1000);
 
-export function fieldOf(heading: string): Field {
+export function fieldOf(heading: string): PlaceField {
   return fields.get(heading, () => {
     const key = keyOf(heading);
     const own =
@@ -60,18 +60,18 @@ export function fieldOf(heading: string): Field {
   });
 }
 
-export interface Description {
+export interface PlaceDescription {
   name: string;
   categories: readonly string[];
   areas: string[];
   details: [Term, Term][];
 }
 
-export type Value = string | number | boolean;
+export type FieldValue = string | number | boolean;
 
 /** Sorts a record's values into a place's name, categories, address and other details. */
-export function describe(values: Iterable<readonly [Field, Value]>): Description {
-  const place: Description = { name: '', categories: [], areas: [], details: [] };
+export function describe(values: Iterable<readonly [PlaceField, FieldValue]>): PlaceDescription {
+  const place: PlaceDescription = { name: '', categories: [], areas: [], details: [] };
   const named: (readonly string[])[] = [];
   const kinds: (readonly string[])[] = [];
   let nameRank = Infinity;

@@ -3,7 +3,7 @@ import { InputError, LimitError } from '../../model/errors.js';
 import type { Point } from '../../model/place.js';
 import { meanPoint } from '../sphere.js';
 import { positionProblem } from './coordinates.js';
-import { describe, type Field, fieldOf, type Value } from './fields.js';
+import { describe, type FieldValue, fieldOf, type PlaceField } from './fields.js';
 import { parseJson } from './json.js';
 import type { PlaceData, PlaceSource } from './place-data.js';
 import { PlaceList } from './place-list.js';
@@ -19,7 +19,8 @@ const MAX_COLLECTION_DEPTH = 8;
 
 const isObject = (value: unknown): value is JsonObject =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
-const isValue = (value: unknown): value is Value => ['string', 'number', 'boolean'].includes(typeof value);
+const isValue = (value: unknown): value is FieldValue =>
+  ['string', 'number', 'boolean'].includes(typeof value);
 
 export function readGeoJson(text: string, source: PlaceSource): PlaceData {
   const { file } = source;
@@ -30,7 +31,7 @@ export function readGeoJson(text: string, source: PlaceSource): PlaceData {
       throw new InputError(`${where}: ${problem}`, { file });
     };
     if (!isObject(feature)) return fail('it is not an object with a geometry and properties');
-    const shape = new Shape(fail, file);
+    const shape = new FeatureGeometry(fail, file);
     shape.add(feature.geometry, 0);
     const {
       id = feature.id,
@@ -66,7 +67,7 @@ function featuresOf(root: unknown, file: string): readonly unknown[] {
 }
 
 /** Lists give one value each; an object such as `address` or `tags` is read one level deep. */
-function* valuesOf(properties: JsonObject, isNested = false): Generator<[Field, Value]> {
+function* valuesOf(properties: JsonObject, isNested = false): Generator<[PlaceField, FieldValue]> {
   for (const [key, value] of Object.entries(properties)) {
     if (isValue(value)) yield [fieldOf(key), value];
     else if (Array.isArray(value)) for (const item of value.filter(isValue)) yield [fieldOf(key), item];
@@ -75,7 +76,7 @@ function* valuesOf(properties: JsonObject, isNested = false): Generator<[Field, 
 }
 
 /** The positions of one feature, checked. */
-class Shape {
+class FeatureGeometry {
   readonly rings: Point[][] = [];
   private readonly points: Point[] = [];
 

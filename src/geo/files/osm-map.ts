@@ -5,14 +5,14 @@ import type { Place } from '../places.js';
 import { mainRoads } from '../roads/main-roads.js';
 import type { Segment } from '../roads/road-network.js';
 import { meanPoint } from '../sphere.js';
-import type { Description } from './fields.js';
+import type { PlaceDescription } from './fields.js';
 import { describeTags, isZone, type Tags, trafficOf } from './osm-tags.js';
 import { MAX_OSM_ELEMENTS, type PlaceData } from './place-data.js';
 
 const OSM = 'https://www.openstreetmap.org/';
 
 /** A place made of ways, whose nodes may come later in the file. */
-interface Shaped {
+interface WayPlace {
   readonly path: string;
   readonly tags: Tags;
   readonly ways: readonly number[];
@@ -25,7 +25,7 @@ export class OsmMap {
   private readonly nodes: Point[] = [];
   private readonly ways = new Map<number, readonly number[]>();
   private readonly roads: { readonly refs: readonly number[]; readonly oneWay: boolean }[] = [];
-  private readonly shaped: Shaped[] = [];
+  private readonly shaped: WayPlace[] = [];
   private readonly places = new Map<string, Place>();
   private elements = 0;
 
@@ -92,14 +92,14 @@ export class OsmMap {
     return this.nodes[this.nodeIndexes.get(ref) ?? -1];
   }
 
-  private addShaped(shaped: Shaped): void {
+  private addShaped(shaped: WayPlace): void {
     if (describeTags(shaped.tags, isZone(shaped.tags))) this.shaped.push(shaped);
   }
 
   private addPlace(
     path: string,
     { lat, lon }: Point,
-    description: Description | undefined,
+    description: PlaceDescription | undefined,
     outline?: Outline,
   ): void {
     if (!description) return;

@@ -16,7 +16,7 @@ const WAY_MEMBER = 1;
 const KNOWN_FEATURES = ['OsmSchema-V0.6', 'DenseNodes'];
 
 /** One protocol buffer message, by field number. Each part is a slice, so a wrong length cannot overrun. */
-class Message {
+class ProtobufMessage {
   private readonly numbers: number[] = [];
   private readonly parts: Uint8Array[][] = [];
 
@@ -74,7 +74,7 @@ export function readOsmPbf(bytes: Uint8Array, source: PlaceSource): PlaceData {
   try {
     if (!isOsmPbf(bytes)) throw new Error('it does not start with an OSMHeader block');
     for (const [type, block] of blocksOf(bytes, source)) {
-      if (type === 'OSMData') new Block(block, map).read();
+      if (type === 'OSMData') new PrimitiveBlock(block, map).read();
       const unknown =
         type === 'OSMHeader' && block.texts(4).find((feature) => !KNOWN_FEATURES.includes(feature));
       if (unknown) throw new InputError(`it needs the feature "${unknown}"; use a plain extract`, { file });
@@ -91,7 +91,7 @@ export function readOsmPbf(bytes: Uint8Array, source: PlaceSource): PlaceData {
 function* blocksOf(
   bytes: Uint8Array,
   { file, inflate }: PlaceSource,
-): Generator<[type: string | undefined, block: Message]> {
+): Generator<[type: string | undefined, block: ProtobufMessage]> {
   if (!inflate) throw new InputError('OpenStreetMap PBF cannot be unpacked here; use .osm XML', { file });
   let at = 0;
   let unpackedBytes = 0;
@@ -102,8 +102,8 @@ function* blocksOf(
   };
   while (at < bytes.length) {
     const headerBytes = take(LENGTH_BYTES).reduce((length, byte) => length * 256 + byte, 0);
-    const header = new Message(take(headerBytes));
-    const blob = new Message(take(header.number(3)));
+    const header = new ProtobufMessage(take(headerBytes));
+    const blob = new ProtobufMessage(take(header.number(3)));
     const [[raw], [deflated]] = [blob.all(1), blob.all(3)];
     const data = raw ?? (deflated && inflate(deflated, MAX_BLOCK_BYTES));
     if (!data) throw new Error('a block is not packed with zlib');
@@ -112,26 +112,26 @@ function* blocksOf(
       const limit = formatBytes(MAX_PLACE_FILE_BYTES);
       throw new LimitError(`unpacked, it is over the limit of ${limit}; cut out a smaller area`, { file });
     }
-    yield [header.texts(1)[0], new Message(data)];
+    yield [header.texts(1)[0], new ProtobufMessage(data)];
   }
 }
 
 /** A PrimitiveBlock. The field numbers are those of osmformat.proto. */
-class Block {
+class PrimitiveBlock {
   private readonly strings: readonly string[];
 
   constructor(
-    private readonly block: Message,
+    private readonly block: ProtobufMessage,
     private readonly map: OsmMap,
   ) {
-    this.strings = block.all(1).flatMap((table) => new Message(table).texts(1));
+    this.strings = block.all(1).flatMap((table) => new ProtobufMessage(table).texts(1));
   }
 
   read(): void {
     for (const bytes of this.block.all(2)) {
-      const group = new Message(bytes);
-      const each = (field: number, read: (element: Message) => void): void => {
-        for (const element of group.all(field)) read(new Message(element));
+      const group = new ProtobufMessage(bytes);
+      const each = (field: number, read: (element: ProtobufMessage) => void): void => {
+        for (const element of group.all(field)) read(new ProtobufMessage(element));
       };
       each(1, (node) => {
         const point = this.pointAt(signed(node.number(8)), signed(node.number(9)));
@@ -147,7 +147,7 @@ class Block {
     }
   }
 
-  private readDenseNodes(dense: Message): void {
+  private readDenseNodes(dense: ProtobufMessage): void {
     const [lats, lons, words] = [dense.sums(8), dense.sums(9), dense.packed(10)];
     // Each node's keys and values follow the last node's, and end with a 0.
     let word = 0;
@@ -162,7 +162,7 @@ class Block {
     }
   }
 
-  private tagsOf(element: Message): Tags {
+  private tagsOf(element: ProtobufMessage): Tags {
     const values = element.packed(3);
     return new Map(element.packed(2).map((key, at) => [this.text(key), this.text(values[at])]));
   }

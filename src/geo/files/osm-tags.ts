@@ -1,4 +1,4 @@
-import { CATEGORY_TAGS, type Description, describe, type Field, fieldOf } from './fields.js';
+import { CATEGORY_TAGS, describe, fieldOf, type PlaceDescription, type PlaceField } from './fields.js';
 
 export type Tags = ReadonlyMap<string, string>;
 
@@ -27,8 +27,8 @@ export function isZone(tags: Tags): boolean {
 }
 
 /** Undefined if the tags do not make a place. */
-export function describeTags(tags: Tags, isArea: boolean): Description | undefined {
-  const values: [Field, string][] = isArea ? [[CATEGORY, 'zone']] : [];
+export function describeTags(tags: Tags, isArea: boolean): PlaceDescription | undefined {
+  const values: [PlaceField, string][] = isArea ? [[CATEGORY, 'zone']] : [];
   for (const [key, value] of tags) {
     if (KEPT.has(key)) values.push([fieldOf(key), value]);
     else if (key === 'place' || STOPS.get(key)?.has(value)) values.push([CATEGORY, value]);

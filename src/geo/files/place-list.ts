@@ -6,7 +6,7 @@ import { DP } from '../../model/terms.js';
 import { decodeUtf8, encodeUtf8 } from '../../util/bytes.js';
 import type { Outline } from '../outline.js';
 import type { Place } from '../places.js';
-import type { Description } from './fields.js';
+import type { PlaceDescription } from './fields.js';
 import { MAX_PLACES, type PlaceData, type PlaceSource } from './place-data.js';
 
 /** Gathers the records of a CSV or GeoJSON file, giving each an IRI and a category where the file has none. */
@@ -26,7 +26,12 @@ export class PlaceList {
     this.fileCategories = [...new Set([singular, plural, 'place'])].filter(Boolean);
   }
 
-  add(given: string | undefined, { lat, lon }: Point, description: Description, outline?: Outline): void {
+  add(
+    given: string | undefined,
+    { lat, lon }: Point,
+    description: PlaceDescription,
+    outline?: Outline,
+  ): void {
     const count = this.places.length + 1;
     if (count > MAX_PLACES) {
       throw new LimitError(`it is over the limit of ${MAX_PLACES} places; split it`, this.source);

@@ -14,7 +14,7 @@ const UNTIMED_METRES_PER_SECOND = 10;
 /** A file's track is taken if it has one, else its route, else its waypoints. */
 const POINT_TAGS = ['trkpt', 'rtept', 'wpt'];
 
-interface Mark {
+interface GpxPoint {
   readonly tag: string;
   readonly at: Point;
   readonly line: number;
@@ -33,7 +33,7 @@ export function readGpx(text: string, file: string): Fix[] {
   return isTimed ? byTime(timed, file) : byDistance(marks);
 }
 
-function byTime(marks: readonly Mark[], file: string): Fix[] {
+function byTime(marks: readonly GpxPoint[], file: string): Fix[] {
   const lines = marks.map(({ line }) => line);
   const texts = marks.map(({ time }) => time);
   const times = parseTimes(texts, { zone: 'UTC', file, lines }).map(({ at }) => at);
@@ -43,7 +43,7 @@ function byTime(marks: readonly Mark[], file: string): Fix[] {
     .sort((a, b) => a.elapsedMs - b.elapsedMs);
 }
 
-function byDistance(marks: readonly Mark[]): Fix[] {
+function byDistance(marks: readonly GpxPoint[]): Fix[] {
   let fix: Fix | undefined;
   return marks.map(({ at }) => {
     fix = fix ? travel(fix, at, UNTIMED_METRES_PER_SECOND) : { at, elapsedMs: 0 };
@@ -51,7 +51,7 @@ function byDistance(marks: readonly Mark[]): Fix[] {
   });
 }
 
-function marksIn(text: string, file: string): Mark[] {
+function marksIn(text: string, file: string): GpxPoint[] {
   const parser = new SaxesParser();
   const content = text.trimStart();
   const skippedLines = text.slice(0, text.length - content.length).split('\n').length - 1;
@@ -59,7 +59,7 @@ function marksIn(text: string, file: string): Mark[] {
   const fail = (problem: string): never => {
     throw new InputError(problem, where());
   };
-  const marks: Mark[] = [];
+  const marks: GpxPoint[] = [];
   const open: string[] = [];
   const addText = (part: string): void => {
     const mark = marks.at(-1);

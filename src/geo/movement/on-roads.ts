@@ -2,7 +2,7 @@ import type { Point } from '../../model/place.js';
 import { bearingDegrees, wrapDegrees } from '../distance.js';
 import type { RoadNetwork } from '../roads/road-network.js';
 import { drawBetween, drawFrom } from './movement.js';
-import type { Touring, Wandering } from './open-ground.js';
+import type { DirectionOptions, WaypointOptions } from './open-ground.js';
 import { type Fix, travel } from './path.js';
 
 /** After this many goals in a row that no road leads to, the traveller is stranded and the movement ends. */
@@ -13,7 +13,7 @@ const U_TURN_DEGREES = 360;
 /** Random waypoint on roads: the shortest legal way to one of the goals, a wait, and again. */
 export function* roadTrips(
   roads: RoadNetwork,
-  { speeds, pauseMs, random, start }: Touring,
+  { speeds, pauseMs, random, start }: WaypointOptions,
   goals: readonly Point[] = roads.nodes,
 ): Generator<Fix> {
   let fix: Fix = { at: roads.snap(start ?? drawFrom(goals, random)).point, elapsedMs: 0 };
@@ -33,7 +33,10 @@ export function* roadTrips(
 }
 
 /** `randomDirection` held to roads: at each junction, the legal way that is nearest to the interval's heading. */
-export function* roadCruise(roads: RoadNetwork, { speeds, turnEveryMs, random }: Wandering): Generator<Fix> {
+export function* roadCruise(
+  roads: RoadNetwork,
+  { speeds, turnEveryMs, random }: DirectionOptions,
+): Generator<Fix> {
   const exits = exitsOf(roads);
   const pointOf = (node: number): Point => roads.nodes[node] as Point;
   let [previous, node] = [-1, drawFrom(roads.segments, random).from];

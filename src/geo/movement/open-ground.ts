@@ -4,7 +4,7 @@ import { drawBetween, type Random, type Speeds } from './movement.js';
 import { type Fix, travel } from './path.js';
 import type { Rectangle } from './rectangle.js';
 
-export interface Touring {
+export interface WaypointOptions {
   readonly speeds: Speeds;
   /** The longest wait at the end of a leg. */
   readonly pauseMs: number;
@@ -13,7 +13,7 @@ export interface Touring {
   readonly start?: Point;
 }
 
-export interface Wandering {
+export interface DirectionOptions {
   readonly speeds: Speeds;
   /** The papers' moving interval: how long a heading and a speed are kept. */
   readonly turnEveryMs: number;
@@ -23,7 +23,7 @@ export interface Wandering {
 /** Random waypoint: straight to a random point at a random speed, a wait, and again. */
 export function* randomWaypoint(
   field: Rectangle,
-  { speeds, pauseMs, random, start }: Touring,
+  { speeds, pauseMs, random, start }: WaypointOptions,
 ): Generator<Fix> {
   let fix: Fix = { at: start ?? field.draw(random), elapsedMs: 0 };
   for (;;) {
@@ -37,7 +37,7 @@ export function* randomWaypoint(
 /** The model of Zheng, Xu and Lee (2002): a new velocity each interval, and in again at the opposite edge. */
 export function* randomDirection(
   field: Rectangle,
-  { speeds, turnEveryMs, random }: Wandering,
+  { speeds, turnEveryMs, random }: DirectionOptions,
 ): Generator<Fix> {
   const { widthMetres, heightMetres } = field;
   let [x, y, elapsedMs] = [random() * widthMetres, random() * heightMetres, 0];

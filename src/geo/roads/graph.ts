@@ -9,11 +9,11 @@ export interface Edge {
 }
 
 /** A node, and how far a search has come to reach it. */
-export interface Step {
+export interface SearchStep {
   readonly node: number;
   readonly mm: number;
   /** The step before it on the way. */
-  readonly previous?: Step;
+  readonly previous?: SearchStep;
   /** Taken from the first step of the way. Of ways equally long, the lower rank wins. */
   readonly rank?: number;
 }
@@ -23,7 +23,10 @@ export function otherEnd(edge: Edge, node: number): number {
 }
 
 /** Dijkstra's algorithm: each node that `onward` leads to, once, nearest first. */
-export function* expand(starts: readonly Step[], onward: (step: Step) => Iterable<Step>): Generator<Step> {
+export function* expand(
+  starts: readonly SearchStep[],
+  onward: (step: SearchStep) => Iterable<SearchStep>,
+): Generator<SearchStep> {
   const queue = new TinyQueue([...starts], (a, b) => a.mm - b.mm || (a.rank ?? 0) - (b.rank ?? 0));
   const settled = new Set<number>();
   for (let step = queue.pop(); step; step = queue.pop()) {
@@ -34,7 +37,7 @@ export function* expand(starts: readonly Step[], onward: (step: Step) => Iterabl
   }
 }
 
-export class Graph<E extends Edge = Edge> {
+export class RoadGraph<E extends Edge = Edge> {
   private readonly incident: E[][];
 
   constructor(
@@ -54,13 +57,13 @@ export class Graph<E extends Edge = Edge> {
   }
 
   /** One edge on, with the traffic: for distances from the starts. */
-  readonly forward = (step: Step): Step[] => this.stepsFrom(step, 'from');
+  readonly forward = (step: SearchStep): SearchStep[] => this.stepsFrom(step, 'from');
 
   /** One edge on, against the traffic: for distances to the starts. */
-  readonly backward = (step: Step): Step[] => this.stepsFrom(step, 'to');
+  readonly backward = (step: SearchStep): SearchStep[] => this.stepsFrom(step, 'to');
 
-  private stepsFrom(step: Step, end: 'from' | 'to'): Step[] {
-    const steps: Step[] = [];
+  private stepsFrom(step: SearchStep, end: 'from' | 'to'): SearchStep[] {
+    const steps: SearchStep[] = [];
     for (const edge of this.edgesAt(step.node)) {
       if (edge.oneWay && edge[end] !== step.node) continue;
       steps.push({
@@ -75,7 +78,7 @@ export class Graph<E extends Edge = Edge> {
 }
 
 /** The first steps of a trip that starts `offsetMm` along an edge. On a node, every road from it is open. */
-export function departures({ from, to, lengthMm, oneWay }: Edge, offsetMm: number): Step[] {
+export function departures({ from, to, lengthMm, oneWay }: Edge, offsetMm: number): SearchStep[] {
   const ahead = { node: to, mm: lengthMm - offsetMm };
   return oneWay && offsetMm > 0 ? [ahead] : [ahead, { node: from, mm: offsetMm }];
 }

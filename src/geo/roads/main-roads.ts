@@ -1,5 +1,5 @@
 import type { Point } from '../../model/place.js';
-import { Graph, otherEnd } from './graph.js';
+import { otherEnd, RoadGraph } from './graph.js';
 import { RoadNetwork, type Segment } from './road-network.js';
 
 /** A part with fewer nodes that cannot be both entered and left is a yard, or a road cut by the map's edge. */
@@ -11,7 +11,7 @@ const MIN_PART_NODES = 100;
  */
 export function mainRoads(nodes: readonly Point[], segments: readonly Segment[]): RoadNetwork | undefined {
   const parts = strongParts(
-    new Graph(
+    new RoadGraph(
       nodes.length,
       segments.map((segment) => ({ ...segment, lengthMm: 1 })),
     ),
@@ -31,7 +31,7 @@ export function mainRoads(nodes: readonly Point[], segments: readonly Segment[])
 }
 
 /** For each node, the nodes that it can both reach and be reached from (Kosaraju's algorithm). */
-function strongParts(graph: Graph): (readonly number[])[] {
+function strongParts(graph: RoadGraph): (readonly number[])[] {
   const parts = new Array<number[]>(graph.nodeCount);
   for (const root of finishingOrder(graph).reverse()) {
     if (parts[root]) continue;
@@ -48,7 +48,7 @@ function strongParts(graph: Graph): (readonly number[])[] {
   return parts;
 }
 
-function finishingOrder(graph: Graph): number[] {
+function finishingOrder(graph: RoadGraph): number[] {
   const order: number[] = [];
   const visited = new Uint8Array(graph.nodeCount);
   for (let root = 0; root < graph.nodeCount; root++) {

@@ -1,11 +1,11 @@
 import type { Point } from '../../model/place.js';
 import { byId, type Place } from '../places.js';
 import type { Site } from '../site-index.js';
-import { departures, type Edge, expand, Graph, type Step } from './graph.js';
+import { departures, type Edge, expand, RoadGraph, type SearchStep } from './graph.js';
 import { millimetresBetween, type RoadNetwork } from './road-network.js';
 
 /** A segment, or a piece of one between the points where places join it, or the leg from there to a place. */
-export interface Link extends Edge {
+export interface RoadLink extends Edge {
   /** Undefined for a leg. */
   readonly segment: number | undefined;
   readonly startMm: number;
@@ -13,11 +13,15 @@ export interface Link extends Edge {
 
 const NO_SITE = -1;
 
-/** A road network with places joined to it, and for each node the place that is nearest by road. */
+/**
+ * The network Voronoi diagram: each node belongs to the cell of the place that is nearest by road. The asker and
+ * each place snap to the nearest point of any road. A distance by road is the shortest way between those points,
+ * plus the straight leg from the road to the place. Places that cannot be reached are left out.
+ */
 export class NetworkVoronoi {
-  readonly graph: Graph<Link>;
+  readonly graph: RoadGraph<RoadLink>;
   /** The links of each segment, in order. */
-  private readonly pieces: Link[][];
+  private readonly pieces: RoadLink[][];
   private readonly firstSiteNode: number;
   private readonly owners: Int32Array;
   private readonly ownerMm: Float64Array;
@@ -63,7 +67,7 @@ export class NetworkVoronoi {
   }
 
   /** Every link with an end in the site's cell. */
-  linksOf(site: Site): Set<Link> {
+  linksOf(site: Site): Set<RoadLink> {
     return new Set(this.cells[site.index]?.flatMap((node) => this.graph.edgesAt(node)));
   }
 
@@ -74,20 +78,20 @@ export class NetworkVoronoi {
   }
 
   /** The first steps of a trip from the road nearest to the point. */
-  departuresFrom(point: Point): Step[] {
+  departuresFrom(point: Point): SearchStep[] {
     const { segment, offsetMm } = this.roads.snap(point);
-    const link = this.pieces[segment]?.findLast(({ startMm }) => startMm <= offsetMm) as Link;
+    const link = this.pieces[segment]?.findLast(({ startMm }) => startMm <= offsetMm) as RoadLink;
     return departures(link, offsetMm - link.startMm);
   }
 
-  private joinSites(): Graph<Link> {
+  private joinSites(): RoadGraph<RoadLink> {
     let nodeCount = this.firstSiteNode + this.sites.length;
     const snaps = this.sites.map((site) => ({ site, ...this.roads.snap(site) }));
     // In order along each segment, so that it is always the last piece that has to be cut.
     snaps.sort((a, b) => a.offsetMm - b.offsetMm);
     const legs = snaps.map(({ site, segment, offsetMm, point }) => {
-      const pieces = this.pieces[segment] as Link[];
-      const last = pieces.at(-1) as Link;
+      const pieces = this.pieces[segment] as RoadLink[];
+      const last = pieces.at(-1) as RoadLink;
       const beforeMm = offsetMm - last.startMm;
       let joint = beforeMm === 0 ? last.from : last.to;
       if (beforeMm > 0 && beforeMm < last.lengthMm) {
@@ -103,10 +107,14 @@ export class NetworkVoronoi {
       };
       return linkOf(leg, undefined, 0);
     });
-    return new Graph(nodeCount, [...this.pieces.flat(), ...legs]);
+    return new RoadGraph(nodeCount, [...this.pieces.flat(), ...legs]);
   }
 }
 
-function linkOf({ from, to, lengthMm, oneWay }: Edge, segment: number | undefined, startMm: number): Link {
+function linkOf(
+  { from, to, lengthMm, oneWay }: Edge,
+  segment: number | undefined,
+  startMm: number,
+): RoadLink {
   return { from, to, lengthMm, oneWay, segment, startMm };
 }

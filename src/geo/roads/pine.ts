@@ -1,11 +1,11 @@
 import type { Point } from '../../model/place.js';
 import { Memo } from '../memo.js';
 import { nearestFirst } from '../places.js';
-import { type Found, foundAt, type Site } from '../site-index.js';
-import { expand, type Step } from './graph.js';
+import { foundAt, type Site, type SiteMatch } from '../site-index.js';
+import { expand, type SearchStep } from './graph.js';
 import type { NetworkVoronoi } from './network-voronoi.js';
 
-const BORDER_NODES_KEPT = 100_000;
+const MAX_CACHED_BORDER_NODES = 100_000;
 
 /**
  * Progressive incremental network expansion (Safar 2005, as used by Jane et al. 2008). A search crosses a
@@ -13,14 +13,14 @@ const BORDER_NODES_KEPT = 100_000;
  * borders. Those are worked out when a search first enters there, and kept.
  */
 export class Pine {
-  private readonly crossings = new Memo<readonly Step[]>(BORDER_NODES_KEPT);
+  private readonly crossings = new Memo<readonly SearchStep[]>(MAX_CACHED_BORDER_NODES);
 
   constructor(private readonly diagram: NetworkVoronoi) {}
 
   /** The `k` places nearest by road, of those that can be reached. */
-  nearest(at: Point, k: number): Found[] {
+  nearest(at: Point, k: number): SiteMatch[] {
     const starts = this.diagram.departuresFrom(at);
-    const found: Found[] = [];
+    const found: SiteMatch[] = [];
     // The nearest place is the generator of a cell that the trip starts in, which needs no search.
     for (const [site, mm] of k === 1 ? this.generatorsOf(starts) : this.sitesFrom(starts)) {
       if (k > 1 && mm / 1000 > (found[k - 1]?.metres ?? Infinity)) break;
@@ -38,15 +38,15 @@ export class Pine {
     return undefined;
   }
 
-  private *generatorsOf(starts: readonly Step[]): Generator<[Site, number]> {
+  private *generatorsOf(starts: readonly SearchStep[]): Generator<[Site, number]> {
     for (const { node, mm } of starts) {
       const site = this.diagram.ownerOf(node);
       if (site) yield [site, mm + this.diagram.mmToOwner(node)];
     }
   }
 
-  private *sitesFrom(starts: readonly Step[]): Generator<[Site, number]> {
-    const onward = ({ node, mm }: Step): Step[] =>
+  private *sitesFrom(starts: readonly SearchStep[]): Generator<[Site, number]> {
+    const onward = ({ node, mm }: SearchStep): SearchStep[] =>
       this.crossings
         .get(String(node), () => this.crossingsFrom(node))
         .map((crossing) => ({ node: crossing.node, mm: mm + crossing.mm }));
@@ -57,7 +57,7 @@ export class Pine {
   }
 
   /** The distances from a node, within its cell, to the generator and to the first node past each border. */
-  private crossingsFrom(start: number): Step[] {
+  private crossingsFrom(start: number): SearchStep[] {
     const { diagram } = this;
     const owner = diagram.ownerOf(start);
     if (!owner) return [];

@@ -1,6 +1,6 @@
 import type { Site } from '../site-index.js';
 import { type Edge, expand } from './graph.js';
-import type { Link, NetworkVoronoi } from './network-voronoi.js';
+import type { NetworkVoronoi, RoadLink } from './network-voronoi.js';
 import type { Stretch } from './road-network.js';
 
 /** Snapping rounds to the millimetre, so a cell stops this far short of its border. */
@@ -34,7 +34,10 @@ export class RoadCell {
     return this.totalMm / 1000;
   }
 
-  /** `2Σw / (n(n−1))`. The vertices are junctions, dead ends and border points, not the bends of a road. */
+  /**
+   * The weighted density `2Σw / (n(n−1))` of Jane et al. (2008), in metres. Σw is the length of the cell's roads,
+   * and n counts junctions, dead ends and border points, not the bends of a road.
+   */
   get density(): number {
     const vertices = Math.max(
       2,
@@ -68,7 +71,7 @@ export class RoadCell {
   }
 
   /** `start` and `end` hold the distances from the link's ends to each site, and last to the nearest rival. */
-  private addLink(link: Link, start: readonly number[], end: readonly number[]): void {
+  private addLink(link: RoadLink, start: readonly number[], end: readonly number[]): void {
     const { lengthMm, oneWay } = link;
     const [hasStart, hasEnd] = [firstBreak(start) < 0, firstBreak(end) < 0];
     if (hasEnd && (hasStart || oneWay)) this.addStretch(link, hasStart ? 0 : BORDER_MM, lengthMm);
@@ -76,7 +79,11 @@ export class RoadCell {
     else if (hasEnd) this.addStretch(link, lengthMm - reachMm(lengthMm, end, start), lengthMm);
   }
 
-  private addStretch({ from, to, segment = 0, startMm, lengthMm }: Link, fromMm: number, toMm: number): void {
+  private addStretch(
+    { from, to, segment = 0, startMm, lengthMm }: RoadLink,
+    fromMm: number,
+    toMm: number,
+  ): void {
     if (fromMm >= toMm) return;
     const stretches = this.stretches.get(segment) ?? [];
     stretches.push([startMm + fromMm, startMm + toMm]);

@@ -12,7 +12,7 @@ import {
   type Vector,
   vectorOf,
 } from '../sphere.js';
-import { departures, type Edge, expand, Graph, type Step } from './graph.js';
+import { departures, type Edge, expand, RoadGraph, type SearchStep } from './graph.js';
 
 /** A straight piece of road between two nodes, by their indexes. */
 export interface Segment {
@@ -34,7 +34,7 @@ export interface Snap {
   readonly gapMetres: number;
 }
 
-export interface Route {
+export interface RoadRoute {
   readonly points: readonly Point[];
   readonly metres: number;
 }
@@ -48,7 +48,7 @@ export class RoadNetwork {
   private readonly vectors: readonly Vector[];
   private readonly plane: Plane;
   private readonly tree: Flatbush;
-  private graph: Graph | undefined;
+  private graph: RoadGraph | undefined;
 
   /** There must be at least one segment. */
   constructor(
@@ -109,7 +109,7 @@ export class RoadNetwork {
   }
 
   /** The shortest way between the roads nearest to two points; undefined if there is none. */
-  route(from: Point, to: Point): Route | undefined {
+  route(from: Point, to: Point): RoadRoute | undefined {
     const [start, end] = [this.snap(from), this.snap(to)];
     const [first, last] = [this.segments[start.segment] as Edge, this.segments[end.segment] as Edge];
     const goal = this.nodes.length;
@@ -117,9 +117,9 @@ export class RoadNetwork {
     const aheadMm = end.offsetMm - start.offsetMm;
     if (first === last && (aheadMm >= 0 || !first.oneWay)) starts.push({ node: goal, mm: Math.abs(aheadMm) });
     const arrivals = departures({ ...last, from: last.to, to: last.from }, last.lengthMm - end.offsetMm);
-    this.graph ??= new Graph(goal, this.segments);
+    this.graph ??= new RoadGraph(goal, this.segments);
     const { forward } = this.graph;
-    const onward = (step: Step): Step[] => {
+    const onward = (step: SearchStep): SearchStep[] => {
       const arrival = arrivals.find(({ node }) => node === step.node);
       return arrival
         ? [...forward(step), { node: goal, mm: step.mm + arrival.mm, previous: step }]

@@ -11,7 +11,7 @@ import {
 import { distanceMetres, EARTH_RADIUS_METRES, SLACK_METRES } from '../distance.js';
 import { Memo } from '../memo.js';
 import { scopeContains } from '../scope-geometry.js';
-import type { Found, Site } from '../site-index.js';
+import type { Site, SiteMatch } from '../site-index.js';
 import { lengthOf, minus, vectorOf } from '../sphere.js';
 import { cachingEfficiency, type ScopeScheme } from '../valid-scope.js';
 import type { NetworkVoronoi } from './network-voronoi.js';
@@ -20,13 +20,17 @@ import { RoadCell } from './road-cell.js';
 
 /** Longer lists get no scope: each place costs a search, and their order seldom lasts more than a few steps. */
 const MAX_SCOPED_PLACES = 10;
-const CELLS_KEPT = 1000;
+const MAX_CACHED_CELLS = 1000;
 const SAMPLES_PER_CELL = 200;
 const MAX_RADIUS_METRES = 100_000;
 
-/** Makes scopes that a client can test without a road map: discs in which every point snaps into the cell. */
+/**
+ * Makes the valid scopes of searches by road. A client has no road map, so a scope is a set of discs in which every
+ * point snaps to a road of the cell. For k places, the cell is where their order holds too. A scope also carries
+ * what the `pine-crp` policy needs: the cell's density, and the place of each neighbouring cell with its distance.
+ */
 export class RoadScopes {
-  private readonly cells = new Memo<{ readonly cell: RoadCell; readonly scope: RoadScope }>(CELLS_KEPT);
+  private readonly cells = new Memo<{ readonly cell: RoadCell; readonly scope: RoadScope }>(MAX_CACHED_CELLS);
 
   constructor(
     private readonly diagram: NetworkVoronoi,
@@ -35,7 +39,7 @@ export class RoadScopes {
   ) {}
 
   /** Where `found`, the answer at the point `at`, is the answer. */
-  of(found: readonly Found[], at: Point, dataBytes: number): RoadScope | undefined {
+  of(found: readonly SiteMatch[], at: Point, dataBytes: number): RoadScope | undefined {
     if (found.length > MAX_SCOPED_PLACES) return undefined;
     const sites = [...new Set(found.map(({ site }) => site))];
     // Places of two sites are mixed only where the sites tie, and that answer holds in no area.
@@ -54,7 +58,10 @@ export class RoadScopes {
     return scope.discs.length > 0 ? scope : undefined;
   }
 
-  /** Moving by r brings other roads at most r nearer, and takes the cell's own at most r away. */
+  /**
+   * `radius = (distance to other roads − distance to the cell's roads) / 2`, since moving by r brings other roads
+   * at most r nearer, and takes the cell's own at most r away.
+   */
   private discAround(centre: Point, cell: RoadCell): Disc | undefined {
     const { roads } = this.diagram;
     const ownMetres = roads.snapTo(centre, cell.inside)?.gapMetres ?? Infinity;

@@ -4,13 +4,13 @@ import { readPlaces } from '../../geo/files/place-file.js';
 import { MAX_TRACK_BYTES, readGpx } from '../../geo/movement/gpx.js';
 import type { Fix } from '../../geo/movement/path.js';
 import type { Profile } from '../../profile/model.js';
-import { checkProfile, PROFILE_BYTES, refusalOf } from '../../profile/read.js';
-import { RULE_FILE_BYTES } from '../../rules/rule-file.js';
+import { checkProfile, MAX_PROFILE_BYTES, refusalOf } from '../../profile/read.js';
+import { MAX_RULE_FILE_BYTES } from '../../rules/rule-file.js';
 import { RuleSet } from '../../rules/rule-set.js';
 import { inflate, readBytes, readText } from './read.js';
 
 export async function loadProfile(file: string): Promise<Profile> {
-  const { profile, problems } = await checkProfile(await readText(file, PROFILE_BYTES), file);
+  const { profile, problems } = await checkProfile(await readText(file, MAX_PROFILE_BYTES), file);
   if (profile) return profile;
   throw refusalOf(problems, file);
 }
@@ -18,7 +18,7 @@ export async function loadProfile(file: string): Promise<Profile> {
 /** The default rules, then those of each file in turn. */
 export async function loadRules(files: readonly string[]): Promise<RuleSet> {
   let rules = RuleSet.defaults();
-  for (const file of files) rules = rules.with(await readText(file, RULE_FILE_BYTES), file);
+  for (const file of files) rules = rules.with(await readText(file, MAX_RULE_FILE_BYTES), file);
   return rules;
 }
 

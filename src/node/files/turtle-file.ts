@@ -6,7 +6,7 @@ import { readRdf, syntaxOf } from '../../formats/rdf/reader.js';
 import { formatBytes } from '../../formats/units.js';
 import { DaypackError, InputError, LimitError, messageOf } from '../../model/errors.js';
 import { COMMON_PREFIXES } from '../../model/terms.js';
-import { PROFILE_BYTES } from '../../profile/read.js';
+import { MAX_PROFILE_BYTES } from '../../profile/read.js';
 import { toTurtle } from '../../profile/write/convert.js';
 import { readText } from './read.js';
 
@@ -32,7 +32,7 @@ function isTurtle(text: string, file: string): boolean {
 }
 
 export async function readStored(file: string): Promise<string | undefined> {
-  return existsSync(file) ? readText(file, PROFILE_BYTES) : undefined;
+  return existsSync(file) ? readText(file, MAX_PROFILE_BYTES) : undefined;
 }
 
 /**
@@ -63,8 +63,10 @@ export async function turtleOf(text: string, file: string): Promise<string> {
 
 /** Replaces the file in one step, keeping its mode and any link to it, if it still holds `stored`. */
 export async function saveTurtle(file: string, text: string, stored: string | undefined): Promise<void> {
-  if (Buffer.byteLength(text) > PROFILE_BYTES) {
-    throw new LimitError(`the profile would be over the limit of ${formatBytes(PROFILE_BYTES)}`, { file });
+  if (Buffer.byteLength(text) > MAX_PROFILE_BYTES) {
+    throw new LimitError(`the profile would be over the limit of ${formatBytes(MAX_PROFILE_BYTES)}`, {
+      file,
+    });
   }
   if ((await readStored(file)) !== stored) {
     throw new ChangedOnDiskError(`${file} has changed on disk since it was read; nothing was written`);

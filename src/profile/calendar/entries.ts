@@ -1,10 +1,10 @@
 import { InputError, LimitError } from '../../model/errors.js';
 import { type Point, pointSchema } from '../../model/place.js';
-import { momentOf } from './moment.js';
-import type { Calendar, Component, Field } from './parse.js';
+import { calendarTimeOf } from './calendar-time.js';
+import type { Calendar, IcalComponent, IcalProperty } from './parse.js';
 import { splitSeries } from './split.js';
 import { type Timing, TimingReader } from './timing.js';
-import { Zones, zoneByName } from './zones.js';
+import { ZoneResolver, zoneByName } from './zones.js';
 
 /** An event, or one changed instance of it: what becomes one slot. */
 export interface CalendarEntry {
@@ -17,19 +17,19 @@ export interface CalendarEntry {
   readonly at: Point | undefined;
 }
 
-export interface EntrySetting {
+export interface EntryOptions {
   readonly file: string;
   readonly ownerZone: string;
   warn(message: string, line?: number): void;
 }
 
 /** The latest version of an event and of each of its changed instances. */
-interface Family {
-  master?: Component;
-  readonly changes: Map<string, Component>;
+interface EventVersions {
+  master?: IcalComponent;
+  readonly changes: Map<string, IcalComponent>;
 }
 
-export function entriesOf(calendar: Calendar, setting: EntrySetting): CalendarEntry[] {
+export function entriesOf(calendar: Calendar, setting: EntryOptions): CalendarEntry[] {
   return new EntryReader(calendar, setting).read();
 }
 
@@ -38,27 +38,31 @@ class EntryReader {
 
   constructor(
     private readonly calendar: Calendar,
-    private readonly setting: EntrySetting,
+    private readonly setting: EntryOptions,
   ) {
     const { ownerZone, warn } = setting;
     const calendarZone = calendar.zoneId === undefined ? undefined : zoneByName(calendar.zoneId);
-    this.timings = new TimingReader(new Zones(calendar.zones, ownerZone, warn), calendarZone, ownerZone);
+    this.timings = new TimingReader(
+      new ZoneResolver(calendar.zones, ownerZone, warn),
+      calendarZone,
+      ownerZone,
+    );
   }
 
   read(): CalendarEntry[] {
-    const families = new Map<string, Family>();
+    const families = new Map<string, EventVersions>();
     for (const event of this.calendar.events) {
       const uid = event.text('uid') ?? `${event.text('summary')} ${event.text('dtstart')}`;
-      const family: Family = families.get(uid) ?? { changes: new Map() };
+      const family: EventVersions = families.get(uid) ?? { changes: new Map() };
       families.set(uid, family);
       const instance = event.text('recurrence-id');
       if (instance === undefined) family.master = this.later(family.master, event);
       else family.changes.set(instance, this.later(family.changes.get(instance), event));
     }
-    return [...families].flatMap(([uid, family]) => this.family(uid, family));
+    return [...families].flatMap(([uid, family]) => this.entriesOfEvent(uid, family));
   }
 
-  private later(earlier: Component | undefined, event: Component): Component {
+  private later(earlier: IcalComponent | undefined, event: IcalComponent): IcalComponent {
     if (!earlier) return event;
     const [was, is] = [earlier, event].map((each) => Number(each.text('sequence') ?? 0)) as [number, number];
     if (was === is && earlier.text('dtstart') !== event.text('dtstart'))
@@ -69,18 +73,18 @@ class EntryReader {
     return is < was ? earlier : event;
   }
 
-  private family(uid: string, { master, changes }: Family): CalendarEntry[] {
+  private entriesOfEvent(uid: string, { master, changes }: EventVersions): CalendarEntry[] {
     if (master && isCancelled(master)) return [];
     const [series, ...extras] = (master && this.timingsOf(master)) ?? [];
     const entries: CalendarEntry[] = [];
-    const futures: { id: string; event: Component; at: number; timing: Timing | undefined }[] = [];
+    const futures: { id: string; event: IcalComponent; inEvent: number; timing: Timing | undefined }[] = [];
     for (const [instance, event] of changes) {
-      const field = event.first('recurrence-id') as Field;
-      const replaced = series && this.at(event, () => this.timings.within(series, momentOf(field)));
+      const field = event.first('recurrence-id') as IcalProperty;
+      const replaced = series && this.at(event, () => this.timings.within(series, calendarTimeOf(field)));
       const timing = isCancelled(event) ? undefined : this.timingsOf(event)?.[0];
       const id = `${uid} ${instance}`;
       if (replaced && /^THISANDFUTURE$/i.test(String(field[1].range)))
-        futures.push({ id, event, at: replaced.wall, timing });
+        futures.push({ id, event, inEvent: replaced.wall, timing });
       else {
         if (replaced) series.except.push(replaced);
         // Some programs copy the series' rule onto a changed instance.
@@ -93,7 +97,7 @@ class EntryReader {
       entry: entryOf(uid, series, master),
       shift: 0,
     };
-    for (const { id, event, at, timing } of futures.sort((a, b) => a.at - b.at)) {
+    for (const { id, event, inEvent: at, timing } of futures.sort((a, b) => a.inEvent - b.inEvent)) {
       const from = at + open.shift;
       const inSeries = (wall: number): number =>
         this.timings.within(series, { wall, wholeDay: series.wholeDay, zoneId: timing?.zone }).wall;
@@ -117,7 +121,7 @@ class EntryReader {
     return [...(open.cancelled ? [] : [open.entry]), ...others, ...entries];
   }
 
-  private timingsOf(event: Component): Timing[] | undefined {
+  private timingsOf(event: IcalComponent): Timing[] | undefined {
     const dtstart = event.first('dtstart');
     if (!dtstart) this.setting.warn('this event has no DTSTART, so it is left out', event.line);
     if (event.first('exrule')) this.setting.warn('EXRULE is obsolete and is not applied', event.line);
@@ -125,7 +129,7 @@ class EntryReader {
   }
 
   /** Runs `read`, and gives a refusal the event's name and line. */
-  private at<T>(event: Component, read: () => T): T {
+  private at<T>(event: IcalComponent, read: () => T): T {
     try {
       return read();
     } catch (error) {
@@ -139,12 +143,12 @@ class EntryReader {
 
 const UNTITLED = 'busy';
 
-function isCancelled(event: Component): boolean {
+function isCancelled(event: IcalComponent): boolean {
   return /^CANCELL?ED$/i.test(event.text('status') ?? '');
 }
 
 /** Exchange leaves out of a changed instance whatever is the same as in its series. */
-function entryOf(id: string, timing: Timing, event: Component, master = event): CalendarEntry {
+function entryOf(id: string, timing: Timing, event: IcalComponent, master = event): CalendarEntry {
   const located = event.first('location') || pointOf(event) ? event : master;
   const at = pointOf(located);
   return {
@@ -157,7 +161,7 @@ function entryOf(id: string, timing: Timing, event: Component, master = event): 
   };
 }
 
-function pointOf(event: Component): Point | undefined {
+function pointOf(event: IcalComponent): Point | undefined {
   const text = event.text('geo') ?? event.text('x-apple-structured-location');
   const [, lat, lon] = /^(?:geo:)?([+-]?[\d.]+)\\?,([+-]?[\d.]+)/.exec(text ?? '') ?? [];
   return lat === undefined ? undefined : pointSchema.safeParse({ lat: Number(lat), lon: Number(lon) }).data;

@@ -1,7 +1,7 @@
 import { literal, RDF, type Term, textOf } from '../../model/terms.js';
 import { dp } from '../vocabulary.js';
 import type { TurtleDocument } from '../write/document.js';
-import { digestsOf, GROUPS, PROPERTIES, type Statement } from './statement.js';
+import { digestsOf, IMPORTED_PROPERTIES, MERGE_GROUPS, type SlotValues } from './slot-values.js';
 
 /** Counts of slots. */
 export interface MergeSummary {
@@ -15,7 +15,7 @@ export interface MergeSummary {
 
 const TYPE = `${RDF}type`;
 const IMPORTED = dp('imported');
-const WRITTEN_BY_IMPORT = new Set([TYPE, IMPORTED, ...PROPERTIES.map(dp)]);
+const WRITTEN_BY_IMPORT = new Set([TYPE, IMPORTED, ...IMPORTED_PROPERTIES.map(dp)]);
 
 /**
  * A three-way merge of a calendar into a profile. Each imported slot carries its key and digests of what was
@@ -42,7 +42,7 @@ export class CalendarMerge {
   }
 
   /** `settled` has the keys of slots that are right as they stand, and are left out of the document. */
-  merge(name: string, statements: ReadonlyMap<string, Statement>, settled: ReadonlySet<string>): void {
+  merge(name: string, statements: ReadonlyMap<string, SlotValues>, settled: ReadonlySet<string>): void {
     const calendar = this.find(name, statements);
     const before = (calendar && this.calendars.get(calendar)) || new Set<string>();
     for (const [key, statement] of statements) {
@@ -71,7 +71,7 @@ export class CalendarMerge {
   }
 
   /** The same calendar has the same name or, if its file was renamed, most of the same events. */
-  private find(name: string, statements: ReadonlyMap<string, Statement>): Term | undefined {
+  private find(name: string, statements: ReadonlyMap<string, SlotValues>): Term | undefined {
     const calendars = [...this.calendars];
     const shares = ([, keys]: [Term, Set<string>]): boolean =>
       [...keys].filter((key) => statements.has(key)).length * 2 > keys.size;
@@ -79,7 +79,7 @@ export class CalendarMerge {
     return (named ?? calendars.find(shares))?.[0];
   }
 
-  private update(key: string, statement: Statement): void {
+  private update(key: string, statement: SlotValues): void {
     const { node, digests } = this.slots.get(key) as { node: Term; digests: string[] };
     const wanted = digestsOf((property) => statement[property]);
     if (wanted.join() === digests.join()) {
@@ -88,7 +88,7 @@ export class CalendarMerge {
     }
     const current = this.digestsAt(node);
     let outcome: keyof MergeSummary = 'unchanged';
-    for (const [index, group] of GROUPS.entries()) {
+    for (const [index, group] of MERGE_GROUPS.entries()) {
       if (wanted[index] === digests[index] || wanted[index] === current[index]) continue;
       if (current[index] !== digests[index]) outcome = outcome === 'updated' ? outcome : 'kept';
       else {

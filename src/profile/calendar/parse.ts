@@ -4,28 +4,33 @@ import { formatBytes } from '../../formats/units.js';
 import { InputError, LimitError, messageOf } from '../../model/errors.js';
 import { MiB } from '../../model/limits.js';
 
-export const CALENDAR_BYTES = 32 * MiB;
-export const CALENDAR_EVENTS = 50_000;
+export const MAX_CALENDAR_BYTES = 32 * MiB;
+export const MAX_CALENDAR_EVENTS = 50_000;
 
 /** ical.js's plain form of a property and of a component (jCal, RFC 7265). Names are in lower case. */
-export type Field = [name: string, parameters: Record<string, unknown>, type: string, ...values: unknown[]];
-type Jcal = [name: string, fields: Field[], children: Jcal[]];
+export type IcalProperty = [
+  name: string,
+  parameters: Record<string, unknown>,
+  type: string,
+  ...values: unknown[],
+];
+type Jcal = [name: string, fields: IcalProperty[], children: Jcal[]];
 
-export class Component {
+export class IcalComponent {
   constructor(
     private readonly jcal: Jcal,
     readonly line: number,
   ) {}
 
-  get children(): Component[] {
-    return this.jcal[2].map((child) => new Component(child, this.line));
+  get children(): IcalComponent[] {
+    return this.jcal[2].map((child) => new IcalComponent(child, this.line));
   }
 
-  all(name: string): Field[] {
+  all(name: string): IcalProperty[] {
     return this.jcal[1].filter((field) => field[0] === name);
   }
 
-  first(name: string): Field | undefined {
+  first(name: string): IcalProperty | undefined {
     return this.jcal[1].find((field) => field[0] === name);
   }
 
@@ -40,14 +45,14 @@ export interface Calendar {
   readonly name: string | undefined;
   /** The zone in which its owner sees it. */
   readonly zoneId: string | undefined;
-  readonly events: Component[];
-  readonly zones: Component[];
+  readonly events: IcalComponent[];
+  readonly zones: IcalComponent[];
 }
 
 /** Parses each event apart, so that a fault can be given its line. */
 export function parseCalendar(source: string, file: string): Calendar {
-  if (source.length > CALENDAR_BYTES)
-    throw new LimitError(`it is over the limit of ${formatBytes(CALENDAR_BYTES)}`, { file });
+  if (source.length > MAX_CALENDAR_BYTES)
+    throw new LimitError(`it is over the limit of ${formatBytes(MAX_CALENDAR_BYTES)}`, { file });
   const lines = source.replace(/^\uFEFF/, '').split(/\r*\n|\r/);
   if (!lines.some((line) => /^\s*BEGIN:VCALENDAR/i.test(line))) {
     const fix = source.startsWith('PK') ? 'unzip it and give the .ics inside' : 'export an .ics file';
@@ -85,11 +90,11 @@ export function parseCalendar(source: string, file: string): Calendar {
     const problem = `BEGIN:${unclosed.name} never ends, so the file is cut short; export it again`;
     throw new InputError(problem, { file, line: unclosed.index + 1 });
   }
-  if (found.VEVENT.length > CALENDAR_EVENTS)
-    throw new LimitError(`it has over the limit of ${CALENDAR_EVENTS} events; export a shorter span`, {
+  if (found.VEVENT.length > MAX_CALENDAR_EVENTS)
+    throw new LimitError(`it has over the limit of ${MAX_CALENDAR_EVENTS} events; export a shorter span`, {
       file,
     });
-  const parse = ([from, to]: [number, number]): Component =>
+  const parse = ([from, to]: [number, number]): IcalComponent =>
     parseComponent(lines.slice(from, to), from + 1, file);
   return {
     name: header.get('X-WR-CALNAME'),
@@ -99,24 +104,24 @@ export function parseCalendar(source: string, file: string): Calendar {
   };
 }
 
-const USED =
+const USED_PROPERTIES =
   /^(BEGIN|END|UID|SEQUENCE|STATUS|CLASS|SUMMARY|LOCATION|GEO|X-APPLE-STRUCTURED-LOCATION|DTSTART|DTEND|DURATION|RRULE|EXRULE|RDATE|EXDATE|RECURRENCE-ID|TZID|TZOFFSETFROM|TZOFFSETTO)[;:]/i;
 
 /** Descriptions and attendees are most of a calendar's bytes and of its faults, so they are never parsed. */
-function parseComponent(lines: readonly string[], firstLine: number, file: string): Component {
+function parseComponent(lines: readonly string[], firstLine: number, file: string): IcalComponent {
   const used: { text: string; line: number }[] = [];
   let current: (typeof used)[number] | undefined;
   for (const [index, text] of lines.entries()) {
     if (text.startsWith(' ') || text.startsWith('\t')) {
       if (current) current.text += text.slice(1);
     } else if (text !== '') {
-      current = USED.test(text) ? { text, line: firstLine + index } : undefined;
+      current = USED_PROPERTIES.test(text) ? { text, line: firstLine + index } : undefined;
       if (current) used.push(current);
     }
   }
   const texts = used.map(({ text }) => tidy(text));
   try {
-    return new Component(ICAL.parse(texts.join('\n')) as Jcal, firstLine);
+    return new IcalComponent(ICAL.parse(texts.join('\n')) as Jcal, firstLine);
   } catch (error) {
     const line =
       used[texts.findIndex((text) => !/^(BEGIN|END):/.test(text) && !parses(text))]?.line ?? firstLine;

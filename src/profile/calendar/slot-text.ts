@@ -1,21 +1,24 @@
 import { DP, type Prefixes, textOf } from '../../model/terms.js';
-import { digestsOf, PROPERTIES, type Statement } from './statement.js';
+import { digestsOf, IMPORTED_PROPERTIES, type SlotValues } from './slot-values.js';
 
 // A profile may hold tens of thousands of imported slots, and a syntax tree of them all takes seconds to build.
 // So new ones are written straight as text, and old ones that need no change are commented out while it is edited.
 
 const HIDDEN = '#\u0000';
 const SLOT = /^\[\] a \S+ ;\r?\n(?: {2}\S+ ".*" ;\r?\n){1,9} {2}\S+imported>? "([\w-]+) [\w -]*" \.$/gm;
-/** Removing a slot moves the comments above it to the end of its line, which must not be in another statement. */
+/**
+ * Matches a slot that shares its last line with another statement. Nothing is hidden in such a text, because
+ * removing that slot would move the comments above it, hidden slots included, into the other statement.
+ */
 const SHARED_LINE = /imported>?\s*"[\w -]*"[\s;\]]*\.[ \t]*[^\s#]/;
 
 /** Gives a function that spells a slot as it would stand at the end of a text with these prefixes. */
-export function slotWriter(prefixes: Prefixes): (key: string, statement: Statement) => string {
+export function slotWriter(prefixes: Prefixes): (key: string, statement: SlotValues) => string {
   const prefix = Object.entries(prefixes).find(([, iri]) => iri === DP)?.[0];
   const spell = (name: string): string => (prefix === undefined ? `<${DP}${name}>` : `${prefix}:${name}`);
   return (key, statement) => {
     const lines = [`[] a ${spell('Slot')}`];
-    for (const property of PROPERTIES) {
+    for (const property of IMPORTED_PROPERTIES) {
       const values = statement[property];
       // Turtle has all of JSON's escapes.
       if (values.length > 0)

@@ -3,9 +3,9 @@ import { InputError, messageOf } from '../../model/errors.js';
 import { DAY_MS, SECOND_MS } from '../../util/clock.js';
 import { formatWall, LAST_WALL, midnightOf } from '../wall-time.js';
 import { zoneNamed } from '../zone.js';
-import { type Moment, momentOf, repeatOf, valuesOf } from './moment.js';
-import type { Component, Field } from './parse.js';
-import type { Zones } from './zones.js';
+import { type CalendarTime, calendarTimeOf, repeatOf, valuesOf } from './calendar-time.js';
+import type { IcalComponent, IcalProperty } from './parse.js';
+import type { ZoneResolver } from './zones.js';
 
 /** When an event happens, in wall times of one zone. */
 export interface Timing {
@@ -16,40 +16,40 @@ export interface Timing {
   readonly end: number;
   readonly repeat: string | undefined;
   readonly also: number[];
-  readonly except: Pick<Moment, 'wall' | 'wholeDay'>[];
+  readonly except: Pick<CalendarTime, 'wall' | 'wholeDay'>[];
 }
 
 type Frame = Pick<Timing, 'zone' | 'wholeDay'>;
 
 export class TimingReader {
   constructor(
-    private readonly zones: Zones,
+    private readonly zones: ZoneResolver,
     /** The zone in which the calendar says that its owner sees it. */
     private readonly calendarZone: string | undefined,
     private readonly ownerZone: string,
   ) {}
 
   /** The event's own timing, then one for each further rule and each RDATE with a length of its own. */
-  read(event: Component, dtstart: Field): [Timing, ...Timing[]] {
-    const first = momentOf(dtstart);
+  read(event: IcalComponent, dtstart: IcalProperty): [Timing, ...Timing[]] {
+    const first = calendarTimeOf(dtstart);
     const [repeat, ...otherRepeats] = event.all('rrule').map(repeatOf);
     const dates = event.all('rdate').flatMap((field) => valuesOf(field).map((value) => ({ field, value })));
     const dtend = event.first('dtend');
-    const last = dtend ? momentOf(dtend) : event.text('duration');
+    const last = dtend ? calendarTimeOf(dtend) : event.text('duration');
     const frame = this.frameOf(first, last, repeat !== undefined || dates.length > 0);
     const span = this.span(first, last, frame);
     const except = event
       .all('exdate')
-      .flatMap((field) => valuesOf(field).map((value) => this.within(frame, momentOf(field, value))));
+      .flatMap((field) => valuesOf(field).map((value) => this.within(frame, calendarTimeOf(field, value))));
     const once: Timing = { ...frame, ...span, repeat: undefined, also: [], except };
     const also: number[] = [];
     const periods: Timing[] = [];
     for (const { field, value } of dates) {
       if (Array.isArray(value)) {
-        const end = /P/.test(value[1]) ? String(value[1]) : momentOf(field, value[1]);
-        periods.push({ ...once, ...this.span(momentOf(field, value[0]), end, frame) });
+        const end = /P/.test(value[1]) ? String(value[1]) : calendarTimeOf(field, value[1]);
+        periods.push({ ...once, ...this.span(calendarTimeOf(field, value[0]), end, frame) });
       } else {
-        const { wall, wholeDay } = this.within(frame, momentOf(field, value));
+        const { wall, wholeDay } = this.within(frame, calendarTimeOf(field, value));
         also.push(wall + (wholeDay ? span.start - midnightOf(span.start) : 0));
       }
     }
@@ -61,7 +61,7 @@ export class TimingReader {
   }
 
   /** A moment on the clock of an event's zone. A date stays a date, so no offset can move it to the day before. */
-  within(frame: Frame, { wall, wholeDay, zoneId }: Moment): Pick<Moment, 'wall' | 'wholeDay'> {
+  within(frame: Frame, { wall, wholeDay, zoneId }: CalendarTime): Pick<CalendarTime, 'wall' | 'wholeDay'> {
     if (frame.wholeDay || wholeDay)
       return { wall: zoneId === 'UTC' ? nearestMidnight(wall) : midnightOf(wall), wholeDay: true };
     const [from, to] = [zoneId && this.zones.resolve(zoneId, wall), frame.zone ?? this.ownerZone];
@@ -71,7 +71,7 @@ export class TimingReader {
     };
   }
 
-  private frameOf(first: Moment, last: Moment | string | undefined, repeats: boolean): Frame {
+  private frameOf(first: CalendarTime, last: CalendarTime | string | undefined, repeats: boolean): Frame {
     const { wholeDay, zoneId, wall } = first;
     if (wholeDay) return { wholeDay, zone: undefined };
     if (zoneId === undefined) return { wholeDay, zone: this.calendarZone };
@@ -90,8 +90,8 @@ export class TimingReader {
   }
 
   private span(
-    first: Moment,
-    last: Moment | string | undefined,
+    first: CalendarTime,
+    last: CalendarTime | string | undefined,
     frame: Frame,
   ): Pick<Timing, 'start' | 'end'> {
     const start = this.within(frame, first).wall;

@@ -3,10 +3,10 @@ import { MINUTE_MS } from '../../util/clock.js';
 import { Recurrence } from '../recurrence.js';
 import { monthOf, startOfMonth } from '../wall-time.js';
 import { isZone, zoneNamed } from '../zone.js';
-import { momentOf, repeatOf, valuesOf } from './moment.js';
-import type { Component } from './parse.js';
+import { calendarTimeOf, repeatOf, valuesOf } from './calendar-time.js';
+import type { IcalComponent } from './parse.js';
 
-const WINDOWS = new Map(
+const WINDOWS_ZONES = new Map(
   WINDOWS_TO_IANA_MAP.filter(({ territory }) => territory === '001').map(({ windowsName, iana }) => [
     windowsName.toLowerCase(),
     iana[0] as string,
@@ -14,12 +14,12 @@ const WINDOWS = new Map(
 );
 
 /** Finds the IANA zone for each of a calendar's TZIDs, so that its slots follow later changes in the law. */
-export class Zones {
+export class ZoneResolver {
   private readonly found = new Map<string, string>();
-  private readonly definitions: ReadonlyMap<string | undefined, Component>;
+  private readonly definitions: ReadonlyMap<string | undefined, IcalComponent>;
 
   constructor(
-    definitions: readonly Component[],
+    definitions: readonly IcalComponent[],
     private readonly fallback: string,
     private readonly warn: (message: string) => void,
   ) {
@@ -45,7 +45,7 @@ export class Zones {
     const definition = this.definitions.get(zoneId);
     const offsets = definition ? offsetsInYear(definition, wall) : [];
     if (offsets.length === 0) return undefined;
-    return [this.fallback, ...WINDOWS.values()].find(
+    return [this.fallback, ...WINDOWS_ZONES.values()].find(
       (name) =>
         isZone(name) && offsets.every(([time, offsetMs]) => zoneNamed(name).offsetMs(time) === offsetMs),
     );
@@ -61,11 +61,13 @@ export function zoneByName(zoneId: string): string | undefined {
   if (/^(UTC|GMT|Z)$/i.test(name)) return 'UTC';
   const path = name.split('/');
   const endings = [3, 2].map((length) => path.slice(-length).join('/'));
-  return WINDOWS.get(name.toLowerCase()) ?? endings.find((ending) => ending.includes('/') && isZone(ending));
+  return (
+    WINDOWS_ZONES.get(name.toLowerCase()) ?? endings.find((ending) => ending.includes('/') && isZone(ending))
+  );
 }
 
 /** Instants, with the offset that a VTIMEZONE gives each: either side of each change, or else all year. */
-function offsetsInYear(definition: Component, wall: number): [time: number, offsetMs: number][] {
+function offsetsInYear(definition: IcalComponent, wall: number): [time: number, offsetMs: number][] {
   const january = monthOf(wall) - (monthOf(wall) % 12);
   const [first, next] = [startOfMonth(january), startOfMonth(january + 12)];
   const offsets: [number, number][] = [];
@@ -73,11 +75,11 @@ function offsetsInYear(definition: Component, wall: number): [time: number, offs
   for (const observance of definition.children) {
     const [field, rule] = [observance.first('dtstart'), observance.first('rrule')];
     if (!field) continue;
-    const start = momentOf(field).wall;
+    const start = calendarTimeOf(field).wall;
     const [before, after] = [offsetOf(observance, 'tzoffsetfrom'), offsetOf(observance, 'tzoffsetto')];
     const listed = observance
       .all('rdate')
-      .flatMap((each) => valuesOf(each).map((value) => momentOf(each, value).wall));
+      .flatMap((each) => valuesOf(each).map((value) => calendarTimeOf(each, value).wall));
     const repeated = rule
       ? new Recurrence(repeatOf(rule), start, zoneNamed('UTC')).startFrom(first)
       : Infinity;
@@ -91,7 +93,7 @@ function offsetsInYear(definition: Component, wall: number): [time: number, offs
   return [first, startOfMonth(january + 6)].map((time) => [time, latest.offsetMs]);
 }
 
-function offsetOf(observance: Component, name: string): number {
+function offsetOf(observance: IcalComponent, name: string): number {
   const [, sign, hours, minutes] = /^([+-])(\d\d):(\d\d)/.exec(observance.text(name) ?? '') ?? [];
   return (sign === '-' ? -1 : 1) * (Number(hours) * 60 + Number(minutes)) * MINUTE_MS;
 }

@@ -1,10 +1,10 @@
 import type { QueryInput } from '../../model/query.js';
 import type { Activity, Need, Profile, WeeklySlot } from '../model.js';
 import { DAY_SECONDS, formatClock } from '../week.js';
-import type { Memory } from './memory.js';
-import type { Places } from './places.js';
+import type { EvidenceDecay } from './evidence-decay.js';
+import type { FrequentPlaces } from './places.js';
 import { groupBy, type Sighting } from './sighting.js';
-import { findWindows, type Window } from './windows.js';
+import { findWindows, type TimeWindow } from './windows.js';
 import { writtenSlotsOf } from './written.js';
 
 const MAX_HABITS = 64;
@@ -24,7 +24,7 @@ export function isHabitName(name: string): boolean {
  */
 export function findHabits(
   sightings: readonly Sighting[],
-  { memory, places, written }: { memory: Memory; places: Places; written: Profile | undefined },
+  { decay, places, written }: { decay: EvidenceDecay; places: FrequentPlaces; written: Profile | undefined },
 ): { activity: Activity; slot: WeeklySlot }[] {
   const scheduled = new Map(
     written?.activities
@@ -32,20 +32,20 @@ export function findHabits(
       .map(({ name }) => [name, writtenSlotsOf(written, name)]),
   );
   const loose = sightings.filter(({ activities }) => activities.every((name) => scheduled.get(name)?.length));
-  const isServed = ({ sightings: inside, startSecond }: Window): boolean =>
+  const isServed = ({ sightings: inside, startSecond }: TimeWindow): boolean =>
     (inside.at(-1)?.activities ?? []).some((name) =>
       scheduled
         .get(name)
         ?.some((slot) => (startSecond - slot.startSecond + DAY_SECONDS) % DAY_SECONDS < SERVED_SECONDS),
     );
   const windows = [...groupBy(loose, ({ key }) => [key]).values()]
-    .flatMap((asked) => findWindows(asked, memory))
+    .flatMap((asked) => findWindows(asked, decay))
     .filter((window) => window.confidence >= MIN_CONFIDENCE && !isServed(window))
     .sort((a, b) => b.confidence - a.confidence)
     .slice(0, MAX_HABITS)
     .sort((a, b) => a.startSecond - b.startSecond);
 
-  const together: [Window, ...Window[]][] = [];
+  const together: [TimeWindow, ...TimeWindow[]][] = [];
   for (const window of windows) {
     const group = together.find(
       ([first]) =>
@@ -74,6 +74,6 @@ export function findHabits(
   });
 }
 
-function needOf({ sightings, confidence }: Window): Need {
+function needOf({ sightings, confidence }: TimeWindow): Need {
   return { query: sightings[0]?.query as QueryInput, standing: false, confidence };
 }

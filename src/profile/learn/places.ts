@@ -1,7 +1,7 @@
 import { distanceMetres } from '../../geo/distance.js';
 import type { Point } from '../../model/place.js';
 import type { ProfilePlace } from '../model.js';
-import { daysOf, type Memory } from './memory.js';
+import { daysOf, type EvidenceDecay } from './evidence-decay.js';
 import { groupBy, type Sighting } from './sighting.js';
 import { MIN_DAYS } from './windows.js';
 
@@ -12,16 +12,16 @@ const CELLS_PER_DEGREE = 2000;
 const MAX_CELLS = 200;
 
 /** The spots that the owner keeps coming back to. */
-export class Places {
+export class FrequentPlaces {
   readonly all: ProfilePlace[] = [];
   private readonly names = new Map<Sighting, string>();
 
   constructor(
     sightings: readonly Sighting[],
-    private readonly memory: Memory,
+    private readonly decay: EvidenceDecay,
   ) {
     const cells = [...groupBy(sightings, ({ location }) => [location && cellOf(location)]).values()]
-      .map((members) => ({ members, evidence: memory.evidence(daysOf(members)) }))
+      .map((members) => ({ members, evidence: decay.evidence(daysOf(members)) }))
       .sort((a, b) => b.evidence - a.evidence)
       .slice(0, MAX_CELLS);
     const spots: { at: Point; members: Sighting[] }[] = [];
@@ -33,7 +33,7 @@ export class Places {
     }
     for (const { at, members } of spots) {
       const days = daysOf(members);
-      const confidence = days.length < MIN_DAYS ? undefined : memory.confidence(days, memory.seenDays);
+      const confidence = days.length < MIN_DAYS ? undefined : decay.confidence(days, decay.seenDays);
       if (confidence === undefined) continue;
       const name = `Place at ${at.lat.toFixed(4)}, ${at.lon.toFixed(4)}`;
       for (const member of members) this.names.set(member, name);
@@ -43,7 +43,7 @@ export class Places {
 
   /** Where most of these sightings were, if most were in one place. */
   usual(sightings: readonly Sighting[]): { place?: string } {
-    const evidence = (some: readonly Sighting[]): number => this.memory.evidence(some.map(({ day }) => day));
+    const evidence = (some: readonly Sighting[]): number => this.decay.evidence(some.map(({ day }) => day));
     const half = evidence(sightings) / 2;
     for (const [place, there] of groupBy(sightings, (sighting) => [this.names.get(sighting)])) {
       if (evidence(there) > half) return { place };

@@ -11,12 +11,12 @@ import {
   propertyOf,
   SPELLINGS,
 } from '../vocabulary.js';
-import { Node, type Problems } from './node.js';
+import { type ProblemList, ProfileNode } from './node.js';
 
 const TYPE = `${RDF}type`;
 
 /** Properties that give away the class of a node with no type. */
-const TELLING: Partial<Record<Property, ClassName>> = {
+const IMPLIED_CLASSES: Partial<Record<Property, ClassName>> = {
   start: 'Slot',
   startHrs: 'Slot',
   days: 'Slot',
@@ -29,14 +29,14 @@ const TELLING: Partial<Record<Property, ClassName>> = {
 };
 
 /** A file's triples, grouped by subject and put in the vocabulary's terms. */
-export class Graph {
-  private readonly nodes = new Map<Term, Node>();
+export class ProfileGraph {
+  private readonly nodes = new Map<Term, ProfileNode>();
   /** The namespaces in which this file writes the vocabulary. */
   private readonly own = new Set([DP]);
 
   constructor(
     { quads, lines, predicateLines }: Rdf,
-    private readonly problems: Problems,
+    private readonly problems: ProblemList,
   ) {
     const meanings = new Map<Term, Property | undefined>();
     for (const [, predicate, object] of quads) {
@@ -49,7 +49,7 @@ export class Graph {
 
     for (const [index, [subject, predicate, object]] of quads.entries()) {
       const line = Math.max(1, lines[index] ?? 1);
-      const node = this.nodes.get(subject) ?? new Node(subject, line, problems);
+      const node = this.nodes.get(subject) ?? new ProfileNode(subject, line, problems);
       this.nodes.set(subject, node);
       node.line = Math.min(node.line, line);
       const [property, own] = [meanings.get(predicate), owned.has(predicate)];
@@ -61,11 +61,11 @@ export class Graph {
     for (const node of this.nodes.values()) node.className ??= impliedClass(node);
   }
 
-  get(term: Term): Node | undefined {
+  get(term: Term): ProfileNode | undefined {
     return this.nodes.get(term);
   }
 
-  all(className?: ClassName): Node[] {
+  all(className?: ClassName): ProfileNode[] {
     return [...this.nodes.values()].filter((node) => className === undefined || node.className === className);
   }
 
@@ -73,7 +73,7 @@ export class Graph {
     if (isVocabulary && !isPublic(term)) this.own.add(namespaceOf(term));
   }
 
-  private setClass(node: Node, type: Term, line: number): void {
+  private setClass(node: ProfileNode, type: Term, line: number): void {
     if (!this.own.has(namespaceOf(type))) return;
     const className = classOf(type);
     if (className) node.className ??= className;
@@ -81,10 +81,10 @@ export class Graph {
   }
 
   /** Another namespace may have terms of its own, so there only a slip of the hand counts as a mistake. */
-  private misspelt(node: Node, term: Term, kind: 'class' | 'property', line: number): void {
+  private misspelt(node: ProfileNode, term: Term, kind: 'class' | 'property', line: number): void {
     if (this.problems.full) return;
     const [name, known] = [localNameOf(term), kind === 'class' ? CLASS_NAMES : SPELLINGS];
-    const slip = slipOf(name, known);
+    const slip = nearMissOf(name, known);
     if (slip === undefined && namespaceOf(term) !== DP) return;
     const hint = didYouMean(slip ?? name, known) || '; keep terms of your own in another namespace';
     this.problems.add(line, `"${name}" is not a ${kind} of a profile${hint}`);
@@ -92,14 +92,14 @@ export class Graph {
   }
 }
 
-function impliedClass(node: Node): ClassName | undefined {
+function impliedClass(node: ProfileNode): ClassName | undefined {
   const own = [...node.values].filter(([, values]) => values.some((value) => value.own));
-  const told = own.map(([property]) => TELLING[property]).find(Boolean);
+  const told = own.map(([property]) => IMPLIED_CLASSES[property]).find(Boolean);
   return told ?? (own.some(([property]) => property === 'zone') ? 'Profile' : undefined);
 }
 
 /** The known word that is one slip away: a letter wrong, missing, extra or out of place (two in a long word). */
-export function slipOf(word: string, known: readonly string[]): string | undefined {
+export function nearMissOf(word: string, known: readonly string[]): string | undefined {
   const lower = word.toLowerCase();
   const letters = (text: string): string => [...text].sort().join('');
   return known.find((each) => {

@@ -6,13 +6,13 @@ import { CLASSES, type ClassName, type Property } from '../vocabulary.js';
 
 export const MAX_PROBLEMS = 100;
 
-export interface Problem {
+export interface ProfileProblem {
   readonly line: number;
   readonly message: string;
 }
 
-export class Problems {
-  private readonly found = new Map<string, Problem>();
+export class ProblemList {
+  private readonly found = new Map<string, ProfileProblem>();
 
   get full(): boolean {
     return this.found.size >= MAX_PROBLEMS;
@@ -33,12 +33,12 @@ export class Problems {
     }
   }
 
-  list(): Problem[] {
+  list(): ProfileProblem[] {
     return [...this.found.values()].sort((a, b) => a.line - b.line);
   }
 }
 
-export interface Value {
+export interface PropertyValue {
   readonly term: Term;
   readonly line: number;
   readonly predicate: Term;
@@ -47,19 +47,19 @@ export interface Value {
 }
 
 /** All that a file says of one subject. A value that cannot be read is noted as a problem and left out. */
-export class Node {
+export class ProfileNode {
   className: ClassName | undefined;
   /** Set once a misspelling is reported, since that also explains whatever is missing. */
   misspelt = false;
-  readonly values = new Map<Property, Value[]>();
+  readonly values = new Map<Property, PropertyValue[]>();
 
   constructor(
     readonly term: Term,
     public line: number,
-    readonly problems: Problems,
+    readonly problems: ProblemList,
   ) {}
 
-  add(property: Property, value: Value): void {
+  add(property: Property, value: PropertyValue): void {
     const values = this.values.get(property);
     if (values) values.push(value);
     else this.values.set(property, [value]);
@@ -69,11 +69,11 @@ export class Node {
     return this.values.has(property);
   }
 
-  all(property: Property): readonly Value[] {
+  all(property: Property): readonly PropertyValue[] {
     return this.values.get(property) ?? [];
   }
 
-  one(property: Property): Value | undefined {
+  one(property: Property): PropertyValue | undefined {
     const values = this.all(property);
     const other = values.find(({ term }) => term !== values[0]?.term);
     if (other) this.problems.add(other.line, `"${property}" is given more than once; keep one`);

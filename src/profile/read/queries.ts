@@ -2,15 +2,15 @@ import { InputError } from '../../model/errors.js';
 import { LIMITS } from '../../model/limits.js';
 import { parseQuery, type QueryInput } from '../../model/query.js';
 import { isLiteral, type Prefixes, parseTerm, type Term, textOf } from '../../model/terms.js';
-import { type Node, optional } from './node.js';
+import { optional, type ProfileNode } from './node.js';
 
 /** Half way round the Earth. */
-export const LARGEST_RADIUS_METRES = 20_040_000;
+export const MAX_RADIUS_METRES = 20_040_000;
 
 const ANYWHERE = { lat: 0, lon: 0 };
 
 /** The query that a need or a belief describes. */
-export function readQuery(node: Node, prefixes: Prefixes): QueryInput | undefined {
+export function readQuery(node: ProfileNode, prefixes: Prefixes): QueryInput | undefined {
   const term = (property: 'subject' | 'predicate' | 'object'): string | undefined => {
     const value = node.one(property);
     if (!value) return undefined;
@@ -24,7 +24,7 @@ export function readQuery(node: Node, prefixes: Prefixes): QueryInput | undefine
     ...optional('category', node.text('category')),
     ...optional('at', node.point()),
     ...optional('k', node.number('k', 1, LIMITS.nearestK)),
-    ...optional('radiusMetres', node.number('radiusMetres', 0, LARGEST_RADIUS_METRES)),
+    ...optional('radiusMetres', node.number('radiusMetres', 0, MAX_RADIUS_METRES)),
     ...optional('by', node.read('by', parseBy)),
     ...optional('in', node.text('in')),
   };

@@ -8,18 +8,18 @@ import type { Property } from '../vocabulary.js';
 import { isDated, isWholeDay, midnightOf, parseWall } from '../wall-time.js';
 import { DAY_SECONDS, EVERY_DAY, parseClock, parseDays } from '../week.js';
 import { zoneNamed } from '../zone.js';
-import { type Node, optional } from './node.js';
+import { optional, type ProfileNode } from './node.js';
 
 export type SlotTimes = Omit<WeeklySlot, 'activities'> | Omit<DatedSlot, 'activities'>;
 
 /** The first Monday of 2001, from which a weekly slot in a zone of its own repeats. */
 const FIRST_MONDAY = Date.UTC(2001, 0, 1);
 
-export function readZone(node: Node | undefined): string | undefined {
+export function readZone(node: ProfileNode | undefined): string | undefined {
   return node?.read('zone', (name) => zoneNamed(name) && name);
 }
 
-export function readTimes(node: Node, profileZone: string): SlotTimes | undefined {
+export function readTimes(node: ProfileNode, profileZone: string): SlotTimes | undefined {
   const zone = readZone(node) ?? profileZone;
   if (isDated(textOf(node.one('start')?.term ?? '').trim())) return readDated(node, zone);
   refuse(node, ['repeat', 'also'], 'needs a "start" with a date, such as "2026-03-02T09:30"');
@@ -41,7 +41,7 @@ export function readTimes(node: Node, profileZone: string): SlotTimes | undefine
   };
 }
 
-function readClock(node: Node, edge: 'start' | 'end'): number | undefined {
+function readClock(node: ProfileNode, edge: 'start' | 'end'): number | undefined {
   if (node.has(edge)) return node.read(edge, parseClock);
   if (!node.has(`${edge}Hrs`)) return node.lacks(`this slot has no "${edge}"; give a time such as "08:30"`);
   const hours = node.number(`${edge}Hrs`, 0, 24);
@@ -50,7 +50,7 @@ function readClock(node: Node, edge: 'start' | 'end'): number | undefined {
   return hours === undefined ? undefined : Math.round(hours * 3600 + rest);
 }
 
-function readDated(node: Node, zone: string): SlotTimes | undefined {
+function readDated(node: ProfileNode, zone: string): SlotTimes | undefined {
   refuse(node, ['days'], 'goes with a time of day; with a date, use "repeat"');
   const startWall = node.read('start', (text) => parseWall(text, zoneNamed(zone)));
   if (startWall === undefined) return undefined;
@@ -78,7 +78,10 @@ function readDated(node: Node, zone: string): SlotTimes | undefined {
   };
 }
 
-function readExceptions(node: Node, zone: string): Omit<DatedSlot, 'activities' | 'startWall' | 'endWall'> {
+function readExceptions(
+  node: ProfileNode,
+  zone: string,
+): Omit<DatedSlot, 'activities' | 'startWall' | 'endWall'> {
   const walls = (wholeDay: boolean): number[] =>
     node
       .readAll('except', (text) => (isWholeDay(text) === wholeDay ? [parseWall(text, zoneNamed(zone))] : []))
@@ -86,7 +89,7 @@ function readExceptions(node: Node, zone: string): Omit<DatedSlot, 'activities' 
   return { kind: 'dated', zone, alsoWalls: [], exceptWalls: walls(false), exceptDayWalls: walls(true) };
 }
 
-function refuse(node: Node, properties: readonly Property[], reason: string): void {
+function refuse(node: ProfileNode, properties: readonly Property[], reason: string): void {
   for (const property of properties) {
     const [value] = node.all(property);
     if (value) node.problems.add(value.line, `"${property}" ${reason}`);

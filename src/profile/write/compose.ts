@@ -1,6 +1,6 @@
 import { InputError } from '../../model/errors.js';
 import { isLiteral, RDF, type Term, textOf, XSD } from '../../model/terms.js';
-import { type Block, type Item, type Property, piece } from './syntax.js';
+import { type PredicateSyntax, piece, type StatementSyntax, type TermSyntax } from './syntax.js';
 
 /** A node and what to say of it. As a value it is written in place, as `[ … ]`. */
 export interface Description {
@@ -14,7 +14,7 @@ const BARE = new Map([
   [`${XSD}decimal`, /^[+-]?\d*\.\d+$/],
   [`${XSD}boolean`, /^(true|false)$/],
 ]);
-const LINE_CHARACTERS = 90;
+const MAX_LINE_CHARACTERS = 90;
 
 /** Lays out new Turtle. */
 export class Composer {
@@ -25,7 +25,7 @@ export class Composer {
     private readonly newline: string,
   ) {}
 
-  block({ id, properties }: Description, lead: string): Block {
+  block({ id, properties }: Description, lead: string): StatementSyntax {
     const subject = this.item(id ?? { properties: [] }, lead, '');
     if (subject.close[0]) subject.close[0].lead = '';
     const said = this.properties(properties, `${this.newline}  `, '  ');
@@ -33,7 +33,7 @@ export class Composer {
     return { subject, body: { subject: subject.term, properties: said, dot: piece(' ', '.') } };
   }
 
-  property(predicate: Term, values: readonly Value[], lead: string, indent: string): Property {
+  property(predicate: Term, values: readonly Value[], lead: string, indent: string): PredicateSyntax {
     const items = values.map((value, index) =>
       this.item(value, index > 0 ? this.gap(value, indent) : ' ', indent),
     );
@@ -46,7 +46,7 @@ export class Composer {
     return typeof value === 'string' || this.isLong(value) ? ' ' : `${this.newline}${indent}  `;
   }
 
-  item(value: Value, lead: string, indent: string): Item {
+  item(value: Value, lead: string, indent: string): TermSyntax {
     if (typeof value === 'string') return { term: value, open: [piece(lead, this.spell(value))], close: [] };
     const term = `_:[new${this.blanks++}]`;
     const [inner, outer] = this.isLong(value)
@@ -75,7 +75,7 @@ export class Composer {
     return JSON.stringify(text) + (suffix.startsWith('^^') ? `^^${this.spell(suffix.slice(2))}` : suffix);
   }
 
-  private properties(properties: Description['properties'], lead: string, indent: string): Property[] {
+  private properties(properties: Description['properties'], lead: string, indent: string): PredicateSyntax[] {
     return properties
       .filter(([, values]) => values.length > 0)
       .map(([predicate, values]) => this.property(predicate, values, lead, indent));
@@ -88,6 +88,6 @@ export class Composer {
       for (const value of values)
         characters += typeof value === 'string' ? this.spell(value).length + 1 : Infinity;
     }
-    return characters > LINE_CHARACTERS;
+    return characters > MAX_LINE_CHARACTERS;
   }
 }

@@ -2,7 +2,7 @@ import type { Prefixes, Quad, Term } from '../../model/terms.js';
 import type { Description, Value } from './compose.js';
 import { TurtleDocument } from './document.js';
 
-const DEEPEST_INLINE = 8;
+const MAX_INLINE_DEPTH = 8;
 
 /** Writes triples as Turtle for people: grouped by subject, a blank node in place if it is used once. */
 export function toTurtle(quads: readonly Quad[], prefixes: Prefixes): string {
@@ -23,7 +23,7 @@ export function toTurtle(quads: readonly Quad[], prefixes: Prefixes): string {
   const describe = (subject: Term, depth: number): Description['properties'] => {
     written.add(subject);
     const value = (term: Term): Value =>
-      fitsInline(term) && !written.has(term) && depth < DEEPEST_INLINE
+      fitsInline(term) && !written.has(term) && depth < MAX_INLINE_DEPTH
         ? { properties: describe(term, depth + 1) }
         : named(term);
     return [...(said.get(subject) ?? [])].map(([predicate, objects]) => [predicate, [...objects].map(value)]);

@@ -2,14 +2,22 @@ import { type Prefixes, type Quad, RDF, type Term } from '../../model/terms.js';
 import { Composer, type Description, type Value } from './compose.js';
 import { parseTree } from './parse.js';
 import { render } from './render.js';
-import { type Body, type Item, indentOf, isLive, type Property, piece, type Tree } from './syntax.js';
+import {
+  type Body,
+  indentOf,
+  isLive,
+  type PredicateSyntax,
+  piece,
+  type SyntaxTree,
+  type TermSyntax,
+} from './syntax.js';
 
 const INDENT = '  ';
 
-interface Use {
+interface TripleSyntax {
   readonly body: Body;
-  readonly property: Property;
-  readonly item: Item;
+  readonly property: PredicateSyntax;
+  readonly item: TermSyntax;
 }
 
 /**
@@ -17,12 +25,12 @@ interface Use {
  * and no comment is ever dropped. Blank node labels hold for this object only.
  */
 export class TurtleDocument {
-  private readonly tree: Tree;
+  private readonly tree: SyntaxTree;
   private readonly newline: string;
   private readonly composer: Composer;
   private readonly bodies = new Map<Term, Body[]>();
-  private readonly usesOfObject = new Map<Term, Use[]>();
-  private readonly listQuads: [Quad, line: number, member: Item][] = [];
+  private readonly usesOfObject = new Map<Term, TripleSyntax[]>();
+  private readonly listQuads: [Quad, line: number, member: TermSyntax][] = [];
   /** The prefixes that mean one thing throughout the text, and so can be used anywhere in it. */
   private readonly safePrefixes = new Map<string, string>();
   private readonly declared = new Map<string, string>();
@@ -123,7 +131,7 @@ export class TurtleDocument {
       property = this.composer.property(predicate, [value], lead, indent);
       body.properties.push(property);
     }
-    const item = property.items.at(-1) as Item;
+    const item = property.items.at(-1) as TermSyntax;
     this.indexUse({ body, property, item });
     return item.term;
   }
@@ -206,7 +214,7 @@ export class TurtleDocument {
     return above + (statements.length > 0 || above !== '' ? this.newline.repeat(2) : '');
   }
 
-  private uses(subject: Term, predicate?: Term): Use[] {
+  private uses(subject: Term, predicate?: Term): TripleSyntax[] {
     return (this.bodies.get(subject) ?? []).flatMap((body) =>
       body.properties
         .filter((property) => predicate === undefined || property.predicate === predicate)
@@ -216,7 +224,7 @@ export class TurtleDocument {
     );
   }
 
-  private drop(item: Item): void {
+  private drop(item: TermSyntax): void {
     item.removed = true;
     for (const member of item.members ?? []) this.drop(member);
     for (const { items } of item.body?.properties ?? []) for (const each of items) this.drop(each);
@@ -228,12 +236,12 @@ export class TurtleDocument {
       for (const item of property.items) this.indexUse({ body, property, item });
   }
 
-  private indexUse(use: Use): void {
+  private indexUse(use: TripleSyntax): void {
     push(this.usesOfObject, use.item.term, use);
     this.indexItem(use.item);
   }
 
-  private indexItem({ term, body, members = [] }: Item): void {
+  private indexItem({ term, body, members = [] }: TermSyntax): void {
     if (body) this.indexBody(body);
     const cell = (index: number): Term => (index === members.length ? `${RDF}nil` : `${term}${index || ''}`);
     for (const [index, member] of members.entries()) {

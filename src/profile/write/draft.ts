@@ -3,7 +3,7 @@ import { normalName } from '../../model/query.js';
 import { DP, isLiteral, literal, type Term, WGS84 } from '../../model/terms.js';
 import { profileFromRdf, type ReadProfile } from '../from-rdf.js';
 import type { Profile } from '../model.js';
-import { type Problem, refusalOf } from '../read.js';
+import { type ProfileProblem, refusalOf } from '../read.js';
 import { type ClassName, dp, type Property, propertyOf } from '../vocabulary.js';
 import type { Description, Value } from './compose.js';
 import { predicateFor, TYPE } from './describe.js';
@@ -15,7 +15,7 @@ const LINKS: Partial<Record<Property, ClassName>> = { activity: 'Activity', plac
 
 export class FaultyProfileError extends InputError {
   constructor(
-    readonly problems: readonly Problem[],
+    readonly problems: readonly ProfileProblem[],
     file: string | undefined,
   ) {
     const { problem, line } = refusalOf(problems, file);

@@ -1,14 +1,18 @@
 import { Lexer, Parser, type Token } from 'n3';
 import { InputError, LimitError, messageOf } from '../../model/errors.js';
 import { RDF, type Term, XSD } from '../../model/terms.js';
-import type { Block, Directive, Item, Piece, Property, Tree } from './syntax.js';
+import type { Directive, Piece, PredicateSyntax, StatementSyntax, SyntaxTree, TermSyntax } from './syntax.js';
 
-const DEEPEST_NESTING = 200;
+const MAX_BRACKET_DEPTH = 200;
 
-type Placed = Required<Token> & { readonly start: number; readonly end: number; readonly endLine?: number };
+type PositionedToken = Required<Token> & {
+  readonly start: number;
+  readonly end: number;
+  readonly endLine?: number;
+};
 
 /** Parses Turtle into a tree that keeps every character. n3 checks the grammar and reads the tokens. */
-export function parseTree(text: string, file?: string): Tree {
+export function parseTree(text: string, file?: string): SyntaxTree {
   try {
     new Parser({ format: 'text/turtle' }).parse(text);
   } catch (error) {
@@ -19,7 +23,7 @@ export function parseTree(text: string, file?: string): Tree {
 }
 
 class TreeParser {
-  private readonly tokens: Placed[];
+  private readonly tokens: PositionedToken[];
   private readonly pieces: Piece[] = [];
   private readonly prefixes = new Map<string, string>();
   private base: string | undefined;
@@ -30,7 +34,7 @@ class TreeParser {
     text: string,
     private readonly file: string | undefined,
   ) {
-    this.tokens = new Lexer({ n3: false }).tokenize(text) as Placed[];
+    this.tokens = new Lexer({ n3: false }).tokenize(text) as PositionedToken[];
     const lineStarts = [0, 0, ...Array.from(text.matchAll(/\r\n?|\n/g), (end) => end.index + end[0].length)];
     let from = 0;
     for (const [index, { type, line, start, end, endLine = line }] of this.tokens.entries()) {
@@ -45,16 +49,16 @@ class TreeParser {
     }
   }
 
-  tree(): Tree {
-    const statements: Tree['statements'] = [];
+  tree(): SyntaxTree {
+    const statements: SyntaxTree['statements'] = [];
     while (this.token.type !== 'eof') {
       statements.push(/^@?(prefix|base|version)$/i.test(this.token.type) ? this.directive() : this.block());
     }
     return { statements, end: this.take() };
   }
 
-  private get token(): Placed {
-    return this.tokens[this.position] as Placed;
+  private get token(): PositionedToken {
+    return this.tokens[this.position] as PositionedToken;
   }
 
   private sees(...types: string[]): boolean {
@@ -79,17 +83,17 @@ class TreeParser {
     return { pieces, prefix: [name, iri] };
   }
 
-  private block(): Block {
+  private block(): StatementSyntax {
     const subject = this.item(0);
     return { subject, body: { subject: subject.term, properties: this.properties(0), dot: this.take() } };
   }
 
-  private properties(depth: number): Property[] {
-    const properties: Property[] = [];
+  private properties(depth: number): PredicateSyntax[] {
+    const properties: PredicateSyntax[] = [];
     while (!this.sees('.', ']')) {
       const predicate = this.sees('abbreviation') ? `${RDF}type` : this.iri();
       const verb = this.take();
-      const items: Item[] = [];
+      const items: TermSyntax[] = [];
       do {
         const item = this.item(depth);
         while (this.sees('~', '{|')) item.close.push(...this.annotation());
@@ -103,10 +107,10 @@ class TreeParser {
     return properties;
   }
 
-  private item(depth: number): Item {
-    if (depth > DEEPEST_NESTING) {
+  private item(depth: number): TermSyntax {
+    if (depth > MAX_BRACKET_DEPTH) {
       const where = { file: this.file, line: this.token.line };
-      throw new LimitError(`brackets are nested over the limit of ${DEEPEST_NESTING} deep`, where);
+      throw new LimitError(`brackets are nested over the limit of ${MAX_BRACKET_DEPTH} deep`, where);
     }
     if (this.sees('literal')) return this.literal();
     if (this.sees('<<', '<<(')) return { term: this.blank(), open: this.bracketed(), close: [] };
@@ -120,12 +124,12 @@ class TreeParser {
       const body = { subject: term, properties: this.properties(depth + 1) };
       return { term, open: [open], body, close: [this.take()] };
     }
-    const members: Item[] = [];
+    const members: TermSyntax[] = [];
     while (!this.sees(')')) members.push(this.item(depth + 1));
     return { term, open: [open], members, close: [this.take()] };
   }
 
-  private literal(): Item {
+  private literal(): TermSyntax {
     let term = `"${this.token.value}"`;
     let datatype = this.token.prefix;
     const open = [this.take()];

@@ -1,7 +1,15 @@
-import { type Block, type Body, type Item, isLive, type Piece, piece, type Tree } from './syntax.js';
+import {
+  type Body,
+  isLive,
+  type Piece,
+  piece,
+  type StatementSyntax,
+  type SyntaxTree,
+  type TermSyntax,
+} from './syntax.js';
 
 /** Spells a tree. What was removed is left out, all but its comments. */
-export function render(tree: Tree, newline: string): string {
+export function render(tree: SyntaxTree, newline: string): string {
   const out = new Output(newline);
   for (const statement of tree.statements) {
     if ('pieces' in statement) out.put(statement.pieces, true);
@@ -10,7 +18,7 @@ export function render(tree: Tree, newline: string): string {
   return out.finish(tree.end);
 }
 
-function block(out: Output, { subject, body: rest }: Block): void {
+function block(out: Output, { subject, body: rest }: StatementSyntax): void {
   const says = [rest, subject.body].some((each) => each?.properties.some(isLive));
   const live = says || (rest.properties.length === 0 && !subject.body);
   item(out, subject, live);
@@ -34,7 +42,7 @@ function body(out: Output, { properties }: Body, live: boolean): void {
   }
 }
 
-function item(out: Output, each: Item, live: boolean): void {
+function item(out: Output, each: TermSyntax, live: boolean): void {
   out.put(each.open, live);
   if (each.body) body(out, each.body, live);
   for (const member of each.members ?? []) item(out, member, live);

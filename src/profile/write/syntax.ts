@@ -13,33 +13,33 @@ export interface Piece {
 }
 
 /** A subject or an object: a plain term, a `[ … ]` with its body, or a `( … )` with its members. */
-export interface Item {
+export interface TermSyntax {
   readonly term: Term;
   open: readonly Piece[];
   body?: Body;
-  readonly members?: readonly Item[];
+  readonly members?: readonly TermSyntax[];
   readonly close: Piece[];
   comma?: Piece;
   removed?: boolean;
 }
 
-export interface Property {
+export interface PredicateSyntax {
   readonly predicate: Term;
   readonly verb: Piece;
-  readonly items: Item[];
+  readonly items: TermSyntax[];
   readonly semicolons: readonly Piece[];
 }
 
 /** What one stretch of the text says of one subject. */
 export interface Body {
   readonly subject: Term;
-  readonly properties: Property[];
+  readonly properties: PredicateSyntax[];
   /** The dot that ends it, if it is a whole statement. */
   readonly dot?: Piece;
 }
 
-export interface Block {
-  readonly subject: Item;
+export interface StatementSyntax {
+  readonly subject: TermSyntax;
   readonly body: Body & { readonly dot: Piece };
 }
 
@@ -48,8 +48,8 @@ export interface Directive {
   readonly prefix?: readonly [name: string, iri: string];
 }
 
-export interface Tree {
-  readonly statements: (Block | Directive)[];
+export interface SyntaxTree {
+  readonly statements: (StatementSyntax | Directive)[];
   readonly end: Piece;
 }
 
@@ -57,7 +57,7 @@ export function piece(lead: string, text: string): Piece {
   return { lead, text, trail: '' };
 }
 
-export function isLive(property: Property): boolean {
+export function isLive(property: PredicateSyntax): boolean {
   return property.items.some((item) => !item.removed);
 }
 

@@ -1,6 +1,6 @@
 import type { Sighting } from './sighting.js';
 
-/** Unless told otherwise, evidence halves in the time that the owner takes to be seen on this many days. */
+/** By default evidence halves while the owner is seen on this many days: in two weeks, if they ask daily. */
 const HALF_LIFE_SEEN_DAYS = 14;
 const MAX_HALF_LIFE_DAYS = 120;
 /** A habit is over once it has been missed this many times, at the rate it used to have. */
@@ -15,7 +15,7 @@ export function daysOf(sightings: readonly Pick<Sighting, 'day'>[]): number[] {
 }
 
 /** Weighs evidence by its age. It counts days, not queries, so a burst of queries is no habit. */
-export class Memory {
+export class EvidenceDecay {
   /** The days on which the owner did anything at all. A day with the device off says nothing of a habit. */
   readonly seenDays: readonly number[];
   readonly halfLifeDays: number;
@@ -31,6 +31,7 @@ export class Memory {
     this.halfLifeDays = halfLifeDays ?? Math.min(MAX_HALF_LIFE_DAYS, HALF_LIFE_SEEN_DAYS * pace);
   }
 
+  /** `2^(−age / halfLifeDays)` */
   weight(day: number): number {
     return 2 ** ((day - this.today) / this.halfLifeDays);
   }
@@ -40,8 +41,13 @@ export class Memory {
   }
 
   /**
-   * How surely something seen on `days` happens on the next of its `chances`: the weighted share of the chances
-   * since it began, with one imagined miss. Undefined if it is too rare, too old or over.
+   * How surely something seen on `days` happens on the next of its `chances`:
+   *
+   *     confidence = Σ weight(days) / (Σ weight(chances since the first of the days) + 1)
+   *
+   * The 1 is an imagined miss, so that a new habit begins unsure. The chances of a slot are the days on which the
+   * owner was seen, on its weekdays; of a place, all days seen; of a need, the days of its activity. Undefined if
+   * the habit is too rare, its evidence has faded, or it is over.
    */
   confidence(days: readonly number[], chances: readonly number[]): number | undefined {
     const [first = 0, last = 0] = [days[0], days.at(-1)];

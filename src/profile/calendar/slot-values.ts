@@ -6,8 +6,8 @@ import type { Property } from '../vocabulary.js';
 import { formatWall } from '../wall-time.js';
 import type { CalendarEntry } from './entries.js';
 
-/** The properties of an imported slot, in the groups that are kept or updated as one. */
-export const GROUPS = [
+/** The properties of an imported slot, in groups that a merge keeps or updates as one, such as start and end. */
+export const MERGE_GROUPS = [
   ['activity'],
   ['start', 'end', 'zone'],
   ['repeat', 'also', 'days'],
@@ -15,16 +15,16 @@ export const GROUPS = [
   ['place'],
 ] as const satisfies Property[][];
 
-export const PROPERTIES = GROUPS.flat();
+export const IMPORTED_PROPERTIES = MERGE_GROUPS.flat();
 
-export type Imported = (typeof GROUPS)[number][number];
-export type Statement = Readonly<Record<Imported, readonly Term[]>>;
+export type ImportedProperty = (typeof MERGE_GROUPS)[number][number];
+export type SlotValues = Readonly<Record<ImportedProperty, readonly Term[]>>;
 
 /** `localZone` is stated on times that have no zone of their own, if the profile's is not the one meant. */
-export function statementOf(
+export function slotValuesOf(
   { timing, activity, place }: CalendarEntry,
   localZone: string | undefined,
-): Statement {
+): SlotValues {
   const { wholeDay, start, end } = timing;
   return {
     activity: texts(activity),
@@ -61,8 +61,8 @@ function digest(text: string): string {
 }
 
 /** One digest for each group. A group whose values no longer give its stored digest was edited by the owner. */
-export function digestsOf(valuesOf: (property: Imported) => readonly Term[]): string[] {
-  return GROUPS.map((group) => {
+export function digestsOf(valuesOf: (property: ImportedProperty) => readonly Term[]): string[] {
+  return MERGE_GROUPS.map((group) => {
     let text = '';
     for (const property of group) for (const value of valuesOf(property).toSorted()) text += property + value;
     return text === '' ? '-' : digest(text);
