@@ -11,13 +11,13 @@ if (!Number.isInteger(seeds) || !Number.isInteger(first) || seeds < 1) {
 
 const totals = { seeds, failedSeeds: 0 };
 for (let seed = first; seed < first + seeds; seed++) {
-  const { counts, vices, violations } = await runFaults(seed);
+  const { counts, attacks, violations } = await runFaults(seed);
   for (const [name, count] of Object.entries(counts)) totals[name] = (totals[name] ?? 0) + count;
   if (violations.length > 0) {
     totals.failedSeeds++;
     const [{ rule, detail }] = violations;
     console.log(
-      `seed ${seed} (${vices.join(', ')}): ${violations.length} violations, first ${rule}: ${detail}`,
+      `seed ${seed} (${attacks.join(', ')}): ${violations.length} violations, first ${rule}: ${detail}`,
     );
   }
   if ((seed - first + 1) % 100 === 0) console.error(`${seed - first + 1} of ${seeds} seeds`);

@@ -3,7 +3,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import seedrandom from 'seedrandom';
 import { Agent } from '../dist/agent/agent.js';
-import { startNetwork } from '../dist/peers/libp2p/network.js';
+import { startNetwork } from '../dist/node/network.js';
 import { wallClock } from '../dist/util/clock.js';
 import { itemProvider, itemQuery, median } from './peers-support.mjs';
 

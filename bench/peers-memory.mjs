@@ -3,7 +3,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Agent } from '../dist/agent/agent.js';
 import { NoProviderError } from '../dist/model/errors.js';
-import { startNetwork } from '../dist/peers/libp2p/network.js';
+import { startNetwork } from '../dist/node/network.js';
 import { wallClock } from '../dist/util/clock.js';
 import { itemProvider, itemQuery } from './peers-support.mjs';
 

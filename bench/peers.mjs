@@ -1,8 +1,8 @@
 // A peer fetch beside a bare echo on a kept-open libp2p stream, both on loopback in this process.
 import { cpus } from 'node:os';
+import { nodeCrypto } from '../dist/node/crypto.js';
+import { createBareNode, startNetwork } from '../dist/node/network.js';
 import { Identity, newPrivateKey } from '../dist/peers/identity.js';
-import { startNetwork } from '../dist/peers/libp2p/network.js';
-import { createNode } from '../dist/peers/libp2p/node.js';
 import { wallClock } from '../dist/util/clock.js';
 import { itemQuery, median, serveItems } from './peers-support.mjs';
 
@@ -24,7 +24,9 @@ for (const name of Object.keys(spent)) {
 
 async function startEcho() {
   const options = { listen: ['/ip4/127.0.0.1/tcp/0'], isCutOff: () => false };
-  const nodes = await Promise.all([0, 1].map(() => createNode({ ...options, privateKey: newPrivateKey() })));
+  const nodes = await Promise.all(
+    [0, 1].map(() => createBareNode({ ...options, privateKey: newPrivateKey(nodeCrypto) })),
+  );
   await Promise.all(nodes.map((node) => node.start()));
   await nodes[0].handle('/echo', (stream) =>
     stream.addEventListener('message', ({ data }) => stream.send(data)),

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { type Answer, measureBytes } from './answer.js';
 import { LIMITS } from './limits.js';
 import { placePartSchema } from './place.js';

@@ -1,3 +1,4 @@
+import { utf8Length } from '../util/bytes.js';
 import type { Query } from './query.js';
 import { type Scope, scopeBytes } from './scope.js';
 import type { Quad } from './terms.js';
@@ -44,6 +45,6 @@ export interface Fetched extends Held {
 /** The UTF-8 bytes of every term, plus the scope's. Never 0, so that no entry is free. */
 export function measureBytes(quads: readonly Quad[], scope?: Scope): number {
   let bytes = scope ? scopeBytes(scope) : 0;
-  for (const quad of quads) for (const term of quad) bytes += Buffer.byteLength(term ?? '');
+  for (const quad of quads) for (const term of quad) bytes += utf8Length(term ?? '');
   return Math.max(1, bytes);
 }

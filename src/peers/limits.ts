@@ -53,9 +53,9 @@ export const TIMING = {
   /** Routes from further off arrive a little after a new neighbour's first announcement. */
   routeGraceMs: 250,
   announceGapMs: 25,
-  /** Announcements are repeated once a beat, and the ages below are counted in beats. */
+  /** Announcements are repeated once a heartbeat, and the ages below are counted in these beats. */
   beatMs: 10 * SECOND_MS,
-  listingBeats: 3,
+  announcementBeats: 3,
   idleRequestBeats: 3,
   silentBeats: 4,
   suspectBeats: 6,

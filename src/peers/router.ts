@@ -8,17 +8,17 @@ import { Emitter } from '../util/emitter.js';
 import { Counters, type NetworkEvents } from './events.js';
 import { isPeerId, type Keys } from './identity.js';
 import { PEER_LIMITS } from './limits.js';
-import type { Asking } from './requests/attempt.js';
+import type { AskerContext } from './requests/attempt.js';
 import { ClockProbes } from './requests/clock-probe.js';
 import { Freshness } from './requests/freshness.js';
-import { audienceOf, HedgedFetch } from './requests/hedged-fetch.js';
+import { HedgedFetch, sourceKindsOf } from './requests/hedged-fetch.js';
 import { RequestHandler } from './requests/request-handler.js';
 import { StandingQuery } from './requests/standing-query.js';
 import { Announcer } from './routing/announcer.js';
 import { Directory } from './routing/directory.js';
-import { Neighbourhood } from './routing/neighbourhood.js';
 import { type Finder, Reach } from './routing/reach.js';
 import type { Channel, CloseReason } from './session/channel.js';
+import { SessionManager } from './session/session-manager.js';
 
 export interface RouterOptions {
   readonly keys: Keys;
@@ -40,11 +40,11 @@ export class Router implements Network {
   readonly counters = new Counters();
   readonly events = new Emitter<NetworkEvents>();
   readonly reach: Reach;
-  private readonly asking: Asking;
-  private readonly server: RequestHandler;
+  private readonly context: AskerContext;
+  private readonly handler: RequestHandler;
   private readonly announcer: Announcer;
-  private readonly neighbourhood: Neighbourhood;
-  private readonly searches = new Set<HedgedFetch>();
+  private readonly sessions: SessionManager;
+  private readonly fetches = new Set<HedgedFetch>();
   private readonly standing = new Set<StandingQuery>();
   private isStopped = false;
 
@@ -74,31 +74,31 @@ export class Router implements Network {
     };
     const freshness = new Freshness();
     const probes = new ClockProbes(context, freshness);
-    this.asking = { ...context, directory, freshness, probes, reach: this.reach, finder };
-    this.server = new RequestHandler(this.asking, directory, relay);
+    this.context = { ...context, directory, freshness, probes, reach: this.reach, finder };
+    this.handler = new RequestHandler(this.context, directory, relay);
     this.announcer = new Announcer(wireClock, directory, relay);
-    this.neighbourhood = new Neighbourhood(this.asking, this.server, this.announcer);
+    this.sessions = new SessionManager(this.context, this.handler, this.announcer);
   }
 
   /** Starts a session on the link, or closes it. */
-  attach(link: Channel): void {
-    if (this.isStopped) link.close('peer');
-    else this.neighbourhood.attach(link);
+  attach(channel: Channel): void {
+    if (this.isStopped) channel.close('peer');
+    else this.sessions.attach(channel);
   }
 
   neighbours(): string[] {
-    return [...this.asking.directory.sessions.keys()];
+    return [...this.context.directory.sessions.keys()];
   }
 
   /** Whether the peer is a neighbour, and if so whether its topics have come. */
   stateOf(peer: string): 'absent' | 'linked' | 'listed' {
-    const session = this.asking.directory.sessions.get(peer);
-    return !session ? 'absent' : session.listing.isComplete ? 'listed' : 'linked';
+    const session = this.context.directory.sessions.get(peer);
+    return !session ? 'absent' : session.announced.isComplete ? 'listed' : 'linked';
   }
 
   /** Closes every link. */
-  disconnect(parting: CloseReason): void {
-    this.neighbourhood.closeAll(parting);
+  disconnect(reason: CloseReason): void {
+    this.sessions.closeAll(reason);
   }
 
   fetch(query: Query, options: FetchOptions = {}): Promise<Fetched> {
@@ -110,24 +110,24 @@ export class Router implements Network {
       const settle =
         <T>(tell: (value: T) => void) =>
         (value: T): void => {
-          this.searches.delete(search);
+          this.fetches.delete(search);
           signal?.removeEventListener('abort', abort);
           tell(value);
         };
-      const search = new HedgedFetch(this.asking, query, options, {
+      const search = new HedgedFetch(this.context, query, options, {
         found: settle(resolve),
         failed: settle(reject),
       });
-      this.searches.add(search);
+      this.fetches.add(search);
       signal?.addEventListener('abort', abort);
       search.advance();
     });
   }
 
   canReach(query: Query): boolean {
-    const { directory, finder } = this.asking;
+    const { directory, finder } = this.context;
     return (
-      directory.best(query, audienceOf({}), () => true) !== undefined || (finder?.mayFind(query) ?? false)
+      directory.best(query, sourceKindsOf({}), () => true) !== undefined || (finder?.mayFind(query) ?? false)
     );
   }
 
@@ -144,7 +144,7 @@ export class Router implements Network {
     if (this.standing.size >= LIMITS.subscriptions) {
       throw new LimitError(`there are already ${LIMITS.subscriptions} standing queries; end one first`);
     }
-    const standing = new StandingQuery(this.asking, query, options.private, listener);
+    const standing = new StandingQuery(this.context, query, options.private, listener);
     this.standing.add(standing);
     return () => {
       this.standing.delete(standing);
@@ -159,7 +159,7 @@ export class Router implements Network {
     this.setResponder(responder);
     return () => {
       cancel();
-      if (this.server.responder === responder) this.setResponder(undefined);
+      if (this.handler.responder === responder) this.setResponder(undefined);
     };
   }
 
@@ -167,18 +167,18 @@ export class Router implements Network {
     this.isStopped = true;
     this.announcer.stop();
     for (const standing of this.standing) standing.cancel();
-    for (const search of this.searches) search.fail(stopped());
-    this.neighbourhood.closeAll('peer');
+    for (const search of this.fetches) search.fail(stopped());
+    this.sessions.closeAll('peer');
     this.reach.releaseAll();
   }
 
   private setResponder(responder: Responder | undefined): void {
-    this.server.responder = responder;
+    this.handler.responder = responder;
     this.announcer.responder = responder;
     this.announcer.topicsChanged('provided');
     this.announcer.topicsChanged('cached');
-    this.server.providersChanged();
-    this.asking.finder?.offer(responder?.providedTopics() ?? new Set());
+    this.handler.providersChanged();
+    this.context.finder?.offer(responder?.providedTopics() ?? new Set());
   }
 }
 

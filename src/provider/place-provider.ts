@@ -19,7 +19,7 @@ export interface PlaceProviderOptions extends ScopeOptions {
 /** Each set holds its own indexes, and after a search by road its own copy of the road graph. */
 const MAX_SETS_KEPT = 32;
 /** So a large map keeps fewer: about this many road segments over all of them. */
-const SEGMENTS_KEPT = 3_000_000;
+const MAX_SEGMENTS_KEPT = 3_000_000;
 
 /**
  * Answers place queries with every triple of the places whose triples match the pattern, and plain patterns
@@ -39,7 +39,9 @@ export class PlaceProvider implements Provider {
     options: PlaceProviderOptions = {},
   ) {
     const { places, roads } = data;
-    this.sets = new Memo(Math.min(MAX_SETS_KEPT, Math.ceil(SEGMENTS_KEPT / (roads?.segments.length ?? 1))));
+    this.sets = new Memo(
+      Math.min(MAX_SETS_KEPT, Math.ceil(MAX_SEGMENTS_KEPT / (roads?.segments.length ?? 1))),
+    );
     this.options = { ...options, serviceArea: options.serviceArea ?? serviceAreaOf(places) };
     for (const place of places) {
       for (const category of place.categories ?? []) {
@@ -105,7 +107,9 @@ export class PlaceProvider implements Provider {
 
 /** Topics depend on namespaces, predicates and categories alone, so one place can stand for all that are like it. */
 function sampleQuadsOf(places: readonly Place[]): Quad[] {
-  const [namespaces, predicates, categories] = [new Set<string>(), new Set<string>(), new Set<string>()];
+  const namespaces = new Set<string>();
+  const predicates = new Set<string>();
+  const categories = new Set<string>();
   const quads: Quad[] = [];
   const count = (): number => namespaces.size + predicates.size + categories.size;
   for (const place of places) {

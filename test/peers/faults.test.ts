@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
-import { VICES } from '../support/faults/byzantine-peer.js';
+import { ATTACKS } from '../support/faults/byzantine-peer.js';
 import { runFaults } from '../support/faults/fault-run.js';
 
-/** Between them these draw every vice. */
+/** Between them these draw every attack. */
 const SEEDS = [6, 1, 3, 8, 10];
 const FORGER_SEED = 10;
 
@@ -29,7 +29,7 @@ describe('fault runs', () => {
     const reports = [];
     for (const seed of SEEDS) reports.push(await runFaults(seed));
     expect(reports.flatMap(({ violations }) => violations)).toEqual([]);
-    expect(new Set(reports.flatMap(({ vices }) => vices)).size).toBe(VICES.length);
+    expect(new Set(reports.flatMap(({ attacks }) => attacks)).size).toBe(ATTACKS.length);
     for (const name of ['answered', 'hits', 'pushes', 'partitions', 'relayed', 'refused', 'rejected']) {
       expect(
         reports.some(({ counts }) => counts[name] > 0),
@@ -42,7 +42,14 @@ describe('fault runs', () => {
   test.each([
     [
       'forged',
-      { keys: (keys) => ({ id: keys.id, sign: (message) => keys.sign(message), verify: () => true }) },
+      {
+        keys: (keys) => ({
+          id: keys.id,
+          sha256: () => keys.sha256(),
+          sign: (message) => keys.sign(message),
+          verify: () => true,
+        }),
+      },
     ],
     [
       'expired',

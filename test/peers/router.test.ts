@@ -34,8 +34,8 @@ describe('choosing whom to ask', () => {
   test('with no provider the error is typed and takes no time', async () => {
     const world = simulated();
     const asker = await star(world, [world.node(NEWS)]);
-    expect([asker.canReach(A), asker.canReach(about('a', 'weather'))]).toEqual([true, false]);
-    const outcome = await world.outcome(asker.fetch(about('a', 'weather')));
+    expect([asker.canReach(A), asker.canReach(about('a', 'network'))]).toEqual([true, false]);
+    const outcome = await world.outcome(asker.fetch(about('a', 'network')));
     expect(outcome).toEqual({ error: expect.any(NoProviderError), tookMs: 0 });
   });
 
@@ -227,9 +227,14 @@ describe('routes', () => {
 
   test('a request that names a loop is not passed on', async () => {
     const world = simulated();
-    const [rogue, relay, origin] = [world.node(), world.node(), world.node(NEWS)];
-    const [cable] = await world.chain(rogue, relay, origin);
-    for (const via of [[rogue.id], [origin.id, relay.id], [origin.id, origin.id], [origin.id, rogue.id]]) {
+    const [attacker, relay, origin] = [world.node(), world.node(), world.node(NEWS)];
+    const [cable] = await world.chain(attacker, relay, origin);
+    for (const via of [
+      [attacker.id],
+      [origin.id, relay.id],
+      [origin.id, origin.id],
+      [origin.id, attacker.id],
+    ]) {
       cable.ends[0].send(encodeFrame(FRAME.ask, 7, encodeAsk({ query: A, via })));
     }
     await world.clock.advance(1000);
@@ -253,7 +258,7 @@ describe('routes', () => {
     await world.clock.advance(10 * MINUTE_MS);
     expect(nodes[0].canReach(A)).toBe(true);
     cables[1].isDead = true;
-    await world.clock.advance((TIMING.listingBeats + 1) * TIMING.beatMs);
+    await world.clock.advance((TIMING.announcementBeats + 1) * TIMING.beatMs);
     expect(nodes[0].canReach(A)).toBe(false);
     await world.clock.advance(TIMING.beatMs);
     expect(nodes[1].neighbours()).toEqual([nodes[0].id]);
@@ -303,15 +308,15 @@ describe('limits', () => {
 
   test('a flood is refused, then cut off, while others are served', async () => {
     const world = simulated();
-    const [rogue, origin, asker] = [world.node(), world.node(NEWS), world.node()];
-    const [cable] = await world.chain(rogue, origin, asker);
+    const [attacker, origin, asker] = [world.node(), world.node(NEWS), world.node()];
+    const [cable] = await world.chain(attacker, origin, asker);
     const ask = encodeAsk({ query: A });
     cable.ends[0].send(
       Buffer.concat(Array.from({ length: 25_000 }, (_, id) => encodeFrame(FRAME.ask, id, ask))),
     );
     expect((await world.outcome(asker.fetch(A))).from).toBe(origin.id);
     expect(origin.shelf.asked).toHaveLength(PEER_LIMITS.requestsInFlight + 1);
-    await world.chain(rogue, origin);
+    await world.chain(attacker, origin);
     expect(origin.neighbours()).toEqual([asker.id]);
   });
 

@@ -1,8 +1,10 @@
 import { expect, onTestFinished } from 'vitest';
 import { narrow } from '../../src/cache/containment.js';
+import { ModelledWorld } from '../../src/lab/simulator/world.js';
 import { measureBytes } from '../../src/model/answer.js';
 import { parseQuery } from '../../src/model/query.js';
 import { topicsOfQuads } from '../../src/model/topics.js';
+import { nodeCrypto } from '../../src/node/crypto.js';
 import { Identity } from '../../src/peers/identity.js';
 import { Router } from '../../src/peers/router.js';
 import { HOUR_MS, wallClock } from '../../src/util/clock.js';
@@ -18,7 +20,7 @@ export const fact = (name, text, topic = 'news') => [
 ];
 
 /** The smallest whole responder: some quads to provide, and some answers to share. */
-export class Shelf {
+export class TestResponder {
   asked = [];
   copies = [];
   ttlMs = HOUR_MS;
@@ -69,7 +71,7 @@ export class Shelf {
 
 /** A real node on loopback, stopped when the test ends. */
 export async function liveNode(quads = [], options = {}) {
-  const { startNetwork } = await import('../../src/peers/libp2p/network.js');
+  const { startNetwork } = await import('../../src/node/network.js');
   const problems = [];
   const network = await startNetwork({
     clock: wallClock,
@@ -78,7 +80,7 @@ export async function liveNode(quads = [], options = {}) {
   });
   onTestFinished(() => network.stop());
   return Object.assign(network, {
-    shelf: new Shelf(network, quads),
+    shelf: new TestResponder(network, quads),
     problems,
     address: network.addresses()[0],
   });
@@ -94,11 +96,11 @@ export function simulated() {
     clock,
     node(quads = [], { skewMs = 0, ...options } = {}) {
       const own = { now: () => clock.now() + skewMs, after: (delayMs, task) => clock.after(delayMs, task) };
-      const keys = new Identity(Buffer.alloc(32, ++count));
+      const keys = new Identity(Buffer.alloc(32, ++count), nodeCrypto);
       const router = new Router({ keys, clock: own, wireClock: clock, ...options });
       const problems = [];
       router.events.on('problem', ({ message }) => problems.push(message));
-      return Object.assign(router, { shelf: new Shelf(router, quads, own), problems, keys });
+      return Object.assign(router, { shelf: new TestResponder(router, quads, own), problems, keys });
     },
     link: (a, b, carry) => new Cable(clock, a, b, carry),
     /** Links each node to the next, and lets the routes spread. */
@@ -107,16 +109,43 @@ export function simulated() {
       await clock.advance(1000);
       return cables;
     },
-    /** Runs the clock until the promise settles. Gives its value or its error, and how long it took. */
-    async outcome(promise) {
-      const start = clock.now();
-      let outcome;
-      promise.then(
-        (value) => (outcome = { ...value, tookMs: clock.now() - start }),
-        (error) => (outcome = { error, tookMs: clock.now() - start }),
-      );
-      while (!outcome && clock.now() - start < HOUR_MS) await clock.advance(100);
-      return outcome;
-    },
+    outcome: (promise) => outcomeOf(promise, clock),
   };
+}
+
+/** The same on the simulator's network. */
+export function modelled() {
+  const clock = new SimulatedClock(Date.UTC(2025, 0, 6));
+  const world = new ModelledWorld(clock, { contacts: [] });
+  const setContact = (a, b, up) => world.changeContacts([{ at: clock.now(), a: a.id, b: b.id, up }]);
+  let count = 0;
+  return {
+    clock,
+    node(quads = []) {
+      const name = `peer${++count}`;
+      const network = world.join({ name, carrier: name, link: { latencyMs: 1, bytesPerSecond: 1e6 } });
+      return Object.assign(network, { shelf: new TestResponder(network, quads, clock) });
+    },
+    async chain(...nodes) {
+      const links = nodes.slice(1).map((node, index) => {
+        setContact(nodes[index], node, true);
+        return { reset: () => setContact(nodes[index], node, false) };
+      });
+      await clock.advance(1000);
+      return links;
+    },
+    outcome: (promise) => outcomeOf(promise, clock),
+  };
+}
+
+/** Runs the clock until the promise settles. Gives its value or its error, and how long it took. */
+async function outcomeOf(promise, clock) {
+  const start = clock.now();
+  let outcome;
+  promise.then(
+    (value) => (outcome = { ...value, tookMs: clock.now() - start }),
+    (error) => (outcome = { error, tookMs: clock.now() - start }),
+  );
+  while (!outcome && clock.now() - start < HOUR_MS) await clock.advance(100);
+  return outcome;
 }

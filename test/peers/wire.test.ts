@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { measureBytes } from '../../src/model/answer.js';
 import { answerFromPlain, answerToPlain } from '../../src/model/answer-codec.js';
 import { parseQuery } from '../../src/model/query.js';
+import { nodeCrypto } from '../../src/node/crypto.js';
 import { ProtocolError } from '../../src/peers/events.js';
 import { Identity } from '../../src/peers/identity.js';
 import { WIRE } from '../../src/peers/limits.js';
@@ -14,7 +15,7 @@ import { about, fact, simulated } from './support.js';
 
 // FUZZ_RUNS=100000 npx vitest run test/peers/wire makes a long run of it.
 const fuzz = { seed: 1, numRuns: Number(process.env.FUZZ_RUNS ?? 500) };
-const keys = new Identity(Buffer.alloc(32, 1));
+const keys = new Identity(Buffer.alloc(32, 1), nodeCrypto);
 const cuts = fc.array(fc.integer({ min: 1, max: 40 }), { minLength: 1 });
 
 function decodeAll(bytes, sizes) {
@@ -52,7 +53,7 @@ function read(parts) {
 const frame = fc.record({
   type: fc.nat(255),
   id: fc.nat(2 ** 31 - 1),
-  payload: fc.uint8Array().map((bytes) => Buffer.from(bytes)),
+  payload: fc.uint8Array(),
 });
 const encoded = ({ type, id, payload }) => encodeFrame(type, id, payload);
 
@@ -105,14 +106,14 @@ describe('frames', () => {
     await fc.assert(
       fc.asyncProperty(frames, async (sent) => {
         const world = simulated();
-        const [rogue, node, asker] = [
-          world.node([fact('a', 'x', 'weather')]),
+        const [attacker, node, asker] = [
+          world.node([fact('a', 'x', 'network')]),
           world.node([fact('a', 'x')]),
           world.node(),
         ];
-        rogue.shelf.delay = () => new Promise(() => {});
-        const [cable] = await world.chain(rogue, node, asker);
-        const open = node.fetch(about('a', 'weather')).catch((error) => error.name);
+        attacker.shelf.delay = () => new Promise(() => {});
+        const [cable] = await world.chain(attacker, node, asker);
+        const open = node.fetch(about('a', 'network')).catch((error) => error.name);
         for (const one of sent) cable.ends[0].send(encoded(one));
         expect((await world.outcome(asker.fetch(about('a')))).from).toBe(node.id);
         node.stop();

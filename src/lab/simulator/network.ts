@@ -2,6 +2,7 @@ import type { Fetched, Held } from '../../model/answer.js';
 import { LimitError, NoProviderError } from '../../model/errors.js';
 import type { FetchOptions, Network, Push, Responder } from '../../model/network.js';
 import type { Query } from '../../model/query.js';
+import { type Ranked, rankSources } from '../../peers/routing/ranking.js';
 import { type Cancel, type Clock, SECOND_MS } from '../../util/clock.js';
 import type { Peer } from './peer.js';
 import { Subscription } from './subscription.js';
@@ -9,9 +10,13 @@ import { Subscription } from './subscription.js';
 /** Made once: capturing a stack costs more than the rest of a failed fetch. */
 const NOBODY = new NoProviderError('no peer in reach can answer the query');
 
-export interface Route {
+/** In the model a cache that misses costs no time, so asking caches early would flatter sharing. */
+const EARLY_CACHES = 0;
+
+export interface Route extends Ranked {
   readonly peer: Peer;
-  readonly hops: number;
+  /** False for a neighbour's cache. */
+  readonly isOrigin: boolean;
 }
 
 /** What a peer's network needs of the world. */
@@ -42,14 +47,12 @@ export class ModelledNetwork implements Network {
   async fetch(query: Query, options: FetchOptions = {}): Promise<Fetched> {
     options.signal?.throwIfAborted();
     const askedAt = this.world.clock.now();
-    const direct = options.private === true;
-    for (const route of this.world.originsFor(this.self, query, direct)) {
-      const fetched = await this.askOrigin(route, query, options, askedAt);
-      if (fetched) return fetched;
-    }
-    for (const peer of direct ? [] : this.world.cachesAround(this.self)) {
-      const held = peer.responder?.cached(query);
-      const fetched = held && (await this.receive({ peer, hops: 1 }, held, options, askedAt));
+    for (const route of this.routes(query, options.private === true)) {
+      const held = route.isOrigin ? undefined : route.peer.responder?.cached(query);
+      if (!route.isOrigin && !held) continue;
+      const fetched = await (held
+        ? this.receive(route, held, options, askedAt)
+        : this.askOrigin(route, query, options, askedAt));
       if (fetched) return fetched;
     }
     throw NOBODY;
@@ -79,6 +82,20 @@ export class ModelledNetwork implements Network {
 
   serve(responder: Responder): Cancel {
     return this.world.serve(this.self, responder);
+  }
+
+  private routes(query: Query, isPrivate: boolean): Iterable<Route> {
+    const { self, world } = this;
+    const origins = world.originsFor(self, query, isPrivate);
+    const cacheOf = (peer: Peer): Route => ({ peer, hops: 1, roundTripMs: 0, isOrigin: false });
+    return rankSources(
+      {
+        direct: () => origins.filter(({ hops }) => hops === 1),
+        relayed: () => origins.filter(({ hops }) => hops > 1),
+        caches: () => (isPrivate ? [] : world.cachesAround(self).map(cacheOf)),
+      },
+      EARLY_CACHES,
+    );
   }
 
   private async askOrigin(

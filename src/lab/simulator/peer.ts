@@ -2,10 +2,10 @@ import type { Responder } from '../../model/network.js';
 import type { Query } from '../../model/query.js';
 import { offers } from '../../model/topics.js';
 import { Emitter } from '../../util/emitter.js';
-import type { LinkModel, ProviderPart } from './script.js';
+import type { LinkModel, ProviderConfig } from './workload.js';
 
-export type PeerSpec = Pick<ProviderPart, 'name' | 'link'> &
-  Partial<Pick<ProviderPart, 'outages' | 'carrier' | 'holds'>>;
+export type PeerSpec = Pick<ProviderConfig, 'name' | 'link'> &
+  Partial<Pick<ProviderConfig, 'outages' | 'carrier' | 'holds'>>;
 
 /** One peer as the modelled world keeps it. */
 export class Peer {

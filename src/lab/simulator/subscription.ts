@@ -5,7 +5,7 @@ import type { Route } from './network.js';
 import type { Peer } from './peer.js';
 
 /** As a live node does, it asks again after this share of an answer's life. */
-const RENEW_AT = 0.9;
+const RENEW_AT_SHARE = 0.9;
 const MIN_GAP_MS = 1000;
 
 export interface Source {
@@ -52,7 +52,7 @@ export class Subscription {
       const fetched = await this.source.ask(route);
       if (round !== this.round) return;
       if (!fetched) continue;
-      const delayMs = Math.max(MIN_GAP_MS, (fetched.freshUntil - this.clock.now()) * RENEW_AT);
+      const delayMs = Math.max(MIN_GAP_MS, (fetched.freshUntil - this.clock.now()) * RENEW_AT_SHARE);
       this.cancelRenewal = this.clock.after(delayMs, () => void this.renew());
       this.listener({ kind: 'answer', fetched });
       return;

@@ -1,5 +1,5 @@
 import type { Peer } from './peer.js';
-import type { ContactChange } from './script.js';
+import type { ContactChange } from './workload.js';
 
 /** A real node keeps a bounded number of connections, so a crowd shares in groups of this size. */
 export const GROUP_SIZE = 50;

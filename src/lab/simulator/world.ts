@@ -7,8 +7,8 @@ import { WIRE } from '../../peers/limits.js';
 import type { Cancel, Clock } from '../../util/clock.js';
 import { ModelledNetwork, type Route, type Routing } from './network.js';
 import { Peer, type PeerSpec } from './peer.js';
-import type { ContactChange, Period } from './script.js';
 import { ContactTopology, OpenTopology, type Topology } from './topology.js';
+import type { ContactChange, Period } from './workload.js';
 
 export interface WorldOptions {
   /** Whether peers answer from their caches and relay for each other. */
@@ -28,9 +28,8 @@ export class ModelledWorld implements Routing {
     { share = true, contacts }: WorldOptions = {},
   ) {
     this.share = share;
-    const topology = contacts && new ContactTopology(this.origins);
-    this.topology = topology ?? new OpenTopology(this.origins);
-    if (contacts && topology) this.playContacts(topology, contacts[Symbol.iterator]());
+    this.topology = contacts ? new ContactTopology(this.origins) : new OpenTopology(this.origins);
+    if (contacts) this.scheduleContacts(contacts[Symbol.iterator]());
   }
 
   /** A network to hand to an agent. */
@@ -69,14 +68,23 @@ export class ModelledWorld implements Routing {
     };
   }
 
+  /** Takes effect at once. A world that was made with no contacts has everybody in range, and ignores it. */
+  changeContacts(changes: readonly ContactChange[]): void {
+    const { topology } = this;
+    if (!(topology instanceof ContactTopology)) return;
+    const affected = new Set(changes.flatMap((change) => topology.apply(change, this.maxHops)));
+    for (const peer of affected) peer.events.emit('reach', undefined);
+  }
+
   originsFor(from: Peer, query: Query, direct: boolean): Route[] {
     const routes: Route[] = [];
     if (!from.online) return routes;
     let hops = 0;
-    for (const ring of this.topology.origins(from, direct ? 1 : this.mostHops)) {
+    for (const ring of this.topology.origins(from, direct ? 1 : this.maxHops)) {
       hops++;
       for (const peer of ring)
-        if (peer.online && peer !== from && peer.provides(query)) routes.push({ peer, hops });
+        if (peer.online && peer !== from && peer.provides(query))
+          routes.push({ peer, hops, roundTripMs: 0, isOrigin: true });
     }
     return routes;
   }
@@ -86,18 +94,18 @@ export class ModelledWorld implements Routing {
     return this.topology.neighbours(from).filter((peer) => peer.online && peer !== from);
   }
 
-  private get mostHops(): number {
+  private get maxHops(): number {
     return this.share ? WIRE.hops : 1;
   }
 
   private admit(peer: Peer): Peer {
     this.peers.push(peer);
     this.topology.add(peer);
-    this.playOutages(peer, peer.spec.outages ?? [], 0);
+    this.scheduleOutages(peer, peer.spec.outages ?? [], 0);
     return peer;
   }
 
-  private playOutages(peer: Peer, outages: readonly Period[], first: number): void {
+  private scheduleOutages(peer: Peer, outages: readonly Period[], first: number): void {
     const now = this.clock.now();
     let index = first;
     while ((outages[index]?.end ?? Infinity) <= now) index++;
@@ -108,22 +116,18 @@ export class ModelledWorld implements Routing {
       this.reachChanged(peer);
     }
     if (next)
-      this.clock.after((online ? next.start : next.end) - now, () => this.playOutages(peer, outages, index));
+      this.clock.after((online ? next.start : next.end) - now, () =>
+        this.scheduleOutages(peer, outages, index),
+      );
   }
 
-  private playContacts(
-    topology: ContactTopology,
-    changes: Iterator<ContactChange>,
-    first = changes.next(),
-  ): void {
-    const affected = new Set<Peer>();
+  private scheduleContacts(changes: Iterator<ContactChange>, first = changes.next()): void {
+    const due: ContactChange[] = [];
     let next = first;
-    for (; !next.done && next.value.at <= this.clock.now(); next = changes.next()) {
-      for (const peer of topology.apply(next.value, this.mostHops)) affected.add(peer);
-    }
-    for (const peer of affected) peer.events.emit('reach', undefined);
+    for (; !next.done && next.value.at <= this.clock.now(); next = changes.next()) due.push(next.value);
+    this.changeContacts(due);
     if (next.done) return;
-    this.clock.after(next.value.at - this.clock.now(), () => this.playContacts(topology, changes, next));
+    this.clock.after(next.value.at - this.clock.now(), () => this.scheduleContacts(changes, next));
   }
 
   private reachChanged(peer: Peer): void {

@@ -6,14 +6,14 @@ import { ProtocolError, type Traffic } from '../events.js';
 import type { Lane } from '../limits.js';
 import type { Candidate, Directory } from '../routing/directory.js';
 import type { Finder, Reach } from '../routing/reach.js';
-import type { ReplyListener, Request } from '../session/outgoing.js';
+import type { OutgoingRequest, ReplyListener } from '../session/outgoing.js';
 import { AnswerReader, type Received } from '../wire/answer-reader.js';
 import type { Ask, Miss } from '../wire/messages.js';
 import type { ClockProbes } from './clock-probe.js';
 import type { Freshness } from './freshness.js';
 
 /** What the asking side of a node needs. */
-export interface Asking extends RouterContext {
+export interface AskerContext extends RouterContext {
   readonly directory: Directory;
   readonly freshness: Freshness;
   readonly probes: ClockProbes;
@@ -32,7 +32,7 @@ export class Attempt implements ReplyListener {
   readonly startedAt: number;
   /** Whether any of a reply has come. */
   hasReply = false;
-  private readonly request: Request;
+  private readonly request: OutgoingRequest;
   private reader: AnswerReader | undefined;
   private askedAt = 0;
   private firstByteAt = 0;
@@ -40,14 +40,14 @@ export class Attempt implements ReplyListener {
   private isCancelled = false;
 
   constructor(
-    private readonly asking: Asking,
+    private readonly context: AskerContext,
     readonly candidate: Candidate,
     private readonly ask: Ask,
     private readonly lane: Lane,
     private readonly listener: AttemptListener,
   ) {
-    this.startedAt = asking.clock.now();
-    const isProbing = asking.probes.sendIfNeeded(candidate, lane);
+    this.startedAt = context.clock.now();
+    const isProbing = context.probes.sendIfNeeded(candidate, lane);
     // A relay's copy would overtake the probe, and be judged by a clock that may be far from the origin's.
     const originOnly = ask.originOnly || isProbing || undefined;
     const routed = candidate.via.length > 0 ? { ...ask, via: candidate.via, originOnly } : ask;
@@ -60,12 +60,12 @@ export class Attempt implements ReplyListener {
   }
 
   sent(): void {
-    this.askedAt = this.asking.clock.now();
-    this.sentAtOnWire = this.asking.wireClock.now();
+    this.askedAt = this.context.clock.now();
+    this.sentAtOnWire = this.context.wireClock.now();
     this.report('query', 0);
   }
 
-  part(payload: Buffer): void {
+  part(payload: Uint8Array): void {
     const reader = this.read();
     try {
       reader.push(payload);
@@ -73,7 +73,7 @@ export class Attempt implements ReplyListener {
       this.reject(error);
       return;
     }
-    if (reader.head && !this.asking.directory.trusts(reader.head.answer.provider)) {
+    if (reader.head && !this.context.directory.trusts(reader.head.answer.provider)) {
       this.giveUp();
       return;
     }
@@ -81,7 +81,7 @@ export class Attempt implements ReplyListener {
     this.listener.progress?.(payload.length);
   }
 
-  last(payload: Buffer): void {
+  last(payload: Uint8Array): void {
     let fetched: Fetched | undefined;
     try {
       fetched = this.accept(this.read().finish(payload));
@@ -105,7 +105,7 @@ export class Attempt implements ReplyListener {
 
   private read(): AnswerReader {
     if (this.reader) return this.reader;
-    const { clock, wireClock, keys } = this.asking;
+    const { clock, wireClock, keys } = this.context;
     this.hasReply = true;
     this.firstByteAt = clock.now();
     if (this.ask.unless === undefined && this.candidate.via.length === 0) {
@@ -122,9 +122,9 @@ export class Attempt implements ReplyListener {
     if (!narrow(answer, this.ask.query)) throw new ProtocolError('an answer is for another query');
     if (this.ask.originOnly && answer.provider !== origin)
       throw new ProtocolError('an answer is from another origin');
-    if (!this.asking.directory.trusts(answer.provider)) return undefined;
-    const now = this.asking.clock.now();
-    const freshUntil = this.asking.freshness.until(received, session.peer, this.askedAt, now);
+    if (!this.context.directory.trusts(answer.provider)) return undefined;
+    const now = this.context.clock.now();
+    const freshUntil = this.context.freshness.until(received, session.peer, this.askedAt, now);
     // A source that forbids caching gives answers with no life. They are good once, straight from the origin.
     const isForOneUse = answer.provider === session.peer && answer.expiresAt === answer.issuedAt;
     if (!(freshUntil > now) && !isForOneUse) {
@@ -145,9 +145,9 @@ export class Attempt implements ReplyListener {
   private reject(error: unknown): void {
     if (!(error instanceof ProtocolError)) throw error;
     const { session } = this.candidate;
-    this.asking.counters.answersRejected++;
+    this.context.counters.answersRejected++;
     if (!session.isSuspect) {
-      this.asking.events.emit('problem', new ProtocolError(`from peer ${session.peer}: ${error.message}`));
+      this.context.events.emit('problem', new ProtocolError(`from peer ${session.peer}: ${error.message}`));
     }
     session.suspect();
     this.giveUp();
@@ -159,13 +159,12 @@ export class Attempt implements ReplyListener {
   }
 
   private report(kind: Traffic['kind'], bytes: number): void {
-    const { events, keys } = this.asking;
+    const { events, keys } = this.context;
     if (!events.has('traffic')) return;
     const { peer } = this.candidate.session;
-    const [from, to] = kind === 'query' ? [keys.id, peer] : [peer, keys.id];
     events.emit('traffic', {
-      from,
-      to,
+      from: kind === 'query' ? keys.id : peer,
+      to: kind === 'query' ? peer : keys.id,
       kind,
       query: this.ask.query.key,
       bytes,

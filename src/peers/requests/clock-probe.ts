@@ -1,6 +1,7 @@
 import type { Answer } from '../../model/answer.js';
 import { Query } from '../../model/query.js';
 import { DP } from '../../model/terms.js';
+import { encodeUtf8, toHex } from '../../util/bytes.js';
 import { SECOND_MS } from '../../util/clock.js';
 import type { RouterContext } from '../context.js';
 import { ProtocolError } from '../events.js';
@@ -9,14 +10,15 @@ import type { Candidate } from '../routing/directory.js';
 import { AnswerReader } from '../wire/answer-reader.js';
 import type { Freshness } from './freshness.js';
 
-const CLOCK = `${DP}clock:`;
+const NONCE_BYTES = 16;
+const PROBE_PREFIX = `${DP}clock:`;
 /** A slower probe makes the origin's answers expire too early, and a relay may have held it on purpose. */
-const PROMPT_MS = 2 * SECOND_MS;
+const MAX_PROMPT_PROBE_MS = 2 * SECOND_MS;
 const SLOW_MEASURE_LIFE_MS = 10 * SECOND_MS;
 
 /** Every node answers a probe itself, with nothing but the time. Undefined for any other query. */
 export function answerProbe(query: Query, { keys, clock }: RouterContext): Answer | undefined {
-  if (!query.subject?.startsWith(CLOCK)) return undefined;
+  if (!query.subject?.startsWith(PROBE_PREFIX)) return undefined;
   const now = clock.now();
   return { query, quads: [], provider: keys.id, issuedAt: now, expiresAt: now, sizeBytes: 1 };
 }
@@ -46,8 +48,8 @@ export class ClockProbes {
   private send({ session: { outgoing }, via }: Candidate, lane: Lane, origin: string, askedAt: number): void {
     const { clock, wireClock, keys } = this.context;
     // A signature is as hard to guess as a random number, and the same again when a simulation is replayed.
-    const nonce = Buffer.from(keys.sign(Buffer.from(`daypack nonce ${askedAt} ${this.count++}`)));
-    const query = new Query(CLOCK + nonce.toString('hex', 0, 16), null, null);
+    const nonce = keys.sign(encodeUtf8(`daypack nonce ${askedAt} ${this.count++}`));
+    const query = new Query(PROBE_PREFIX + toHex(nonce.subarray(0, NONCE_BYTES)), null, null);
     const end = (): void => {
       cancelTimer();
       outgoing.cancel(request);
@@ -63,13 +65,13 @@ export class ClockProbes {
         end();
         const answer = this.read(payload);
         if (answer?.provider !== origin || answer.query.key !== query.key) return;
-        const lifeMs = wireClock.now() - sentAt > PROMPT_MS ? SLOW_MEASURE_LIFE_MS : undefined;
+        const lifeMs = wireClock.now() - sentAt > MAX_PROMPT_PROBE_MS ? SLOW_MEASURE_LIFE_MS : undefined;
         this.freshness.measure(origin, askedAt - answer.issuedAt, clock.now(), lifeMs);
       },
     });
   }
 
-  private read(payload: Buffer): Answer | undefined {
+  private read(payload: Uint8Array): Answer | undefined {
     try {
       return new AnswerReader(this.context.keys).finish(payload).answer;
     } catch (error) {

@@ -2,19 +2,20 @@ import { BoundedMap } from '../../util/bounded-map.js';
 import { HOUR_MS } from '../../util/clock.js';
 import type { Received } from '../wire/answer-reader.js';
 
-const REMEMBERED_ORIGINS = 1024;
+const MAX_REMEMBERED_ORIGINS = 1024;
 /** Either clock may be set right at any time, so what was measured is not relied on for long. */
 const OFFSET_LIFE_MS = HOUR_MS;
 
 /** Turns an origin's expiry into a time on this node's clock, though the two clocks may disagree. */
 export class Freshness {
   private readonly offsets = new BoundedMap<string, { offsetMs: number; at: number; lifeMs: number }>(
-    REMEMBERED_ORIGINS,
+    MAX_REMEMBERED_ORIGINS,
   );
 
   /**
-   * The sender's word, counted from when it was asked, needs no clocks to agree. But only the origin's word is
-   * taken alone: anybody else can shorten the signed life, and not lengthen it.
+   * claimed = min(askedAt + freshForMs, now + (expiresAt − issuedAt)), which needs no clocks to agree. From the
+   * origin that is final. From anybody else it is capped at expiresAt + offset, the signed expiry on this node's
+   * clock, so a cache or relay can shorten an answer's life but not lengthen it.
    */
   until({ answer, freshForMs }: Received, sender: string, askedAt: number, now: number): number {
     const { provider, issuedAt, expiresAt } = answer;

@@ -6,9 +6,9 @@ import type { FetchOptions } from '../../model/network.js';
 import type { Query } from '../../model/query.js';
 import { type Cancel, SECOND_MS } from '../../util/clock.js';
 import { PEER_LIMITS, TIMING } from '../limits.js';
-import type { Audience, Candidate } from '../routing/directory.js';
+import type { Candidate, SourceKinds } from '../routing/directory.js';
 import type { Ask, Miss } from '../wire/messages.js';
-import { type Asking, Attempt, type AttemptListener } from './attempt.js';
+import { type AskerContext, Attempt, type AttemptListener } from './attempt.js';
 
 export interface HedgedFetchOptions extends FetchOptions {
   readonly originOnly?: boolean;
@@ -22,7 +22,7 @@ export interface HedgedFetchListener {
 /** A transfer that has been quiet this long no longer keeps the next candidate from being asked. */
 const QUIET_TRANSFER_MS = 5 * SECOND_MS;
 
-export function audienceOf(options: HedgedFetchOptions): Audience {
+export function sourceKindsOf(options: HedgedFetchOptions): SourceKinds {
   return { caches: !options.private && !options.originOnly, relays: !options.private };
 }
 
@@ -30,9 +30,9 @@ function hasLapsed({ answer, freshUntil }: Fetched, now: number): boolean {
   return freshUntil <= now && answer.expiresAt > answer.issuedAt;
 }
 
-/** One query's way through the candidates: the best, then the next when that one misses or is slow. */
+/** A hedged request (Dean and Barroso 2013): it asks the best candidate, and the next as well if that is slow. */
 export class HedgedFetch implements AttemptListener {
-  private readonly audience: Audience;
+  private readonly kinds: SourceKinds;
   private readonly tried: Candidate[] = [];
   private readonly open = new Set<Attempt>();
   /** The origins that have said, themselves or in a signed answer, that they have nothing. */
@@ -49,34 +49,34 @@ export class HedgedFetch implements AttemptListener {
   private cancelWait: Cancel | undefined;
 
   constructor(
-    private readonly asking: Asking,
+    private readonly context: AskerContext,
     private readonly query: Query,
     private readonly options: HedgedFetchOptions,
     private readonly listener: HedgedFetchListener,
   ) {
-    this.audience = audienceOf(options);
-    this.startedAt = asking.clock.now();
-    this.settledAt = asking.wireClock.now() + TIMING.settleMs;
+    this.kinds = sourceKindsOf(options);
+    this.startedAt = context.clock.now();
+    this.settledAt = context.wireClock.now() + TIMING.settleMs;
   }
 
   /** Asks the next candidate, waits for more of them, or ends. */
   advance(): void {
     if (this.isOver) return;
-    const now = this.asking.wireClock.now();
+    const now = this.context.wireClock.now();
     const candidate = this.next();
     this.cancelWait?.();
     this.hedgeAt = now + TIMING.hedgeMs;
     if (candidate) {
       this.tried.push(candidate);
       const lane = this.options.implicit ? 'implicit' : 'explicit';
-      this.open.add(new Attempt(this.asking, candidate, this.askOf(candidate), lane, this));
+      this.open.add(new Attempt(this.context, candidate, this.askOf(candidate), lane, this));
       this.deadline = now + TIMING.timeoutMs;
     } else if (this.open.size === 0) {
       if (!this.mayGrow(now)) {
         this.conclude();
         return;
       }
-      this.cancelWait = this.asking.reach.listen(() => this.advance());
+      this.cancelWait = this.context.reach.listen(() => this.advance());
     }
     this.wakeAfter(TIMING.hedgeMs);
   }
@@ -97,7 +97,7 @@ export class HedgedFetch implements AttemptListener {
 
   /** Bytes buy time at the slowest rate allowed, so a peer that drips an answer cannot hold the query. */
   progress(bytes: number): void {
-    const now = this.asking.wireClock.now();
+    const now = this.context.wireClock.now();
     const boughtMs = (bytes * SECOND_MS) / PEER_LIMITS.slowestBytesPerSecond;
     this.hedgeAt = Math.min(now + QUIET_TRANSFER_MS, this.hedgeAt + boughtMs);
     this.deadline = Math.min(now + TIMING.timeoutMs, this.deadline + boughtMs);
@@ -130,7 +130,7 @@ export class HedgedFetch implements AttemptListener {
 
   private next(): Candidate | undefined {
     if (this.tried.length >= PEER_LIMITS.asks) return undefined;
-    return this.asking.directory.best(this.query, this.audience, ({ session, via, origin }) => {
+    return this.context.directory.best(this.query, this.kinds, ({ session, via, origin }) => {
       if (origin && this.exhausted.has(origin)) return false;
       const alike = this.tried.filter((other) => other.via.at(-1) === via.at(-1));
       if (alike.some((other) => other.session === session)) return false;
@@ -144,19 +144,19 @@ export class HedgedFetch implements AttemptListener {
   private askOf({ via }: Candidate): Ask {
     const { maxBytes, freshPast } = this.options;
     // A relay's copy may be from an origin that is not trusted here, and would hide the one that is.
-    const shunsCopies = via.length > 0 && this.asking.directory.trusted !== undefined;
-    const freshMs = (freshPast ?? 0) - this.asking.clock.now();
+    const refusesCopies = via.length > 0 && this.context.directory.trusted !== undefined;
+    const freshMs = (freshPast ?? 0) - this.context.clock.now();
     return {
       query: this.query,
       maxBytes: Number.isFinite(maxBytes) ? maxBytes : undefined,
       freshMs: freshPast !== undefined && freshMs > 0 ? Math.min(freshMs, Number.MAX_VALUE) : undefined,
-      originOnly: !this.audience.caches || shunsCopies || undefined,
+      originOnly: !this.kinds.caches || refusesCopies || undefined,
     };
   }
 
   /** Whether more candidates may be about to come. Starts the lookup that might bring them. */
   private mayGrow(now: number): boolean {
-    const { finder, reach } = this.asking;
+    const { finder, reach } = this.context;
     if (this.tried.length >= PEER_LIMITS.asks || this.limit) return false;
     if (this.lookup === 'not yet' && !this.options.private && finder?.mayFind(this.query)) {
       this.lookup = 'running';
@@ -170,8 +170,8 @@ export class HedgedFetch implements AttemptListener {
 
   private wakeAfter(delayMs: number): void {
     this.cancelTimer?.();
-    this.cancelTimer = this.asking.wireClock.after(delayMs, () => {
-      const now = this.asking.wireClock.now();
+    this.cancelTimer = this.context.wireClock.after(delayMs, () => {
+      const now = this.context.wireClock.now();
       if (this.open.size > 0 && now >= this.deadline) {
         for (const attempt of this.open) attempt.candidate.session.suspect();
         this.conclude();
@@ -181,7 +181,7 @@ export class HedgedFetch implements AttemptListener {
   }
 
   private conclude(): void {
-    const { clock } = this.asking;
+    const { clock } = this.context;
     if (this.empty && !hasLapsed(this.empty, clock.now()))
       this.succeed(this.empty, clock.now() - this.empty.latencyMs);
     else if (this.limit) this.fail(new LimitError(this.limit));

@@ -5,7 +5,7 @@ import { offers } from '../../model/topics.js';
 import type { RouterContext } from '../context.js';
 import { WIRE } from '../limits.js';
 import type { Directory } from '../routing/directory.js';
-import type { Exchange } from '../session/incoming.js';
+import type { IncomingRequest } from '../session/incoming.js';
 import { contentDigest, countRelay, type Head } from '../wire/answer-format.js';
 import { isTooLarge } from '../wire/answer-reader.js';
 import { headOf, writeAnswer } from '../wire/answer-writer.js';
@@ -15,7 +15,7 @@ import { answerProbe } from './clock-probe.js';
 export class RequestHandler {
   responder: Responder | undefined;
   /** The standing queries whose answers have not changed yet, each with the time that it came. */
-  private readonly waiting = new Map<Exchange, number>();
+  private readonly waiting = new Map<IncomingRequest, number>();
   private changes = 0;
 
   constructor(
@@ -24,11 +24,11 @@ export class RequestHandler {
     private readonly relays: boolean,
   ) {}
 
-  serve(exchange: Exchange, askedAt = this.context.clock.now()): void {
-    const reply = exchange.ask.via ? this.relay(exchange, askedAt) : this.answer(exchange, askedAt);
+  serve(incoming: IncomingRequest, askedAt = this.context.clock.now()): void {
+    const reply = incoming.ask.via ? this.relay(incoming, askedAt) : this.answer(incoming, askedAt);
     reply.catch((error: unknown) => {
-      if (exchange.ended) return;
-      exchange.miss('failed');
+      if (incoming.ended) return;
+      incoming.miss('failed');
       this.context.events.emit('problem', new Error(`could not answer a peer: ${messageOf(error)}`));
     });
   }
@@ -38,37 +38,37 @@ export class RequestHandler {
     this.changes++;
     const waiting = [...this.waiting];
     this.waiting.clear();
-    for (const [exchange, askedAt] of waiting) this.serve(exchange, askedAt);
+    for (const [incoming, askedAt] of waiting) this.serve(incoming, askedAt);
   }
 
-  private async answer(exchange: Exchange, askedAt: number): Promise<void> {
+  private async answer(incoming: IncomingRequest, askedAt: number): Promise<void> {
     const { responder, changes } = this;
-    const { query, unless } = exchange.ask;
+    const { query, unless } = incoming.ask;
     const time = answerProbe(query, this.context);
-    if (time) return this.stream(exchange, headOf(time), 0);
+    if (time) return this.stream(incoming, headOf(time), 0);
     // Not "none", which would void the answers that subscribers hold just because the agent is stopping.
-    if (!responder) return exchange.miss('unreachable');
+    if (!responder) return incoming.miss('unreachable');
     let own: Answer | undefined;
     if (offers(responder.providedTopics(), query)) {
       const abort = new AbortController();
-      exchange.onAbandon = () => abort.abort();
+      incoming.onAbandon = () => abort.abort();
       own = await responder.provide(query, abort.signal);
-      if (exchange.ended) return;
+      if (incoming.ended) return;
     }
-    if (own && unless !== undefined && unless === contentDigest(own)) {
-      if (changes !== this.changes) return this.serve(exchange, askedAt);
-      this.waiting.set(exchange, askedAt);
-      exchange.onAbandon = () => this.waiting.delete(exchange);
+    if (own && unless !== undefined && unless === contentDigest(own, this.context.keys.sha256())) {
+      if (changes !== this.changes) return this.serve(incoming, askedAt);
+      this.waiting.set(incoming, askedAt);
+      incoming.onAbandon = () => this.waiting.delete(incoming);
       return;
     }
     const original = own && { answer: own, freshUntil: own.expiresAt };
-    const held = own?.quads.length ? original : (this.copyFor(exchange, askedAt, own) ?? original);
-    if (held) this.send(exchange, held, askedAt);
-    else exchange.miss('none');
+    const held = own?.quads.length ? original : (this.copyFor(incoming, askedAt, own) ?? original);
+    if (held) this.send(incoming, held, askedAt);
+    else incoming.miss('none');
   }
 
   /** A copy in the cache that the asker can check and would take. */
-  private copyFor({ ask }: Exchange, askedAt: number, emptyOwn?: Answer): Held | undefined {
+  private copyFor({ ask }: IncomingRequest, askedAt: number, emptyOwn?: Answer): Held | undefined {
     if (ask.originOnly || ask.unless !== undefined) return undefined;
     const held = this.responder?.cached(ask.query);
     if (!held?.answer.signature || held.freshUntil <= askedAt + (ask.freshMs ?? 0)) return undefined;
@@ -76,48 +76,48 @@ export class RequestHandler {
     return saysNoMore ? undefined : held;
   }
 
-  private send(exchange: Exchange, { answer, freshUntil }: Held, askedAt: number): void {
+  private send(incoming: IncomingRequest, { answer, freshUntil }: Held, askedAt: number): void {
     const head = headOf(answer);
-    if (isTooLarge(head, exchange.ask.maxBytes)) {
-      exchange.miss('large');
+    if (isTooLarge(head, incoming.ask.maxBytes)) {
+      incoming.miss('large');
       return;
     }
     const { counters, events } = this.context;
     counters.requestsServed++;
-    if (events.has('served')) events.emit('served', { to: exchange.from, query: exchange.ask.query.key });
-    this.stream(exchange, head, freshUntil - askedAt);
+    if (events.has('served')) events.emit('served', { to: incoming.from, query: incoming.ask.query.key });
+    this.stream(incoming, head, freshUntil - askedAt);
   }
 
-  private stream(exchange: Exchange, head: Head, freshForMs: number): void {
+  private stream(incoming: IncomingRequest, head: Head, freshForMs: number): void {
     const parts = writeAnswer(head, freshForMs, this.context.keys);
     const sendPart = (): void => {
       const { done, value } = parts.next();
-      if (done) exchange.last(value);
-      else exchange.part(value);
+      if (done) incoming.last(value);
+      else incoming.part(value);
     };
-    exchange.onAcknowledge = sendPart;
-    for (let sent = 0; sent < WIRE.windowParts && !exchange.ended; sent++) sendPart();
+    incoming.onAcknowledge = sendPart;
+    for (let sent = 0; sent < WIRE.windowParts && !incoming.ended; sent++) sendPart();
   }
 
   /** Parts go down and acknowledgements up as they come, so a relay holds no more than a window of an answer. */
-  private async relay(exchange: Exchange, askedAt: number): Promise<void> {
-    const { ask, from } = exchange;
-    const copy = this.copyFor(exchange, askedAt);
+  private async relay(incoming: IncomingRequest, askedAt: number): Promise<void> {
+    const { ask, from } = incoming;
+    const copy = this.copyFor(incoming, askedAt);
     if (copy && copy.answer.sizeBytes <= (ask.maxBytes ?? Infinity))
-      return this.send(exchange, copy, askedAt);
+      return this.send(incoming, copy, askedAt);
     const [next = '', ...via] = ask.via ?? [];
     const loops = next === from || via.includes(from) || via.includes(this.context.keys.id);
     const outgoing = this.relays && !loops ? this.directory.sessions.get(next)?.outgoing : undefined;
-    if (!outgoing) return exchange.miss('unreachable');
-    if (outgoing.isFull) return exchange.miss('busy');
+    if (!outgoing) return incoming.miss('unreachable');
+    if (outgoing.isFull) return incoming.miss('busy');
     this.context.counters.requestsRelayed++;
     const lane = ask.unless === undefined ? 'relayed' : 'relayedStanding';
     const request = outgoing.request({ ...ask, via: via.length > 0 ? via : undefined }, lane, {
-      part: (payload) => exchange.part(payload),
-      last: (payload) => exchange.last(countRelay(payload)),
-      miss: (reason) => exchange.miss(reason),
+      part: (payload) => incoming.part(payload),
+      last: (payload) => incoming.last(countRelay(payload)),
+      miss: (reason) => incoming.miss(reason),
     });
-    exchange.onAcknowledge = () => outgoing.acknowledge(request);
-    exchange.onAbandon = () => outgoing.cancel(request);
+    incoming.onAcknowledge = () => outgoing.acknowledge(request);
+    incoming.onAbandon = () => outgoing.cancel(request);
   }
 }

@@ -4,16 +4,16 @@ import type { Push } from '../../model/network.js';
 import type { Query } from '../../model/query.js';
 import { type Cancel, SECOND_MS } from '../../util/clock.js';
 import { contentDigest } from '../wire/answer-format.js';
-import { type Asking, Attempt } from './attempt.js';
-import { audienceOf, HedgedFetch, type HedgedFetchOptions } from './hedged-fetch.js';
+import { type AskerContext, Attempt } from './attempt.js';
+import { HedgedFetch, type HedgedFetchOptions, sourceKindsOf } from './hedged-fetch.js';
 
 /** The least time between two requests, however fast the answer changes or expires. */
-const GAP_MS = 50;
+const MIN_GAP_MS = 50;
 const MAX_RETRY_MS = 30 * SECOND_MS;
 /** How often an answer with no life at all is asked for again. */
 const POLL_MS = 30 * SECOND_MS;
 /** The share of an answer's life after which it is asked for again, so that the next comes in time. */
-const RENEW_AT = 0.9;
+const RENEW_AT_SHARE = 0.9;
 
 /**
  * Keeps one request waiting at the origin, which replies when its answer differs from the one held here. The
@@ -26,20 +26,20 @@ export class StandingQuery {
   private isRunningOut = false;
   /** Whether the next request goes to whoever is best, and not to the origin of the answer held. */
   private mustSearch = true;
-  private state: 'asking' | 'watching' | 'pausing' | 'retrying' | 'over' = 'pausing';
+  private state: 'context' | 'watching' | 'pausing' | 'retrying' | 'over' = 'pausing';
   private askedAt = -Infinity;
-  private retryMs = GAP_MS;
+  private retryMs = MIN_GAP_MS;
   private cancelStep: Cancel | undefined;
   private cancelRenewal: Cancel | undefined;
 
   constructor(
-    private readonly asking: Asking,
+    private readonly context: AskerContext,
     private readonly query: Query,
     isPrivate: boolean | undefined,
     private readonly listener: (push: Push) => void,
   ) {
     this.options = { private: isPrivate, originOnly: true, implicit: true };
-    this.cancelReach = asking.reach.listen((hasChanged) => hasChanged && this.reachChanged());
+    this.cancelReach = context.reach.listen((hasChanged) => hasChanged && this.reachChanged());
     this.pause('pausing');
   }
 
@@ -53,15 +53,16 @@ export class StandingQuery {
   private reachChanged(): void {
     // An empty answer speaks for one origin, and a newcomer may know better.
     const isEmpty = this.held?.fetched.answer.quads.length === 0;
-    if (this.state === 'watching' && isEmpty && this.hasRival()) this.renew();
+    if (this.state === 'watching' && isEmpty && this.hasOtherOrigin()) this.renew();
     else if (this.state === 'retrying') this.pause('pausing');
   }
 
-  private hasRival(): boolean {
-    const { directory } = this.asking;
+  private hasOtherOrigin(): boolean {
+    const { directory } = this.context;
     const provider = this.held?.fetched.answer.provider;
     return (
-      directory.best(this.query, audienceOf(this.options), ({ origin }) => origin !== provider) !== undefined
+      directory.best(this.query, sourceKindsOf(this.options), ({ origin }) => origin !== provider) !==
+      undefined
     );
   }
 
@@ -72,10 +73,10 @@ export class StandingQuery {
 
   private pause(state: 'pausing' | 'retrying', leastMs = 0): void {
     if (this.state === 'over') return;
-    const { wireClock } = this.asking;
+    const { wireClock } = this.context;
     this.cancelStep?.();
     this.state = state;
-    this.cancelStep = wireClock.after(Math.max(leastMs, this.askedAt + GAP_MS - wireClock.now()), () => {
+    this.cancelStep = wireClock.after(Math.max(leastMs, this.askedAt + MIN_GAP_MS - wireClock.now()), () => {
       this.askedAt = wireClock.now();
       if (this.mustSearch || !this.watch()) this.search();
     });
@@ -87,7 +88,7 @@ export class StandingQuery {
   }
 
   private search(): void {
-    const search = new HedgedFetch(this.asking, this.query, this.options, {
+    const search = new HedgedFetch(this.context, this.query, this.options, {
       found: (fetched) => this.take(fetched),
       failed: () => {
         // Next try a watch: the origin may be in reach and have dropped the topic, which voids its answer.
@@ -95,7 +96,7 @@ export class StandingQuery {
         this.retry();
       },
     });
-    this.state = 'asking';
+    this.state = 'context';
     this.cancelStep = () => search.cancel();
     search.advance();
   }
@@ -103,12 +104,15 @@ export class StandingQuery {
   /** False if there is no way to the origin. */
   private watch(): boolean {
     if (!this.held) return false;
-    const way = this.asking.directory.wayTo(this.held.fetched.answer.provider, audienceOf(this.options));
+    const way = this.context.directory.routeTo(
+      this.held.fetched.answer.provider,
+      sourceKindsOf(this.options),
+    );
     if (!way || way.session.outgoing.isFull) return false;
     // No answer has an empty digest, so one that is running out is replaced at once.
     const unless = this.isRunningOut ? '' : this.held.digest;
     const ask = { query: this.query, originOnly: true, unless };
-    const attempt = new Attempt(this.asking, way, ask, 'standing', {
+    const attempt = new Attempt(this.context, way, ask, 'standing', {
       // The wait for a change is no part of what the answer costs.
       answered: (_, fetched) => {
         const connectMs = this.held?.fetched.connectMs ?? 0;
@@ -118,7 +122,7 @@ export class StandingQuery {
         if (reason === 'none' || reason === 'large') this.drop();
         else {
           // A route that keeps failing must not keep other routes and origins from being tried.
-          this.mustSearch ||= this.retryMs > 4 * GAP_MS;
+          this.mustSearch ||= this.retryMs > 4 * MIN_GAP_MS;
           this.retry();
         }
       },
@@ -134,23 +138,24 @@ export class StandingQuery {
     const old = before?.fetched.answer.provider === answer.provider ? before.fetched.answer : undefined;
     if (old && from !== answer.provider && answer.issuedAt < old.issuedAt) {
       // A relay has replayed an earlier answer.
-      this.asking.directory.sessions.get(from)?.suspect();
+      this.context.directory.sessions.get(from)?.suspect();
       this.mustSearch = true;
       this.retry();
       return;
     }
-    const digest = contentDigest(answer);
+    const digest = contentDigest(answer, this.context.keys.sha256());
     const isNews = !old || digest !== before?.digest || answer.expiresAt > old.expiresAt;
     // What an origin has just emptied, another may still have.
     const wasWatching = this.state === 'watching';
     this.held = { fetched, digest };
-    this.mustSearch = wasWatching && answer.quads.length === 0 && this.hasRival();
+    this.mustSearch = wasWatching && answer.quads.length === 0 && this.hasOtherOrigin();
     this.isRunningOut = false;
-    this.retryMs = GAP_MS;
+    this.retryMs = MIN_GAP_MS;
     this.cancelRenewal?.();
     if (freshUntil !== Infinity) {
-      const { clock } = this.asking;
-      const delayMs = answer.expiresAt > answer.issuedAt ? (freshUntil - clock.now()) * RENEW_AT : POLL_MS;
+      const { clock } = this.context;
+      const delayMs =
+        answer.expiresAt > answer.issuedAt ? (freshUntil - clock.now()) * RENEW_AT_SHARE : POLL_MS;
       this.cancelRenewal = clock.after(delayMs, () => {
         this.isRunningOut = true;
         this.renew();
@@ -171,7 +176,7 @@ export class StandingQuery {
     try {
       this.listener(push);
     } catch (error) {
-      this.asking.events.emit(
+      this.context.events.emit(
         'problem',
         new Error(`a standing query's listener failed: ${messageOf(error)}`),
       );

@@ -1,15 +1,16 @@
 import type { Responder } from '../../model/network.js';
+import { equalBytes } from '../../util/bytes.js';
 import type { Cancel, Clock } from '../../util/clock.js';
 import { TIMING, WIRE } from '../limits.js';
 import type { Session } from '../session/session.js';
 import { encodeFrame, FRAME } from '../wire/frames.js';
-import { listable, type Route } from '../wire/messages.js';
+import { announceable, type Route } from '../wire/messages.js';
 import type { Directory } from './directory.js';
 import { RouteTable } from './route-table.js';
 
 type Kind = 'provided' | 'cached';
 
-/** Large announcements are spaced further apart, to stay well under a neighbour's limit on chatter. */
+/** Large announcements are spaced further apart, to stay well under a neighbour's limit on overhead traffic. */
 const BYTES_PER_MS = 500;
 /** Even with the longest lists of topics, this many fit in a frame. */
 const ROUTES_PER_FRAME = 24;
@@ -18,7 +19,7 @@ const ROUTES_PER_FRAME = 24;
 export class Announcer {
   responder: Responder | undefined;
   private readonly table: RouteTable;
-  private readonly frames = new Map<Kind, Buffer>();
+  private readonly frames = new Map<Kind, Uint8Array>();
   private readonly changed = new Set<Kind>(['provided', 'cached']);
   private cancelTimer: Cancel | undefined;
   private isStopped = false;
@@ -75,9 +76,10 @@ export class Announcer {
     const frames = routeFrames(this.table.changes());
     for (const kind of this.changed) {
       const topics = kind === 'provided' ? this.responder?.providedTopics() : this.responder?.cachedTopics();
-      const list = listable(topics ?? new Set(), WIRE.topicBytes);
+      const list = announceable(topics ?? new Set(), WIRE.topicBytes);
       const frame = encodeFrame(FRAME[kind], 0, JSON.stringify({ topics: list }));
-      if (!this.frames.get(kind)?.equals(frame)) frames.push(frame);
+      const last = this.frames.get(kind);
+      if (!last || !equalBytes(last, frame)) frames.push(frame);
       this.frames.set(kind, frame);
     }
     this.changed.clear();
@@ -85,12 +87,12 @@ export class Announcer {
     return frames.reduce((bytes, { length }) => bytes + length, 0);
   }
 
-  private broadcast(frame: Buffer): void {
+  private broadcast(frame: Uint8Array): void {
     for (const session of this.directory.sessions.values()) session.send(frame);
   }
 }
 
-function routeFrames(routes: readonly Route[]): Buffer[] {
+function routeFrames(routes: readonly Route[]): Uint8Array[] {
   return Array.from({ length: Math.ceil(routes.length / ROUTES_PER_FRAME) }, (_, index) => {
     const some = routes.slice(index * ROUTES_PER_FRAME, (index + 1) * ROUTES_PER_FRAME);
     return encodeFrame(FRAME.routes, 0, JSON.stringify({ routes: some }));

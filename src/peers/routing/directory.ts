@@ -2,9 +2,10 @@ import type { Query } from '../../model/query.js';
 import { offers, topicsOfQuery } from '../../model/topics.js';
 import type { Session } from '../session/session.js';
 import type { KnownRoute } from './peer-announcements.js';
+import { type Ranked, rankSources } from './ranking.js';
 
 /** Somebody to ask. */
-export interface Candidate {
+export interface Candidate extends Ranked {
   readonly session: Session;
   /** The peers after the neighbour, ending with the origin; empty if the neighbour itself is to answer. */
   readonly via: readonly string[];
@@ -12,7 +13,7 @@ export interface Candidate {
   readonly origin: string | undefined;
 }
 
-export interface Audience {
+export interface SourceKinds {
   readonly caches: boolean;
   readonly relays: boolean;
 }
@@ -33,9 +34,9 @@ export class Directory {
   }
 
   /** The first candidate that `accept`s; one behind a suspect neighbour only if there is no other. */
-  best(query: Query, audience: Audience, accept: (candidate: Candidate) => boolean): Candidate | undefined {
+  best(query: Query, kinds: SourceKinds, accept: (candidate: Candidate) => boolean): Candidate | undefined {
     let suspect: Candidate | undefined;
-    for (const candidate of this.candidates(query, audience)) {
+    for (const candidate of this.candidates(query, kinds)) {
       if (!accept(candidate)) continue;
       if (!candidate.session.isSuspect) return candidate;
       suspect ??= candidate;
@@ -44,43 +45,51 @@ export class Directory {
   }
 
   /** The shortest way to an origin, whatever it now provides. */
-  wayTo(origin: string, { relays }: Audience): Candidate | undefined {
+  routeTo(origin: string, { relays }: SourceKinds): Candidate | undefined {
     const session = this.sessions.get(origin);
-    if (session) return { session, via: DIRECT, origin };
-    return relays ? this.routed((route) => route.origin === origin)[0] : undefined;
+    if (session) return candidateOf(session, DIRECT, origin);
+    const relayed = () => (relays ? this.routed((route) => route.origin === origin) : []);
+    const [best] = rankSources({ direct: () => [], caches: () => [], relayed }, 0);
+    return best;
   }
 
-  /** Lazy, because the first is usually all that is needed. */
-  private *candidates(query: Query, { caches, relays }: Audience): Generator<Candidate> {
+  private candidates(query: Query, { caches, relays }: SourceKinds): Iterable<Candidate> {
     const wanted = topicsOfQuery(query);
-    const provides = ({ peer, listing }: Session): boolean =>
-      offers(listing.provided.topics, query, wanted) && this.trusts(peer);
-    for (const session of this.quickest(provides)) yield { session, via: DIRECT, origin: session.peer };
-    const holders = caches
-      ? this.quickest((session) => offers(session.listing.cached.topics, query, wanted) && !provides(session))
-      : [];
-    const copies = holders.map((session) => ({ session, via: DIRECT, origin: undefined }));
-    yield* copies.slice(0, EARLY_CACHES);
-    if (relays)
-      yield* this.routed(({ origin, topics }) => offers(topics, query, wanted) && this.trusts(origin));
-    yield* copies.slice(EARLY_CACHES);
-  }
-
-  private quickest(wanted: (session: Session) => boolean): Session[] {
-    const found: Session[] = [];
-    for (const session of this.sessions.values()) if (wanted(session)) found.push(session);
-    return found.sort((a, b) => a.roundTripMs - b.roundTripMs);
+    const sessions = [...this.sessions.values()];
+    const provides = ({ peer, announced }: Session): boolean =>
+      offers(announced.provided.topics, query, wanted) && this.trusts(peer);
+    const mayHold = (session: Session): boolean =>
+      caches && offers(session.announced.cached.topics, query, wanted) && !provides(session);
+    const leadsThere = ({ origin, topics }: KnownRoute): boolean =>
+      offers(topics, query, wanted) && this.trusts(origin);
+    return rankSources(
+      {
+        direct: () => sessions.filter(provides).map((session) => candidateOf(session, DIRECT, session.peer)),
+        caches: () => sessions.filter(mayHold).map((session) => candidateOf(session, DIRECT, undefined)),
+        relayed: () => (relays ? this.routed(leadsThere) : []),
+      },
+      EARLY_CACHES,
+    );
   }
 
   /** Neighbours take turns, so that one which makes up many routes cannot use up a query's asks. */
   private routed(wanted: (route: KnownRoute) => boolean): Candidate[] {
-    const found: (Candidate & { turn: number })[] = [];
-    for (const session of this.quickest(({ listing }) => listing.routes.size > 0)) {
+    const found: Candidate[] = [];
+    for (const session of this.sessions.values()) {
       let turn = 0;
-      for (const route of session.listing.routes.values()) {
-        if (wanted(route)) found.push({ session, via: route.via, origin: route.origin, turn: turn++ });
+      for (const route of session.announced.routes.values()) {
+        if (wanted(route)) found.push(candidateOf(session, route.via, route.origin, turn++));
       }
     }
-    return found.sort((a, b) => a.turn - b.turn || a.via.length - b.via.length);
+    return found;
   }
+}
+
+function candidateOf(
+  session: Session,
+  via: readonly string[],
+  origin: string | undefined,
+  turn = 0,
+): Candidate {
+  return { session, via, origin, turn, hops: 1 + via.length, roundTripMs: session.roundTripMs };
 }

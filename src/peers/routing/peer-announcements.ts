@@ -1,3 +1,4 @@
+import { equalBytes } from '../../util/bytes.js';
 import { ProtocolError } from '../events.js';
 import { TIMING, WIRE } from '../limits.js';
 import { decodeRoutes, decodeTopics } from '../wire/messages.js';
@@ -15,23 +16,23 @@ const NO_ROUTES: ReadonlyMap<string, KnownRoute> = new Map();
 /** A neighbour's list of topics, which is void unless it is repeated. Each method returns whether it changed. */
 class TopicList {
   topics = NO_TOPICS;
-  private payload: Buffer | undefined;
+  private payload: Uint8Array | undefined;
   private ageBeats = 0;
 
   get isCurrent(): boolean {
     return this.payload !== undefined;
   }
 
-  renew(payload: Buffer): boolean {
+  renew(payload: Uint8Array): boolean {
     this.ageBeats = 0;
-    if (this.payload?.equals(payload)) return false;
+    if (this.payload && equalBytes(this.payload, payload)) return false;
     this.topics = new Set(decodeTopics(payload));
-    this.payload = Buffer.from(payload);
+    this.payload = new Uint8Array(payload);
     return true;
   }
 
   beat(): boolean {
-    if (!this.payload || ++this.ageBeats <= TIMING.listingBeats) return false;
+    if (!this.payload || ++this.ageBeats <= TIMING.announcementBeats) return false;
     this.topics = NO_TOPICS;
     this.payload = undefined;
     return true;
@@ -64,7 +65,7 @@ export class PeerAnnouncements {
   }
 
   /** Returns the origins whose routes have changed. */
-  updateRoutes(payload: Buffer): string[] {
+  updateRoutes(payload: Uint8Array): string[] {
     const changed: string[] = [];
     for (const { path, topics } of decodeRoutes(payload)) {
       const origin = path.at(-1) as string;

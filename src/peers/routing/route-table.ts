@@ -1,5 +1,5 @@
 import { PEER_LIMITS, WIRE } from '../limits.js';
-import { listable, type Route } from '../wire/messages.js';
+import { announceable, type Route } from '../wire/messages.js';
 import type { Directory } from './directory.js';
 
 interface Choice {
@@ -55,15 +55,15 @@ export class RouteTable {
     const { sessions } = this.directory;
     this.crowdedOut.delete(origin);
     // What a neighbour says of itself outranks what others say of it.
-    const direct = sessions.get(origin)?.listing.provided;
+    const direct = sessions.get(origin)?.announced.provided;
     if (direct?.isCurrent) {
       return direct.topics.size > 0 && this.hasRoom(origin, origin)
         ? { neighbour: origin, via: [], topics: direct.topics }
         : undefined;
     }
     let best: Choice | undefined;
-    for (const { peer, listing } of sessions.values()) {
-      const route = listing.routes.get(origin);
+    for (const { peer, announced } of sessions.values()) {
+      const route = announced.routes.get(origin);
       if (!route || route.via.length + 2 > WIRE.hops || !this.hasRoom(origin, peer)) continue;
       const longerBy = route.via.length - (best?.via.length ?? Infinity);
       if (longerBy < 0 || (longerBy === 0 && peer === old?.neighbour)) {
@@ -89,5 +89,5 @@ export class RouteTable {
 }
 
 function routeOf({ neighbour, via, topics }: Choice): Route {
-  return { path: [neighbour, ...via], topics: listable(topics, WIRE.routeTopicBytes) };
+  return { path: [neighbour, ...via], topics: announceable(topics, WIRE.routeTopicBytes) };
 }

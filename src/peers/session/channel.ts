@@ -10,5 +10,5 @@ export interface Channel {
   listen(onBytes: (bytes: Uint8Array) => void, onClose: () => void): void;
   /** Never throws: a link that cannot send closes. */
   send(bytes: Uint8Array): void;
-  close(parting: CloseReason): void;
+  close(reason: CloseReason): void;
 }

@@ -7,7 +7,7 @@ import { type Ask, decodeAsk, type Miss } from '../wire/messages.js';
 import type { Send } from './outgoing.js';
 
 /** One request from a neighbour, and the way to reply to it. Once it has ended, nothing more is sent. */
-export class Exchange {
+export class IncomingRequest {
   ended = false;
   idleBeats = 0;
   /** The neighbour has room for one more part. */
@@ -23,11 +23,11 @@ export class Exchange {
     private readonly forget: () => void,
   ) {}
 
-  part(payload: Buffer): void {
+  part(payload: Uint8Array): void {
     if (!this.ended) this.send(FRAME.part, this.id, payload);
   }
 
-  last(payload: Buffer): void {
+  last(payload: Uint8Array): void {
     if (this.end()) this.send(FRAME.last, this.id, payload);
   }
 
@@ -48,50 +48,50 @@ export class Exchange {
 }
 
 /** The requests that one neighbour has made, held to its limits. */
-export class Incoming {
-  private readonly plain = new Map<number, Exchange>();
-  private readonly standing = new Map<number, Exchange>();
+export class IncomingRequests {
+  private readonly plain = new Map<number, IncomingRequest>();
+  private readonly standing = new Map<number, IncomingRequest>();
   private readonly rate: TokenBucket;
 
   constructor(
     private readonly context: RouterContext,
     private readonly peer: string,
     private readonly send: Send,
-    private readonly serve: (exchange: Exchange) => void,
+    private readonly serve: (request: IncomingRequest) => void,
   ) {
     this.rate = new TokenBucket(context.wireClock, context.requestsPerSecond, context.requestsPerSecond);
   }
 
   /** False if the frame was refused or was for no open request. */
   receive({ type, id, payload }: Frame): boolean {
-    const exchange = this.plain.get(id) ?? this.standing.get(id);
+    const request = this.plain.get(id) ?? this.standing.get(id);
     if (type === FRAME.ask) {
-      if (exchange) throw new ProtocolError('a request has the id of one that is still open');
+      if (request) throw new ProtocolError('a request has the id of one that is still open');
       return this.admit(id, payload);
     }
-    if (!exchange) return false;
-    if (type === FRAME.cancel) exchange.abandon();
-    else if (exchange.onAcknowledge) {
-      exchange.idleBeats = 0;
-      exchange.onAcknowledge();
+    if (!request) return false;
+    if (type === FRAME.cancel) request.abandon();
+    else if (request.onAcknowledge) {
+      request.idleBeats = 0;
+      request.onAcknowledge();
     } else return false;
     return true;
   }
 
   /** Ends the requests that have made no progress, so that none holds a provider or a relay for ever. */
   beat(): void {
-    for (const exchange of [...this.plain.values()]) {
-      if (++exchange.idleBeats <= TIMING.idleRequestBeats) continue;
-      exchange.miss('failed');
-      exchange.onAbandon?.();
+    for (const request of [...this.plain.values()]) {
+      if (++request.idleBeats <= TIMING.idleRequestBeats) continue;
+      request.miss('failed');
+      request.onAbandon?.();
     }
   }
 
   close(): void {
-    for (const exchange of [...this.plain.values(), ...this.standing.values()]) exchange.abandon();
+    for (const request of [...this.plain.values(), ...this.standing.values()]) request.abandon();
   }
 
-  private admit(id: number, payload: Buffer): boolean {
+  private admit(id: number, payload: Uint8Array): boolean {
     if (!this.rate.take()) return this.refuse(id, 'busy');
     let ask: Ask;
     try {
@@ -105,9 +105,9 @@ export class Incoming {
     if (open.size >= (isPlain ? PEER_LIMITS.requestsInFlight : PEER_LIMITS.standingQueries)) {
       return this.refuse(id, 'busy');
     }
-    const exchange = new Exchange(ask, this.peer, id, this.send, () => open.delete(id));
-    open.set(id, exchange);
-    this.serve(exchange);
+    const request = new IncomingRequest(ask, this.peer, id, this.send, () => open.delete(id));
+    open.set(id, request);
+    this.serve(request);
     return true;
   }
 

@@ -12,12 +12,12 @@ export type Send = (type: number, id: number, payload?: Uint8Array | string) => 
 export interface ReplyListener {
   /** The request has left the queue. */
   sent?(): void;
-  part(payload: Buffer): void;
-  last(payload: Buffer): void;
+  part(payload: Uint8Array): void;
+  last(payload: Uint8Array): void;
   miss(reason: Miss): void;
 }
 
-export interface Request {
+export interface OutgoingRequest {
   readonly ask: Ask;
   readonly lane: Lane;
   readonly listener: ReplyListener;
@@ -27,14 +27,14 @@ export interface Request {
 }
 
 const LANE_NAMES = Object.keys(LANES) as Lane[];
-const LAST_ID = 0xffff_ffff;
+const MAX_ID = 0xffff_ffff;
 
 /** The requests made of one neighbour. They wait here, so that an honest node never meets the other's limits. */
-export class Outgoing {
-  private readonly open = new Map<number, Request>();
+export class OutgoingRequests {
+  private readonly open = new Map<number, OutgoingRequest>();
   private readonly lanes = Object.fromEntries(
-    LANE_NAMES.map((lane) => [lane, { open: 0, queue: new Set<Request>() }]),
-  ) as Record<Lane, { open: number; readonly queue: Set<Request> }>;
+    LANE_NAMES.map((lane) => [lane, { open: 0, queue: new Set<OutgoingRequest>() }]),
+  ) as Record<Lane, { open: number; readonly queue: Set<OutgoingRequest> }>;
   private readonly rate: TokenBucket;
   private queued = 0;
   private lastId = 0;
@@ -56,7 +56,7 @@ export class Outgoing {
     return this.queued >= PEER_LIMITS.queuedRequests;
   }
 
-  request(ask: Ask, lane: Lane, listener: ReplyListener): Request {
+  request(ask: Ask, lane: Lane, listener: ReplyListener): OutgoingRequest {
     const request = { ask, lane, listener, id: 0, unacknowledged: 0 };
     this.lanes[lane].queue.add(request);
     this.queued++;
@@ -65,14 +65,14 @@ export class Outgoing {
   }
 
   /** Lets the neighbour send one more part. */
-  acknowledge(request: Request): void {
+  acknowledge(request: OutgoingRequest): void {
     if (request.unacknowledged === 0 || this.open.get(request.id) !== request) return;
     request.unacknowledged--;
     this.send(FRAME.ack, request.id);
   }
 
   /** Its listener hears no more. Harmless if the request has ended. */
-  cancel(request: Request): void {
+  cancel(request: OutgoingRequest): void {
     if (this.lanes[request.lane].queue.delete(request)) this.queued--;
     if (this.open.get(request.id) !== request) return;
     this.send(FRAME.cancel, request.id);
@@ -106,7 +106,7 @@ export class Outgoing {
     for (const { listener } of waiting) listener.miss('unreachable');
   }
 
-  private release(request: Request): void {
+  private release(request: OutgoingRequest): void {
     this.open.delete(request.id);
     this.lanes[request.lane].open--;
     this.pump();
@@ -135,8 +135,8 @@ export class Outgoing {
     return false;
   }
 
-  private transmit(request: Request): void {
-    do this.lastId = (this.lastId % LAST_ID) + 1;
+  private transmit(request: OutgoingRequest): void {
+    do this.lastId = (this.lastId % MAX_ID) + 1;
     while (this.open.has(this.lastId));
     request.id = this.lastId;
     this.open.set(request.id, request);

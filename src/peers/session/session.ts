@@ -7,50 +7,51 @@ import { TIMING } from '../limits.js';
 import { PeerAnnouncements } from '../routing/peer-announcements.js';
 import { encodeFrame, FRAME, type Frame, FrameDecoder } from '../wire/frames.js';
 import type { Channel, CloseReason } from './channel.js';
-import { type Exchange, Incoming } from './incoming.js';
-import { Outgoing, type Send } from './outgoing.js';
+import { type IncomingRequest, IncomingRequests } from './incoming.js';
+import { OutgoingRequests, type Send } from './outgoing.js';
 
 export interface SessionOwner {
-  serve(exchange: Exchange): void;
-  /** The session's listing has changed, and with it the way to these origins. */
-  listed(session: Session, origins: readonly string[]): void;
+  serve(request: IncomingRequest): void;
+  /** The session's announcements have changed, and with it the way to these origins. */
+  announcementsChanged(session: Session, origins: readonly string[]): void;
   /** Called before the session's requests fail, so that they look elsewhere. */
   closed(session: Session, misbehaved: boolean): void;
 }
 
 /** Announcements and frames that serve no request, in KiB: several times what an honest neighbour sends. */
-const CHATTER_PER_SECOND = 4000;
-const CHATTER_BURST = 20_000;
+const OVERHEAD_KIB_PER_SECOND = 4000;
+const OVERHEAD_BURST_KIB = 20_000;
+/** smoothed += weight × (sample − smoothed), as TCP smooths its round-trip time (RFC 6298). */
 const ROUND_TRIP_WEIGHT = 0.2;
 
 /** All that passes between this node and one neighbour, over one link. */
 export class Session {
   readonly peer: string;
   readonly openedAt: number;
-  readonly listing: PeerAnnouncements;
-  readonly outgoing: Outgoing;
+  readonly announced: PeerAnnouncements;
+  readonly outgoing: OutgoingRequests;
   /** Smoothed, by the wire clock. 0 at first, so that a new neighbour gets tried. */
   roundTripMs = 0;
-  private readonly incoming: Incoming;
+  private readonly incoming: IncomingRequests;
   private readonly decoder = new FrameDecoder();
-  private readonly chatter: TokenBucket;
+  private readonly overhead: TokenBucket;
   private silentBeats = 0;
   private suspectBeats = 0;
   private isClosed = false;
 
   constructor(
     private readonly context: RouterContext,
-    readonly link: Channel,
+    readonly channel: Channel,
     private readonly owner: SessionOwner,
   ) {
     const send: Send = (type, id, payload) => this.send(encodeFrame(type, id, payload));
-    this.peer = link.peer;
+    this.peer = channel.peer;
     this.openedAt = context.wireClock.now();
-    this.listing = new PeerAnnouncements(context.keys.id, link.peer);
-    this.outgoing = new Outgoing(context, send);
-    this.incoming = new Incoming(context, link.peer, send, (exchange) => owner.serve(exchange));
-    this.chatter = new TokenBucket(context.wireClock, CHATTER_PER_SECOND, CHATTER_BURST);
-    link.listen(
+    this.announced = new PeerAnnouncements(context.keys.id, channel.peer);
+    this.outgoing = new OutgoingRequests(context, send);
+    this.incoming = new IncomingRequests(context, channel.peer, send, (request) => owner.serve(request));
+    this.overhead = new TokenBucket(context.wireClock, OVERHEAD_KIB_PER_SECOND, OVERHEAD_BURST_KIB);
+    channel.listen(
       (bytes) => this.receive(bytes),
       () => this.end(false),
     );
@@ -69,23 +70,23 @@ export class Session {
     this.roundTripMs += (roundTripMs - this.roundTripMs) * (this.roundTripMs ? ROUND_TRIP_WEIGHT : 1);
   }
 
-  send(frame: Buffer): void {
+  send(frame: Uint8Array): void {
     if (this.isClosed) return;
     this.context.counters.bytesSent += frame.length;
-    this.link.send(frame);
+    this.channel.send(frame);
   }
 
   beat(): void {
     if (this.suspectBeats > 0) this.suspectBeats--;
     this.incoming.beat();
-    if (this.listing.provided.beat()) this.owner.listed(this, this.listing.origins());
-    if (this.listing.cached.beat()) this.owner.listed(this, []);
+    if (this.announced.provided.beat()) this.owner.announcementsChanged(this, this.announced.origins());
+    if (this.announced.cached.beat()) this.owner.announcementsChanged(this, []);
     if (++this.silentBeats > TIMING.silentBeats) this.close('peer');
   }
 
-  close(parting: CloseReason, misbehaved = false): void {
+  close(reason: CloseReason, misbehaved = false): void {
     if (this.isClosed) return;
-    this.link.close(parting);
+    this.channel.close(reason);
     this.end(misbehaved);
   }
 
@@ -104,7 +105,7 @@ export class Session {
     try {
       for (let frame = this.decoder.next(); frame && !this.isClosed; frame = this.decoder.next()) {
         this.silentBeats = 0;
-        if (!this.chatter.take(this.dispatch(frame))) throw new ProtocolError('it sends frames too fast');
+        if (!this.overhead.take(this.dispatch(frame))) throw new ProtocolError('it sends frames too fast');
       }
     } catch (error) {
       this.close('peer', error instanceof ProtocolError);
@@ -115,9 +116,9 @@ export class Session {
     }
   }
 
-  /** Returns what the frame counts for as chatter. */
+  /** Returns the frame's cost against the limit on overhead: 0 if it serves a request. */
   private dispatch(frame: Frame): number {
-    const { listing } = this;
+    const { announced } = this;
     switch (frame.type) {
       case FRAME.ask:
       case FRAME.cancel:
@@ -128,14 +129,15 @@ export class Session {
       case FRAME.miss:
         return this.outgoing.receive(frame) ? 0 : 1;
       case FRAME.provided:
-        if (listing.provided.renew(frame.payload)) this.owner.listed(this, listing.origins());
+        if (announced.provided.renew(frame.payload))
+          this.owner.announcementsChanged(this, announced.origins());
         break;
       case FRAME.cached:
-        if (listing.cached.renew(frame.payload)) this.owner.listed(this, []);
+        if (announced.cached.renew(frame.payload)) this.owner.announcementsChanged(this, []);
         break;
       case FRAME.routes: {
-        const origins = listing.updateRoutes(frame.payload);
-        if (origins.length > 0) this.owner.listed(this, origins);
+        const origins = announced.updateRoutes(frame.payload);
+        if (origins.length > 0) this.owner.announcementsChanged(this, origins);
         break;
       }
       // Any other type is from a later release, and is skipped.

@@ -1,7 +1,8 @@
-import { createHash, type Hash } from 'node:crypto';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Answer } from '../../model/answer.js';
 import { answerFromPlain, answerToPlain } from '../../model/answer-codec.js';
+import type { Hash } from '../../model/crypto.js';
+import { concatBytes, encodeUtf8, toBase64Url, utf8Length } from '../../util/bytes.js';
 import { ProtocolError } from '../events.js';
 import { readJson } from './messages.js';
 
@@ -13,9 +14,9 @@ export const SIGNATURE_BYTES = 64;
 export const TRAILER_BYTES = SIGNATURE_BYTES + 9;
 
 // libp2p signs handshakes with the same key, so an answer's message starts with words that theirs never do.
-const SIGNED_PREFIX = Buffer.from('daypack answer 1\n');
+const SIGNED_PREFIX = encodeUtf8('daypack answer 1\n');
 
-/** What comes before an answer's quads. Only the answer's `quads` and `sizeBytes` are not yet right. */
+/** What comes before an answer's quads. When it has been read, the answer's `quads` and `sizeBytes` are placeholders. */
 export interface Head {
   readonly answer: Answer;
   readonly quadCount: number;
@@ -26,7 +27,7 @@ const count = z.number().int().min(0);
 const any = z.unknown();
 const headSchema = z.tuple([any, any, any, any, any, count, count]);
 
-/** One spelling for one head, so that a cache can write out again the very bytes that the origin signed. */
+/** The canonical JSON of a head, so that a cache can write out again the very bytes that the origin signed. */
 export function encodeHead({ answer, quadCount, termBytes }: Head): string {
   const [query, , ...rest] = answerToPlain(answer);
   const head = [query, ...rest, quadCount, termBytes];
@@ -42,7 +43,7 @@ export function decodeHead(text: string): Head {
       termBytes,
     };
   });
-  if (encodeHead(head) !== text) throw new ProtocolError("an answer's head is not in its one spelling");
+  if (encodeHead(head) !== text) throw new ProtocolError("an answer's head is not in canonical form");
   return head;
 }
 
@@ -52,25 +53,25 @@ function sortKeys(_key: string, value: unknown): unknown {
 }
 
 /** What the origin signs, given the hash of the head and the quads. */
-export function signedMessage(hash: Hash): Buffer {
-  return Buffer.concat([SIGNED_PREFIX, hash.digest()]);
+export function signedMessage(hash: Hash): Uint8Array {
+  return concatBytes([SIGNED_PREFIX, hash.digest()]);
 }
 
 /** The same for answers that say the same thing, whenever they were issued. */
-export function contentDigest({ quads, scope }: Answer): string {
-  const hash = createHash('sha256').update(JSON.stringify(scope ?? null, sortKeys));
+export function contentDigest({ quads, scope }: Answer, hash: Hash): string {
+  hash.update(JSON.stringify(scope ?? null, sortKeys));
   for (const quad of quads) {
     for (let index = 0; index < TERMS_PER_QUAD; index++) {
       const term = quad[index] ?? '';
-      hash.update(`${Buffer.byteLength(term)}:`).update(term);
+      hash.update(`${utf8Length(term)}:`).update(term);
     }
   }
-  return hash.digest('base64url');
+  return toBase64Url(hash.digest());
 }
 
 /** A copy of an answer's last part that has passed one more relay. */
-export function countRelay(last: Buffer): Buffer {
-  const copy = Buffer.from(last);
+export function countRelay(last: Uint8Array): Uint8Array {
+  const copy = new Uint8Array(last);
   if (copy.length > 0) copy[copy.length - 1] = (copy.at(-1) as number) + 1;
   return copy;
 }

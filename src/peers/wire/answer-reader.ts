@@ -1,6 +1,5 @@
-import { isUtf8 } from 'node:buffer';
-import { createHash } from 'node:crypto';
 import type { Answer } from '../../model/answer.js';
+import type { Hash } from '../../model/crypto.js';
 import { LIMITS } from '../../model/limits.js';
 import { scopeBytes } from '../../model/scope.js';
 import type { Quad } from '../../model/terms.js';
@@ -17,6 +16,10 @@ import {
   TRAILER_BYTES,
 } from './answer-format.js';
 import { ByteQueue } from './byte-queue.js';
+import { readFloat64, readUint32 } from './numbers.js';
+
+// Bytes that are not UTF-8, or a dropped byte order mark, could not be written out again as they were signed.
+const strictDecoder = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
 
 /** An answer whose signature holds, and what its sender says of it, unsigned. */
 export interface Received {
@@ -38,7 +41,7 @@ export function isTooLarge(head: Head, maxBytes: number = LIMITS.answerBytes): b
 export class AnswerReader {
   head: Head | undefined;
   private readonly queue = new ByteQueue();
-  private readonly hash = createHash('sha256');
+  private readonly hash: Hash;
   private readonly quads: Quad[] = [];
   private terms: string[] = [];
   private textBytes: number | undefined;
@@ -48,9 +51,11 @@ export class AnswerReader {
   constructor(
     private readonly keys: Keys,
     private readonly maxBytes?: number,
-  ) {}
+  ) {
+    this.hash = keys.sha256();
+  }
 
-  push(part: Buffer): void {
+  push(part: Uint8Array): void {
     this.hash.update(part);
     this.queue.push(part);
     for (let text = this.nextText(); text !== undefined; text = this.nextText()) {
@@ -59,7 +64,7 @@ export class AnswerReader {
     }
   }
 
-  finish(last: Buffer): Received {
+  finish(last: Uint8Array): Received {
     if (last.length < TRAILER_BYTES) throw new ProtocolError('an answer has no signature');
     this.push(last.subarray(0, -TRAILER_BYTES));
     const { head, quads } = this;
@@ -76,23 +81,27 @@ export class AnswerReader {
     }
     return {
       answer: { ...head.answer, quads, sizeBytes: sizeOf(head), signature },
-      freshForMs: trailer.readDoubleBE(SIGNATURE_BYTES),
-      relays: trailer.readUInt8(TRAILER_BYTES - 1),
+      freshForMs: readFloat64(trailer, SIGNATURE_BYTES),
+      relays: trailer[TRAILER_BYTES - 1] as number,
     };
   }
 
   private nextText(): string | undefined {
-    this.textBytes ??= this.queue.take(LENGTH_BYTES)?.readUInt32BE(0);
-    if (this.textBytes === undefined) return undefined;
+    if (this.textBytes === undefined) {
+      const length = this.queue.take(LENGTH_BYTES);
+      if (!length) return undefined;
+      this.textBytes = readUint32(length, 0);
+    }
     if (this.textBytes > this.leftBytes) throw new ProtocolError('an answer is longer than its head says');
     const bytes = this.queue.take(this.textBytes);
     if (!bytes) return undefined;
     this.leftBytes -= this.textBytes;
     this.textBytes = undefined;
-    const text = bytes.toString();
-    // Bytes that are not UTF-8 could not be written out again as they were signed.
-    if (text.includes('\ufffd') && !isUtf8(bytes)) throw new ProtocolError("an answer's text is not UTF-8");
-    return text;
+    try {
+      return bytes.length === 0 ? '' : strictDecoder.decode(bytes);
+    } catch {
+      throw new ProtocolError("an answer's text is not UTF-8");
+    }
   }
 
   private setHead(text: string): void {

@@ -1,28 +1,29 @@
-const NO_BYTES = Buffer.alloc(0);
+import { concatBytes } from '../../util/bytes.js';
+
+const NO_BYTES = new Uint8Array(0);
 
 /** Takes bytes in pieces of any size and gives them out in others, copying only what spans two pieces. */
 export class ByteQueue {
   length = 0;
-  private pieces: Buffer[] = [];
+  private pieces: Uint8Array[] = [];
   /** How much of the first piece has been taken. */
   private offset = 0;
 
   push(bytes: Uint8Array): void {
     if (bytes.length === 0) return;
-    this.pieces.push(
-      Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length),
-    );
+    // A plain view, because `subarray` is several times slower on a subclass such as Node's.
+    this.pieces.push(new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length));
     this.length += bytes.length;
   }
 
   /** Undefined until that many bytes have come. */
-  take(count: number): Buffer | undefined {
+  take(count: number): Uint8Array | undefined {
     if (count > this.length) return undefined;
     if (count === 0) return NO_BYTES;
-    let first = this.pieces[0] as Buffer;
+    let first = this.pieces[0] as Uint8Array;
     if (this.offset + count > first.length) {
       this.pieces[0] = first.subarray(this.offset);
-      first = Buffer.concat(this.pieces, this.length);
+      first = concatBytes(this.pieces);
       this.pieces = [first];
       this.offset = 0;
     }

@@ -1,6 +1,9 @@
+import { utf8Length } from '../../util/bytes.js';
 import { ProtocolError } from '../events.js';
 import { WIRE } from '../limits.js';
+import { allocate } from './allocate.js';
 import { ByteQueue } from './byte-queue.js';
+import { readUint32, writeUint32 } from './numbers.js';
 
 export const FRAME = {
   provided: 1,
@@ -16,20 +19,24 @@ export const FRAME = {
 
 /** The payload's length (4 bytes), the type (1) and the request's id (4). */
 const HEADER_BYTES = 9;
+const TYPE_OFFSET = 4;
+const ID_OFFSET = 5;
+
+const encoder = new TextEncoder();
 
 export interface Frame {
   readonly type: number;
   readonly id: number;
-  readonly payload: Buffer;
+  readonly payload: Uint8Array;
 }
 
-export function encodeFrame(type: number, id: number, payload: Uint8Array | string = ''): Buffer {
-  const length = Buffer.byteLength(payload);
-  const frame = Buffer.allocUnsafe(HEADER_BYTES + length);
-  frame.writeUInt32BE(length, 0);
-  frame[4] = type;
-  frame.writeUInt32BE(id, 5);
-  if (typeof payload === 'string') frame.write(payload, HEADER_BYTES);
+export function encodeFrame(type: number, id: number, payload: Uint8Array | string = ''): Uint8Array {
+  const length = typeof payload === 'string' ? utf8Length(payload) : payload.length;
+  const frame = allocate(HEADER_BYTES + length);
+  writeUint32(frame, 0, length);
+  frame[TYPE_OFFSET] = type;
+  writeUint32(frame, ID_OFFSET, id);
+  if (typeof payload === 'string') encoder.encodeInto(payload, frame.subarray(HEADER_BYTES));
   else frame.set(payload, HEADER_BYTES);
   return frame;
 }
@@ -37,7 +44,7 @@ export function encodeFrame(type: number, id: number, payload: Uint8Array | stri
 /** Cuts a stream of bytes into frames. A frame that is too long is refused by its header, before it is held. */
 export class FrameDecoder {
   private readonly queue = new ByteQueue();
-  private header: Buffer | undefined;
+  private header: Uint8Array | undefined;
 
   push(bytes: Uint8Array): void {
     this.queue.push(bytes);
@@ -48,13 +55,13 @@ export class FrameDecoder {
     this.header ??= this.queue.take(HEADER_BYTES);
     const { header } = this;
     if (!header) return undefined;
-    const length = header.readUInt32BE(0);
+    const length = readUint32(header, 0);
     if (length > WIRE.frameBytes) {
       throw new ProtocolError(`a frame of ${length} bytes is over the limit of ${WIRE.frameBytes}`);
     }
     const payload = this.queue.take(length);
     if (!payload) return undefined;
     this.header = undefined;
-    return { type: header.readUInt8(4), id: header.readUInt32BE(5), payload };
+    return { type: header[TYPE_OFFSET] as number, id: readUint32(header, ID_OFFSET), payload };
   }
 }

@@ -1,7 +1,8 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { queryFromPlain, queryToPlain } from '../../model/answer-codec.js';
 import type { Query } from '../../model/query.js';
 import { ANY_TOPIC } from '../../model/topics.js';
+import { decodeUtf8, utf8Length } from '../../util/bytes.js';
 import { ProtocolError } from '../events.js';
 import { isPeerId } from '../identity.js';
 import { WIRE } from '../limits.js';
@@ -27,6 +28,7 @@ export interface Route {
 }
 
 const MISSES = ['none', 'large', 'busy', 'unreachable', 'failed'] as const;
+const MAX_MISS_BYTES = 32;
 export type Miss = (typeof MISSES)[number];
 
 const path = z
@@ -65,34 +67,34 @@ export function encodeAsk(ask: Ask): string {
   return JSON.stringify({ ...ask, query: queryToPlain(ask.query) });
 }
 
-export function decodeAsk(payload: Buffer): Ask {
-  return readJson('a request', payload.toString(), (json) => {
+export function decodeAsk(payload: Uint8Array): Ask {
+  return readJson('a request', decodeUtf8(payload), (json) => {
     const ask = askSchema.parse(json);
     return { ...ask, query: queryFromPlain(ask.query) };
   });
 }
 
-export function decodeTopics(payload: Buffer): readonly string[] {
-  return readJson('an announcement', payload.toString(), (json) => topicsSchema.parse(json).topics);
+export function decodeTopics(payload: Uint8Array): readonly string[] {
+  return readJson('an announcement', decodeUtf8(payload), (json) => topicsSchema.parse(json).topics);
 }
 
-export function decodeRoutes(payload: Buffer): readonly Route[] {
-  return readJson('an announcement', payload.toString(), (json) => routesSchema.parse(json).routes);
+export function decodeRoutes(payload: Uint8Array): readonly Route[] {
+  return readJson('an announcement', decodeUtf8(payload), (json) => routesSchema.parse(json).routes);
 }
 
 /** Topics as they are announced: in order, or "anything" if they are too many. */
-export function listable(all: ReadonlySet<string>, maxBytes: number): string[] {
+export function announceable(all: ReadonlySet<string>, maxBytes: number): string[] {
   if (all.size > WIRE.topics) return [ANY_TOPIC];
   const list = [...all].sort();
   return jsonBytes(list) > maxBytes ? [ANY_TOPIC] : list;
 }
 
 function jsonBytes(value: unknown): number {
-  return Buffer.byteLength(JSON.stringify(value));
+  return utf8Length(JSON.stringify(value));
 }
 
 /** A reason from a later release counts as a failure. */
-export function decodeMiss(payload: Buffer): Miss {
-  const text = payload.toString('latin1', 0, 32);
+export function decodeMiss(payload: Uint8Array): Miss {
+  const text = decodeUtf8(payload.subarray(0, MAX_MISS_BYTES));
   return MISSES.find((miss) => miss === text) ?? 'failed';
 }

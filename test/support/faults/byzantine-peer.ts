@@ -9,7 +9,7 @@ import { encodeAsk } from '../../../src/peers/wire/messages.js';
 import { type Cancel, type Clock, HOUR_MS } from '../../../src/util/clock.js';
 import type { Rng } from './rng.js';
 
-export const VICES = [
+export const ATTACKS = [
   /** Changes the quads of a genuine answer. */
   'forge',
   /** Moves a genuine answer's expiry. */
@@ -29,7 +29,7 @@ export const VICES = [
   /** Sends requests and junk far past the limits. */
   'flood',
 ] as const;
-export type Vice = (typeof VICES)[number];
+export type Attack = (typeof ATTACKS)[number];
 
 const EVERYTHING: ReadonlySet<string> = new Set([ANY_TOPIC]);
 const TYPE_OFFSET = 4;
@@ -38,17 +38,17 @@ const REPLIES: readonly number[] = [FRAME.part, FRAME.last, FRAME.miss];
 /** A peer that claims to have everything. It runs the real router, and misbehaves above and below it. */
 export class ByzantinePeer implements Responder {
   /** The first genuine answer that it got for each query. */
-  private readonly loot = new Map<string, Answer>();
+  private readonly stolen = new Map<string, Answer>();
 
   constructor(
-    readonly vice: Vice,
+    readonly attack: Attack,
     private readonly id: string,
     private readonly clock: Clock,
-    private readonly dice: Rng,
+    private readonly rng: Rng,
   ) {}
 
   keep(answer: Answer): void {
-    if (!this.loot.has(answer.query.key)) this.loot.set(answer.query.key, answer);
+    if (!this.stolen.has(answer.query.key)) this.stolen.set(answer.query.key, answer);
   }
 
   providedTopics(): ReadonlySet<string> {
@@ -64,42 +64,42 @@ export class ByzantinePeer implements Responder {
   }
 
   async provide(query: Query): Promise<Answer | undefined> {
-    const victim = this.vice === 'impersonate' ? [...this.loot.values()][0]?.provider : undefined;
-    const provider = this.vice === 'invent' ? this.id : victim;
+    const victim = this.attack === 'impersonate' ? [...this.stolen.values()][0]?.provider : undefined;
+    const provider = this.attack === 'invent' ? this.id : victim;
     if (!provider || !query.subject) return undefined;
     const quads = [[query.subject, query.predicate ?? query.subject, literal('a lie')] as const];
     return { query, quads, provider, issuedAt: this.clock.now(), expiresAt: Infinity, sizeBytes: 1 };
   }
 
   cached(query: Query): Held | undefined {
-    const fits = this.vice !== 'swap';
-    const answer = [...this.loot.values()].find((held) => (narrow(held, query) !== undefined) === fits);
+    const fits = this.attack !== 'swap';
+    const answer = [...this.stolen.values()].find((held) => (narrow(held, query) !== undefined) === fits);
     return answer && { answer: this.alter(answer), freshUntil: this.clock.now() + HOUR_MS };
   }
 
   /** What goes on the wire in place of one frame. */
   tamper(frame: Uint8Array): Uint8Array[] {
-    if (this.vice === 'stall' && REPLIES.includes(frame[TYPE_OFFSET] as number)) return [];
-    if (this.vice !== 'corrupt' || !this.dice.chance(0.3)) return [frame];
+    if (this.attack === 'stall' && REPLIES.includes(frame[TYPE_OFFSET] as number)) return [];
+    if (this.attack !== 'corrupt' || !this.rng.chance(0.3)) return [frame];
     const copy = Buffer.from(frame);
-    const at = this.dice.between(0, copy.length - 1);
-    copy[at] = (copy[at] as number) ^ this.dice.between(1, 255);
+    const at = this.rng.between(0, copy.length - 1);
+    copy[at] = (copy[at] as number) ^ this.rng.between(1, 255);
     return [copy];
   }
 
   /** Requests that are never acknowledged, then frames for no request at all. */
   burst(query: Query): Buffer {
-    const firstId = this.dice.between(2 ** 20, 2 ** 31);
+    const firstId = this.rng.between(2 ** 20, 2 ** 31);
     const ask = encodeAsk({ query });
     const asks = Array.from({ length: 300 }, (_, index) => encodeFrame(FRAME.ask, firstId + index, ask));
-    const junk = encodeFrame(this.dice.pick([FRAME.ack, FRAME.miss, 99]), 0);
-    return Buffer.concat([...asks, Buffer.alloc(junk.length * this.dice.pick([100, 25_000]), junk)]);
+    const junk = encodeFrame(this.rng.pick([FRAME.ack, FRAME.miss, 99]), 0);
+    return Buffer.concat([...asks, Buffer.alloc(junk.length * this.rng.pick([100, 25_000]), junk)]);
   }
 
   private alter(answer: Answer): Answer {
     const now = this.clock.now();
-    if (this.vice === 'stretch') return { ...answer, expiresAt: now + HOUR_MS };
-    if (this.vice !== 'forge') return answer;
+    if (this.attack === 'stretch') return { ...answer, expiresAt: now + HOUR_MS };
+    if (this.attack !== 'forge') return answer;
     return {
       ...answer,
       quads: answer.quads.map(([subject, predicate]) => [subject, predicate, literal('a lie')]),

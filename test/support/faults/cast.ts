@@ -1,11 +1,12 @@
 import { Agent } from '../../../src/agent/agent.js';
 import type { AgentOptions } from '../../../src/agent/options.js';
 import { KiB } from '../../../src/model/limits.js';
+import { nodeCrypto } from '../../../src/node/crypto.js';
 import { Identity, type Keys } from '../../../src/peers/identity.js';
 import { Router } from '../../../src/peers/router.js';
 import { type Clock, HOUR_MS, SECOND_MS } from '../../../src/util/clock.js';
-import { ByzantinePeer, VICES } from './byzantine-peer.js';
-import type { FaultyNetwork, Station } from './faulty-network.js';
+import { ATTACKS, ByzantinePeer } from './byzantine-peer.js';
+import type { FaultNode, FaultyNetwork } from './faulty-network.js';
 import { Feed } from './feed.js';
 import type { Rng } from './rng.js';
 
@@ -15,7 +16,7 @@ export interface Sabotage {
   agent?(options: AgentOptions): AgentOptions;
 }
 
-export interface Member extends Station {
+export interface Member extends FaultNode {
   readonly agent: Agent;
   readonly feed: Feed | undefined;
   readonly skewMs: number;
@@ -24,7 +25,7 @@ export interface Member extends Station {
 
 export interface Cast {
   readonly members: readonly Member[];
-  readonly rogues: readonly Required<Station>[];
+  readonly attackers: readonly Required<FaultNode>[];
 }
 
 const ORIGINS = 2;
@@ -32,16 +33,16 @@ const ORIGINS = 2;
 const REQUESTS_PER_SECOND = 100;
 
 /** Draws the nodes of one run and joins them. Honest nodes alone are always within the hop limit of each other. */
-export function drawCast(clock: Clock, dice: Rng, weather: FaultyNetwork, sabotage: Sabotage): Cast {
-  const identities = Array.from({ length: dice.between(4, 7) }, () => new Identity(dice.bytes(32)));
-  const vices = Array.from({ length: dice.between(1, 3) }, () => dice.pick(VICES));
-  const hasTrustList = vices.includes('invent') || dice.chance(0.2);
+export function drawCast(clock: Clock, rng: Rng, network: FaultyNetwork, sabotage: Sabotage): Cast {
+  const identities = Array.from({ length: rng.between(4, 7) }, () => new Identity(rng.bytes(32), nodeCrypto));
+  const attacks = Array.from({ length: rng.between(1, 3) }, () => rng.pick(ATTACKS));
+  const hasTrustList = attacks.includes('invent') || rng.chance(0.2);
   const trust = hasTrustList ? identities.slice(-ORIGINS).map(({ id }) => id) : [];
-  const mostSkewMs = dice.pick([0, 2 * SECOND_MS, 60 * SECOND_MS, HOUR_MS]);
+  const maxSkewMs = rng.pick([0, 2 * SECOND_MS, 60 * SECOND_MS, HOUR_MS]);
   const common = { wireClock: clock, requestsPerSecond: REQUESTS_PER_SECOND };
 
   const members = identities.map((identity, index): Member => {
-    const skewMs = dice.between(-mostSkewMs, mostSkewMs);
+    const skewMs = rng.between(-maxSkewMs, maxSkewMs);
     const own: Clock = {
       now: () => clock.now() + skewMs,
       after: (delayMs, task) => clock.after(delayMs, task),
@@ -51,9 +52,9 @@ export function drawCast(clock: Clock, dice: Rng, weather: FaultyNetwork, sabota
     const options: AgentOptions = {
       clock: own,
       network: router,
-      cacheBytes: dice.pick([2 * KiB, 16 * KiB, 400 * KiB]),
-      policy: dice.pick(['lru', 'semantic', 'adaptive']),
-      prefetch: dice.chance(0.5),
+      cacheBytes: rng.pick([2 * KiB, 16 * KiB, 400 * KiB]),
+      policy: rng.pick(['lru', 'semantic', 'adaptive']),
+      prefetch: rng.chance(0.5),
       providers: feed ? [feed] : [],
     };
     const agent = new Agent(sabotage.agent?.(options) ?? options);
@@ -61,16 +62,16 @@ export function drawCast(clock: Clock, dice: Rng, weather: FaultyNetwork, sabota
   });
   // A binary tree of at most seven nodes has no path over four hops.
   for (const [index, member] of members.entries()) {
-    weather.join(member, members[(index - 1) >> 1] ?? member);
-    if (dice.chance(0.3)) weather.join(member, dice.pick(members));
+    network.join(member, members[(index - 1) >> 1] ?? member);
+    if (rng.chance(0.3)) network.join(member, rng.pick(members));
   }
 
-  const rogues = vices.map((vice) => {
-    const router = new Router({ ...common, keys: new Identity(dice.bytes(32)), clock });
-    const station = { router, rogue: new ByzantinePeer(vice, router.id, clock, dice) };
-    router.serve(station.rogue);
-    for (let links = 0; links < 3; links++) weather.join(station, dice.pick(members));
-    return station;
+  const attackers = attacks.map((attack) => {
+    const router = new Router({ ...common, keys: new Identity(rng.bytes(32), nodeCrypto), clock });
+    const node = { router, byzantine: new ByzantinePeer(attack, router.id, clock, rng) };
+    router.serve(node.byzantine);
+    for (let links = 0; links < 3; links++) network.join(node, rng.pick(members));
+    return node;
   });
-  return { members, rogues };
+  return { members, attackers };
 }

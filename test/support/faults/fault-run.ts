@@ -4,7 +4,7 @@ import { messageOf, NoProviderError } from '../../../src/model/errors.js';
 import type { Query } from '../../../src/model/query.js';
 import { MINUTE_MS, SECOND_MS } from '../../../src/util/clock.js';
 import { SimulatedClock } from '../../../src/util/simulated-clock.js';
-import type { Vice } from './byzantine-peer.js';
+import type { Attack } from './byzantine-peer.js';
 import { type Cast, drawCast, type Member, type Sabotage } from './cast.js';
 import { FaultyNetwork } from './faulty-network.js';
 import type { Feed } from './feed.js';
@@ -13,14 +13,14 @@ import { Rng } from './rng.js';
 
 export interface FaultReport {
   readonly seed: number;
-  readonly vices: readonly Vice[];
+  readonly attacks: readonly Attack[];
   readonly counts: Readonly<Record<keyof FaultRun['counts'] | DerivedCount, number>>;
   readonly violations: readonly Violation[];
 }
 type DerivedCount = 'partitions' | 'relayed' | 'refused' | 'rejected' | 'lateByLag';
 
 const START = Date.UTC(2025, 0, 6, 9);
-const STORM_SECONDS = 90;
+const FAULTY_SECONDS = 90;
 /** Longer than a dead link takes to be noticed, and a standing query to try again. */
 const CALM_SECONDS = 90;
 const MAX_QUERY_MS = 2 * MINUTE_MS;
@@ -33,8 +33,8 @@ export function runFaults(seed: number, sabotage: Sabotage = {}): Promise<FaultR
 class FaultRun {
   readonly counts = { queries: 0, answered: 0, hits: 0, pushes: 0 };
   private readonly clock = new SimulatedClock(START);
-  private readonly dice: Rng;
-  private readonly weather: FaultyNetwork;
+  private readonly rng: Rng;
+  private readonly network: FaultyNetwork;
   private readonly cast: Cast;
   private readonly referee: Referee;
   private readonly feeds: Feed[] = [];
@@ -44,12 +44,12 @@ class FaultRun {
     private readonly seed: number,
     sabotage: Sabotage,
   ) {
-    this.dice = new Rng(`faults ${seed}`);
-    this.weather = new FaultyNetwork(this.clock, this.dice);
-    this.cast = drawCast(this.clock, this.dice, this.weather, sabotage);
-    // Whatever its vice, a rogue calls the answers that it holds fresh for ever, unless it alters or hides them.
-    const hasReplays = this.cast.rogues.some(
-      ({ rogue }) => !['forge', 'stretch', 'stall'].includes(rogue.vice),
+    this.rng = new Rng(`faults ${seed}`);
+    this.network = new FaultyNetwork(this.clock, this.rng);
+    this.cast = drawCast(this.clock, this.rng, this.network, sabotage);
+    // Whatever its attack, a Byzantine peer calls the answers that it holds fresh for ever, unless it alters or hides them.
+    const hasReplays = this.cast.attackers.some(
+      ({ byzantine }) => !['forge', 'stretch', 'stall'].includes(byzantine.attack),
     );
     this.referee = new Referee(this.clock, hasReplays);
     for (const { router, feed, skewMs } of this.cast.members) {
@@ -60,10 +60,10 @@ class FaultRun {
   }
 
   async play(): Promise<FaultReport> {
-    const { members, rogues } = this.cast;
+    const { members, attackers } = this.cast;
     for (const member of members) await this.start(member);
-    await this.pass(STORM_SECONDS, () => this.storm());
-    this.weather.calm();
+    await this.pass(FAULTY_SECONDS, () => this.injectFaults());
+    this.network.calm();
     await this.pass(CALM_SECONDS);
     await this.checkHealed();
     for (const { agent, router } of members) {
@@ -75,10 +75,10 @@ class FaultRun {
       members.reduce((total, { router }) => total + router.counters[name], 0);
     return {
       seed: this.seed,
-      vices: rogues.map(({ rogue }) => rogue.vice),
+      attacks: attackers.map(({ byzantine }) => byzantine.attack),
       counts: {
         ...this.counts,
-        partitions: this.weather.partitions,
+        partitions: this.network.partitions,
         relayed: sum('requestsRelayed'),
         refused: sum('requestsRefused'),
         rejected: sum('answersRejected'),
@@ -99,8 +99,8 @@ class FaultRun {
     });
     agent.on('problem', (problem) => referee.report('crashed', problem.message));
     await agent.start();
-    const feed = this.dice.pick(this.feeds.filter((other) => other !== member.feed));
-    const standing: FaultRun['standing'][number] = { feed, query: this.dice.pick(feed.queries.slice(0, 9)) };
+    const feed = this.rng.pick(this.feeds.filter((other) => other !== member.feed));
+    const standing: FaultRun['standing'][number] = { feed, query: this.rng.pick(feed.queries.slice(0, 9)) };
     this.standing.push(standing);
     agent.subscribe(standing.query, (update) => {
       this.counts.pushes++;
@@ -111,28 +111,29 @@ class FaultRun {
 
   private async pass(seconds: number, eachSecond?: () => void): Promise<void> {
     for (let second = 0; second < seconds; second++) {
-      this.weather.tick();
+      this.network.tick();
       eachSecond?.();
       await this.clock.advance(SECOND_MS);
       for (const member of this.cast.members) this.checkBound(member);
     }
   }
 
-  private storm(): void {
-    const { dice } = this;
-    const anyQuery = (): Query => dice.pick(dice.pick(this.feeds).queries);
-    if (dice.chance(0.3)) dice.pick(this.feeds).change();
+  private injectFaults(): void {
+    const { rng } = this;
+    const anyQuery = (): Query => rng.pick(rng.pick(this.feeds).queries);
+    if (rng.chance(0.3)) rng.pick(this.feeds).change();
     for (let count = 0; count < 2; count++) {
-      const [member, query] = [dice.pick(this.cast.members), anyQuery()];
-      this.clock.after(dice.between(0, SECOND_MS), () => void this.ask(member, query));
+      const [member, query] = [rng.pick(this.cast.members), anyQuery()];
+      this.clock.after(rng.between(0, SECOND_MS), () => void this.ask(member, query));
     }
-    for (const station of this.cast.rogues) {
-      const { router, rogue } = station;
-      if (rogue.vice === 'flood' && dice.chance(0.05)) this.weather.inject(station, rogue.burst(anyQuery()));
-      if (!dice.chance(0.4)) continue;
+    for (const node of this.cast.attackers) {
+      const { router, byzantine } = node;
+      if (byzantine.attack === 'flood' && rng.chance(0.05))
+        this.network.inject(node, byzantine.burst(anyQuery()));
+      if (!rng.chance(0.4)) continue;
       router.fetch(anyQuery()).then(
         // Only what honest origins signed is worth stealing.
-        ({ answer }) => this.referee.origins.has(answer.provider) && rogue.keep(answer),
+        ({ answer }) => this.referee.origins.has(answer.provider) && byzantine.keep(answer),
         () => {},
       );
     }
