@@ -14,6 +14,7 @@ import {
 import { checkPolicy, DEFAULT_POLICIES } from '../../lab/compare/variants.js';
 import { jsonOf, writeReport } from '../../lab/report/files.js';
 import { tableOf } from '../../lab/report/table.js';
+import { parseDailyHours } from '../../lab/simulator/daily-hours.js';
 import { InputError } from '../../model/errors.js';
 import { flag, numberFlag } from '../flags.js';
 import { formatTable, print, printJson, warn } from '../print.js';
@@ -25,9 +26,10 @@ const MAX_THREADS = 64;
 /** Each thread holds its own agents, so more than this by default would cost more memory than it is worth. */
 const DEFAULT_THREADS = 8;
 
-interface Flags extends Omit<CompareOptions, 'share' | 'settings' | 'ttlMs' | 'threads'> {
+interface Flags extends Omit<CompareOptions, 'share' | 'hints' | 'settings' | 'ttlMs' | 'threads'> {
   readonly trace?: string;
   readonly share?: 'on' | 'off';
+  readonly hints?: 'on' | 'off';
   readonly set?: CompareOptions['settings'];
   readonly ttl?: number;
   readonly threads?: number;
@@ -54,13 +56,17 @@ export function define(command: Command): void {
       listOf(parseSize),
     )
     .addOption(
-      new Option('--prefetch <mode>', 'default: both; on with --budget or --prefetchers').choices([
+      new Option('--prefetch <mode>', 'default: both; on with --budget, --prefetchers or --online').choices([
         'on',
         'off',
         'both',
       ]),
     )
-    .option('--budget <x>', 'prefetch at most x times the bytes asked for (traces: 1)', numberFlag(0, 1e6))
+    .option(
+      '--budget <x>',
+      'prefetch at most x times the bytes asked for (traces: 1; with --online: a cacheful a day)',
+      numberFlag(0, 1e6),
+    )
     .option('--prefetchers <a,b>', `only these of ${PREFETCHERS.join(',')}`, listOf(parsePrefetcher))
     .option('--set <name=value>', 'a constant of a policy; may be repeated', addSetting)
     .option('--learn', 'keep learning the profile during the run')
@@ -77,6 +83,17 @@ export function define(command: Command): void {
       '--offline <share>',
       'cut each agent off for this share of the time (traces: 0)',
       numberFlag(0, 1),
+    )
+    .option(
+      '--online <04:00-05:00>',
+      'agents have a link only in these hours of each day, in --zone',
+      listOf(parseDailyHours),
+    )
+    .addOption(
+      new Option(
+        '--hints <mode>',
+        'providers offer lists of what is popular (default: on with --online)',
+      ).choices(['on', 'off']),
     )
     .option(
       '--warmup <share>',
@@ -136,6 +153,7 @@ async function run(
       ...flags,
       providers: flags.providerIds ?? flags.providers,
       share: flags.share && flags.share === 'on',
+      hints: flags.hints && flags.hints === 'on',
       settings: flags.set ?? {},
       ttlMs: flags.ttl,
       threads: flags.threads ?? Math.min(DEFAULT_THREADS, availableParallelism()),

@@ -23,7 +23,7 @@ export async function compare({ scenario, trace }: CompareInput, options: Compar
   if (document.has('experiment')) {
     refuse(
       options,
-      ['users', 'agents', 'days', 'contacts', 'offline', 'warmup', 'share', 'zone'],
+      ['users', 'agents', 'days', 'contacts', 'offline', 'online', 'hints', 'warmup', 'share', 'zone'],
       'an experiment',
     );
     return (await import('../papers/index.js')).runExperiment(document, options);

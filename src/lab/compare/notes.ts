@@ -1,12 +1,13 @@
 import { Duration } from 'luxon';
 import { formatBytes } from '../../formats/units.js';
 import type { Scenario } from '../scenario/load.js';
+import { formatDailyHours } from '../simulator/daily-hours.js';
 import { BELADY, type Variant } from '../simulator/simulated-user.js';
 import { BYTES_PER_SECOND, MEAN_ANSWER_BYTES, PROVIDER_LATENCIES_MS } from '../trace/answers.js';
 import type { Carriers } from '../trace/carriers.js';
 import type { Trace } from '../trace/trace.js';
 import { type ReplayModel, USER_LATENCY_MS } from '../trace/trace-workload.js';
-import type { CompareOptions } from './options.js';
+import { type CompareOptions, usesHints } from './options.js';
 
 export function counted(count: number, noun: string): string {
   return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
@@ -29,7 +30,7 @@ function warmUp(fraction: number, whose: string): string {
 
 export function traceNotes(
   { timed, users }: Trace,
-  { answerBytes, ttlMs, offline, warmup }: ReplayModel,
+  { answerBytes, ttlMs, offline, online, warmup }: ReplayModel,
 ): string[] {
   const recorded = users[0]?.rows[0]?.item.sizeBytes !== undefined;
   const drawn = recorded
@@ -46,7 +47,7 @@ export function traceNotes(
     `Each is held by one of ${PROVIDER_LATENCIES_MS.length} providers, with round trips of ${roundTrips} ms and ${formatBytes(BYTES_PER_SECOND)} a second.`,
     offline > 0
       ? `Each user is cut off for ${percent(offline)} of the time, in spells that are the same for every policy.`
-      : 'There are no outages.',
+      : `There are no ${online ? 'random ' : ''}outages.`,
     `${warmUp(warmup, 'user')}${warmup > 0 ? ' The profile is learned from those alone.' : ''} ${times}`,
   ];
 }
@@ -66,6 +67,13 @@ export function scenarioNotes(
   ];
 }
 
+function budgetText({ budget, allowanceBytesPerDay }: Variant): string {
+  if (allowanceBytesPerDay !== undefined) return 'one cacheful a day';
+  return budget === undefined
+    ? 'the bytes that explicit queries ask for, plus one cacheful a day'
+    : `${budget} times the bytes that explicit queries ask for`;
+}
+
 export interface NoteInputs {
   readonly options: CompareOptions;
   readonly variants: readonly Variant[];
@@ -75,27 +83,21 @@ export interface NoteInputs {
   readonly share: boolean;
 }
 
-export function commonNotes({
-  options: { seed, seeds = 1, settings },
-  variants,
-  samples,
-  carriers,
-  share,
-}: NoteInputs): string[] {
+export function commonNotes({ options, variants, samples, carriers, share }: NoteInputs): string[] {
+  const { seed, seeds = 1, settings, online } = options;
   const prefetching = variants.find(({ prefetch }) => prefetch !== false);
-  const budget = prefetching?.budget;
-  const limit =
-    budget === undefined
-      ? 'the bytes that explicit queries ask for, plus one cacheful a day'
-      : `${budget} times the bytes that explicit queries ask for`;
   const changed = Object.entries(settings).map(([name, value]) => `${name} = ${value}`);
   return [
     share
       ? 'Peers answer each other from their caches; such an answer is not a hit.'
       : 'Agents do not share their caches.',
+    online &&
+      `Agents have a link only at ${online.map(formatDailyHours).join(' and ')} each day, by local time.`,
+    usesHints(options) &&
+      'Providers offer hints, lists of what is popular. Every policy may take them, as traffic.',
     carriers &&
       `The contacts decide who is in reach. The providers are carried by ${carriers.providers.join(', ')}, and agents are matched to people ${carriers.byName ? 'by name' : 'in order'}.`,
-    prefetching && `Prefetched bytes stay within ${limit}.`,
+    prefetching && `Prefetched bytes stay within ${budgetText(prefetching)}.`,
     changed.length > 0 && `Policy settings: ${changed.join(', ')}.`,
     variants.some(({ policy }) => policy === BELADY) &&
       'Belady sees the future and never prefetches. It is a strict bound only for equal sizes fetched on demand.',

@@ -2,6 +2,7 @@ import { IANAZone } from 'luxon';
 import type { PrefetcherName } from '../../agent/options.js';
 import { parseBytes } from '../../formats/units.js';
 import { InputError } from '../../model/errors.js';
+import type { DailyHours } from '../simulator/daily-hours.js';
 import type { PoolOptions } from './pool.js';
 
 export const DEFAULT_SEED = '1';
@@ -24,6 +25,10 @@ export interface CompareOptions extends PoolOptions {
   readonly answerBytes?: number;
   readonly ttlMs?: number;
   readonly offline?: number;
+  /** The only hours of each day in which agents have a link. */
+  readonly online?: readonly DailyHours[];
+  /** On by default with `online`. */
+  readonly hints?: boolean;
   readonly warmup?: number;
   readonly share?: boolean;
   readonly zone?: string;
@@ -36,6 +41,10 @@ export interface CompareOptions extends PoolOptions {
   /** Files for the location experiments. */
   readonly places?: string;
   readonly track?: string;
+}
+
+export function usesHints({ hints, online }: CompareOptions): boolean {
+  return hints ?? online !== undefined;
 }
 
 export function parseSize(text: string): CacheSize {

@@ -8,7 +8,7 @@ import { assignCarriers } from '../trace/carriers.js';
 import { readContacts } from '../trace/contacts.js';
 import { batchesOf, byVariant, poolFor } from './batches.js';
 import { commonNotes, counted, scenarioNotes } from './notes.js';
-import { type CompareOptions, seedsOf } from './options.js';
+import { type CompareOptions, seedsOf, usesHints } from './options.js';
 import { runJobs } from './pool.js';
 import { type ScenarioJob, task } from './scenario-task.js';
 import { bytesOf, runOfVariant, variantsOf } from './variants.js';
@@ -18,7 +18,9 @@ const AGENTS_PER_JOB = 5 * GROUP_SIZE;
 const DEFAULT_SIZES = [0.1, 0.2, 0.35, 0.5].map((fraction) => ({ fraction }));
 
 export async function studyScenario(document: ScenarioDocument, options: CompareOptions): Promise<Report> {
-  const { days, ttlMs, offline, share, zone, answerBytes, warmup = 0 } = options;
+  const { days, offline, online, share, zone, answerBytes, warmup = 0 } = options;
+  const ttlMs = options.ttlMs ?? (online && Infinity);
+  const hints = usesHints(options);
   const contacts = options.contacts === undefined ? undefined : await readContacts(options.contacts);
   let overrides = { agents: options.agents, days, ttlMs, offline, share, zone };
   let scenario = await loadScenario(document, overrides);
@@ -45,13 +47,13 @@ export async function studyScenario(document: ScenarioDocument, options: Compare
   const pool = poolFor(options, requests * seeds.length * variants.length);
   const summed = seeds.length > 1;
   const count = scenario.agents.length;
-  const step = carriers || summed || pool.threads === 1 ? count : AGENTS_PER_JOB;
+  const step = carriers || hints || summed || pool.threads === 1 ? count : AGENTS_PER_JOB;
   const ranges = Array.from(
     { length: Math.ceil(count / step) },
     (_, index) => [index * step, Math.min(count, (index + 1) * step)] as const,
   );
   const batches = batchesOf(variants, seeds.length * ranges.length, pool);
-  const common = { file: document.file, overrides, answerBytes, warmup, carriers, summed };
+  const common = { file: document.file, overrides, answerBytes, warmup, carriers, summed, online, hints };
   const jobs = seeds.flatMap((seed) =>
     ranges.flatMap((range) =>
       batches.map((batch): ScenarioJob => ({ ...common, seed, range, variants: batch })),
@@ -64,7 +66,7 @@ export async function studyScenario(document: ScenarioDocument, options: Compare
     title: `Cache policies on ${scenario.name}`,
     summary: scenario.description,
     notes: [
-      ...scenarioNotes(scenario, options),
+      ...scenarioNotes(scenario, { ...options, ttlMs }),
       ...commonNotes({ options, variants, samples, carriers, share: scenario.share }),
     ],
     runs,

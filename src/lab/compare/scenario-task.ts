@@ -1,6 +1,8 @@
 import type { Provider } from '../../model/provider.js';
 import { generateWorkload } from '../scenario/generate-workload.js';
 import { loadScenario, type Overrides, type Scenario } from '../scenario/load.js';
+import { type DailyHours, outagesOutside } from '../simulator/daily-hours.js';
+import { mergePeriods } from '../simulator/outages.js';
 import { simulate } from '../simulator/simulate.js';
 import type { Variant } from '../simulator/simulated-user.js';
 import { sumTallies, type Tally } from '../simulator/tally.js';
@@ -16,6 +18,8 @@ export interface ScenarioJob {
   readonly variants: readonly Variant[];
   readonly answerBytes: number | undefined;
   readonly warmup: number;
+  readonly online: readonly DailyHours[] | undefined;
+  readonly hints: boolean;
   readonly carriers: Carriers | undefined;
   /** The agents to run, from the first up to but not including the last. */
   readonly range: readonly [from: number, to: number];
@@ -31,8 +35,8 @@ export const task: Task<ScenarioJob, Tally[][]> = {
     const scenario = await loadScenario(job.file, job.overrides);
     const agents = scenario.agents.slice(...job.range);
     const results = job.variants.map((): Tally[] => []);
-    // Without contacts, one group of a crowd cannot affect another, so only one need be in memory at a time.
-    const groupSize = job.carriers ? agents.length : GROUP_SIZE;
+    // Without contacts or hints, one group of a crowd cannot affect another, so only one need be in memory at a time.
+    const groupSize = job.carriers || job.hints ? agents.length : GROUP_SIZE;
     for (let first = 0; first < agents.length; first += groupSize) {
       const workload = workloadOf({ ...scenario, agents: agents.slice(first, first + groupSize) }, job);
       for (const [index, variant] of job.variants.entries()) {
@@ -45,12 +49,18 @@ export const task: Task<ScenarioJob, Tally[][]> = {
   },
 };
 
-function workloadOf(scenario: Scenario, { seed, answerBytes, warmup, carriers }: ScenarioJob): Workload {
+function workloadOf(
+  scenario: Scenario,
+  { seed, answerBytes, warmup, carriers, online, hints }: ScenarioJob,
+): Workload {
   const plain = generateWorkload(scenario, seed);
+  const offHours = online ? outagesOutside(online, plain, scenario.zone) : [];
   const workload: Workload = {
     ...plain,
+    hints,
     agents: plain.agents.map((config) => ({
       ...config,
+      outages: mergePeriods(plain, [...config.outages, ...offHours]),
       warmUp: { requests: warmUpCount(config.requests.length, warmup) },
     })),
     providers: plain.providers.map((config) =>

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { InputError } from '../../model/errors.js';
-import { KiB } from '../../model/limits.js';
+import { KiB, MiB } from '../../model/limits.js';
 import { curvesOf } from '../report/curves.js';
 import type { Report } from '../report/report.js';
 import { sumTallies, type Tally } from '../simulator/tally.js';
@@ -12,7 +12,7 @@ import { halfOf, type TraceUser } from '../trace/trace.js';
 import type { ReplayModel } from '../trace/trace-workload.js';
 import { batchesOf, byVariant, poolFor } from './batches.js';
 import { commonNotes, counted, traceNotes } from './notes.js';
-import { type CacheSize, type CompareOptions, seedsOf } from './options.js';
+import { type CacheSize, type CompareOptions, seedsOf, usesHints } from './options.js';
 import { runJobs } from './pool.js';
 import { areIndependent, rowsOf, type TraceJob, task } from './trace-task.js';
 import { bytesOf, runOfVariant, variantsOf } from './variants.js';
@@ -21,6 +21,7 @@ const DEFAULT_BUDGET = 1;
 const DEFAULT_WARMUP = 0.5;
 const ROWS_PER_JOB = 3000;
 const SIZES_FOR_MANY_USERS: CacheSize[] = [2, 4, 8, 16].map((count) => ({ bytes: count * KiB }));
+const SIZES_FOR_A_DAY: CacheSize[] = [256 * KiB, MiB, 4 * MiB].map((bytes) => ({ bytes }));
 const SIZES_FOR_ONE_USER: CacheSize[] = [0.02, 0.05, 0.1, 0.2].map((fraction) => ({ fraction }));
 
 export async function studyTrace(file: string, options: CompareOptions): Promise<Report> {
@@ -38,21 +39,32 @@ export async function studyTrace(file: string, options: CompareOptions): Promise
     );
   const users = carriers && !carriers.byName ? chosen.filter(({ id }) => carriers.agents.has(id)) : chosen;
 
-  const { seed, answerBytes, ttlMs = Infinity, offline = 0, share = carriers !== undefined } = options;
+  const {
+    seed,
+    answerBytes,
+    online,
+    ttlMs = Infinity,
+    offline = 0,
+    share = carriers !== undefined,
+  } = options;
   const model: ReplayModel = {
     seed,
     answerBytes,
     ttlMs,
     offline,
     share,
+    online,
+    hints: usesHints(options),
     warmup: options.warmup ?? (trace.timed ? DEFAULT_WARMUP : 0),
   };
-  const sizes = options.sizes ?? (users.length > 1 ? SIZES_FOR_MANY_USERS : SIZES_FOR_ONE_USER);
+  const sizes = options.sizes ?? defaultSizes(users, model);
+  // Hints come from everybody's requests, so the half that is not counted still takes part.
+  const running = model.hints && !carriers ? trace.users : users;
   const workingSet = sizes.some((size) => 'fraction' in size) ? workingSetBytes(users, model) : 0;
-  const variants = variantsOf(options, bytesOf(sizes, workingSet), options.budget ?? DEFAULT_BUDGET);
+  const variants = variantsOf(options, bytesOf(sizes, workingSet), DEFAULT_BUDGET);
   const seeds = seedsOf(seed, options.seeds);
-  const pool = poolFor(options, rowsOf(users) * seeds.length * variants.length);
-  const groups = pool.threads > 1 && areIndependent({ model, carriers }) ? chunksOf(users) : [users];
+  const pool = poolFor(options, rowsOf(running) * seeds.length * variants.length);
+  const groups = pool.threads > 1 && areIndependent({ model, carriers }) ? chunksOf(users) : [running];
   const batches = batchesOf(variants, groups.length * seeds.length, pool);
   const jobs = seeds.flatMap((each) =>
     groups.flatMap((group) =>
@@ -62,8 +74,11 @@ export async function studyTrace(file: string, options: CompareOptions): Promise
     ),
   );
   const results = await runJobs(task, jobs, pool);
+  const countedUsers = new Set(users);
+  const isCounted = (_: Tally, index: number): boolean =>
+    countedUsers.has(running[index % running.length] as TraceUser);
   const runs = variants.map((variant) =>
-    runOfVariant(variant, samplesOf(byVariant(jobs, results, variant), users.length)),
+    runOfVariant(variant, samplesOf(byVariant(jobs, results, variant).filter(isCounted), users.length)),
   );
   const samples = users.length > 1 ? counted(users.length, 'user') : counted(seeds.length, 'seed');
   const left =
@@ -73,11 +88,20 @@ export async function studyTrace(file: string, options: CompareOptions): Promise
     summary: `${counted(rowsOf(users), 'request')} of ${counted(users.length, 'user')}${left}, replayed through the agent in a simulated world.`,
     notes: [
       ...traceNotes({ ...trace, users }, model),
+      ...(running.length > users.length
+        ? ['The other users run too, uncounted: hints come from all requests.']
+        : []),
       ...commonNotes({ options, variants, samples, carriers, share }),
     ],
     runs,
     sections: curvesOf(runs),
   };
+}
+
+function defaultSizes(users: readonly TraceUser[], { online, answerBytes }: ReplayModel): CacheSize[] {
+  if (users.length === 1) return SIZES_FOR_ONE_USER;
+  const hasRealSizes = answerBytes === undefined && users[0]?.rows[0]?.item.sizeBytes !== undefined;
+  return online && hasRealSizes ? SIZES_FOR_A_DAY : SIZES_FOR_MANY_USERS;
 }
 
 /** `tallies` has every user for one seed, then for the next. One user under many seeds is still one person. */

@@ -20,7 +20,7 @@ export interface TraceJob {
 
 /** Users who cannot affect each other are replayed one by one, which keeps the clock's queue and the heap small. */
 export function areIndependent({ model, carriers }: Pick<TraceJob, 'model' | 'carriers'>): boolean {
-  return !model.share && !carriers;
+  return !model.share && !model.hints && !carriers;
 }
 
 export function rowsOf(users: readonly TraceUser[]): number {

@@ -31,10 +31,13 @@ export function bytesOf(sizes: readonly CacheSize[], workingSetBytes: number): n
 export function variantsOf(
   options: CompareOptions,
   sizesBytes: readonly number[],
-  budget = options.budget,
+  defaultBudget?: number,
 ): Variant[] {
-  const { policies = DEFAULT_POLICIES, prefetchers, settings: policySettings, learn } = options;
-  const mode = options.prefetch ?? ((options.budget ?? prefetchers) === undefined ? 'both' : 'on');
+  const { prefetchers, settings: policySettings, learn, online } = options;
+  // A link that is up for a few hours a day serves almost nothing on demand, so by default all runs then prefetch.
+  const { policies = DEFAULT_POLICIES.filter((name) => !online || name !== BELADY) } = options;
+  const mode = options.prefetch ?? ((options.budget ?? prefetchers ?? online) === undefined ? 'both' : 'on');
+  const isAllowanceOnly = online !== undefined && options.budget === undefined;
   const modes = mode === 'both' ? [false, true] : [mode === 'on'];
   return [...new Set(policies)].flatMap((policy) =>
     (checkPolicy(policy) === BELADY ? [false] : modes).flatMap((on) =>
@@ -43,7 +46,8 @@ export function variantsOf(
         prefetch: on && (prefetchers ?? true),
         cacheBytes,
         policySettings,
-        budget,
+        budget: isAllowanceOnly ? 0 : (options.budget ?? defaultBudget),
+        allowanceBytesPerDay: isAllowanceOnly ? cacheBytes : undefined,
         learn,
       })),
     ),

@@ -2,8 +2,7 @@ import { z } from 'zod';
 import { parseBytes, parseDurationMs } from '../../formats/units.js';
 import { InputError } from '../../model/errors.js';
 import { parseSize, parseZone } from '../compare/options.js';
-
-export const MINUTES_PER_DAY = 24 * 60;
+import { parseTimeOfDay } from '../simulator/daily-hours.js';
 
 /** A value that one of the command line's parsers reads, so that a file and a flag are spelt alike. */
 export function parsedBy<T>(parse: (text: string) => T): z.ZodType<T, string | number> {
@@ -16,14 +15,6 @@ export function parsedBy<T>(parse: (text: string) => T): z.ZodType<T, string | n
       return z.NEVER;
     }
   });
-}
-
-/** Minutes after midnight. */
-function parseTimeOfDay(text: string): number {
-  const [, hours, minutes] = /^(\d\d?):([0-5]\d)$/.exec(text.trim()) ?? [];
-  const total = Number(hours) * 60 + Number(minutes);
-  if (total <= MINUTES_PER_DAY) return total;
-  throw new InputError(`"${text}" is not a time of day; write one such as "07:30"`);
 }
 
 export const bytes = parsedBy(parseBytes);

@@ -1,10 +1,10 @@
 import { DateTime } from 'luxon';
 import type { Profile } from '../../profile/model.js';
 import { DEFAULT_SEED } from '../compare/options.js';
+import { periodsDuring } from '../simulator/daily-hours.js';
 import { mergePeriods, randomOutages } from '../simulator/outages.js';
 import { randomFor } from '../simulator/random.js';
 import type { AgentConfig, PeerConfig, Period, TimedRequest, Workload } from '../simulator/workload.js';
-import { MINUTES_PER_DAY } from './fields.js';
 import type { Scenario } from './load.js';
 import { RequestGenerator } from './request-generator.js';
 import { Routine } from './routine.js';
@@ -23,7 +23,7 @@ export function generateWorkload(scenario: Scenario, seed: string = DEFAULT_SEED
     name: string,
     { latency, bandwidth, offline, spell, outages }: PeerFields,
   ): PeerConfig => {
-    const planned = daily.get(outages) ?? dailySpells(outages, first, days.length);
+    const planned = daily.get(outages) ?? periodsDuring(outages, scenario, scenario.zone);
     daily.set(outages, planned);
     const chance = randomOutages(scenario, offline, spell, randomFor(seed, 'outages', name));
     return {
@@ -62,20 +62,4 @@ function repeated(workload: RequestGenerator, days: readonly Period[]): TimedReq
   );
   // A day on which the clocks go forward is shorter than the first, and runs into the next.
   return all.sort((a, b) => a.at - b.at);
-}
-
-function dailySpells(outages: PeerFields['outages'], first: DateTime, days: number): Period[] {
-  const at = (day: number, minutes: number): number =>
-    first
-      .startOf('day')
-      .plus({ days: day + Math.floor(minutes / MINUTES_PER_DAY) })
-      .set({ hour: Math.floor(minutes / 60) % 24, minute: minutes % 60 })
-      .toMillis();
-  // From the day before the first, whose overnight outage may still be running.
-  return outages.flatMap(({ from, to }) =>
-    Array.from({ length: days + 2 }, (_, day) => ({
-      start: at(day - 1, from),
-      end: at(to > from ? day - 1 : day, to),
-    })),
-  );
 }

@@ -2,7 +2,7 @@ import { SECOND_MS } from '../../util/clock.js';
 import { SimulatedClock } from '../../util/simulated-clock.js';
 import { SimulatedUser, type Variant } from './simulated-user.js';
 import type { Tally } from './tally.js';
-import type { Workload } from './workload.js';
+import type { AgentConfig, Workload } from './workload.js';
 import { ModelledWorld } from './world.js';
 
 /** A run that reports its progress does so this many times. */
@@ -17,11 +17,12 @@ export async function simulate(
   const { start, end } = workload;
   const clock = new SimulatedClock(start);
   const world = new ModelledWorld(clock, workload);
-  for (const config of workload.providers) world.host(config);
-  const users = workload.agents.map(
+  for (const config of workload.providers) world.host({ ...config, ...{ hints: workload.hints } });
+  const users = await startUsers(
+    workload,
     (config) => new SimulatedUser(config, workload, variant, clock, world.join(config)),
+    clock,
   );
-  for (const user of users) await user.start();
   const steps = onProgress ? PROGRESS_STEPS : 1;
   for (let step = 1; step <= steps; step++) {
     await clock.runUntil(start + ((end - start) * step) / steps);
@@ -29,6 +30,25 @@ export async function simulate(
   }
   // Requests that had to wait for earlier ones run past the end. Agents never stop setting timers, so the
   // clock is advanced in growing steps until every user is done.
-  for (let spanMs = SECOND_MS; users.some((user) => !user.done); spanMs *= 2) await clock.advance(spanMs);
-  return users.map((user) => user.finish());
+  for (let spanMs = SECOND_MS; users.some((user) => !user?.done); spanMs *= 2) await clock.advance(spanMs);
+  return users.map((user) => (user as SimulatedUser).finish());
+}
+
+/** The place of a user who joins later is empty until then, so that it costs nothing and has seen nothing. */
+async function startUsers(
+  { agents, start }: Workload,
+  create: (config: AgentConfig) => SimulatedUser,
+  clock: SimulatedClock,
+): Promise<(SimulatedUser | undefined)[]> {
+  const users = agents.map((config) => ((config.joinsAt ?? start) <= start ? create(config) : undefined));
+  for (const [index, config] of agents.entries()) {
+    if (users[index]) await users[index].start();
+    else {
+      clock.after((config.joinsAt ?? start) - start, () => {
+        users[index] = create(config);
+        void users[index].start();
+      });
+    }
+  }
+  return users;
 }

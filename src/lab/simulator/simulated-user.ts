@@ -12,7 +12,8 @@ import type { AgentConfig, TimedRequest, Workload } from './workload.js';
 export const BELADY = 'belady';
 
 /** How the agents of one run are set up. Plain data, so that it can go to another thread. */
-export interface Variant extends Pick<AgentOptions, 'cacheBytes' | 'policySettings' | 'budget' | 'learn'> {
+export interface Variant
+  extends Pick<AgentOptions, 'cacheBytes' | 'policySettings' | 'budget' | 'allowanceBytesPerDay' | 'learn'> {
   readonly policy: string;
   readonly prefetch: NonNullable<AgentOptions['prefetch']>;
 }
@@ -33,13 +34,14 @@ export class SimulatedUser {
 
   constructor(
     private readonly config: AgentConfig,
-    { rules, share, end }: Workload,
+    { rules, share, end, hints = false }: Workload,
     private readonly variant: Variant,
     private readonly clock: Clock,
     network: Network,
   ) {
     const policy = variant.policy === BELADY ? () => new Belady(config.requests) : variant.policy;
-    this.agent = new Agent({ ...variant, policy, clock, network, rules, share, profile: config.profile });
+    const options = { ...variant, policy, clock, network, rules, share, hints, profile: config.profile };
+    this.agent = new Agent(options);
     this.agent.on('problem', (error) => this.fail(error));
     clock.after(end - clock.now(), () => {
       this.ended = true;
@@ -48,7 +50,7 @@ export class SimulatedUser {
   }
 
   async start(): Promise<void> {
-    await this.agent.start();
+    await this.agent.start().catch((error: unknown) => this.fail(error));
     this.schedule(0);
   }
 

@@ -45,6 +45,8 @@ export interface AgentConfig extends PeerConfig {
   readonly requests: readonly TimedRequest[];
   /** The first `requests` are left out of every count; `profile` is what they teach. */
   readonly warmUp?: { readonly requests: number; readonly profile?: () => Profile };
+  /** When it starts, if not with the workload. */
+  readonly joinsAt?: number;
   /** Whether it leaves after its last request, and not at the workload's end. */
   readonly leaves?: boolean;
 }
@@ -63,6 +65,8 @@ export interface Workload {
   readonly end: number;
   /** Whether peers answer each other from their caches. */
   readonly share: boolean;
+  /** Whether providers offer lists of what is popular, and agents take them. */
+  readonly hints?: boolean;
   readonly rules: RuleSet;
   readonly providers: readonly ProviderConfig[];
   readonly agents: readonly AgentConfig[];

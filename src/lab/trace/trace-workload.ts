@@ -1,8 +1,9 @@
 import { learnProfile } from '../../profile/learn.js';
 import { emptyProfile, type Profile } from '../../profile/model.js';
 import { RuleSet } from '../../rules/rule-set.js';
-import { HOUR_MS, SECOND_MS } from '../../util/clock.js';
-import { randomOutages } from '../simulator/outages.js';
+import { DAY_MS, HOUR_MS, SECOND_MS } from '../../util/clock.js';
+import { type DailyHours, outagesOutside } from '../simulator/daily-hours.js';
+import { mergePeriods, randomOutages } from '../simulator/outages.js';
 import { randomFor } from '../simulator/random.js';
 import { type AgentConfig, type Period, type Workload, warmUpCount } from '../simulator/workload.js';
 import { type AnswerModel, BYTES_PER_SECOND, type TraceAnswers } from './answers.js';
@@ -19,6 +20,8 @@ export interface ReplayModel extends AnswerModel {
   readonly offline: number;
   readonly warmup: number;
   readonly share: boolean;
+  readonly hints: boolean;
+  readonly online: readonly DailyHours[] | undefined;
 }
 
 export function spanOf(users: readonly TraceUser[]): Period {
@@ -33,17 +36,20 @@ export function traceWorkload(
   answers: TraceAnswers,
   model: ReplayModel,
 ): Workload {
+  const span = spanOf(users);
   const agents = users.map((user) => configOf(user, model));
   return {
-    ...spanOf(users),
+    start: agents.reduce((start, { joinsAt = start }) => Math.min(start, joinsAt), span.start),
+    end: span.end,
     share: model.share,
+    hints: model.hints,
     rules: RuleSet.defaults(),
     providers: answers.configs(),
     agents,
   };
 }
 
-function configOf(user: TraceUser, { seed, offline, warmup }: ReplayModel): AgentConfig {
+function configOf(user: TraceUser, { seed, offline, warmup, online }: ReplayModel): AgentConfig {
   const { id, zone, rows } = user;
   const span = spanOf([user]);
   const periodMs = Math.max(SECOND_MS, Math.min(OUTAGE_PERIOD_MS, (span.end - span.start) / MIN_SPELLS));
@@ -56,10 +62,14 @@ function configOf(user: TraceUser, { seed, offline, warmup }: ReplayModel): Agen
     });
     return learned;
   };
+  const random = randomOutages(span, offline, offline * periodMs, randomFor(seed, 'outages', id));
+  // A day ahead, so that the agent has had a link once by its first request.
+  const life = { start: span.start - DAY_MS, end: span.end };
   return {
     name: id,
+    joinsAt: online && life.start,
     link: { latencyMs: USER_LATENCY_MS, bytesPerSecond: BYTES_PER_SECOND },
-    outages: randomOutages(span, offline, offline * periodMs, randomFor(seed, 'outages', id)),
+    outages: online ? mergePeriods(life, [...random, ...outagesOutside(online, life, zone)]) : random,
     profile: emptyProfile(zone),
     requests: rows,
     warmUp: { requests, profile },
