@@ -1,3 +1,15 @@
+# The paper reports DMBCRP ahead of MMCRP, PPRRP, FAR and LRU, in plots only. The habitual trips and the unequal sizes
+# are ours. Hit ratios in %:
+#
+#   Query interval   dmbcrp +prefetch   first order   no prefetch   mmcrp   pprrp    far    lru   lru +prefetch
+#   10 s                         62.4          61.3          53.2    50.5    57.1   52.8   47.6            60.0
+#   50 s                         39.3          38.7          36.3    31.4    42.4   32.8   31.9            34.3
+#   200 s                        28.7          28.5          27.8    24.4    35.7   26.4   28.2            28.5
+#
+# It leads MMCRP, FAR and LRU, but PPRRP only when queries are frequent. PPRRP divides by size, and so keeps many
+# small answers, while DMBCRP uses size only to break ties. With equal sizes (`sizeSpread: 1`) DMBCRP leads it at 50
+# s, 34.8 to 31.1.
+
 experiment: routine
 title: Predicting the next place
 summary: >-

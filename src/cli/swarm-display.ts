@@ -1,6 +1,6 @@
 import type { Observer } from '../server/live/observer.js';
-import type { Move, Overview } from '../server/live/snapshot.js';
-import { MOVE_NAMES, percent, queryLabel, timeWriter } from '../server/live/wording.js';
+import type { Overview, QueryOutcome } from '../server/live/snapshot.js';
+import { OUTCOME_NAMES, percent, queryLabel, timeWriter } from '../server/live/wording.js';
 import { type Cancel, HOUR_MS } from '../util/clock.js';
 import { printable } from '../util/text.js';
 import { formatTable } from './print.js';
@@ -8,7 +8,7 @@ import { formatTable } from './print.js';
 const FRAME_MS = 200;
 const BAR_CHARACTERS = 24;
 const NAME_CHARACTERS = 28;
-const LATEST_MOVES = 6;
+const LATEST_OUTCOMES = 6;
 const NAMED_PREFETCHES = 3;
 
 const clip = (text: string, length: number): string =>
@@ -16,7 +16,7 @@ const clip = (text: string, length: number): string =>
 
 /** The lines of one frame on a terminal of `rows` lines. They hold no control characters. */
 export function frameOf(
-  { now, zone, playback, peers, days, moves, scores }: Overview,
+  { now, zone, playback, peers, days, outcomes, scores }: Overview,
   rows: number,
 ): string[] {
   const nameOf = (id: string): string =>
@@ -47,11 +47,11 @@ export function frameOf(
       .map(({ label, hits, requests }) => `${label} ${percent(hits, requests)}`)
       .join(', ')}`,
     '',
-    ...moves
-      .slice(-LATEST_MOVES)
+    ...outcomes
+      .slice(-LATEST_OUTCOMES)
       .map(
         ({ at, asker, kind, query }) =>
-          `${time(at)}  ${MOVE_NAMES[kind].padEnd(9)} ${nameOf(asker)}: ${queryLabel(query)}`,
+          `${time(at)}  ${OUTCOME_NAMES[kind].padEnd(9)} ${nameOf(asker)}: ${queryLabel(query)}`,
       ),
   ];
   // Two rows are left for the link above the frame and the cursor below it.
@@ -78,7 +78,7 @@ export function showFrames(observer: Observer, terminal: NodeJS.WriteStream): Ca
 /** For logs and pipes: after each hour of the swarm's clock, a line for each agent that did anything in it. */
 export function showLines(observer: Observer, write: (line: string) => void): Cancel {
   const { clock } = observer.source;
-  const moves = new Map<string, Move[]>();
+  const outcomes = new Map<string, QueryOutcome[]>();
   let since = clock.now();
   let wereAway = '';
   const report = (): void => {
@@ -87,7 +87,7 @@ export function showLines(observer: Observer, write: (line: string) => void): Ca
     const names = new Map(peers.map(({ id, name }) => [id, printable(name)]));
     const width = Math.max(...days.map(({ id }) => names.get(id)?.length ?? 0));
     for (const { id, slots } of days) {
-      const made = moves.get(id);
+      const made = outcomes.get(id);
       if (!made) continue;
       const doing = new Set(
         slots.filter(({ start, end }) => start < now && end > since).map(({ label }) => label),
@@ -98,15 +98,15 @@ export function showLines(observer: Observer, write: (line: string) => void): Ca
     const away = peers.flatMap(({ id, reach }) => (reach === 'in' ? [] : names.get(id))).join(', ');
     if (away !== wereAway) write(`${time}  out of reach: ${away || 'nobody'}`);
     [since, wereAway] = [now, away];
-    moves.clear();
+    outcomes.clear();
   };
   const hourly = (): void => {
     report();
     cancelTimer = clock.after(HOUR_MS, hourly);
   };
   let cancelTimer = clock.after(HOUR_MS, hourly);
-  const cancel = observer.events.on('move', (move) => {
-    if (!moves.get(move.asker)?.push(move)) moves.set(move.asker, [move]);
+  const cancel = observer.events.on('outcome', (outcome) => {
+    if (!outcomes.get(outcome.asker)?.push(outcome)) outcomes.set(outcome.asker, [outcome]);
   });
   return () => {
     cancel();
@@ -115,8 +115,9 @@ export function showLines(observer: Observer, write: (line: string) => void): Ca
   };
 }
 
-function summaryOf(moves: readonly Move[]): string {
-  const of = (kind: Move['kind']): Move[] => moves.filter((move) => move.kind === kind);
+function summaryOf(outcomes: readonly QueryOutcome[]): string {
+  const of = (kind: QueryOutcome['kind']): QueryOutcome[] =>
+    outcomes.filter((outcome) => outcome.kind === kind);
   const fetched = [...new Set(of('prefetch').map(({ query }) => queryLabel(query)))];
   const named = `${fetched.slice(0, NAMED_PREFETCHES).join(', ')}${fetched.length > NAMED_PREFETCHES ? ', …' : ''}`;
   return [

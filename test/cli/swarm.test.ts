@@ -48,9 +48,9 @@ it('keeps a frame within the terminal, and names in it as text', () => {
     reach: 'cut',
   }));
   const days = peers.map(({ id }) => ({ id, doing: [ODD], prefetches: 1, hits: 2, requests: 3 }));
-  const moves = [{ at: 0, asker: '0', kind: 'hit', query: ODD }];
+  const outcomes = [{ at: 0, asker: '0', kind: 'hit', query: ODD }];
   const frame = (rows) =>
-    frameOf({ now: 0, zone: 'UTC', playback: null, peers, days, moves, scores: [] }, rows);
+    frameOf({ now: 0, zone: 'UTC', playback: null, peers, days, outcomes, scores: [] }, rows);
   expect(frame(24).length).toBeLessThan(23);
   expect(frame(24)).toContain('and 36 more');
   expect(frame(100).join('')).not.toMatch(/\p{Cc}/u);

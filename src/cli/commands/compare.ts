@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { type Command, Option } from 'commander';
 import { PREFETCHERS, type PrefetcherName } from '../../agent/options.js';
-import { settingProblem } from '../../cache/policies/settings.js';
+import { settingProblem } from '../../cache/policies/registry.js';
 import { parseBytes, parseDurationMs } from '../../formats/units.js';
 import { compare } from '../../lab/compare/compare.js';
 import {

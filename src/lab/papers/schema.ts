@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { PREFETCHERS } from '../../agent/options.js';
-import { settingProblem } from '../../cache/policies/settings.js';
+import { settingProblem } from '../../cache/policies/registry.js';
 import { SCOPE_SCHEMES } from '../../geo/valid-scope.js';
 import { MiB } from '../../model/limits.js';
 import { normalName } from '../../model/query.js';

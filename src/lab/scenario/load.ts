@@ -42,7 +42,7 @@ export interface Scenario {
   readonly rules: RuleSet;
   readonly catalogue: Catalogue;
   readonly providers: readonly (PeerFields & { readonly name: string; readonly provider: Provider })[];
-  readonly agents: readonly { readonly name: string; readonly type: AgentType; readonly role: AgentType }[];
+  readonly agents: readonly { readonly name: string; readonly type: AgentType }[];
 }
 
 /** Reads and checks a scenario and every file that it names. */
@@ -117,7 +117,7 @@ export async function loadScenario(
         : RuleSet.defaults(),
     catalogue,
     providers: providers.map((each) => named.unique(each)),
-    agents: agents.map((each) => named.unique({ ...each, role: each.type })),
+    agents: agents.map((each) => named.unique(each)),
   };
 }
 
@@ -128,7 +128,7 @@ interface Group {
 }
 
 /** One of each group in turn, so that a different number of agents keeps the mix. */
-function agentsOf(groups: readonly Group[], wanted: number | undefined): Pick<Group, 'name' | 'type'>[] {
+function agentsOf(groups: readonly Group[], wanted: number | undefined): Scenario['agents'] {
   const written = groups.reduce((sum, { count }) => sum + count, 0);
   if (Math.max(written, wanted ?? 0) > SCENARIO_LIMITS.agents) {
     throw new LimitError(`a scenario may have at most ${SCENARIO_LIMITS.agents} agents`);

@@ -1,7 +1,7 @@
 import { Agent } from '../../agent/agent.js';
 import type { AgentOptions } from '../../agent/options.js';
-import { BASELINES } from '../../cache/policies/baselines.js';
 import { Belady } from '../../cache/policies/belady.js';
+import { isBaseline } from '../../cache/policies/registry.js';
 import { NoProviderError } from '../../model/errors.js';
 import type { Network } from '../../model/network.js';
 import type { Clock } from '../../util/clock.js';
@@ -20,7 +20,7 @@ export interface Variant
 
 /** Learning a profile is slow, so it is skipped for a variant that would never read it. */
 function readsProfile({ policy, prefetch }: Variant): boolean {
-  return prefetch !== false || !(policy === 'lru' || policy === BELADY || Object.hasOwn(BASELINES, policy));
+  return prefetch !== false || !(policy === BELADY || isBaseline(policy));
 }
 
 /** The owner of one agent: makes the workload's requests, each at its time or once the one before has ended. */

@@ -27,9 +27,6 @@ export class Mesh {
   private changes: Promise<void> = Promise.resolve();
   private stopped = false;
 
-  /** @deprecated Use `peers`. */
-  readonly stations = this.peers;
-
   constructor(
     private readonly clock: SwarmClock,
     private readonly failed: (problem: Error) => void,

@@ -25,9 +25,6 @@ export interface SwarmOptions extends RunLabel {
 
 /** A peer with an owner. */
 export interface Member {
-  readonly station: SwarmPeer;
-  readonly part: AgentConfig;
-  readonly players: Member['users'];
   readonly peer: SwarmPeer;
   readonly config: AgentConfig;
   /** One for each of the swarm's `variants`: the peer's own agent, then its shadow agents. */
@@ -70,11 +67,6 @@ export class Swarm {
       .flatMap((on) => BASELINES.map((baseline) => ({ policy: baseline, prefetch: on, cacheBytes })))
       .filter((baseline) => baseline.policy !== policy || baseline.prefetch !== prefetch);
     this.variants = [{ policy, prefetch, cacheBytes }, ...shadows];
-  }
-
-  /** @deprecated Use `workload`. */
-  get script(): Workload {
-    return this.workload;
   }
 
   /** Starts and links the peers. Call `stop` whether or not it succeeds. */
@@ -168,7 +160,7 @@ export class Swarm {
     users[0].agent.on('fetch', ({ fetched }) => {
       if (!links.has(fetched.answer.provider)) this.answersFromElsewhere++;
     });
-    this.members.push({ peer, config, users, station: peer, part: config, players: users });
+    this.members.push({ peer, config, users });
     for (const user of users) await user.start();
   }
 }

@@ -58,9 +58,14 @@ export class TraceAnswers implements Provider {
       link: { latencyMs, bytesPerSecond: BYTES_PER_SECOND },
       outages: [],
       provider: this,
-      holds: (query) => this.answer(query)?.holder === index,
+      holds: (query) => (this.answer(query)?.holder ?? (isForEveryProvider(query) && index)) === index,
     }));
   }
+}
+
+/** Not about one venue: the query that names nothing, or one for what a provider says of itself, such as its hints. */
+function isForEveryProvider({ subject, predicate, object, place }: Query): boolean {
+  return subject === null && predicate === null && object === null && place === null;
 }
 
 /** Log-normal: mean · exp(σ·z − σ² / 2), with z standard normal by the method of Box and Muller (1958). */
