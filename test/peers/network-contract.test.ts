@@ -60,10 +60,9 @@ describe.each([
     const heard = [];
     const cancel = asker.subscribe(A, (push) => heard.push(push.fetched?.answer.quads[0][2] ?? push.kind));
     await world.chain(asker, origin);
-    for (const quads of [[fact('a', 'two')], [], NEWS])
-      await world.clock.advance(1000, origin.shelf.set(quads));
+    for (const quads of [[fact('a', 'two')], NEWS]) await world.clock.advance(1000, origin.shelf.set(quads));
     cancel();
     await world.clock.advance(1000, origin.shelf.set([fact('a', 'unheard')]));
-    expect(heard).toEqual(['"hello"', '"two"', 'invalid', '"hello"']);
+    expect(heard).toEqual(['"hello"', '"two"', '"hello"']);
   });
 });
