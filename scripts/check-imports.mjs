@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
 
 const LAYERS =
-  'cli lab ui server node browser rdfjs agent peers provider content store cache rules profile geo formats model util'.split(
+  'cli lab ui server node browser runtime rdfjs agent peers provider content store cache rules profile geo formats model util'.split(
     ' ',
   );
 const SIMULATED = new Set(['agent', 'cache', 'rules', 'profile']);
