@@ -18,9 +18,9 @@ import type { AgentPart } from './part.js';
 import { ASKED, type EntryMetadata } from './query/entry-metadata.js';
 import { Fetcher, type PendingFetch } from './query/fetcher.js';
 import { LocalProviders } from './query/local-providers.js';
-import { PersistentCache } from './query/persistent-cache.js';
+import { isFileQuery, PersistentCache } from './query/persistent-cache.js';
 import { emptyStats } from './query/result.js';
-import type { AgentEvents } from './reports.js';
+import type { AgentEvents, Reason } from './reports.js';
 
 /** The state that all parts of an agent share, and the way in which they hear of each other. */
 export class AgentCore {
@@ -103,7 +103,7 @@ export class AgentCore {
     for (const part of this.parts) part.fetched?.(fetched, request);
     this.events.emit('fetch', { query, fetched, reason });
     // "Nothing matches" speaks for the providers in reach just now, so it is not kept.
-    if (this.stopped || (quads.length === 0 && !query.place)) return undefined;
+    if (this.stopped || isFileQuery(query) || (quads.length === 0 && !query.place)) return undefined;
     const metadata: EntryMetadata | undefined =
       reason !== ASKED || request.private ? { reason, private: request.private, unusedIn } : undefined;
     const entry = this.persistentCache.admit(fetched, this.clock.now(), references, metadata);
@@ -112,6 +112,48 @@ export class AgentCore {
       this.situationChanged();
     }
     return entry;
+  }
+
+  /** Takes room in the cache for a file or folder; see `PersistentCache.hold`. */
+  hold(fetched: Fetched, claim: { readonly reason: Reason; readonly private: boolean }): boolean {
+    return this.persistentCache.hold(fetched, this.clock.now(), { ...claim, unusedIn: undefined });
+  }
+
+  release(query: Query): void {
+    this.persistentCache.release(query, this.clock.now());
+  }
+
+  /** Counts an explicit request that is not made through `query`, such as one for a file. */
+  async asked(query: Query): Promise<{ readonly private: boolean }> {
+    await this.context.refresh();
+    const { circumstances } = this.context;
+    const now = this.clock.now();
+    this.stats.requests++;
+    this.history.record(query, now, circumstances);
+    const entry = this.cache.get(query, now);
+    if (entry) {
+      this.stats.hits++;
+      this.stats.answered++;
+      this.stats.bytesAsked += entry.sizeBytes;
+      if (circumstances.private) this.persistentCache.markPrivate(entry);
+    }
+    this.queried(now);
+    return { private: circumstances.private || this.context.interests.isPrivate(query) };
+  }
+
+  /** An explicit request got no fresh and whole answer. */
+  unanswered(query: Query, error?: unknown, isPrivate = this.context.circumstances.private): void {
+    for (const part of this.parts)
+      part.unanswered?.(query, error, isPrivate || this.context.interests.isPrivate(query));
+  }
+
+  /** Counts bytes that came from peers. */
+  countFetched(bytes: number, { kind }: Reason): void {
+    const { stats } = this;
+    stats.bytesFetched += bytes;
+    if (kind !== 'asked' && kind !== 'standing') stats.bytesPrefetched += bytes;
+    if (kind === 'needs' && this.options.horizonMs) stats.bytesPacked += bytes;
+    for (const part of this.parts) part.bytesFetched?.();
   }
 
   queried(now: number): void {

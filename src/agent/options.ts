@@ -1,4 +1,5 @@
 import type { PolicyFactory } from '../cache/policy.js';
+import type { ContentOptions } from '../content/storage.js';
 import type { Network } from '../model/network.js';
 import type { Provider } from '../model/provider.js';
 import type { Profile } from '../profile/model.js';
@@ -9,9 +10,19 @@ import type { Clock } from '../util/clock.js';
 /**
  * Where prefetches come from: what the profile declares (`needs`), what was asked in the activity before
  * (`history`), the predicted next place (`places`), cached entries about to expire (`refresh`), or the policy's
- * own estimate (`estimate`, which only `adaptive` has).
+ * own estimate (`estimate`, which only `adaptive` has); what was asked for with nobody in reach (`misses`), what a coming
+ * time without a link will need (`gap`), or what providers say is popular (`hints`).
  */
-export const PREFETCHERS = ['needs', 'history', 'places', 'refresh', 'estimate'] as const;
+export const PREFETCHERS = [
+  'needs',
+  'history',
+  'places',
+  'refresh',
+  'estimate',
+  'misses',
+  'gap',
+  'hints',
+] as const;
 export type PrefetcherName = (typeof PREFETCHERS)[number];
 
 export interface AgentOptions {
@@ -37,6 +48,14 @@ export interface AgentOptions {
   readonly share?: boolean;
   /** Whether to keep learning slots and needs from history, beside the written profile. Off by default. */
   readonly learn?: boolean;
+  /** Declared needs are packed this far ahead, outside the budget. With 0, the default, they are only prefetched. */
+  readonly horizonMs?: number;
+  /** Whether hints about what is popular are given and taken. Off by default. */
+  readonly hints?: boolean;
+  /** Whether all that it provides is for any peer, even what is by default for paired devices only. */
+  readonly public?: boolean;
+  /** Where files are kept, and how their blocks travel. Without it the agent has no files. */
+  readonly content?: ContentOptions;
 }
 
 export interface QueryOptions {

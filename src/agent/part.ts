@@ -22,10 +22,12 @@ export interface AgentPart {
   cacheChanged?(): void;
   /** An explicit query has ended, with or without an answer. This runs on every hit, so it must be cheap. */
   queried?(now: number): void;
-  /** An explicit query got no answer. */
+  /** An explicit request got no answer, or for want of a peer a stale or incomplete one. */
   unanswered?(query: Query, error: unknown, isPrivate: boolean): void;
   /** An answer came from a peer. It is counted in the stats, and not yet offered to the cache. */
   fetched?(fetched: Fetched, request: PendingFetch): void;
+  /** Bytes of files came from peers, and are counted in the stats. */
+  bytesFetched?(): void;
   /** An entry is leaving the cache, or was not let in. */
   departed?(entry: Entry, why: Departure): void;
   moved?(at: Point): void;

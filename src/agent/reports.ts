@@ -32,13 +32,26 @@ export interface Stats {
   bytesPrefetched: number;
   /** Prefetched and not hit so far. */
   bytesPrefetchedUnused: number;
+  /** The part of `bytesPrefetched` that was for declared needs within the horizon. No budget applies to it. */
+  bytesPacked: number;
   prefetches: number;
   evictions: number;
 }
 
 /** Why something is or will be fetched. */
 export interface Reason {
-  readonly kind: 'asked' | 'standing' | 'stored' | 'needs' | 'history' | 'places' | 'refresh' | 'estimate';
+  readonly kind:
+    | 'asked'
+    | 'standing'
+    | 'stored'
+    | 'needs'
+    | 'history'
+    | 'places'
+    | 'refresh'
+    | 'estimate'
+    | 'misses'
+    | 'gap'
+    | 'hints';
   /** A sentence for people. */
   readonly text: string;
   readonly activity?: string;

@@ -8,6 +8,8 @@ export class Entry<State = unknown> implements Held {
   state!: State;
   /** Its position in the expiry index. */
   expirySlot = 0;
+  /** Whether it is withheld from the policy. */
+  pinned = false;
   /** The agent's own. Most entries need none. */
   metadata: unknown = undefined;
 

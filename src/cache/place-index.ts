@@ -56,6 +56,13 @@ export class PlaceIndex {
     return undefined;
   }
 
+  /** Every entry that settles the query, fresh or not. */
+  findAll(query: Query): Entry[] {
+    if (!query.place || query.place.kind === 'in') return [];
+    const near = new Set(this.around(query, query.place.at).map(({ entry }) => entry));
+    return [...near].filter((entry) => narrowPlace(entry.answer, query));
+  }
+
   /**
    * An entry that gives the same value for the same cell. A sent scope is smaller than its cell, so a miss in
    * the gap fetches a value that the cache already holds; keeping both would only waste room.

@@ -1,8 +1,10 @@
 import type { Answer, Fetched, Held } from '../model/answer.js';
-import { patternKeyOf, type Query } from '../model/query.js';
+import type { Query } from '../model/query.js';
 import { patternContains } from './containment.js';
 import { Entry } from './entry.js';
 import { ExpiryIndex } from './expiry-index.js';
+import { PatternIndex } from './pattern-index.js';
+import { Pins, UNPINNED } from './pins.js';
 import { PlaceIndex } from './place-index.js';
 import type { Policy } from './policy.js';
 
@@ -11,33 +13,32 @@ export type Departure = 'evicted' | 'expired' | 'declined' | 'invalidated';
 /** Hears of an entry just before it leaves, while the policy can still weigh it. */
 export type DepartureListener = (entry: Entry, why: Departure, now: number) => void;
 
-// A pattern's shape has a bit for each open term. One shape is wider than another if it has all of its bits.
-const OPEN_SUBJECT = 4;
-const OPEN_PREDICATE = 2;
-const OPEN_OBJECT = 1;
-const SHAPES = 8;
+/** An answer's right to room. */
+export interface Claim {
+  /** Its rank among the pins, lowest first, or `UNPINNED`. */
+  readonly rank: number;
+  /** Whether it is let in even if the policy would decline it. */
+  readonly forced: boolean;
+}
+
+const NO_CLAIM: Claim = { rank: UNPINNED, forced: false };
 /** Keeps a latency a small integer, which V8 stores without a heap number. */
 const MAX_LATENCY_MS = 1e9;
 
-function shapeOf({ subject, predicate, object }: Query): number {
-  return (
-    (subject === null ? OPEN_SUBJECT : 0) |
-    (predicate === null ? OPEN_PREDICATE : 0) |
-    (object === null ? OPEN_OBJECT : 0)
-  );
-}
-
 /**
  * A cache bounded in bytes that answers from any entry containing the query. Expired entries stay, for callers
- * who accept stale data, until their room is needed; then they go before the policy is asked.
+ * who accept stale data, until their room is needed; then they go before the policy is asked. Pinned entries are
+ * withheld from the policy, so it cannot evict them.
  */
 export class SemanticCache {
   usedBytes = 0;
+  /** Asked before the policy. It may name an unpinned entry, or `incoming` to decline it. */
+  chooseVictim: ((incoming: Entry, now: number) => Entry | undefined) | undefined;
   private readonly entries = new Map<string, Entry>();
   private readonly expiry = new ExpiryIndex();
+  private readonly patterns = new PatternIndex(this.entries);
+  private readonly pins = new Pins();
   private places: PlaceIndex | undefined;
-  /** How many place-less entries have each shape, so that a miss looks only for shapes that exist. */
-  private readonly shapes = new Int32Array(SHAPES);
 
   constructor(
     readonly capacityBytes: number,
@@ -47,6 +48,10 @@ export class SemanticCache {
 
   get size(): number {
     return this.entries.size;
+  }
+
+  get pinnedBytes(): number {
+    return this.pins.bytes;
   }
 
   values(): IterableIterator<Entry> {
@@ -61,12 +66,9 @@ export class SemanticCache {
   /** Looks up an explicit query, and tells the policy of the hit or the miss. */
   get(query: Query, now: number): Entry | undefined {
     const entry = this.peek(query, now);
-    if (entry === undefined) {
-      this.policy.missed?.(query, now);
-    } else {
-      entry.references++;
-      this.policy.touched(entry, now);
-    }
+    if (entry !== undefined) entry.references++;
+    if (entry === undefined || entry.pinned) this.policy.missed?.(query, now);
+    else this.policy.touched(entry, now);
     return entry;
   }
 
@@ -75,10 +77,33 @@ export class SemanticCache {
     const entry = this.entries.get(query.key);
     if (entry !== undefined && entry.freshUntil > freshAt) return entry;
     if (query.place) return this.places?.find(query, freshAt);
-    return this.wider(
-      query,
-      (wide) => wide.freshUntil > freshAt && wide.answer.quads.some((q) => query.matches(q)),
-    );
+    return this.patterns.findWider(query, (wide) => wide.freshUntil > freshAt && hasMatch(wide, query));
+  }
+
+  /** Every entry that contains the query, fresh or not. The one with its own key comes first. */
+  containing(query: Query): Entry[] {
+    const own = this.entries.get(query.key);
+    const found = own ? [own] : [];
+    const collect = (entry: Entry): boolean => {
+      if (entry !== own && (query.place || hasMatch(entry, query))) found.push(entry);
+      return false;
+    };
+    if (query.place) this.places?.findAll(query).forEach(collect);
+    else this.patterns.findWider(query, collect);
+    return found;
+  }
+
+  /** Every entry that may hold what the query asks for: its own, wider ones and narrower ones. */
+  overlapping(query: Query): Set<Entry> {
+    const own = this.entries.get(query.key);
+    const found = new Set(own && [own]);
+    if (!query.place) this.patterns.findWider(query, (entry) => !found.add(entry));
+    // Nothing indexes entries by the patterns that contain them, so scan, but only if there can be any.
+    if (query.place || this.patterns.mayHaveNarrower(query)) {
+      for (const entry of this.entries.values())
+        if (patternContains(query, entry.answer.query)) found.add(entry);
+    }
+    return found;
   }
 
   /** The entry whose place an answer would take. */
@@ -87,115 +112,113 @@ export class SemanticCache {
     return this.entries.get(answer.query.key) ?? (answer.scope ? this.places?.twinOf(answer) : undefined);
   }
 
+  /** Whether the pins leave room for an answer of this rank. */
+  fits(answer: Answer, rank: number): boolean {
+    const keptBytes = this.pins.size === 0 ? 0 : this.pins.bytesBefore(rank, this.replacedBy(answer));
+    return keptBytes + answer.sizeBytes <= this.capacityBytes;
+  }
+
   /** Offers an answer; `references` is 0 for a prefetch. Returns its entry, unless it was declined. */
-  put(fetched: Held & Pick<Fetched, 'latencyMs'>, now: number, references = 1): Entry | undefined {
+  put(
+    fetched: Held & Pick<Fetched, 'latencyMs'>,
+    now: number,
+    references = 1,
+    claim = NO_CLAIM,
+  ): Entry | undefined {
     const { answer, freshUntil } = fetched;
     const old = this.replacedBy(answer);
-    if (
-      old !== undefined &&
-      references === 0 &&
-      old.key === answer.query.key &&
-      old.sizeBytes === answer.sizeBytes
-    ) {
-      return this.renew(old, fetched);
+    if (references === 0 && old?.key === answer.query.key && old.sizeBytes === answer.sizeBytes) {
+      // A refresh is no reference, so the entry keeps its standing with the policy.
+      this.unindex(old);
+      old.answer = answer;
+      old.freshUntil = freshUntil;
+      this.index(old);
+      return old;
     }
-    const entry = new Entry(
-      answer,
-      freshUntil,
-      Math.max(1, Math.min(MAX_LATENCY_MS, fetched.latencyMs + 0.5) | 0),
-    );
+    const latencyMs = Math.max(1, Math.min(MAX_LATENCY_MS, fetched.latencyMs + 0.5) | 0);
+    const entry = new Entry(answer, freshUntil, latencyMs);
     entry.references = references + (old?.references ?? 0);
     if (old !== undefined) this.remove(old, now, false);
-    if (freshUntil <= now || !this.makeRoom(entry, now)) {
+    if (freshUntil <= now || !this.fits(answer, claim.rank) || !this.makeRoom(entry, now, claim)) {
       this.leaving?.(entry, 'declined', now);
       return undefined;
     }
     this.entries.set(answer.query.key, entry);
     this.usedBytes += answer.sizeBytes;
+    if (claim.rank !== UNPINNED) this.pins.set(entry, claim.rank);
     this.index(entry);
-    this.policy.added(entry, now);
+    if (!entry.pinned) this.policy.added(entry, now);
     return entry;
   }
 
-  /** Drops every entry that may hold what the query asks for: its own, wider ones and narrower ones. */
-  invalidate(query: Query, now: number, spared?: Entry): void {
-    const overlapping = new Set<Entry | undefined>([this.entries.get(query.key)]);
-    const shape = shapeOf(query);
-    if (!query.place) this.wider(query, (entry) => !overlapping.add(entry));
-    // Nothing indexes entries by the patterns that contain them, so scan, but only if there can be any.
-    if (
-      query.place ||
-      this.shapes.some((count, other) => count > 0 && other !== shape && (other | shape) === shape)
-    ) {
-      for (const entry of this.entries.values())
-        if (patternContains(query, entry.answer.query)) overlapping.add(entry);
-    }
-    for (const entry of overlapping) if (entry && entry !== spared) this.drop(entry, 'invalidated', now);
+  pinned(): Entry[] {
+    return this.pins.entries();
   }
 
-  private wider(query: Query, accept: (entry: Entry) => boolean): Entry | undefined {
-    const own = shapeOf(query);
-    // Counts up through the shapes that have all the bits of its own.
-    for (let shape = (own + 1) | own; shape < SHAPES; shape = (shape + 1) | own) {
-      if (this.shapes[shape] === 0) continue;
-      const entry = this.entries.get(
-        patternKeyOf(
-          shape & OPEN_SUBJECT ? null : query.subject,
-          shape & OPEN_PREDICATE ? null : query.predicate,
-          shape & OPEN_OBJECT ? null : query.object,
-        ),
-      );
-      if (entry && accept(entry)) return entry;
+  /** Pins an entry, changes its rank, or with `UNPINNED` hands it back to the policy. */
+  pin(entry: Entry, rank: number, now: number): void {
+    if (rank !== UNPINNED) {
+      if (!entry.pinned) {
+        this.expiry.remove(entry);
+        this.policy.removed(entry, now, false);
+      }
+      this.pins.set(entry, rank);
+    } else if (entry.pinned) {
+      this.pins.delete(entry);
+      this.expiry.add(entry);
+      this.policy.added(entry, now);
     }
-    return undefined;
   }
 
-  private makeRoom(incoming: Entry, now: number): boolean {
-    const allowedBytes = this.capacityBytes - incoming.sizeBytes;
-    if (allowedBytes < 0) return false;
-    while (this.usedBytes > allowedBytes) {
+  drop(entry: Entry, why: Departure, now: number): void {
+    this.leaving?.(entry, why, now);
+    this.remove(entry, now, why === 'evicted');
+  }
+
+  private makeRoom(incoming: Entry, now: number, claim: Claim): boolean {
+    while (this.usedBytes + incoming.sizeBytes > this.capacityBytes) {
       const expired = this.expiry.expired(now);
-      const victim = expired ?? this.policy.victim(incoming, now);
+      const victim = expired ?? this.victimFor(incoming, now, claim);
       if (victim === incoming) return false;
       this.drop(victim, expired ? 'expired' : 'evicted', now);
     }
     return true;
   }
 
-  /** A refresh is no reference, so the entry keeps its standing with the policy. */
-  private renew(entry: Entry, { answer, freshUntil }: Held): Entry {
-    this.unindex(entry);
-    entry.answer = answer;
-    entry.freshUntil = freshUntil;
-    this.index(entry);
-    return entry;
-  }
-
-  private drop(entry: Entry, why: Departure, now: number): void {
-    this.leaving?.(entry, why, now);
-    this.remove(entry, now, why === 'evicted');
+  private victimFor(incoming: Entry, now: number, { rank, forced }: Claim): Entry {
+    if (this.pins.size === this.entries.size) return this.pins.last() ?? incoming;
+    const victim = this.chooseVictim?.(incoming, now) ?? this.policy.victim(incoming, now);
+    if (victim !== incoming || (!forced && rank === UNPINNED)) return victim;
+    // The policy would keep all that it has, so the entry that came in first goes.
+    for (const entry of this.entries.values()) if (!entry.pinned) return entry;
+    return incoming;
   }
 
   private remove(entry: Entry, now: number, evicted: boolean): void {
     this.entries.delete(entry.key);
     this.usedBytes -= entry.sizeBytes;
     this.unindex(entry);
-    this.policy.removed(entry, now, evicted);
+    if (entry.pinned) this.pins.delete(entry);
+    else this.policy.removed(entry, now, evicted);
   }
 
   private index(entry: Entry): void {
     const { query } = entry.answer;
-    this.expiry.add(entry);
+    if (!entry.pinned) this.expiry.add(entry);
     if (query.place) {
       this.places ??= new PlaceIndex();
       this.places.add(entry);
-    } else (this.shapes[shapeOf(query)] as number)++;
+    } else this.patterns.add(query);
   }
 
   private unindex(entry: Entry): void {
     const { query } = entry.answer;
-    this.expiry.remove(entry);
+    if (!entry.pinned) this.expiry.remove(entry);
     if (query.place) this.places?.remove(entry);
-    else (this.shapes[shapeOf(query)] as number)--;
+    else this.patterns.remove(query);
   }
+}
+
+function hasMatch({ answer }: Entry, query: Query): boolean {
+  return answer.quads.some((quad) => query.matches(quad));
 }

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import writeFileAtomic from 'write-file-atomic';
 import { messageOf, StoreError } from '../model/errors.js';
 import { newPrivateKey, peerIdOf } from '../peers/identity.js';
+import { nodeCrypto } from './crypto.js';
 import type { NodeStore } from './store/open-store.js';
 
 const OWNER_ONLY = 0o600;
@@ -19,7 +20,7 @@ export async function loadIdentity(
     throw new StoreError(`cannot read ${file} (${error.code}); check its permissions`);
   });
   const [filed, stored] = [decode(text), decode(store.identity)];
-  const key = filed ?? stored ?? newPrivateKey();
+  const key = filed ?? stored ?? newPrivateKey(nodeCrypto);
   const encoded = encode(key);
   if (encoded !== store.identity) store.putIdentity(encoded);
   if (!filed && (stored || text !== undefined)) {
@@ -38,7 +39,7 @@ export async function loadIdentity(
 
 /** Any 32 bytes make a key, so the peer id goes with them as their checksum. */
 function encode(key: Uint8Array): string {
-  return `ed25519 ${Buffer.from(key).toString('hex')} ${peerIdOf(key)}`;
+  return `ed25519 ${Buffer.from(key).toString('hex')} ${peerIdOf(key, nodeCrypto)}`;
 }
 
 function decode(text = ''): Uint8Array | undefined {

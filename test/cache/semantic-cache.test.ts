@@ -47,7 +47,7 @@ test.each(POLICY_NAMES)(
         const hit = action === 'ask' ? cache.get(query, now) : undefined;
         if (action === 'ask') expect(hit ? contains(hit) : ![...cache.values()].some(contains)).toBe(true);
         if (action === 'invalidate') {
-          cache.invalidate(query, now);
+          for (const entry of cache.overlapping(query)) cache.drop(entry, 'invalidated', now);
           expect(cache.peek(query, now)).toBeUndefined();
         } else if (!hit) cache.put(fetched(query, sizeBytes, now + ttlMs), now, action === 'ask' ? 1 : 0);
         const bytes = [...cache.values()].reduce((sum, entry) => sum + entry.sizeBytes, 0);

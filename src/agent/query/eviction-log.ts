@@ -9,13 +9,18 @@ const MAX_RECORDS = 100;
 /** Weighing a victim costs more than evicting it, so a flood of evictions is only sampled. */
 const MS_PER_RECORD = 100;
 
-const TEXTS: Readonly<Record<Explanation['state'], string>> = {
-  kept: 'kept: there was room, or others weighed less',
+const TEXTS: Readonly<Record<Departure, string>> = {
   evicted: 'evicted: room was needed and the policy ranked it lowest',
   expired: 'dropped: it had expired and its room was needed',
   declined: 'not kept: it was too large, already expired, or worth less than what it would push out',
   invalidated: 'dropped: its provider said that it had changed',
 };
+
+function whyKept({ pinned, freshUntil }: Entry, now: number): string {
+  if (pinned) return 'kept: a coming activity needs it';
+  if (freshUntil <= now) return 'kept, but expired: first to go when room is needed';
+  return 'kept: there was room, or others weighed less';
+}
 
 /** Explains entries, and remembers why the latest ones left. */
 export class EvictionLog {
@@ -42,11 +47,10 @@ export class EvictionLog {
   explain(entry: Entry, now: number, state: Explanation['state'] = 'kept'): Explanation {
     const { query, provider, sizeBytes } = entry.answer;
     const metadata = metadataOf(entry);
-    const expired = state === 'kept' && entry.freshUntil <= now;
     return {
       query: query.key,
       state,
-      text: expired ? 'kept, but expired: first to go when room is needed' : TEXTS[state],
+      text: state === 'kept' ? whyKept(entry, now) : TEXTS[state],
       at: now,
       fetched: metadata?.reason ?? ASKED,
       provider,
@@ -55,7 +59,7 @@ export class EvictionLog {
       references: entry.references,
       private: metadata?.private === true || this.interests.isPrivate(query),
       utility: this.interests.of(query).describe(),
-      weight: (state === 'declined' ? undefined : this.policy.weigh?.(entry, now)) ?? null,
+      weight: (state === 'declined' || entry.pinned ? undefined : this.policy.weigh?.(entry, now)) ?? null,
     };
   }
 }

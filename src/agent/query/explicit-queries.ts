@@ -61,7 +61,7 @@ export class ExplicitQueries {
       const old = unanswered && allowStale ? core.cache.peek(query, -Infinity) : undefined;
       if (old) return reply(old.answer, old.freshUntil, 'cache', old.freshUntil <= now);
       if (own && unanswered) return reply(own, own.expiresAt, 'local');
-      for (const part of core.parts) part.unanswered?.(query, error, isPrivate);
+      core.unanswered(query, error, isPrivate);
       core.queried(now);
       const turnaroundMs = now - askedAt;
       core.events.emit('query', { query, result: undefined, answer: undefined, hit: false, turnaroundMs });

@@ -1,17 +1,30 @@
 import type { Entry } from '../../cache/entry.js';
+import { UNPINNED } from '../../cache/pins.js';
 import type { Policy } from '../../cache/policy.js';
 import { type Departure, SemanticCache } from '../../cache/semantic-cache.js';
-import type { Fetched } from '../../model/answer.js';
+import { MANIFEST } from '../../content/queries.js';
+import { type Fetched, measureBytes } from '../../model/answer.js';
 import type { Query } from '../../model/query.js';
 import type { Store, StoredEntry } from '../../store/store.js';
 import type { OwnerContext } from '../context/owner-context.js';
 import type { Explanation, Reason } from '../reports.js';
 import { ASKED, type EntryMetadata, metadataOf } from './entry-metadata.js';
 import { EvictionLog } from './eviction-log.js';
+import type { ComposedAnswer } from './parts.js';
 
 const STORED: Reason = { kind: 'stored', text: 'it was in the cache when the agent last stopped' };
 /** An explanation of the whole cache weighs no more entries than this. */
 const MAX_WEIGHED = 2000;
+
+/** Whether the query asks for a manifest. Only `hold` makes entries for those. */
+export function isFileQuery(query: Query): boolean {
+  return query.predicate === MANIFEST;
+}
+
+/** All versions of a file share one pin. */
+function pinKeyOf(query: Query): string {
+  return isFileQuery(query) ? (query.subject ?? '') : query.key;
+}
 
 export interface PersistentCacheHooks {
   departed(entry: Entry, why: Departure): void;
@@ -23,6 +36,9 @@ export interface PersistentCacheHooks {
 export class PersistentCache {
   readonly cache: SemanticCache;
   private readonly evictions: EvictionLog;
+  /** The ranks of what is pinned, or will be when it comes, by `pinKeyOf`. */
+  private ranks = new Map<string, number>();
+  private readonly fileEntries = new Set<string>();
 
   constructor(
     private readonly policy: Policy,
@@ -48,12 +64,71 @@ export class PersistentCache {
     const replaced = this.cache.replacedBy(fetched.answer);
     const wasPrivate = replaced !== undefined && metadataOf(replaced)?.private === true;
     if (replaced && scope && replaced.key !== query.key) this.store?.deleteEntry(replaced.key);
-    const entry = this.cache.put(fetched, now, references);
+    const entry = this.cache.put(fetched, now, references, { rank: this.rankOf(query), forced: false });
     if (!entry) return undefined;
     entry.metadata = metadata;
     if (wasPrivate) this.markPrivate(entry);
     this.save(entry);
     return entry;
+  }
+
+  /**
+   * Takes room for a file or folder, at the weight that `answer.sizeBytes` gives, and says whether it got any. The
+   * entry is not stored, since files keep their own records. It never expires, since files open at any age.
+   */
+  hold(fetched: Fetched, now: number, metadata: EntryMetadata): boolean {
+    const { answer, freshUntil, latencyMs } = fetched;
+    const rank = this.rankOf(answer.query);
+    if (!this.cache.fits(answer, rank)) return false;
+    const manifest = { answer: { ...answer, sizeBytes: measureBytes(answer.quads) }, freshUntil };
+    const weighed: ComposedAnswer = { ...answer, parts: answer.signature ? [manifest] : [] };
+    const old = this.cache.withKey(answer.query.key);
+    const { kind } = metadata.reason;
+    const references = !old && (kind === 'asked' || kind === 'stored') ? 1 : 0;
+    const claim = { rank, forced: kind === 'asked' || kind === 'needs' || kind === 'stored' };
+    const entry = this.cache.put(
+      { answer: weighed, freshUntil: Infinity, latencyMs },
+      now,
+      references,
+      claim,
+    );
+    if (!entry) return false;
+    metadata.private ||= old !== undefined && metadataOf(old)?.private === true;
+    entry.metadata = metadata;
+    this.fileEntries.add(entry.key);
+    this.hooks.changed();
+    return true;
+  }
+
+  /** Gives back the room that `hold` took. */
+  release(query: Query, now: number): void {
+    const entry = this.cache.withKey(query.key);
+    if (entry && this.fileEntries.has(entry.key)) this.cache.drop(entry, 'invalidated', now);
+  }
+
+  /** Drops every answer that may hold what the query asks for, and counts them. Files stay. */
+  invalidate(query: Query, now: number, spared?: Entry): number {
+    const entries = [...this.cache.overlapping(query)].filter(
+      (entry) => entry !== spared && !isFileQuery(entry.answer.query),
+    );
+    for (const entry of entries) this.cache.drop(entry, 'invalidated', now);
+    return entries.length;
+  }
+
+  /** Pins the entries of these queries, now or when they come, and no others. Lower ranks give way last. */
+  setPins(pins: Iterable<readonly [query: Query, rank: number]>, now: number): void {
+    this.ranks = new Map();
+    for (const [query, rank] of pins) this.ranks.set(pinKeyOf(query), Math.min(rank, this.rankOf(query)));
+    const named = [...this.ranks.keys(), ...this.fileEntries].flatMap((key) => this.cache.withKey(key) ?? []);
+    for (const entry of [...this.cache.pinned(), ...named])
+      this.cache.pin(entry, this.rankOf(entry.answer.query), now);
+  }
+
+  /** Adds one pin, until the next `setPins`. */
+  addPin(query: Query, rank: number, now: number): void {
+    this.ranks.set(pinKeyOf(query), Math.min(rank, this.rankOf(query)));
+    const entry = this.cache.withKey(query.key);
+    if (entry) this.cache.pin(entry, this.rankOf(query), now);
   }
 
   /** Takes back what the store held. Expired entries are of use to callers who accept stale data. */
@@ -104,15 +179,20 @@ export class PersistentCache {
     return [...weighed.slice(0, limit), ...departed.slice(0, limit)];
   }
 
+  private rankOf(query: Query): number {
+    return this.ranks.size === 0 ? UNPINNED : (this.ranks.get(pinKeyOf(query)) ?? UNPINNED);
+  }
+
   private save(entry: Entry): void {
     const { answer, freshUntil, latencyMs, references } = entry;
-    this.store?.putEntry({ answer, freshUntil, latencyMs, references, private: !this.isShareable(entry) });
+    if (!isFileQuery(answer.query))
+      this.store?.putEntry({ answer, freshUntil, latencyMs, references, private: !this.isShareable(entry) });
     this.hooks.changed();
   }
 
   private leaving(entry: Entry, why: Departure, now: number): void {
     this.evictions.record(entry, why, now);
-    this.store?.deleteEntry(entry.key);
+    if (!this.fileEntries.delete(entry.key)) this.store?.deleteEntry(entry.key);
     this.hooks.departed(entry, why);
     this.hooks.changed();
   }

@@ -25,6 +25,7 @@ export function emptyStats(): Stats {
     bytesFetched: 0,
     bytesPrefetched: 0,
     bytesPrefetchedUnused: 0,
+    bytesPacked: 0,
     prefetches: 0,
     evictions: 0,
   };

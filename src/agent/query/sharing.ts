@@ -6,6 +6,7 @@ import type { Cancel, Clock } from '../../util/clock.js';
 import { Emitter } from '../../util/emitter.js';
 import type { AgentPart } from '../part.js';
 import type { LocalProviders } from './local-providers.js';
+import { partsOf } from './parts.js';
 import type { PersistentCache } from './persistent-cache.js';
 
 /** A larger cache announces every topic, so that announcing never costs a long scan. */
@@ -48,9 +49,8 @@ export class Sharing implements Responder, AgentPart {
 
   cached(query: Query): Held | undefined {
     const entry = this.shared?.cache.peek(query, this.clock.now());
-    return entry && this.shared?.isShareable(entry)
-      ? { answer: entry.answer, freshUntil: entry.freshUntil }
-      : undefined;
+    const parts = entry && this.shared?.isShareable(entry) ? partsOf(entry) : [];
+    return parts.find(({ freshUntil }) => freshUntil > this.clock.now());
   }
 
   onChange(listener: (what: 'provided' | 'cached') => void): Cancel {

@@ -154,7 +154,7 @@ export class StandingQueries implements AgentPart {
   private updateCache({ query, reason, private: isPrivate }: Wanted, fetched: Fetched | undefined): void {
     const { core } = this;
     const request = { query, reason, implicit: false, private: isPrivate, references: 0 };
-    core.cache.invalidate(query, core.clock.now(), fetched && core.receive(fetched, request));
+    core.persistentCache.invalidate(query, core.clock.now(), fetched && core.receive(fetched, request));
   }
 
   private askLocal(feed: Feed): void {
