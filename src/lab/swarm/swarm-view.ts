@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { InputError } from '../../model/errors.js';
 import { readText } from '../../node/files/read.js';
 import { turtleOf } from '../../node/files/turtle-file.js';
-import { PROFILE_BYTES } from '../../profile/read.js';
+import { MAX_PROFILE_BYTES } from '../../profile/read.js';
 import type { EditorDocument } from '../../server/editor/document.js';
 import { editorRoutes } from '../../server/editor/routes.js';
 import { Observer } from '../../server/live/observer.js';
@@ -81,7 +81,7 @@ export class SwarmView {
     return {
       name: member.config.name,
       note: "Saving changes this agent for this run only, and no file. Its owner's requests and time zone stay as they were.",
-      read: async () => this.edits.get(member) ?? turtleOf(await readText(file, PROFILE_BYTES), file),
+      read: async () => this.edits.get(member) ?? turtleOf(await readText(file, MAX_PROFILE_BYTES), file),
       save: async (text, _stored, profile) => {
         this.edits.set(member, text);
         for (const { agent } of member.users)

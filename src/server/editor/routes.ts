@@ -3,7 +3,7 @@ import * as z from 'zod';
 import { decodeText } from '../../formats/text-file.js';
 import { ChangedOnDiskError } from '../../node/files/turtle-file.js';
 import { importCalendar } from '../../profile/import.js';
-import { checkProfile, PROFILE_BYTES, refusalOf } from '../../profile/read.js';
+import { checkProfile, MAX_PROFILE_BYTES, refusalOf } from '../../profile/read.js';
 import { Draft } from '../../profile/write/draft.js';
 import { RuleSet } from '../../rules/rule-set.js';
 import { HttpError, json, pageRoutes, type Routes } from '../server.js';
@@ -41,10 +41,10 @@ export interface Imported extends Changed {
 }
 
 /** Room for the profile as JSON, and a calendar in base 64. */
-const BODY_BYTES = 3 * PROFILE_BYTES;
+const BODY_BYTES = 3 * MAX_PROFILE_BYTES;
 
 const draftSchema = z.object({
-  text: z.string().max(PROFILE_BYTES),
+  text: z.string().max(MAX_PROFILE_BYTES),
   week: z.number().int().min(-5000).max(5000).default(0),
 });
 

@@ -2,7 +2,7 @@ import { InputError } from '../../model/errors.js';
 import type { QueryInput } from '../../model/query.js';
 import { COMMON_PREFIXES, type Prefixes } from '../../model/terms.js';
 import type { Activity, Profile, ProfilePlace, Slot } from '../../profile/model.js';
-import type { Problem } from '../../profile/read.js';
+import type { ProfileProblem } from '../../profile/read.js';
 import { Schedule } from '../../profile/schedule.js';
 import { formatWall, midnightOf } from '../../profile/wall-time.js';
 import { weekdayOf } from '../../profile/week.js';
@@ -40,7 +40,7 @@ export interface EditorView extends Pick<Profile, 'name' | 'zone' | 'likes' | 'd
 }
 
 export interface Checked {
-  readonly problems: readonly Problem[];
+  readonly problems: readonly ProfileProblem[];
   /** Absent if there are problems. */
   readonly view?: EditorView;
 }

@@ -18,7 +18,7 @@ const FETCH_KINDS: Partial<Record<Reason['kind'], QueryOutcome['kind']>> = {
 
 /** Listens to a source's agents and keeps, in bounded memory, what the page and the terminal show. */
 export class Observer {
-  readonly events = new Emitter<{ outcome: QueryOutcome; move: QueryOutcome }>();
+  readonly events = new Emitter<{ outcome: QueryOutcome }>();
   private readonly cancels: Cancel[];
   private readonly outcomes: QueryOutcome[] = [];
   private readonly marks = new Map<string, QueryOutcome[]>();
@@ -53,7 +53,6 @@ export class Observer {
     if (marks && marks.push(outcome) > MAX_MARKS) marks.shift();
     if (outcome.at >= this.trendDueAt) this.sample(outcome.at);
     this.events.emit('outcome', outcome);
-    this.events.emit('move', outcome);
   }
 
   overview(): Overview {
@@ -83,7 +82,6 @@ export class Observer {
       links: [...links.values()],
       days: source.agents.map((observed) => this.dayOf(observed, today, now)),
       outcomes: [...this.outcomes],
-      moves: [...this.outcomes],
       scores,
       trend: [...this.trend, ...trendPoint(now, scores)],
     };

@@ -27,8 +27,6 @@ export interface QueryOutcome {
   readonly query: string;
 }
 
-export type Move = QueryOutcome;
-
 export interface AgentDay {
   readonly id: string;
   /** The activities that are running. */
@@ -61,7 +59,6 @@ export interface Overview {
   readonly days: readonly AgentDay[];
   /** The latest, oldest first. */
   readonly outcomes: readonly QueryOutcome[];
-  readonly moves: readonly QueryOutcome[];
   /** The agents' own first, then the policies that they are compared with. */
   readonly scores: readonly Score[];
   /** The hit ratio so far of each of `scores`. */

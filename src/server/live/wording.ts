@@ -36,8 +36,6 @@ export const OUTCOME_NAMES: Readonly<Record<QueryOutcome['kind'], string>> = {
   served: 'served',
 };
 
-export const MOVE_NAMES = OUTCOME_NAMES;
-
 /** Peer ids of one key type all begin alike. */
 export function shortId(id: string): string {
   return `…${id.slice(-6)}`;
