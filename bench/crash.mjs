@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import seedrandom from 'seedrandom';
 import { createAgent } from '../dist/node/create-agent.js';
-import { LevelStore } from '../dist/store/level-store.js';
+import { openStore } from '../dist/node/store/open-store.js';
 import { wallClock } from '../dist/util/clock.js';
 import { ON_LOOPBACK, spawnAgent } from './agent-process.mjs';
 
@@ -63,7 +63,7 @@ async function loadAndKill(agent, fault) {
 async function inspect(fault) {
   rmSync(copy, { recursive: true, force: true });
   cpSync(data, copy, { recursive: true });
-  const store = await LevelStore.open(copy, { clock: wallClock, onProblem: ({ message }) => fault(message) });
+  const store = await openStore(copy, { clock: wallClock, onProblem: ({ message }) => fault(message) });
   const { entries } = await store.load();
   await store.close();
   for (const { answer } of entries) {

@@ -29,6 +29,7 @@ export class Downloader {
   private readonly arrivals = new Map<BlockId, Arrival>();
   private readonly writer: BlockWriter;
   private fetching = 0;
+  private isStopped = false;
 
   constructor(
     private readonly content: ContentOptions,
@@ -76,6 +77,12 @@ export class Downloader {
     for await (const _ of readAhead(blocks, VERIFY_WINDOW, ({ id }) => this.readHeld(id)));
   }
 
+  /** Writes what has arrived, and no more after it. */
+  stop(): void {
+    this.isStopped = true;
+    this.writer.endBatch();
+  }
+
   private arrivalOf(block: BlockRef, from: Provenance): Arrival {
     const running = this.arrivals.get(block.id);
     if (running) return running;
@@ -90,7 +97,7 @@ export class Downloader {
   }
 
   private async store(id: BlockId, bytes: Uint8Array | undefined): Promise<boolean> {
-    const written = bytes && this.isWanted(id) ? this.writer.write({ id, bytes }) : undefined;
+    const written = bytes && !this.isStopped && this.isWanted(id) ? this.writer.write({ id, bytes }) : undefined;
     if (--this.fetching === 0) this.writer.endBatch();
     if (!written) return false;
     await written;

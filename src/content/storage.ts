@@ -29,13 +29,6 @@ export interface BlockStore {
   flush(): Promise<void>;
 }
 
-/** Small JSON documents by key. Writes to one key take effect in order, and each one whole or not at all. */
-export interface RecordStore {
-  load(): Promise<unknown[]>;
-  put(key: string, value: unknown): Promise<void>;
-  delete(key: string): Promise<void>;
-}
-
 /** A block, and who may be given it. With no audience, anybody may. */
 export interface SharedBlock {
   readonly bytes: Uint8Array;
@@ -66,7 +59,6 @@ export interface BlockExchange {
 export interface ContentOptions {
   readonly crypto: Crypto;
   readonly blocks: BlockStore;
-  readonly records: RecordStore;
   readonly exchange: BlockExchange;
   /** The blocks of this node's own providers. */
   readonly provided?: BlockSource;

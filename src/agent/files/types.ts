@@ -1,6 +1,7 @@
 import type { Answer, Fetched } from '../../model/answer.js';
 import type { Network, Origins } from '../../model/network.js';
 import type { Query } from '../../model/query.js';
+import type { Records } from '../../store/store.js';
 import type { Clock } from '../../util/clock.js';
 import type { Reason } from '../reports.js';
 
@@ -109,6 +110,7 @@ export interface FileHost {
   readonly clock: Clock;
   readonly network: Network & Origins;
   readonly capacityBytes: number;
+  readonly records: Records;
   /** Whether peers are answered from the cache. */
   readonly shares: boolean;
   /** The answer of this node's own providers, if they offer the query. */
@@ -118,7 +120,7 @@ export interface FileHost {
   /** Counts an explicit request in the history, the policy and the statistics. */
   asked(query: Query): Promise<{ readonly private: boolean }>;
   /** Hears that an explicit request could not be met. */
-  missed(query: Query): void;
+  missed(query: Query, error: unknown, isPrivate: boolean): void;
   /** Counts bytes that came from peers. */
   fetched(bytes: number, reason: Reason): void;
   /**

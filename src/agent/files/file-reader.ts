@@ -1,0 +1,110 @@
+import { FileError } from '../../content/errors.js';
+import { readAhead, type Window } from '../../content/read-ahead.js';
+import type { BlockRef, BlockStore } from '../../content/storage.js';
+import type { TreeFile } from '../../content/tree.js';
+import { InputError } from '../../model/errors.js';
+import { MiB } from '../../model/limits.js';
+import { sleep } from '../../util/sleep.js';
+import { interrupted } from './refusals.js';
+import type { Resolver } from './resolver.js';
+import { RETRY_MS, sourceOf, type Transfers } from './transfers.js';
+import type { FileHost, OpenFile, OpenOptions } from './types.js';
+import { type ChosenFile, RANK, type View } from './version.js';
+
+const READ_WINDOW: Window = { bytes: 4 * MiB, blocks: 64 };
+
+/** A block, and the part of it that lies in a range. */
+interface Slice extends BlockRef {
+  readonly start: number;
+  readonly end: number;
+}
+
+function* slicesOf(file: TreeFile, start: number, end: number): Generator<Slice> {
+  let offset = 0;
+  for (const block of file.blocks) {
+    if (offset >= end) return;
+    if (offset + block.sizeBytes > start) yield { ...block, start: Math.max(0, start - offset), end: end - offset };
+    offset += block.sizeBytes;
+  }
+}
+
+/** Opens files. What is not held is read from peers, and meanwhile fetched whole if there is room for it. */
+export class FileReader {
+  /** The versions that are being fetched for a reader. A video's many requests share one download. */
+  private readonly filling = new Set<string>();
+
+  constructor(
+    private readonly host: FileHost,
+    private readonly blocks: BlockStore,
+    private readonly resolver: Resolver,
+    private readonly transfers: Transfers,
+    private readonly stopped: AbortSignal,
+  ) {}
+
+  async open(path: string, options: OpenOptions): Promise<OpenFile> {
+    const preferred = options.preferHeld ? await this.wholeView(path, options) : undefined;
+    let view = preferred ?? (await this.resolver.newest(path, options));
+    if (!(await this.canRead(view, options))) {
+      const older = await this.wholeView(path, options);
+      if (!older) throw interrupted(this.transfers.status(view));
+      view = older;
+    }
+    const status = this.transfers.status(view);
+    const chosen = view.kind === 'file' ? view.files[0] : undefined;
+    return {
+      ...status,
+      source: sourceOf(view, !status.whole),
+      read: ({ start = 0, end = Infinity } = {}) => {
+        if (!chosen) throw new InputError(`${path} is a folder; read the files in it one by one`);
+        if (!preferred) this.keep(view, options);
+        return this.read(view, chosen, slicesOf(chosen.file, start, end), options);
+      },
+    };
+  }
+
+  private async wholeView(path: string, options: OpenOptions): Promise<View | undefined> {
+    const view = await this.resolver.held(path, options);
+    return view && this.transfers.status(view).whole ? view : undefined;
+  }
+
+  /** Tries one block that is not held, so that a file whose source is away fails before its first byte. */
+  private async canRead({ kind, files: [chosen] }: View, options: OpenOptions): Promise<boolean> {
+    if (kind === 'folder' || !chosen || chosen.version.rank === RANK.local) return true;
+    const missing = chosen.file.blocks.findLast(({ id }) => !this.blocks.has(id));
+    return !missing || (await this.resolver.read(missing, chosen.version, options.private)) !== undefined;
+  }
+
+  private keep(view: View, { reason, private: isPrivate }: OpenOptions): void {
+    const { version, weightBytes } = this.transfers.status(view);
+    const key = `${version} ${view.path}`;
+    if (weightBytes > this.host.capacityBytes || this.filling.has(key)) return;
+    this.filling.add(key);
+    this.transfers
+      .fill(view, { reason, private: isPrivate, signal: this.stopped })
+      .catch((error: unknown) => {
+        const isRoutine = this.stopped.aborted || (error instanceof FileError && error.code === 'NO_ROOM');
+        if (!isRoutine) this.host.failed(error);
+      })
+      .finally(() => this.filling.delete(key));
+  }
+
+  private read(
+    view: View,
+    { version }: ChosenFile,
+    slices: Iterable<Slice>,
+    { signal, patienceMs = 0, private: isPrivate }: OpenOptions,
+  ): AsyncIterable<Uint8Array> {
+    const { clock } = this.host;
+    return readAhead(slices, READ_WINDOW, async (slice) => {
+      const deadline = clock.now() + patienceMs;
+      for (;;) {
+        signal?.throwIfAborted();
+        const bytes = await this.resolver.read(slice, version, isPrivate);
+        if (bytes) return bytes.subarray(slice.start, slice.end);
+        if (version.rank === RANK.local) throw new FileError('UNREADABLE', `${view.path} changed; open it again`);
+        if (clock.now() >= deadline) throw interrupted(this.transfers.status(view));
+        await sleep(clock, RETRY_MS, signal);
+      }
+    });
+  }
+}
