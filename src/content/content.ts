@@ -46,7 +46,10 @@ export function splitBytes(bytes: Uint8Array, crypto: Crypto): Block[] {
 }
 
 /** The content that these blocks make, and the blocks of its tables. */
-export function contentOf(blocks: readonly BlockRef[], crypto: Crypto): { content: Content; tables: Block[] } {
+export function contentOf(
+  blocks: readonly BlockRef[],
+  crypto: Crypto,
+): { content: Content; tables: Block[] } {
   const tables: Block[] = [];
   let level = blocks;
   let depth = 0;
@@ -65,7 +68,8 @@ export async function blocksOf(
   read: (block: BlockRef) => Promise<Uint8Array>,
 ): Promise<BlockRef[]> {
   let level = root.sizeBytes > 0 ? [root] : [];
-  for (let left = depth; left > 0; left--) level = decodeTable(concatBytes(await Promise.all(level.map(read))));
+  for (let left = depth; left > 0; left--)
+    level = decodeTable(concatBytes(await Promise.all(level.map(read))));
   if (totalBytes(level) !== sizeBytes) throw malformed('its blocks do not add up to its size');
   return level;
 }

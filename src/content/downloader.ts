@@ -97,7 +97,8 @@ export class Downloader {
   }
 
   private async store(id: BlockId, bytes: Uint8Array | undefined): Promise<boolean> {
-    const written = bytes && !this.isStopped && this.isWanted(id) ? this.writer.write({ id, bytes }) : undefined;
+    const written =
+      bytes && !this.isStopped && this.isWanted(id) ? this.writer.write({ id, bytes }) : undefined;
     if (--this.fetching === 0) this.writer.endBatch();
     if (!written) return false;
     await written;

@@ -14,7 +14,12 @@ const count = z.number().int().min(0);
 const time = z.number().min(-MAX_TIME).max(MAX_TIME);
 export const blockIdSchema = z.string().regex(/^[\w-]{43}$/);
 // A row, not an object, since a folder's listing has one for each file.
-const contentSchema = z.tuple([blockIdSchema, count.max(FILE_LIMITS.blockBytes), count.max(MAX_DEPTH), count]);
+const contentSchema = z.tuple([
+  blockIdSchema,
+  count.max(FILE_LIMITS.blockBytes),
+  count.max(MAX_DEPTH),
+  count,
+]);
 const pathSchema = z.string().refine(isPath);
 
 const replySchema = z.discriminatedUnion('kind', [
@@ -90,7 +95,8 @@ function parse<T>(schema: z.ZodType<T>, text: string): T {
 }
 
 export function replyToQuad(path: string, reply: ManifestReply): Quad {
-  const plain = 'content' in reply ? { ...reply, path: undefined, content: contentToRow(reply.content) } : reply;
+  const plain =
+    'content' in reply ? { ...reply, path: undefined, content: contentToRow(reply.content) } : reply;
   return [subjectOf(path), MANIFEST, literal(JSON.stringify(plain))];
 }
 
@@ -105,7 +111,11 @@ export function replyFromQuads(path: string, quads: readonly Quad[]): ManifestRe
 /** Paths are written relative to the folder, so none can lie outside it. */
 export function encodeListing(folder: string, { files, skipped }: Listing): Uint8Array {
   const relative = (path: string): string => path.slice(folder.length + 1);
-  const rows = files.map(({ path, modifiedAt, content }) => [relative(path), modifiedAt, contentToRow(content)]);
+  const rows = files.map(({ path, modifiedAt, content }) => [
+    relative(path),
+    modifiedAt,
+    contentToRow(content),
+  ]);
   return encodeUtf8(JSON.stringify({ files: rows, skipped: skipped.map(relative) }));
 }
 

@@ -28,7 +28,9 @@ export class Copies {
     await this.blocks.open();
     const copies: Copy[] = [];
     for (const [key, record] of host.records.load()) {
-      const copy = await copyFromRecord(record, this.downloader).catch((error: unknown) => host.failed(error));
+      const copy = await copyFromRecord(record, this.downloader).catch((error: unknown) =>
+        host.failed(error),
+      );
       if (copy && host.network.trusts(originOf(copy))) copies.push(copy);
       else host.records.delete(key);
     }
@@ -51,7 +53,10 @@ export class Copies {
   best(path: string): Copy[] {
     const whole = this.whole(path);
     const origins = new Set(whole.map(originOf));
-    return [...whole, ...latestOfEachOrigin(this.covering(path).filter((copy) => !origins.has(originOf(copy))))];
+    return [
+      ...whole,
+      ...latestOfEachOrigin(this.covering(path).filter((copy) => !origins.has(originOf(copy)))),
+    ];
   }
 
   /** Makes room for the version's part within `path`, or renews the copy that there is of it. */

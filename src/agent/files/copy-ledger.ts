@@ -135,7 +135,9 @@ export class CopyLedger {
   private hold(copy: Copy, leaving: readonly Copy[] = NO_COPIES): boolean {
     const { path, manifest, fetched } = copy;
     const isFirst = this.at(path)[0] === copy;
-    const query = isFirst ? fileQuery(path) : versionQuery(path, `${manifest.content.root.id}${originOf(copy)}`);
+    const query = isFirst
+      ? fileQuery(path)
+      : versionQuery(path, `${manifest.content.root.id}${originOf(copy)}`);
     if (copy.query?.key !== query.key) this.release(copy);
     let sizeBytes = fetched.answer.sizeBytes;
     for (const block of copy.tree.blocks()) {

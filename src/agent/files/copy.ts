@@ -8,9 +8,10 @@ import type { Fetched } from '../../model/answer.js';
 import { answerFromPlain, answerToPlain } from '../../model/answer-codec.js';
 import type { Query } from '../../model/query.js';
 import { fromBase64, toBase64 } from '../../util/bytes.js';
-import { STORED } from '../query/entry-metadata.js';
 import type { Reason } from '../reports.js';
 import { originOf, RANK, type Version } from './version.js';
+
+const RESTORED: Reason = { kind: 'stored', text: 'it was on disk when the agent last stopped' };
 
 export interface Claim {
   readonly reason: Reason;
@@ -86,6 +87,6 @@ export async function copyFromRecord(record: unknown, downloader: Downloader): P
     rank: stored.own ? RANK.ownDevice : RANK.stranger,
     changed: stored.changed,
     conflicts: stored.conflicts,
-    claim: { reason: STORED, private: stored.private },
+    claim: { reason: RESTORED, private: stored.private },
   };
 }

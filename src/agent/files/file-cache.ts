@@ -41,7 +41,11 @@ export class FileCache implements Files {
     private readonly content: ContentOptions,
   ) {
     const { blocks } = content;
-    this.downloader = new Downloader(content, host.clock, (id) => this.copies.ledger.holdersOf(id).length > 0);
+    this.downloader = new Downloader(
+      content,
+      host.clock,
+      (id) => this.copies.ledger.holdersOf(id).length > 0,
+    );
     this.copies = new Copies(host, blocks, this.downloader);
     this.finder = new Finder(host);
     this.resolver = new Resolver(host, content, this.finder, this.copies, this.downloader);
@@ -88,7 +92,9 @@ export class FileCache implements Files {
   }
 
   download(text: string, options: DownloadOptions = {}): Promise<Downloaded> {
-    return this.request(text, options, !options.reason, (path, checked) => this.transfers.download(path, checked));
+    return this.request(text, options, !options.reason, (path, checked) =>
+      this.transfers.download(path, checked),
+    );
   }
 
   open(text: string, options: OpenOptions = {}): Promise<OpenFile> {

@@ -23,7 +23,8 @@ function* slicesOf(file: TreeFile, start: number, end: number): Generator<Slice>
   let offset = 0;
   for (const block of file.blocks) {
     if (offset >= end) return;
-    if (offset + block.sizeBytes > start) yield { ...block, start: Math.max(0, start - offset), end: end - offset };
+    if (offset + block.sizeBytes > start)
+      yield { ...block, start: Math.max(0, start - offset), end: end - offset };
     offset += block.sizeBytes;
   }
 }
@@ -101,7 +102,8 @@ export class FileReader {
         signal?.throwIfAborted();
         const bytes = await this.resolver.read(slice, version, isPrivate);
         if (bytes) return bytes.subarray(slice.start, slice.end);
-        if (version.rank === RANK.local) throw new FileError('UNREADABLE', `${view.path} changed; open it again`);
+        if (version.rank === RANK.local)
+          throw new FileError('UNREADABLE', `${view.path} changed; open it again`);
         if (clock.now() >= deadline) throw interrupted(this.transfers.status(view));
         await sleep(clock, RETRY_MS, signal);
       }

@@ -127,7 +127,11 @@ export class Finder {
   private read(path: string, parts: readonly Fetched[]): Reply[] {
     return parts.flatMap((fetched) => {
       try {
-        return { reply: replyFromQuads(path, fetched.answer.quads), fetched, rank: this.rankOf(fetched.answer) };
+        return {
+          reply: replyFromQuads(path, fetched.answer.quads),
+          fetched,
+          rank: this.rankOf(fetched.answer),
+        };
       } catch (error) {
         this.host.failed(error);
         return [];

@@ -23,15 +23,27 @@ export function absent(path: string): FileError {
 }
 
 export function unreadable(path: string): FileError {
-  return new FileError('UNREADABLE', `the device that provides ${path} cannot read it; see "daypack status" there`);
+  return new FileError(
+    'UNREADABLE',
+    `the device that provides ${path} cannot read it; see "daypack status" there`,
+  );
 }
 
-export function tooLarge(path: string, weightBytes: number, limitBytes: number, capacityBytes: number): FileError {
+export function tooLarge(
+  path: string,
+  weightBytes: number,
+  limitBytes: number,
+  capacityBytes: number,
+): FileError {
   const advice =
     weightBytes > capacityBytes
       ? `the whole cache (${formatBytes(capacityBytes)}); start the agent with --cache-size ${Math.ceil(weightBytes / MiB) + 1}MiB or more`
       : `the ${formatBytes(limitBytes)} that may be spent on it`;
-  return new FileError('TOO_LARGE', `${path} takes ${formatBytes(weightBytes)}, more than ${advice}`, weightBytes);
+  return new FileError(
+    'TOO_LARGE',
+    `${path} takes ${formatBytes(weightBytes)}, more than ${advice}`,
+    weightBytes,
+  );
 }
 
 export function noRoom(path: string, weightBytes: number): FileError {

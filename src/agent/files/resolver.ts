@@ -34,7 +34,10 @@ export class Resolver {
   /** The newest version from each origin in reach, and the held one of each that is not. */
   async newest(path: string, options: ResolveOptions): Promise<View> {
     const isImpatient = options.reason === undefined && this.copies.whole(path).length > 0;
-    const found = await this.finder.find(path, isImpatient ? { ...options, timeoutMs: REVALIDATE_MS } : options);
+    const found = await this.finder.find(
+      path,
+      isImpatient ? { ...options, timeoutMs: REVALIDATE_MS } : options,
+    );
     for (const origin of found.absentFrom) this.copies.compare(origin, path);
     const offered: Version[] = [];
     let failure: FileError | undefined;
@@ -89,14 +92,19 @@ export class Resolver {
       throw tooLarge(path, weightBytes, maxBytes, this.host.capacityBytes);
     }
     const isKnown = same?.manifest.kind === 'folder' || same?.manifest.modifiedAt === manifest.modifiedAt;
-    const { tree, index } = same && isKnown ? { ...same, index: [] } : await this.treeOf(offer, path, options);
+    const { tree, index } =
+      same && isKnown ? { ...same, index: [] } : await this.treeOf(offer, path, options);
     if (manifest.path !== path && tree.files.length === 0) return undefined;
     const version = { ...offer, path, tree, index };
     this.copies.compare(provider, path, version);
     return version;
   }
 
-  private async treeOf(offer: Offer, path: string, options: FindOptions): Promise<{ tree: Tree; index: Block[] }> {
+  private async treeOf(
+    offer: Offer,
+    path: string,
+    options: FindOptions,
+  ): Promise<{ tree: Tree; index: Block[] }> {
     const { manifest } = offer;
     const key = [manifest.content.root.id, manifest.modifiedAt, manifest.kind, path].join(' ');
     const remembered = this.trees.get(key);

@@ -54,7 +54,11 @@ export class Transfers {
         await sleep(clock, RETRY_MS, signal);
       }
       // The origin may have changed the file meanwhile. If it is away, an older copy must not pass for this one.
-      const next = await this.resolver.newest(path, { ...options, reason: options.reason ?? ASKED, maxBytes });
+      const next = await this.resolver.newest(path, {
+        ...options,
+        reason: options.reason ?? ASKED,
+        maxBytes,
+      });
       if (!this.status(next).outdated) view = next;
     }
   }
@@ -71,7 +75,12 @@ export class Transfers {
     const { heldBytes, sizeBytes } = this.status(view);
     let arrivedBytes = 0;
     const report = (): void =>
-      onProgress?.({ path, phase: 'fetching', doneBytes: Math.min(sizeBytes, heldBytes + arrivedBytes), sizeBytes });
+      onProgress?.({
+        path,
+        phase: 'fetching',
+        doneBytes: Math.min(sizeBytes, heldBytes + arrivedBytes),
+        sizeBytes,
+      });
     const onBlock = (block: BlockRef): void => {
       arrivedBytes += block.sizeBytes;
       report();
@@ -82,7 +91,10 @@ export class Transfers {
       const isCancelled = (): boolean => signal?.aborted === true || isGone();
       const before = arrivedBytes;
       try {
-        await this.downloader.fill(copy.tree.blocks(), provenanceOf(copy, isPrivate), { isCancelled, onBlock });
+        await this.downloader.fill(copy.tree.blocks(), provenanceOf(copy, isPrivate), {
+          isCancelled,
+          onBlock,
+        });
       } finally {
         this.host.fetched(arrivedBytes - before, reason);
       }
@@ -99,5 +111,8 @@ export class Transfers {
 }
 
 function keepsChanging(path: string): FileError {
-  return new FileError('UNREADABLE', `${path} changes faster than it can be fetched; try again when it is at rest`);
+  return new FileError(
+    'UNREADABLE',
+    `${path} changes faster than it can be fetched; try again when it is at rest`,
+  );
 }

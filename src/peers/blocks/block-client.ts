@@ -73,7 +73,9 @@ export class BlockClient {
       return;
     }
     this.channel = channel;
-    const reader = new BlockFrameReader(FILE_LIMITS.blockBytes, (type, payload) => this.replied(type, payload));
+    const reader = new BlockFrameReader(FILE_LIMITS.blockBytes, (type, payload) =>
+      this.replied(type, payload),
+    );
     const onBytes = (bytes: Uint8Array): void => {
       this.heardBytes += bytes.length;
       try {

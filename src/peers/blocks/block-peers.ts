@@ -1,5 +1,11 @@
 import { blockIdOf } from '../../content/content.js';
-import type { BlockExchange, BlockRef, BlockRequest, BlockSource, SharedBlock } from '../../content/storage.js';
+import type {
+  BlockExchange,
+  BlockRef,
+  BlockRequest,
+  BlockSource,
+  SharedBlock,
+} from '../../content/storage.js';
 import type { Crypto } from '../../model/crypto.js';
 import type { Devices } from '../../model/network.js';
 import { BoundedMap } from '../../util/bounded-map.js';

@@ -81,7 +81,9 @@ export class BlockServer {
 
   private add(block: SharedBlock | undefined): void {
     const type = block?.audience ? BLOCK_FRAME.pairedBlock : BLOCK_FRAME.block;
-    const parts = block ? [frameHeader(type, block.bytes.length), block.bytes] : [frameHeader(BLOCK_FRAME.missing, 0)];
+    const parts = block
+      ? [frameHeader(type, block.bytes.length), block.bytes]
+      : [frameHeader(BLOCK_FRAME.missing, 0)];
     for (const part of parts) this.unsentBytes += part.length;
     this.unsent.push(...parts);
   }

@@ -20,7 +20,11 @@ export interface BlockChannel extends Channel {
 }
 
 const wantsSchema = z.array(
-  z.tuple([blockIdSchema, z.number().int().min(1).max(FILE_LIMITS.blockBytes), z.string().max(128).nullable()]),
+  z.tuple([
+    blockIdSchema,
+    z.number().int().min(1).max(FILE_LIMITS.blockBytes),
+    z.string().max(128).nullable(),
+  ]),
 );
 
 /** `origin` names the neighbour that the receiver may pass the request on to. */
