@@ -4,5 +4,7 @@ export { DaypackError, InputError, LimitError, NoProviderError, StoreError } fro
 export type { Point } from './model/place.js';
 export type { QueryInput } from './model/query.js';
 export { type Quad, type Term, textOf } from './model/terms.js';
-export { type CreateAgentOptions, createAgent, type DaypackAgent } from './node/create-agent.js';
+export { createAgent } from './node/create-agent.js';
 export type { Beliefs } from './rules/assessment.js';
+export type { CreateAgentOptions } from './runtime/options.js';
+export type { DaypackAgent } from './runtime/public-agent.js';

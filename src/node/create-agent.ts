@@ -1,54 +1,8 @@
-import type { QueryOptions } from '../agent/options.js';
-import type { Explanation, Plan, Result, Status, Update } from '../agent/reports.js';
-import type { Point } from '../model/place.js';
-import type { QueryInput } from '../model/query.js';
-import type { Beliefs } from '../rules/assessment.js';
-import type { CreateAgentOptions } from './options.js';
+import type { CreateAgentOptions } from '../runtime/options.js';
+import { type DaypackAgent, publicAgentOf } from '../runtime/public-agent.js';
 import { startNode } from './start-node.js';
-
-export type { CreateAgentOptions };
-
-/** A running agent. */
-export interface DaypackAgent {
-  readonly peerId: string;
-  /** Multiaddrs that other agents can give as `peers`. */
-  readonly addresses: string[];
-  /** Answers from the cache, a provided file or a peer. Rejects with `NoProviderError` if none can. */
-  query(query: QueryInput, options?: QueryOptions): Promise<Result>;
-  /** Hears the present answer and each change, only while `activity` runs if one is named. Returns its cancel. */
-  subscribe(
-    query: QueryInput,
-    listener: (update: Update) => void,
-    options?: { readonly activity?: string },
-  ): () => void;
-  setLocation(at: Point): void;
-  /** Adds to, or replaces some of, the beliefs held so far. */
-  setBeliefs(beliefs: Beliefs): void;
-  status(): Promise<Status>;
-  /** What it means to prefetch and follow. */
-  plan(): Promise<Plan>;
-  /** Why an entry was fetched, kept or evicted. With no query, the weightiest entries and the latest to leave. */
-  explain(query?: QueryInput): Promise<Explanation[]>;
-  /** Saves, disconnects and lets the process end. */
-  stop(): Promise<void>;
-}
 
 /** Starts an agent on the real network. */
 export async function createAgent(options: CreateAgentOptions = {}): Promise<DaypackAgent> {
-  const node = await startNode(options);
-  const { agent, network } = node;
-  return {
-    peerId: network.id,
-    get addresses() {
-      return network.addresses();
-    },
-    query: agent.query.bind(agent),
-    subscribe: agent.subscribe.bind(agent),
-    setLocation: agent.setLocation.bind(agent),
-    setBeliefs: agent.setBeliefs.bind(agent),
-    status: agent.status.bind(agent),
-    plan: agent.plan.bind(agent),
-    explain: (query) => agent.explain(query),
-    stop: node.stop,
-  };
+  return publicAgentOf(await startNode(options));
 }

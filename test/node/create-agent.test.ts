@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { createAgent } from '../../src/node/create-agent.js';
 import { startMoving } from '../../src/node/moving.js';
-import { settingsOf } from '../../src/node/settings.js';
+import { settingsOf } from '../../src/runtime/settings.js';
 import { SimulatedClock } from '../../src/util/simulated-clock.js';
 import { eventually } from '../support/agent-process.js';
 import { scratch } from '../support/cli.js';

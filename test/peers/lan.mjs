@@ -1,14 +1,15 @@
 // Run by mdns.test.ts inside a network namespace of its own. Prints what two nodes with no set-up found.
 import { networkInterfaces } from 'node:os';
+import { nodeCrypto } from '../../dist/node/crypto.js';
+import { startNetwork } from '../../dist/node/network.js';
 import { newPrivateKey } from '../../dist/peers/identity.js';
-import { startNetwork } from '../../dist/peers/libp2p/network.js';
 import { wallClock } from '../../dist/util/clock.js';
 
 if (Object.keys(networkInterfaces()).join() !== 'lo') throw new Error('not in a namespace of its own');
 
 // A TXT record holds 255 bytes, and these addresses together are far longer.
 const listen = Array.from({ length: 8 }, (_, index) => `/ip4/127.0.0.${index + 1}/tcp/0`);
-const privateKey = newPrivateKey();
+const privateKey = newPrivateKey(nodeCrypto);
 const staying = await startNetwork({ clock: wallClock, mdns: true });
 const neighboursBecome = (count) =>
   new Promise((resolve) => {

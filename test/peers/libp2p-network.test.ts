@@ -1,22 +1,24 @@
+import { randomBytes } from 'node:crypto';
 import { connect, createServer } from 'node:net';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { InputError, NoProviderError } from '../../src/model/errors.js';
+import { nodeCrypto } from '../../src/node/crypto.js';
+import { createBareNode } from '../../src/node/network.js';
 import { newPrivateKey, peerIdOf } from '../../src/peers/identity.js';
 import { parseAddress } from '../../src/peers/libp2p/addresses.js';
-import { createNode, PROTOCOL } from '../../src/peers/libp2p/node.js';
-import { newSwarmKey } from '../../src/peers/libp2p/swarm-key.js';
+import { PROTOCOL } from '../../src/peers/libp2p/create-libp2p.js';
 import { encodeFrame, FRAME } from '../../src/peers/wire/frames.js';
 import { about, eventually, fact, liveNode } from './support.js';
 
 const NEWS = [fact('a', 'hello')];
+const newSwarmKey = () => `/key/swarm/psk/1.0.0/\n/base16/\n${randomBytes(32).toString('hex')}\n`;
 const withoutId = (address) => address.replace(/\/p2p\/.*/, '');
 
 /** A libp2p node that speaks no Daypack of its own. */
 async function bareNode() {
-  const node = await createNode({
-    privateKey: newPrivateKey(),
+  const node = await createBareNode({
+    privateKey: newPrivateKey(nodeCrypto),
     listen: ['/ip4/127.0.0.1/tcp/0'],
-    isCutOff: () => false,
   });
   await node.start();
   onTestFinished(() => node.stop());
@@ -25,13 +27,13 @@ async function bareNode() {
 
 describe('fetching over TCP', () => {
   test('the first query after the start waits for the dial, and gets a signed answer', async () => {
-    const privateKey = newPrivateKey();
+    const privateKey = newPrivateKey(nodeCrypto);
     const origin = await liveNode(NEWS, { privateKey });
     const asker = await liveNode([], { peers: [origin.address] });
     const { answer, from, hops, freshUntil } = await asker.fetch(about('a'));
     expect({ quads: answer.quads, provider: answer.provider, from, hops }).toEqual({
       quads: NEWS,
-      provider: peerIdOf(privateKey),
+      provider: peerIdOf(privateKey, nodeCrypto),
       from: origin.id,
       hops: 1,
     });
@@ -95,7 +97,7 @@ describe('links', () => {
   });
 
   test('a peer that restarts is redialled, and a standing query hears what changed meanwhile', async () => {
-    const privateKey = newPrivateKey();
+    const privateKey = newPrivateKey(nodeCrypto);
     const origin = await liveNode(NEWS, { privateKey });
     const asker = await liveNode([], { peers: [origin.address] });
     const heard = [];

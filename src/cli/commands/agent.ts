@@ -4,9 +4,10 @@ import { type Command, Option } from 'commander';
 import { parseBytes, parseDurationMs } from '../../formats/units.js';
 import { SCOPE_SCHEMES } from '../../geo/valid-scope.js';
 import { type MovementChoice, startMoving } from '../../node/moving.js';
-import type { CreateAgentOptions } from '../../node/options.js';
-import { type LiveNode, startNode } from '../../node/start-node.js';
+import { startNode } from '../../node/start-node.js';
 import type { Beliefs } from '../../rules/assessment.js';
+import type { LiveNode } from '../../runtime/live-node.js';
+import type { CreateAgentOptions } from '../../runtime/options.js';
 import { parsePoint } from '../../server/api/query-params.js';
 import { apiRoutes } from '../../server/api/routes.js';
 import { agentView } from '../../server/live/agent-view.js';
@@ -84,10 +85,10 @@ export function define(command: Command): void {
 }
 
 async function run(flags: Flags): Promise<void> {
-  const { source, peer, ttl, cacheSize, belief, track, move, port, host, token, json, ...same } = flags;
+  const { source, peer, ttl, cacheSize, belief, track, move, port, host, token, json, ...options } = flags;
   checkServerOptions({ host, token });
   const node = await startNode({
-    ...same,
+    ...options,
     sources: source,
     peers: peer,
     ttlMs: ttl,
@@ -96,26 +97,26 @@ async function run(flags: Flags): Promise<void> {
     onProblem: (problem) => warn(`daypack: ${printable(problem.message)}`),
   });
   try {
-    node.defer(await startMoving(node.agent, wallClock, { track, move, location: same.location }));
+    node.defer(await startMoving(node.agent, wallClock, { track, move, location: options.location }));
     const view = await agentView({ agent: node.agent, network: node.network, clock: wallClock });
     node.defer(() => view.close());
     const server = await startServer({ port, host, token, routes: { ...view.routes, ...apiRoutes(node) } });
     node.defer(server.close);
     const stopping = interrupted();
-    if (same.mdns && !same.listen && !same.swarmKey) {
+    if (options.mdns && !options.listen && !options.swarmKey) {
       warn(
         'Agents on your local network can find this one and read what it provides and shares. See --no-mdns and --swarm-key.',
       );
     }
     if (json) printJson({ peerId: node.network.id, addresses: node.network.addresses(), url: server.url });
-    else greet(node, server.url, token);
+    else printStartup(node, server.url, token);
     await stopping;
   } finally {
     await node.stop();
   }
 }
 
-function greet({ network }: LiveNode, url: string, token: string | undefined): void {
+function printStartup({ network }: LiveNode, url: string, token: string | undefined): void {
   print(`Peer id    ${network.id}`);
   for (const address of network.addresses()) print(`Address    ${address}`);
   print(`HTTP API   ${url}/v1/status`);
@@ -127,10 +128,10 @@ function greet({ network }: LiveNode, url: string, token: string | undefined): v
 function interrupted(): Promise<void> {
   const signals = ['SIGINT', 'SIGTERM'] as const;
   return new Promise((resolve) => {
-    const heard = (): void => {
-      for (const signal of signals) process.off(signal, heard);
+    const onSignal = (): void => {
+      for (const signal of signals) process.off(signal, onSignal);
       resolve();
     };
-    for (const signal of signals) process.on(signal, heard);
+    for (const signal of signals) process.on(signal, onSignal);
   });
 }

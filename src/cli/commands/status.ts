@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { formatBytes } from '../../formats/units.js';
-import type { NodeStatus } from '../../node/start-node.js';
+import type { NodeStatus } from '../../runtime/live-node.js';
 import { printable } from '../../util/text.js';
 import { type ApiFlags, getJson, withApi } from '../api-client.js';
 import { counted, describeBeliefs, describeSlot, describeSpan } from '../describe.js';

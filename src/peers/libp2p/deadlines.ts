@@ -1,4 +1,4 @@
-import { setMaxListeners } from 'node:events';
+import { setMaxListeners } from 'main-event';
 
 /** Runs tasks under a time limit. Unlike `AbortSignal.timeout`, it leaves no timer or listener behind. */
 export class Deadlines {

@@ -1,26 +1,27 @@
-import { createHash } from 'node:crypto';
 import type { Libp2p, PeerInfo } from '@libp2p/interface';
 import { CID } from 'multiformats/cid';
 import { create as createDigest } from 'multiformats/hashes/digest';
+import type { Crypto } from '../../model/crypto.js';
 import type { Query } from '../../model/query.js';
 import { ANY_TOPIC, topicsOfQuery } from '../../model/topics.js';
 import { BoundedMap } from '../../util/bounded-map.js';
-import { MINUTE_MS, SECOND_MS } from '../../util/clock.js';
+import { MINUTE_MS, SECOND_MS, type Timer } from '../../util/clock.js';
 import { WIRE } from '../limits.js';
 import type { Finder } from '../routing/reach.js';
+import { DHT_PROTOCOL } from './create-libp2p.js';
 import { Deadlines } from './deadlines.js';
-import { DHT_PROTOCOL } from './node.js';
 
 const RAW_CODEC = 0x55;
 const SHA_256 = 0x12;
-const LOOKUP_MS = 5 * SECOND_MS;
+const LOOKUP_TIMEOUT_MS = 5 * SECOND_MS;
 /** A topic is not looked up again within this time, so a query that nobody provides fails at once. */
 const LOOKUP_GAP_MS = 10 * SECOND_MS;
-const LOOKUPS_AT_ONCE = 8;
+const MAX_CONCURRENT_LOOKUPS = 8;
 const PROVIDERS_PER_LOOKUP = 8;
-const PUBLISH_MS = 30 * SECOND_MS;
+const PUBLISH_TIMEOUT_MS = 30 * SECOND_MS;
 /** Records go to whoever is nearest at the time, so they are published again as the swarm grows. */
 const FIRST_REPUBLISH_MS = SECOND_MS;
+const REPUBLISH_BACKOFF = 4;
 const MAX_REPUBLISH_MS = 10 * MINUTE_MS;
 
 /** Finds providers by topic in the swarm's own Kademlia DHT. */
@@ -32,14 +33,15 @@ export class DhtFinder implements Finder {
   private readonly members = new Set<string>();
   private topics = new Set<string>();
   private republishMs = FIRST_REPUBLISH_MS;
-  private timer: NodeJS.Timeout | undefined;
+  private timer: Timer | undefined;
   private round = 0;
   private isStopped = false;
 
   constructor(
     private readonly node: Libp2p,
+    private readonly crypto: Crypto,
     /** Settles once the peer is a neighbour or cannot be made one. */
-    private readonly meet: (peer: PeerInfo) => Promise<void>,
+    private readonly dial: (peer: PeerInfo) => Promise<void>,
   ) {
     node.addEventListener('peer:identify', ({ detail: { peerId, protocols, connection } }) => {
       if (!protocols.includes(DHT_PROTOCOL) || connection.status !== 'open') return;
@@ -48,7 +50,7 @@ export class DhtFinder implements Finder {
       if (!wasAlone) return;
       // The first peer after none: whatever was published or looked up before reached nobody.
       this.lookedUpAt.clear();
-      this.publishAfresh();
+      this.restartPublishing();
     });
     node.addEventListener('peer:disconnect', ({ detail }) => this.members.delete(detail.toString()));
   }
@@ -57,7 +59,7 @@ export class DhtFinder implements Finder {
     const topic = topicOf(query);
     if (this.lookups.has(topic)) return true;
     const isRecent = performance.now() - (this.lookedUpAt.get(topic) ?? -Infinity) < LOOKUP_GAP_MS;
-    return !isRecent && this.lookups.size < LOOKUPS_AT_ONCE && this.members.size > 0;
+    return !isRecent && this.lookups.size < MAX_CONCURRENT_LOOKUPS && this.members.size > 0;
   }
 
   find(query: Query): Promise<void> {
@@ -76,9 +78,10 @@ export class DhtFinder implements Finder {
     const topics = new Set(offered.size > WIRE.topics ? [ANY_TOPIC] : offered);
     const dropped = [...this.topics].filter((topic) => !topics.has(topic));
     if (dropped.length === 0 && topics.size === this.topics.size) return;
-    for (const topic of dropped) this.node.contentRouting.cancelReprovide(keyOf(topic)).catch(() => {});
+    for (const topic of dropped)
+      this.node.contentRouting.cancelReprovide(keyOf(this.crypto, topic)).catch(() => {});
     this.topics = topics;
-    this.publishAfresh();
+    this.restartPublishing();
   }
 
   stop(): void {
@@ -89,18 +92,20 @@ export class DhtFinder implements Finder {
   }
 
   private lookUp(topic: string): Promise<void> {
-    return this.deadlines.run(LOOKUP_MS, async (signal) => {
-      const meetings: Promise<void>[] = [];
+    return this.deadlines.run(LOOKUP_TIMEOUT_MS, async (signal) => {
+      const dials: Promise<void>[] = [];
       const timeUp = new Promise((resolve) => signal.addEventListener('abort', resolve));
-      for await (const provider of this.node.contentRouting.findProviders(keyOf(topic), { signal })) {
+      for await (const provider of this.node.contentRouting.findProviders(keyOf(this.crypto, topic), {
+        signal,
+      })) {
         if (provider.id.equals(this.node.peerId)) continue;
-        if (meetings.push(this.meet(provider)) === PROVIDERS_PER_LOOKUP) break;
+        if (dials.push(this.dial(provider)) === PROVIDERS_PER_LOOKUP) break;
       }
-      await Promise.race([Promise.all(meetings), timeUp]);
+      await Promise.race([Promise.all(dials), timeUp]);
     });
   }
 
-  private publishAfresh(): void {
+  private restartPublishing(): void {
     if (this.isStopped) return;
     clearTimeout(this.timer);
     this.republishMs = FIRST_REPUBLISH_MS;
@@ -111,12 +116,14 @@ export class DhtFinder implements Finder {
     for (const topic of this.members.size > 0 ? this.topics : []) {
       // A failure needs no report: the next round tries again.
       await this.deadlines
-        .run(PUBLISH_MS, (signal) => this.node.contentRouting.provide(keyOf(topic), { signal }))
+        .run(PUBLISH_TIMEOUT_MS, (signal) =>
+          this.node.contentRouting.provide(keyOf(this.crypto, topic), { signal }),
+        )
         .catch(() => {});
       if (round !== this.round) return;
     }
     this.timer = setTimeout(() => void this.publish(round), this.republishMs);
-    this.republishMs = Math.min(4 * this.republishMs, MAX_REPUBLISH_MS);
+    this.republishMs = Math.min(REPUBLISH_BACKOFF * this.republishMs, MAX_REPUBLISH_MS);
   }
 }
 
@@ -124,7 +131,7 @@ function topicOf(query: Query): string {
   return topicsOfQuery(query)[0] ?? ANY_TOPIC;
 }
 
-function keyOf(topic: string): CID {
-  const digest = createHash('sha256').update(`daypack topic 1\n${topic}`).digest();
+function keyOf(crypto: Crypto, topic: string): CID {
+  const digest = crypto.sha256().update(`daypack topic 1\n${topic}`).digest();
   return CID.createV1(RAW_CODEC, createDigest(SHA_256, digest));
 }

@@ -1,11 +1,12 @@
 import type { Connection, Libp2p, PeerId } from '@libp2p/interface';
 import type { Multiaddr } from '@multiformats/multiaddr';
 import { DaypackError, messageOf } from '../../model/errors.js';
+import type { Timer } from '../../util/clock.js';
 import { TIMING } from '../limits.js';
 import type { Router } from '../router.js';
 import { peerOfAddress } from './addresses.js';
+import { DIAL_TIMEOUT_MS, PROTOCOL } from './create-libp2p.js';
 import { Deadlines } from './deadlines.js';
-import { DIAL_TIMEOUT_MS, PROTOCOL } from './node.js';
 import { StreamChannel } from './stream-channel.js';
 
 export type Target = Multiaddr | PeerId;
@@ -13,7 +14,7 @@ export type Target = Multiaddr | PeerId;
 /** Makes a peer a neighbour. Dials of one target at once share one attempt. */
 export class Dialer {
   private readonly dials = new Map<string, Promise<string>>();
-  /** By peer: of two streams opened at once, each end might keep a different one. */
+  /** One stream is opened to a peer at a time: of two opened at once, each end might keep a different one. */
   private readonly openings = new Map<string, Promise<void>>();
   private readonly deadlines = new Deadlines();
 
@@ -25,12 +26,12 @@ export class Dialer {
   /** Gives the peer's id once its topics have come. Queries wait a little for a dial that `isAwaited`. */
   dial(target: Target, isAwaited: boolean): Promise<string> {
     const key = target.toString();
-    const dial = share(this.dials, key, () =>
+    const dial = singleFlight(this.dials, key, () =>
       this.deadlines
-        .run(DIAL_TIMEOUT_MS, (signal) => this.link(target, signal))
+        .run(DIAL_TIMEOUT_MS, (signal) => this.connect(target, signal))
         .catch((error: unknown) => {
           this.router.counters.failedDials++;
-          throw new DaypackError(`cannot reach ${key}: ${explain(error)}`);
+          throw new DaypackError(`cannot reach ${key}: ${describeDialFailure(error)}`);
         }),
     );
     return isAwaited ? dial.finally(this.router.reach.hold(TIMING.settleMs)) : dial;
@@ -42,17 +43,17 @@ export class Dialer {
     this.deadlines.abortAll();
   }
 
-  private async link(target: Target, signal: AbortSignal): Promise<string> {
+  private async connect(target: Target, signal: AbortSignal): Promise<string> {
     let peer = 'getComponents' in target ? peerOfAddress(target) : target.toString();
     if (peer === undefined || this.router.stateOf(peer) === 'absent') {
       this.router.counters.dials++;
       const connection = await this.node.dial(target, { signal });
       peer = connection.remotePeer.toString();
       if (this.router.stateOf(peer) === 'absent') {
-        await share(this.openings, peer, () => this.open(connection, signal));
+        await singleFlight(this.openings, peer, () => this.open(connection, signal));
       }
     }
-    await this.listed(peer, signal);
+    await this.waitForTopics(peer, signal);
     return peer;
   }
 
@@ -68,10 +69,10 @@ export class Dialer {
     }
   }
 
-  /** When dials cross, the link that loses may close just before the other arrives, so a gap is waited out. */
-  private listed(peer: string, signal: AbortSignal): Promise<void> {
+  /** When dials cross, the channel that loses may close just before the other arrives, so a gap is waited out. */
+  private waitForTopics(peer: string, signal: AbortSignal): Promise<void> {
     return new Promise((resolve, reject) => {
-      let gap: NodeJS.Timeout | undefined;
+      let gap: Timer | undefined;
       const end = (error?: unknown): void => {
         cancel();
         clearTimeout(gap);
@@ -80,7 +81,7 @@ export class Dialer {
         else resolve();
       };
       const abort = (): void => end(signal.reason);
-      const look = (): void => {
+      const check = (): void => {
         const state = this.router.stateOf(peer);
         if (signal.aborted) abort();
         else if (state === 'listed') end();
@@ -90,14 +91,15 @@ export class Dialer {
           gap = undefined;
         }
       };
-      const cancel = this.router.onReach(look);
+      const cancel = this.router.onReach(check);
       signal.addEventListener('abort', abort);
-      look();
+      check();
     });
   }
 }
 
-function share<T>(running: Map<string, Promise<T>>, key: string, start: () => Promise<T>): Promise<T> {
+/** Runs `start` unless a task with this key is running, whose result is then shared. */
+function singleFlight<T>(running: Map<string, Promise<T>>, key: string, start: () => Promise<T>): Promise<T> {
   const task: Promise<T> =
     running.get(key) ??
     start().finally(() => {
@@ -107,7 +109,7 @@ function share<T>(running: Map<string, Promise<T>>, key: string, start: () => Pr
   return task;
 }
 
-function explain(error: unknown): string {
+function describeDialFailure(error: unknown): string {
   const message = messageOf(error);
   if (message.includes('ECONNREFUSED'))
     return 'nothing listens there; check the address and that the peer is running';

@@ -1,24 +1,26 @@
 import type { Multiaddr } from '@multiformats/multiaddr';
-import { SECOND_MS } from '../../util/clock.js';
+import { SECOND_MS, type Timer } from '../../util/clock.js';
 import type { Router } from '../router.js';
 import type { Dialer } from './dialer.js';
 
 const FIRST_DELAY_MS = 250;
 const MAX_DELAY_MS = 15 * SECOND_MS;
+/** Each delay is changed at random by up to this share of itself. */
+const JITTER = 0.25;
 
-interface Kept {
+interface RedialTarget {
   readonly address: Multiaddr;
   /** Whoever answered there last. */
   peer?: string;
-  linkedAt: number;
+  connectedAt: number;
   delayMs: number;
   isDialling: boolean;
-  timer?: NodeJS.Timeout;
+  timer?: Timer;
 }
 
-/** Keeps a link to each address that it is given. libp2p's keep-alive tag gives up after five tries; this never does. */
+/** Stays connected to each address that it is given. libp2p's keep-alive tag gives up after five tries; this never does. */
 export class Redialer {
-  private readonly kept = new Map<string, Kept>();
+  private readonly targets = new Map<string, RedialTarget>();
   private isPaused = false;
 
   constructor(
@@ -26,64 +28,65 @@ export class Redialer {
     private readonly router: Router,
   ) {
     router.onReach(() => {
-      for (const kept of this.kept.values()) this.schedule(kept);
+      for (const target of this.targets.values()) this.schedule(target);
     });
   }
 
   /** Rejects if the first dial fails, and goes on trying all the same. */
   async keep(address: Multiaddr): Promise<void> {
-    const kept = this.kept.get(address.toString()) ?? {
+    const target = this.targets.get(address.toString()) ?? {
       address,
-      linkedAt: 0,
+      connectedAt: 0,
       delayMs: FIRST_DELAY_MS,
       isDialling: false,
     };
-    this.kept.set(address.toString(), kept);
-    if (!this.isPaused) await this.dial(kept, true);
+    this.targets.set(address.toString(), target);
+    if (!this.isPaused) await this.dial(target, true);
   }
 
   pause(): void {
     this.isPaused = true;
-    for (const kept of this.kept.values()) this.unschedule(kept);
+    for (const target of this.targets.values()) this.unschedule(target);
   }
 
   /** Dials every address at once. */
   async resume(): Promise<void> {
     this.isPaused = false;
-    await Promise.allSettled([...this.kept.values()].map((kept) => this.dial(kept, true)));
+    await Promise.allSettled([...this.targets.values()].map((target) => this.dial(target, true)));
   }
 
-  private async dial(kept: Kept, isAwaited: boolean): Promise<void> {
-    this.unschedule(kept);
-    kept.isDialling = true;
+  private async dial(target: RedialTarget, isAwaited: boolean): Promise<void> {
+    this.unschedule(target);
+    target.isDialling = true;
     try {
-      kept.peer = await this.dialer.dial(kept.address, isAwaited);
-      kept.linkedAt = performance.now();
+      target.peer = await this.dialer.dial(target.address, isAwaited);
+      target.connectedAt = performance.now();
     } finally {
-      kept.isDialling = false;
-      this.schedule(kept);
+      target.isDialling = false;
+      this.schedule(target);
     }
   }
 
-  private schedule(kept: Kept): void {
-    if (this.isPaused || kept.isDialling) return;
-    if (kept.peer && this.router.stateOf(kept.peer) !== 'absent') {
-      this.unschedule(kept);
-      kept.linkedAt ||= performance.now();
+  private schedule(target: RedialTarget): void {
+    if (this.isPaused || target.isDialling) return;
+    if (target.peer && this.router.stateOf(target.peer) !== 'absent') {
+      this.unschedule(target);
+      target.connectedAt ||= performance.now();
       return;
     }
-    if (kept.timer) return;
-    // Only a link that lasted resets the delay, so a peer that accepts and hangs up is not dialled in a loop.
-    if (kept.linkedAt && performance.now() - kept.linkedAt > SECOND_MS) kept.delayMs = FIRST_DELAY_MS;
-    kept.linkedAt = 0;
+    if (target.timer) return;
+    // Only a connection that lasted resets the delay, so a peer that accepts and hangs up is not dialled in a loop.
+    if (target.connectedAt && performance.now() - target.connectedAt > SECOND_MS)
+      target.delayMs = FIRST_DELAY_MS;
+    target.connectedAt = 0;
     // The jitter keeps the peers of a node that restarts from all dialling it at once.
-    const delayMs = kept.delayMs * (0.75 + Math.random() / 2);
-    kept.delayMs = Math.min(2 * kept.delayMs, MAX_DELAY_MS);
-    kept.timer = setTimeout(() => this.dial(kept, false).catch(() => {}), delayMs);
+    const delayMs = target.delayMs * (1 + JITTER * (2 * Math.random() - 1));
+    target.delayMs = Math.min(2 * target.delayMs, MAX_DELAY_MS);
+    target.timer = setTimeout(() => this.dial(target, false).catch(() => {}), delayMs);
   }
 
-  private unschedule(kept: Kept): void {
-    clearTimeout(kept.timer);
-    kept.timer = undefined;
+  private unschedule(target: RedialTarget): void {
+    clearTimeout(target.timer);
+    target.timer = undefined;
   }
 }

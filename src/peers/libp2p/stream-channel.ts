@@ -41,9 +41,9 @@ export class StreamChannel implements Channel {
     }
   }
 
-  close(parting: CloseReason): void {
+  close(closing: CloseReason): void {
     const reason = new Error('link closed');
     this.stream.abort(reason);
-    if (parting === 'peer') this.connection.abort(reason);
+    if (closing === 'peer') this.connection.abort(reason);
   }
 }

@@ -1,7 +1,7 @@
 import { BoundedMap } from '../util/bounded-map.js';
 import { type Clock, SECOND_MS } from '../util/clock.js';
 
-const KEPT_PROBLEMS = 20;
+const MAX_PROBLEMS = 20;
 const REPEAT_AFTER_MS = 10 * SECOND_MS;
 
 export interface Problem {
@@ -11,7 +11,7 @@ export interface Problem {
 
 /** Remembers the latest problems, and passes them on without repeating one at every query. */
 export class ProblemLog {
-  private readonly told = new BoundedMap<string, number>(KEPT_PROBLEMS);
+  private readonly reportedAt = new BoundedMap<string, number>(MAX_PROBLEMS);
 
   constructor(
     private readonly clock: Clock,
@@ -20,13 +20,13 @@ export class ProblemLog {
 
   readonly report = (problem: Error): void => {
     const now = this.clock.now();
-    if (now - (this.told.get(problem.message) ?? -Infinity) < REPEAT_AFTER_MS) return;
-    this.told.set(problem.message, now);
+    if (now - (this.reportedAt.get(problem.message) ?? -Infinity) < REPEAT_AFTER_MS) return;
+    this.reportedAt.set(problem.message, now);
     this.listener(problem);
   };
 
   /** Oldest first. */
   latest(): Problem[] {
-    return Array.from(this.told, ([message, at]) => ({ at, message }));
+    return Array.from(this.reportedAt, ([message, at]) => ({ at, message }));
   }
 }

@@ -1,19 +1,18 @@
 import type { Point } from '../model/place.js';
 import type { Beliefs } from '../rules/assessment.js';
 
-/** One value or several. */
-type Some = string | readonly string[];
+type OneOrMany = string | readonly string[];
 
 /** Every option may be left out. Files are loaded again when they change. */
 export interface CreateAgentOptions {
   /** A profile file. */
   readonly profile?: string;
   /** Rule files, added to the default rules. */
-  readonly rules?: Some;
+  readonly rules?: OneOrMany;
   /** RDF, place, CSV or media files to answer from. */
-  readonly provide?: Some;
+  readonly provide?: OneOrMany;
   /** Files that each describe an HTTP source to answer from. */
-  readonly sources?: Some;
+  readonly sources?: OneOrMany;
   /** How long answers from provided files stay fresh. A day by default; `Infinity` for ever. */
   readonly ttlMs?: number;
   /** The shape in which the valid scopes of provided places are sent. `ceb` by default. */
@@ -22,9 +21,9 @@ export interface CreateAgentOptions {
   readonly data?: string;
 
   /** Multiaddrs to listen on. By default a free port: on every interface with `mdns`, else on loopback. */
-  readonly listen?: Some;
+  readonly listen?: OneOrMany;
   /** Multiaddrs of peers to stay connected to. */
-  readonly peers?: Some;
+  readonly peers?: OneOrMany;
   /** Whether to find peers on the local network, and be found. Off by default. */
   readonly mdns?: boolean;
   /** Whether to find providers beyond the neighbours, through the swarm's own DHT. On by default. */
@@ -32,7 +31,7 @@ export interface CreateAgentOptions {
   /** A file with the pre-shared key of a private swarm. */
   readonly swarmKey?: string;
   /** The peer ids of the only origins whose answers are accepted. Any origin by default. */
-  readonly trust?: Some;
+  readonly trust?: OneOrMany;
   /** Whether peers are answered from the cache. On by default. */
   readonly share?: boolean;
 

@@ -1,0 +1,98 @@
+import { Agent } from '../agent/agent.js';
+import type { Status } from '../agent/reports.js';
+import { policyNamed } from '../cache/policies/registry.js';
+import { LiveNetwork } from '../peers/libp2p/network.js';
+import { wallClock as clock } from '../util/clock.js';
+import { Lifetime } from './lifetime.js';
+import type { CreateAgentOptions } from './options.js';
+import type { Inputs, Platform, Storage } from './platform.js';
+import { type Problem, ProblemLog } from './problem-log.js';
+import { type Settings, settingsOf } from './settings.js';
+
+export interface NodeStatus extends Status {
+  readonly addresses: readonly string[];
+  readonly peers: readonly string[];
+  readonly store: 'memory' | 'ok' | 'failing';
+  readonly problems: readonly Problem[];
+}
+
+/** An agent with its network, store and inputs. */
+export interface LiveNode {
+  readonly agent: Agent;
+  readonly network: LiveNetwork;
+  readonly status: () => Promise<NodeStatus>;
+  /** Adds to what `stop` undoes, last first. */
+  readonly defer: Lifetime['defer'];
+  readonly stop: () => Promise<void>;
+}
+
+export async function startLiveNode(platform: Platform, options: CreateAgentOptions): Promise<LiveNode> {
+  const settings = settingsOf(options);
+  if (settings.policy !== undefined) policyNamed(settings.policy);
+  const problems = new ProblemLog(clock, settings.onProblem ?? platform.warn);
+  const lifetime = new Lifetime(problems.report);
+  try {
+    // Inputs are read first, so that a mistake in one is found before a folder is made or a port opened.
+    const inputs = await platform.openInputs(settings, lifetime);
+    const storage = settings.data ? await platform.openStorage(settings.data, lifetime) : undefined;
+    const { listen, peers, mdns, dht, trust } = settings;
+    const network = await LiveNetwork.start(platform.libp2p, {
+      clock,
+      privateKey: storage?.privateKey,
+      listen,
+      peers,
+      mdns,
+      dht,
+      swarmKey: inputs.swarmKey,
+      trust,
+      onProblem: lifetime.onProblem,
+    });
+    lifetime.defer(() => network.stop());
+    const agent = await startAgent({ settings, inputs, storage, network, lifetime });
+    const status = async (): Promise<NodeStatus> => ({
+      ...(await agent.status()),
+      addresses: network.addresses(),
+      peers: network.neighbours(),
+      store: storage ? (storage.store.failure ? 'failing' : 'ok') : 'memory',
+      problems: problems.latest(),
+    });
+    return { agent, network, status, defer: lifetime.defer, stop: lifetime.end };
+  } catch (error) {
+    await lifetime.end();
+    throw error;
+  }
+}
+
+interface AgentParts {
+  readonly settings: Settings;
+  readonly inputs: Inputs;
+  readonly storage: Storage | undefined;
+  readonly network: LiveNetwork;
+  readonly lifetime: Lifetime;
+}
+
+async function startAgent({ settings, inputs, storage, network, lifetime }: AgentParts): Promise<Agent> {
+  const { cacheBytes, policy, prefetch, budget, share, learn } = settings;
+  const agent = new Agent({
+    clock,
+    network,
+    store: storage?.store,
+    profile: inputs.profile?.latest(),
+    rules: inputs.rules.latest(),
+    providers: inputs.providers,
+    cacheBytes,
+    policy,
+    prefetch,
+    budget,
+    share,
+    learn,
+  });
+  inputs.profile?.onReload((profile) => agent.setProfile(profile));
+  inputs.rules.onReload((rules) => agent.setRules(rules));
+  agent.on('problem', lifetime.onProblem);
+  lifetime.defer(() => agent.stop());
+  if (settings.beliefs) agent.setBeliefs(settings.beliefs);
+  if (settings.location) agent.setLocation(settings.location);
+  await agent.start();
+  return agent;
+}

@@ -1,0 +1,38 @@
+import type { Provider } from '../model/provider.js';
+import type { Libp2pPlatform } from '../peers/libp2p/platform.js';
+import type { Profile } from '../profile/model.js';
+import type { RuleSet } from '../rules/rule-set.js';
+import type { Store } from '../store/store.js';
+import type { Lifetime } from './lifetime.js';
+import type { Settings } from './settings.js';
+
+/** All that differs between a node in Node and one in a browser. What it opens, it closes through `lifetime`. */
+export interface Platform {
+  readonly libp2p: Libp2pPlatform;
+  /** Where problems go if the caller gives no `onProblem`. */
+  warn(problem: Error): void;
+  openInputs(settings: Settings, lifetime: Lifetime): Promise<Inputs>;
+  /** `data` is the option of that name. */
+  openStorage(data: string, lifetime: Lifetime): Promise<Storage>;
+}
+
+/** A value that is loaded again when its source changes. */
+export interface Reloadable<T> {
+  latest(): T;
+  onReload(listener: (value: T) => void): void;
+}
+
+/** What the options name, read and checked. */
+export interface Inputs {
+  readonly profile?: Reloadable<Profile>;
+  readonly rules: Reloadable<RuleSet>;
+  readonly providers: readonly Provider[];
+  /** The text of the key file. */
+  readonly swarmKey?: string;
+}
+
+/** What outlasts a restart. */
+export interface Storage {
+  readonly store: Store & { readonly failure: Error | undefined };
+  readonly privateKey: Uint8Array;
+}
