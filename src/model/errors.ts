@@ -16,9 +16,21 @@ export class InputError extends DaypackError {
   readonly line: number | undefined;
 
   constructor(problem: string, { file, line }: InputLocation = {}) {
-    const where = file === undefined ? line && `line ${line}` : line ? `${file}:${line}` : file;
-    super(where ? `${where}: ${problem}` : problem);
+    super(located(problem, { file, line }));
     this.problem = problem;
+    this.file = file;
+    this.line = line;
+  }
+}
+
+/** Something to know of a file that was read all the same, such as a row left out. It is reported, never thrown. */
+export class Notice extends DaypackError {
+  override name = 'Notice';
+  readonly file: string | undefined;
+  readonly line: number | undefined;
+
+  constructor(text: string, { file, line }: InputLocation = {}) {
+    super(located(text, { file, line }));
     this.file = file;
     this.line = line;
   }
@@ -41,4 +53,9 @@ export class StoreError extends DaypackError {
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
+}
+
+function located(text: string, { file, line }: InputLocation): string {
+  const where = file === undefined ? line && `line ${line}` : line ? `${file}:${line}` : file;
+  return where ? `${where}: ${text}` : text;
 }

@@ -36,7 +36,7 @@ export async function createLibp2pNode(
 ): Promise<Libp2p> {
   const { privateKey, listen, onLanPeer, isOffline = () => false } = options;
   const psk = options.swarmKey === undefined ? undefined : parseSwarmKey(options.swarmKey);
-  const { publicKey } = new Identity(privateKey);
+  const { publicKey } = new Identity(privateKey, platform.crypto);
   return createLibp2p({
     start: false,
     privateKey: privateKeyFromRaw(concatBytes([privateKey, publicKey])),

@@ -44,7 +44,7 @@ export class LiveNetwork extends Router {
 
   /** It does not wait for `peers`; a first query does. */
   static async start(platform: Libp2pPlatform, options: NetworkOptions): Promise<LiveNetwork> {
-    const { privateKey = newPrivateKey(), listen = [] } = options;
+    const { privateKey = newPrivateKey(platform.crypto), listen = [] } = options;
     const peers = (options.peers ?? []).map(parseAddress);
     const libp2p = await createLibp2pNode(platform, {
       ...options,
@@ -81,7 +81,7 @@ export class LiveNetwork extends Router {
       options.dht && dhtServices
         ? new DhtFinder(libp2p, crypto, (peer) => this.connections.dialDiscovered(peer, false))
         : undefined;
-    super({ ...options, keys: new Identity(options.privateKey), wireClock: monotonicClock, finder });
+    super({ ...options, keys: new Identity(options.privateKey, crypto), wireClock: monotonicClock, finder });
     this.dhtFinder = finder;
     this.connections = new Connections(libp2p, this, options.redial ?? true);
   }
