@@ -1,4 +1,5 @@
-import type { ClassicLevel } from 'classic-level';
+import type { Crypto } from '../model/crypto.js';
+import type { Database } from './database.js';
 import { z } from 'zod';
 import { StoreError } from '../model/errors.js';
 import {
@@ -14,8 +15,6 @@ import {
 } from './records.js';
 import type { StoredEntry, StoredHistoryRecord } from './store.js';
 
-export type Database = ClassicLevel<string, Buffer>;
-
 /** All that could be read from a database. */
 export class Contents {
   readonly entries: { sequence: number; entry: StoredEntry }[] = [];
@@ -29,13 +28,13 @@ export class Contents {
 }
 
 /** Throws only for a later format. */
-export async function readContents(database: Database, folder: string): Promise<Contents> {
+export async function readContents(database: Database, name: string, crypto: Crypto): Promise<Contents> {
   const contents = new Contents();
   let format = FORMAT;
   try {
     for await (const [key, record] of database.iterator()) {
       try {
-        const plain = unseal(key, record);
+        const plain = unseal(key, record, crypto);
         if (key === FORMAT_KEY) format = z.number().parse(plain);
         else if (key === IDENTITY_KEY) contents.identity = z.string().parse(plain);
         else if (key.startsWith(ENTRY_PREFIX)) contents.entries.push(entryFromPlain(plain));
@@ -50,7 +49,7 @@ export async function readContents(database: Database, folder: string): Promise<
   }
   if (format > FORMAT) {
     throw new StoreError(
-      `${folder} was written by a later Daypack (format ${format}; this one reads ${FORMAT}); upgrade, or use another data folder`,
+      `${name} was written by a later Daypack (format ${format}; this one reads ${FORMAT}); upgrade, or use another data folder`,
     );
   }
   contents.entries.sort((a, b) => a.sequence - b.sequence);

@@ -1,8 +1,7 @@
-import { mkdir, realpath } from 'node:fs/promises';
-import { join } from 'node:path';
-import { InputError, StoreError } from '../model/errors.js';
+import { StoreError } from '../model/errors.js';
 import { LIMITS } from '../model/limits.js';
-import { inUse, type Opened, openAndRead } from './open.js';
+import type { Contents } from './contents.js';
+import type { Database } from './database.js';
 import {
   ENTRY_PREFIX,
   entryToPlain,
@@ -17,11 +16,21 @@ import {
 import type { Records, Store, Stored, StoredEntry, StoredHistoryRecord } from './store.js';
 import { Writer, type WriterOptions } from './writer.js';
 
-// A second open in the same process would fail too, but in failing it would drop the first one's file lock.
-const openFolders = new Set<string>();
+/** A database and what was read from it. */
+export interface Opened {
+  /** Undefined if it cannot be written just now. Empty if the contents come from one that was damaged. */
+  readonly database: Database | undefined;
+  readonly contents: Contents;
+  /** Why there is no database. */
+  readonly failure?: unknown;
+}
 
-/** The cache, the history and a copy of the identity, in a LevelDB database at `store` in the data folder. */
-export class LevelStore implements Store {
+export interface StoreOptions extends WriterOptions {
+  readonly onClosed?: () => void;
+}
+
+/** Keeps the cache, the history, the features' records and a copy of the identity in a key-value database. */
+export class DatabaseStore implements Store {
   /** The text of the identity file, as it was when the store was opened. */
   readonly identity: string | undefined;
   private readonly writer: Writer;
@@ -31,22 +40,9 @@ export class LevelStore implements Store {
   private stored: Stored;
   private sequence: number;
 
-  /** Rejects with a `StoreError` if the folder is in use or of a later format. Other faults go to `onProblem`. */
-  static async open(data: string, options: Omit<WriterOptions, 'folder'>): Promise<LevelStore> {
-    const folder = join(await makeFolder(data), 'store');
-    if (openFolders.has(folder)) throw inUse(folder);
-    openFolders.add(folder);
-    try {
-      return new LevelStore(await openAndRead(folder), { ...options, folder });
-    } catch (error) {
-      openFolders.delete(folder);
-      throw error;
-    }
-  }
-
-  private constructor(
+  constructor(
     { database, contents, failure }: Opened,
-    private readonly options: WriterOptions,
+    private readonly options: StoreOptions,
   ) {
     const entries = contents.entries.map(({ entry }) => entry);
     this.stored = { entries, history: [...contents.history.values()] };
@@ -71,7 +67,7 @@ export class LevelStore implements Store {
     for (const [key, value] of contents.records) this.writer.put(key, () => value);
     const saved = `${entries.length} answers and ${contents.history.size} history records were saved from it`;
     options.onProblem(
-      new StoreError(`${options.folder} was damaged; ${saved}, and the agent goes on with those`),
+      new StoreError(`${options.name} was damaged; ${saved}, and the agent goes on with those`),
     );
   }
 
@@ -134,21 +130,7 @@ export class LevelStore implements Store {
     try {
       await this.writer.close();
     } finally {
-      openFolders.delete(this.options.folder);
+      this.options.onClosed?.();
     }
-  }
-}
-
-async function makeFolder(data: string): Promise<string> {
-  try {
-    await mkdir(data, { recursive: true, mode: 0o700 });
-    return await realpath(data);
-  } catch (error) {
-    const { code } = error as NodeJS.ErrnoException;
-    // The store reports a full disk, and the agent can run without it.
-    if (code === 'ENOSPC' || code === 'EDQUOT') return data;
-    throw new InputError(`no data folder can be made here (${code}); name a folder that you may write to`, {
-      file: data,
-    });
   }
 }

@@ -1,4 +1,5 @@
-import { createHash } from 'node:crypto';
+import type { Crypto } from '../model/crypto.js';
+import { concatBytes, decodeUtf8, encodeUtf8, equalBytes, fromBase64, toBase64 } from '../util/bytes.js';
 import { z } from 'zod';
 import { answerFromPlain, answerToPlain, queryFromPlain, queryToPlain } from '../model/answer-codec.js';
 import { pointSchema } from '../model/place.js';
@@ -18,21 +19,22 @@ export function historyKey(sequence: number): string {
   return HISTORY_PREFIX + String(sequence).padStart(16, '0');
 }
 
-function checksum(key: string, payload: Uint8Array): Buffer {
-  return createHash('sha256').update(key).update(payload).digest().subarray(0, CHECKSUM_BYTES);
+function checksum(key: string, payload: Uint8Array, crypto: Crypto): Uint8Array {
+  return crypto.sha256().update(key).update(payload).digest().subarray(0, CHECKSUM_BYTES);
 }
 
 /** LevelDB does not check its own sums when it reads a table, so each record carries one. */
-export function seal(key: string, plain: unknown): Buffer {
-  const payload = Buffer.from(JSON.stringify(plain));
-  return Buffer.concat([checksum(key, payload), payload]);
+export function seal(key: string, plain: unknown, crypto: Crypto): Uint8Array {
+  const payload = encodeUtf8(JSON.stringify(plain));
+  return concatBytes([checksum(key, payload, crypto), payload]);
 }
 
 /** Throws if the record is damaged. */
-export function unseal(key: string, record: Buffer): unknown {
+export function unseal(key: string, record: Uint8Array, crypto: Crypto): unknown {
   const payload = record.subarray(CHECKSUM_BYTES);
-  if (!checksum(key, payload).equals(record.subarray(0, CHECKSUM_BYTES))) throw new Error('wrong checksum');
-  return JSON.parse(payload.toString());
+  if (!equalBytes(checksum(key, payload, crypto), record.subarray(0, CHECKSUM_BYTES)))
+    throw new Error('wrong checksum');
+  return JSON.parse(decodeUtf8(payload));
 }
 
 const entrySchema = z.object({
@@ -50,7 +52,7 @@ export function entryToPlain(entry: StoredEntry, sequence: number): z.infer<type
   return {
     sequence,
     answer: answerToPlain(answer),
-    signature: answer.signature ? Buffer.from(answer.signature).toString('base64') : null,
+    signature: answer.signature ? toBase64(answer.signature) : null,
     freshUntil: freshUntil === Infinity ? null : freshUntil,
     latencyMs,
     references,
@@ -60,7 +62,7 @@ export function entryToPlain(entry: StoredEntry, sequence: number): z.infer<type
 
 export function entryFromPlain(plain: unknown): { sequence: number; entry: StoredEntry } {
   const { sequence, answer, signature, freshUntil, ...rest } = entrySchema.parse(plain);
-  const signed = signature === null ? undefined : new Uint8Array(Buffer.from(signature, 'base64'));
+  const signed = signature === null ? undefined : fromBase64(signature);
   return {
     sequence,
     entry: { ...rest, answer: answerFromPlain(answer, signed), freshUntil: freshUntil ?? Infinity },

@@ -1,24 +1,22 @@
-import { statfs } from 'node:fs/promises';
-import { dirname } from 'node:path';
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { Crypto } from '../model/crypto.js';
 import { StoreError } from '../model/errors.js';
 import { MiB } from '../model/limits.js';
 import { type Cancel, type Clock, SECOND_MS } from '../util/clock.js';
-import type { Database } from './contents.js';
-import { causeOf, openDatabase } from './open.js';
+import { causeOf, type Database, type Operation } from './database.js';
 import { seal } from './records.js';
 
 /** A record is made only when it is written, so that one which is soon replaced costs nothing. */
 type MakePlain = () => unknown;
-type Operation = { type: 'put'; key: string; value: Buffer } | { type: 'del'; key: string };
 
 const RETRY_MS = 30 * SECOND_MS;
 const BATCH_BYTES = 4 * MiB;
-// What LevelDB needs to turn its write log into a table as it opens.
-const ROOM_TO_OPEN_BYTES = 8 * MiB;
 
 export interface WriterOptions {
-  readonly folder: string;
+  /** What messages call the store: its folder, or the name of its database. */
+  readonly name: string;
+  readonly crypto: Crypto;
+  /** After a failed write: closes the database, if there is one, and opens it again. */
+  readonly reopen: (broken: Database | undefined) => Promise<Database>;
   readonly clock: Clock;
   readonly onProblem: (problem: StoreError) => void;
 }
@@ -67,7 +65,7 @@ export class Writer {
     const reason = /no space|quota/i.test(cause) ? 'the disk is full' : cause;
     const first = !this.failure;
     this.failure ??= new StoreError(
-      `cannot write to ${this.options.folder}: ${reason}; the agent goes on from memory and saves again when it can`,
+      `cannot write to ${this.options.name}: ${reason}; the agent goes on from memory and saves again when it can`,
     );
     this.cancelRetry?.();
     this.cancelRetry = this.options.clock.after(RETRY_MS, () => this.start());
@@ -84,9 +82,10 @@ export class Writer {
 
   private async drain(): Promise<void> {
     try {
-      await nextTurn();
-      const database = this.database && !this.failure ? this.database : await this.reopen();
-      while (this.waiting.size > 0) await this.writeBatch(database);
+      // Waits for the next turn of the event loop, so that the changes of this one make one batch.
+      await new Promise((resolve) => setTimeout(resolve));
+      if (!this.database || this.failure) this.database = await this.options.reopen(this.database);
+      while (this.waiting.size > 0) await this.writeBatch(this.database);
       this.failure = undefined;
     } catch (error) {
       this.fail(error);
@@ -95,22 +94,12 @@ export class Writer {
     }
   }
 
-  /** After a failed write LevelDB's log has a torn end, and whatever was added behind it would be lost. */
-  private async reopen(): Promise<Database> {
-    const { bavail, bsize } = await statfs(dirname(this.options.folder));
-    // Closing gives up the lock, so it waits until opening is likely to work.
-    if (bavail * bsize < ROOM_TO_OPEN_BYTES) throw new Error('no space');
-    await this.database?.close();
-    this.database = await openDatabase(this.options.folder);
-    return this.database;
-  }
-
   private async writeBatch(database: Database): Promise<void> {
     const taken = new Map<string, MakePlain | undefined>();
     const operations: Operation[] = [];
     let bytes = 0;
     for (const [key, plain] of this.waiting) {
-      const value = plain && seal(key, plain());
+      const value = plain && seal(key, plain(), this.options.crypto);
       operations.push(value ? { type: 'put', key, value } : { type: 'del', key });
       taken.set(key, plain);
       this.written.add(key);

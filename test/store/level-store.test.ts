@@ -5,7 +5,8 @@ import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { measureBytes } from '../../src/model/answer.js';
 import { LIMITS } from '../../src/model/limits.js';
 import { Query } from '../../src/model/query.js';
-import { LevelStore } from '../../src/store/level-store.js';
+import { nodeCrypto } from '../../src/node/crypto.js';
+import { openStore } from '../../src/node/store/open-store.js';
 import { seal } from '../../src/store/records.js';
 import { SimulatedClock } from '../../src/util/simulated-clock.js';
 import { scratch } from '../support/cli.js';
@@ -35,7 +36,7 @@ const record = (at) => ({
 async function open(data) {
   const problems = [];
   const clock = new SimulatedClock();
-  const store = await LevelStore.open(data, {
+  const store = await openStore(data, {
     onProblem: ({ message }) => problems.push(message),
     clock,
   });
@@ -74,7 +75,7 @@ function scramble(file) {
   writeFileSync(file, bytes.fill(0x55, bytes.length >> 1, (bytes.length >> 1) + 20));
 }
 
-describe('LevelStore', () => {
+describe('the store in LevelDB', () => {
   it('gives back the last of what was written, oldest first', async () => {
     const data = scratch();
     const { store } = await open(data);
@@ -89,6 +90,20 @@ describe('LevelStore', () => {
     expect(history).toEqual([record(1), record(2)]);
     expect(problems).toEqual([]);
     expect(statSync(join(data, 'store')).mode & 0o777).toBe(0o700);
+  });
+
+  it("keeps each feature's records apart", async () => {
+    const data = scratch();
+    const { store } = await open(data);
+    store.records('misses').put('a/b', { count: 1 });
+    store.records('misses').put('gone', 2);
+    store.records('hints').put('a/b', [3]);
+    await store.flush();
+    store.records('misses').delete('gone');
+    await store.close();
+    const again = (await open(data)).store;
+    expect([...again.records('misses').load()]).toEqual([['a/b', { count: 1 }]]);
+    expect([...again.records('hints').load()]).toEqual([['a/b', [3]]]);
   });
 
   it('keeps only the newest history, across restarts', async () => {
@@ -124,8 +139,8 @@ describe('LevelStore', () => {
 
   it('refuses a later format and leaves its records alone', async () => {
     const data = scratch();
-    await writeRaw(data, { format: seal('format', 2), 'entry/new': Buffer.from('unknown') });
-    await expect(open(data)).rejects.toThrow(/later Daypack \(format 2/);
+    await writeRaw(data, { format: seal('format', 99, nodeCrypto), 'entry/new': Buffer.from('unknown') });
+    await expect(open(data)).rejects.toThrow(/later Daypack \(format 99/);
     await expect(open(data)).rejects.toThrow(/later Daypack/);
     expect(readdirSync(data)).toEqual(['store']);
   });

@@ -1,18 +1,17 @@
 import { existsSync } from 'node:fs';
-import { cp, mkdir, mkdtemp, readdir, readFile, rename, rm } from 'node:fs/promises';
+import { cp, mkdir, mkdtemp, readdir, readFile, rename, rm, statfs } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { ClassicLevel } from 'classic-level';
-import { messageOf, StoreError } from '../model/errors.js';
-import { Contents, type Database, readContents } from './contents.js';
+import { StoreError } from '../../model/errors.js';
+import { MiB } from '../../model/limits.js';
+import { Contents, readContents } from '../../store/contents.js';
+import { causeOf, type Database } from '../../store/database.js';
+import type { Opened } from '../../store/database-store.js';
+import { nodeCrypto } from '../crypto.js';
 
-export interface Opened {
-  /** Undefined if it cannot be written just now. */
-  readonly database: Database | undefined;
-  readonly contents: Contents;
-  /** Why there is no database. */
-  readonly failure?: unknown;
-}
+/** What LevelDB needs to turn its write log into a table as it opens. */
+const ROOM_TO_OPEN_BYTES = 8 * MiB;
 
 export function inUse(folder: string): StoreError {
   return new StoreError(
@@ -20,20 +19,24 @@ export function inUse(folder: string): StoreError {
   );
 }
 
-/** LevelDB wraps the reason for a failed open. */
-export function causeOf(error: unknown): string {
-  return messageOf(error instanceof Error && error.cause ? error.cause : error);
-}
-
-export async function openDatabase(folder: string): Promise<Database> {
+async function openDatabase(folder: string): Promise<Database> {
   await mkdir(folder, { recursive: true, mode: 0o700 });
-  const database: Database = new ClassicLevel(folder, { valueEncoding: 'buffer' });
+  const database = new ClassicLevel<string, Uint8Array>(folder, { valueEncoding: 'buffer' });
   try {
     await database.open();
   } catch (error) {
     throw /^IO error: lock/i.test(causeOf(error)) ? inUse(folder) : error;
   }
   return database;
+}
+
+/** After a failed write LevelDB's log has a torn end, and whatever was added behind it would be lost. */
+export async function reopenDatabase(folder: string, broken: Database | undefined): Promise<Database> {
+  const { bavail, bsize } = await statfs(dirname(folder));
+  // Closing gives up the lock, so it waits until opening is likely to work.
+  if (bavail * bsize < ROOM_TO_OPEN_BYTES) throw new Error('no space');
+  await broken?.close();
+  return openDatabase(folder);
 }
 
 /**
@@ -64,10 +67,10 @@ async function openOrRepair(folder: string): Promise<{ database: Database; conte
   database ??= await openUnlessDamaged(folder);
   if (!database) return undefined;
   try {
-    const contents = await readContents(database, folder);
-    // LevelDB skips a damaged part of its write log, and says so only in its diary.
-    const diary = await readFile(join(folder, 'LOG'), 'utf8').catch(() => '');
-    contents.damaged ||= repaired || /dropping \d+ bytes|Ignoring error/.test(diary);
+    const contents = await readContents(database, folder, nodeCrypto);
+    // LevelDB skips a damaged part of its write log, and says so only in its LOG file.
+    const log = await readFile(join(folder, 'LOG'), 'utf8').catch(() => '');
+    contents.damaged ||= repaired || /dropping \d+ bytes|Ignoring error/.test(log);
     return { database, contents };
   } catch (error) {
     await database.close();
@@ -98,7 +101,7 @@ async function readCopy(folder: string): Promise<Contents> {
     copy = await mkdtemp(join(tmpdir(), 'daypack-'));
     await cp(folder, join(copy, 'store'), { recursive: true });
     database = await openDatabase(join(copy, 'store'));
-    return await readContents(database, folder);
+    return await readContents(database, folder, nodeCrypto);
   } catch (error) {
     if (error instanceof StoreError) throw error;
     return new Contents();
