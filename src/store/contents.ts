@@ -1,7 +1,7 @@
-import type { Crypto } from '../model/crypto.js';
-import type { Database } from './database.js';
 import { z } from 'zod';
+import type { Crypto } from '../model/crypto.js';
 import { StoreError } from '../model/errors.js';
+import type { Database } from './database.js';
 import {
   ENTRY_PREFIX,
   entryFromPlain,

@@ -1,8 +1,8 @@
-import type { Crypto } from '../model/crypto.js';
-import { concatBytes, decodeUtf8, encodeUtf8, equalBytes, fromBase64, toBase64 } from '../util/bytes.js';
 import { z } from 'zod';
 import { answerFromPlain, answerToPlain, queryFromPlain, queryToPlain } from '../model/answer-codec.js';
+import type { Crypto } from '../model/crypto.js';
 import { pointSchema } from '../model/place.js';
+import { concatBytes, decodeUtf8, encodeUtf8, equalBytes, fromBase64, toBase64 } from '../util/bytes.js';
 import type { StoredEntry, StoredHistoryRecord } from './store.js';
 
 // Everything in this file is the stored format. A change that an older release cannot read needs a new number.
