@@ -3,7 +3,6 @@ import type { Crypto, Hash, SigningKey, VerifyingKey } from '../model/crypto.js'
 import { InputError } from '../model/errors.js';
 import { BoundedMap } from '../util/bounded-map.js';
 import { concatBytes, equalBytes, fromHex } from '../util/bytes.js';
-import { nodeCrypto } from './default-crypto.js';
 
 const KEY_BYTES = 32;
 // A libp2p Ed25519 peer id is this prefix and then the public key, so an answer names the key that checks it.
@@ -20,11 +19,11 @@ export interface Keys {
 }
 
 /** An Ed25519 seed. */
-export function newPrivateKey(crypto: Crypto = nodeCrypto): Uint8Array {
+export function newPrivateKey(crypto: Crypto): Uint8Array {
   return crypto.randomBytes(KEY_BYTES);
 }
 
-export function peerIdOf(privateKey: Uint8Array, crypto: Crypto = nodeCrypto): string {
+export function peerIdOf(privateKey: Uint8Array, crypto: Crypto): string {
   return new Identity(privateKey, crypto).id;
 }
 
@@ -40,7 +39,7 @@ export class Identity implements Keys {
 
   constructor(
     privateKey: Uint8Array,
-    private readonly crypto: Crypto = nodeCrypto,
+    private readonly crypto: Crypto,
   ) {
     if (privateKey.length !== KEY_BYTES) {
       throw new InputError(`a private key has ${KEY_BYTES} bytes, but this one has ${privateKey.length}`);

@@ -26,7 +26,7 @@ export class StandingQuery {
   private isRunningOut = false;
   /** Whether the next request goes to whoever is best, and not to the origin of the answer held. */
   private mustSearch = true;
-  private state: 'context' | 'watching' | 'pausing' | 'retrying' | 'over' = 'pausing';
+  private state: 'asking' | 'watching' | 'pausing' | 'retrying' | 'over' = 'pausing';
   private askedAt = -Infinity;
   private retryMs = MIN_GAP_MS;
   private cancelStep: Cancel | undefined;
@@ -96,7 +96,7 @@ export class StandingQuery {
         this.retry();
       },
     });
-    this.state = 'context';
+    this.state = 'asking';
     this.cancelStep = () => search.cancel();
     search.advance();
   }
