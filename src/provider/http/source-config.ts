@@ -22,6 +22,7 @@ const schema = z.strictObject({
     )
     .optional(),
   format: z.enum(['json', 'rdf']).optional(),
+  base: z.url('give a whole IRI, such as https://example.org/data').optional(),
   ttl: z.string().optional(),
 });
 
@@ -32,6 +33,8 @@ export interface HttpSourceConfig {
   readonly headers: Readonly<Record<string, string>>;
   /** By the reply's content type if not given. */
   readonly format: 'json' | 'rdf' | undefined;
+  /** What relative IRIs in RDF are resolved against. */
+  readonly base: string | undefined;
   /** For replies that do not say how long they last. */
   readonly ttlMs: number;
 }
@@ -39,7 +42,7 @@ export interface HttpSourceConfig {
 export function httpSourceConfig(fields: unknown): HttpSourceConfig {
   const checked = schema.safeParse(fields);
   if (!checked.success) throw new InputError(describe(checked.error.issues));
-  const { url, values = {}, headers = {}, format, ttl = DEFAULT_TTL } = checked.data;
+  const { url, values = {}, headers = {}, format, base, ttl = DEFAULT_TTL } = checked.data;
   const subject = parseTerm(checked.data.subject) ?? undefined;
   if (format === 'json' && !subject) throw new InputError('a JSON source needs a "subject" for its triples');
   return {
@@ -47,6 +50,7 @@ export function httpSourceConfig(fields: unknown): HttpSourceConfig {
     namespace: namespaceOf(subject?.split('{')[0] ?? ''),
     headers,
     format,
+    base,
     ttlMs: parseDurationMs(ttl),
   };
 }

@@ -14,6 +14,7 @@ function variablesOf(template: string): string[] {
 
 /** Turns a query into a URL. A query fills in plain words and numbers, and only where the template leaves gaps. */
 export class UrlTemplate {
+  readonly origin: string;
   readonly host: string;
   /** Whether the URL takes the point of the query. */
   readonly located: boolean;
@@ -31,6 +32,7 @@ export class UrlTemplate {
         '"url" starts with http:// or https:// and a host, with no {variable} or password in it',
       );
     }
+    this.origin = new URL(origin).origin;
     this.host = new URL(origin).host;
     this.names = variablesOf(subject ?? '');
     const free = variablesOf(url).filter((name) => !this.names.includes(name));
