@@ -33,7 +33,14 @@ export async function reloadingProvider(
     },
     extent: () => current.extent?.(),
     topics: () => current.topics(),
-    answer: (query: Query, signal?: AbortSignal) => current.answer(query, signal),
+    async answer(query: Query, signal?: AbortSignal) {
+      for (;;) {
+        const asked = current;
+        const reply = await asked.answer(query, signal);
+        // One that was closed meanwhile says "nothing", which would void the copies of subscribers.
+        if (asked === current) return reply;
+      }
+    },
     prefixes: (): Prefixes => current.prefixes?.() ?? {},
     onChange: (listener: () => void): Cancel => events.on('change', listener),
     async close() {

@@ -1,9 +1,10 @@
-import { once } from 'node:events';
-import { watch } from 'chokidar';
+import { stat } from 'node:fs/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError, messageOf } from '../../model/errors.js';
 
-// An editor may empty a file before it fills it again.
-const SETTLE = { stabilityThreshold: 200, pollInterval: 50 };
+const POLL_MS = 400;
+/** An editor may empty a file before it fills it again, so a change is loaded once it has stood this long. */
+const SETTLE_MS = 200;
 
 export interface Reloading<T> {
   readonly load: () => Promise<T>;
@@ -18,42 +19,49 @@ export interface FileWatch<T> {
   close(): Promise<void>;
 }
 
-/** Loads now, and again whenever one of the files changes. A broken edit is reported and changes nothing. */
+/** Differs whenever one of the paths leads to other content than before. */
+async function fingerprintOf(files: readonly string[]): Promise<string> {
+  const parts = files.map((file) =>
+    stat(file).then(
+      ({ dev, ino, size, mtimeMs, ctimeMs }) => [dev, ino, size, mtimeMs, ctimeMs],
+      (error: NodeJS.ErrnoException) => error.code,
+    ),
+  );
+  return JSON.stringify(await Promise.all(parts));
+}
+
+/**
+ * Loads now, and again whenever one of the files changes. A broken edit is reported and changes nothing.
+ *
+ * It polls the paths. The system's change events follow an inode, and so go quiet for good when the file, a folder
+ * above it or a link on the way is replaced; nor do they come from network drives.
+ */
 export async function watchFiles<T>(
   files: readonly string[],
   { load, onReload, onProblem }: Reloading<T>,
 ): Promise<FileWatch<T>> {
-  let latest: T;
-  const update = async (): Promise<void> => {
-    latest = await load();
-  };
-  const watcher = watch([...files], { ignoreInitial: true, depth: 0, awaitWriteFinish: SETTLE });
-  watcher.on('error', (error) => {
-    onProblem(new InputError(`changes will go unseen: ${messageOf(error)}`, { file: files.join(', ') }));
-  });
-  // Watching starts first, so that an edit during the first load is not missed.
-  const loading = files.length > 0 ? once(watcher, 'ready').then(update, update) : update();
-  let queue: Promise<unknown> = loading.catch(() => {});
-  let queued = false;
-  const reload = async (): Promise<void> => {
-    queued = false;
-    try {
-      await update();
-      if (!watcher.closed) onReload(latest);
-    } catch (error) {
-      if (!watcher.closed)
-        onProblem(new InputError(`${messageOf(error)} (the last good version stays in use)`));
+  // Taken first, so that an edit during a load is not missed.
+  let loaded = await fingerprintOf(files);
+  let latest = await load();
+  const closing = new AbortController();
+  const { signal } = closing;
+
+  const follow = async (): Promise<void> => {
+    for (let seen = loaded; ; ) {
+      await sleep(seen === loaded ? POLL_MS : SETTLE_MS, undefined, { signal, ref: false });
+      const before = seen;
+      seen = await fingerprintOf(files);
+      if (seen === loaded || seen !== before) continue;
+      loaded = seen;
+      try {
+        latest = await load();
+        if (!signal.aborted) onReload(latest);
+      } catch (error) {
+        if (!signal.aborted)
+          onProblem(new InputError(`${messageOf(error)} (the last good version stays in use)`));
+      }
     }
   };
-  watcher.on('all', () => {
-    if (!queued) queue = queue.then(reload);
-    queued = true;
-  });
-  try {
-    await loading;
-    return { latest: () => latest, close: () => watcher.close() };
-  } catch (error) {
-    await watcher.close();
-    throw error;
-  }
+  if (files.length > 0) follow().catch((error: Error) => signal.aborted || onProblem(error));
+  return { latest: () => latest, close: async () => closing.abort() };
 }
