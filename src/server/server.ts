@@ -5,7 +5,7 @@ import { pipeline } from 'node:stream/promises';
 import { DaypackError, InputError, messageOf } from '../model/errors.js';
 import { Call, type Content, type Handler, HttpError, httpErrorOf, json, type Routes } from './call.js';
 import { streamEvents } from './events.js';
-import { checkSite, checkToken, isLoopback } from './guards.js';
+import { checkSite, isLoopback, type TokenGuard, tokenGuard } from './guards.js';
 
 export { type Call, type Content, HttpError, json, type Routes, type SendEvent } from './call.js';
 export { pageRoutes } from './pages.js';
@@ -19,6 +19,8 @@ export interface ServerOptions {
   /** Loopback by default. Any other address needs a token. */
   readonly host?: string | undefined;
   readonly token?: string | undefined;
+  /** Stands for `token` once. It is for the command line of a browser, which other users can read. */
+  readonly launchToken?: string | undefined;
   readonly routes: Routes;
 }
 
@@ -43,9 +45,10 @@ const SAFE_HEADERS = new Map([
 export async function startServer(options: ServerOptions): Promise<Server> {
   checkServerOptions(options);
   const { port, host = '127.0.0.1' } = options;
+  const checkToken = options.token === undefined ? undefined : tokenGuard(options.token, options.launchToken);
   const server = createServer((request, response) => {
     response.setHeaders(SAFE_HEADERS);
-    respond(request, response, { ...options, host }).catch((error: unknown) => {
+    respond(request, response, { routes: options.routes, host, checkToken }).catch((error: unknown) => {
       const { status, code, message } = httpErrorOf(error);
       if (response.headersSent) response.destroy();
       else void send(response, json({ error: code, message }, status));
@@ -88,12 +91,12 @@ export function checkServerOptions({ host, token }: Pick<ServerOptions, 'host' |
 async function respond(
   request: IncomingMessage,
   response: ServerResponse,
-  { host, token, routes }: ServerOptions & { readonly host: string },
+  { host, checkToken, routes }: { host: string; checkToken: TokenGuard | undefined; routes: Routes },
 ): Promise<void> {
   if (!request.url?.startsWith('/')) throw new InputError('the request needs a path that starts with /');
   const url = new URL(`http://localhost${request.url}`);
   checkSite(request, url, isLoopback(host));
-  if (token !== undefined) checkToken(request, response, url, token);
+  checkToken?.(request, response, url);
   url.searchParams.delete('token');
 
   const found = findRoutes(routes, url.pathname);

@@ -75,6 +75,13 @@ describe('startServer', () => {
     expect(replies.map(({ status }) => status)).toEqual([401, 401, 401, 200, 200]);
   });
 
+  it('takes a launch token once', async () => {
+    const { send } = await serve({ token: TOKEN, launchToken: 'launch' });
+    const [cookie] = (await send('/?token=launch')).headers['set-cookie'][0].split(';');
+    expect((await send('/data?token=launch')).status).toBe(401);
+    expect((await send('/data?token=launch', { cookie })).status).toBe(200);
+  });
+
   it.each([
     ['GET', '/nothing', undefined, 404, 'not-found'],
     ['POST', '/data', '', 405, 'wrong-method'],

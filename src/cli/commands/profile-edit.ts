@@ -4,6 +4,7 @@ import { loadRules } from '../../node/files/load.js';
 import { openTurtle } from '../../node/files/turtle-file.js';
 import { fileDocument } from '../../server/editor/document.js';
 import { editorRoutes } from '../../server/editor/routes.js';
+import { randomToken } from '../../server/guards.js';
 import { startServer } from '../../server/server.js';
 import { openInBrowser } from '../browser.js';
 import { numberFlag, repeated } from '../flags.js';
@@ -32,16 +33,22 @@ export function define(command: Command): void {
       const opened = await openTurtle(file);
       const document = fileDocument(opened);
       const rules = await loadRules(flags.rules ?? []);
+      // Every user of the machine can reach a loopback port.
+      const token = randomToken();
+      const launchToken = randomToken();
       const server = await startServer({
+        token,
+        launchToken,
         port: flags.port,
         routes: editorRoutes({ document: () => document, rules }),
       });
+      const url = `${server.url}/?token=${token}`;
       const stopped = Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')]);
-      if (flags.json) printJson({ url: server.url, file: opened.file });
+      if (flags.json) printJson({ url, file: opened.file });
       else {
         if (document.note) print(document.note);
-        print(`Editing ${opened.file} at ${server.url}\nPress Ctrl-C to stop.`);
-        if (flags.open && process.stdout.isTTY) openInBrowser(server.url);
+        print(`Editing ${opened.file} at ${url}\nPress Ctrl-C to stop.`);
+        if (flags.open && process.stdout.isTTY) openInBrowser(`${server.url}/?token=${launchToken}`);
       }
       await stopped;
       await server.close();

@@ -57,7 +57,11 @@ describeInBrowser('the editor', (open) => {
     const file = profileFile(PROFILE);
     const command = spawn(process.execPath, [BIN, 'profile', 'edit', file, '--json']);
     onTestFinished(() => void command.kill());
-    const page = await open(JSON.parse(await once(command.stdout, 'data')).url, { viewport });
+    const { url } = JSON.parse(await once(command.stdout, 'data'));
+    const body = JSON.stringify({ text: PROFILE, version: '' });
+    expect((await fetch(new URL('/api/save', url), { method: 'POST', body })).status).toBe(401);
+    expect((await fetch(new URL('/api/document', url))).status).toBe(401);
+    const page = await open(url, { viewport });
     const curve = await page.locator('.chart [aria-label=line] path').getAttribute('d');
     const grid = await page.locator('.grid').boundingBox();
     const drag = async (from, to, result) => {
