@@ -7,13 +7,13 @@ import type { Cancel } from '../util/clock.js';
 
 export const MAX_BODY_BYTES = 64 * KiB;
 
-/** A refusal with a status of its own. `code` is what programs should test. */
+/** A refusal with a status of its own. `apiCode` is what programs should test. */
 export class HttpError extends DaypackError {
   override name = 'HttpError';
 
   constructor(
     readonly status: number,
-    readonly code: string,
+    readonly apiCode: string,
     message: string,
   ) {
     super(message);

@@ -49,9 +49,9 @@ export async function startServer(options: ServerOptions): Promise<Server> {
   const server = createServer((request, response) => {
     response.setHeaders(SAFE_HEADERS);
     respond(request, response, { routes: options.routes, host, checkToken }).catch((error: unknown) => {
-      const { status, code, message } = httpErrorOf(error);
+      const { status, apiCode, message } = httpErrorOf(error);
       if (response.headersSent) response.destroy();
-      else void send(response, json({ error: code, message }, status));
+      else void send(response, json({ error: apiCode, message }, status));
       request.resume();
     });
   });

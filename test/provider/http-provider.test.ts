@@ -130,6 +130,22 @@ describe('an HTTP source', () => {
     expect(requests.map(({ url }) => url)).toEqual(['/?at=0.0000,-2.5000']);
   });
 
+  it('counts the time that has passed when the clock is set back', async () => {
+    const { url } = await source([[200, JSON_TYPE, '1']]);
+    let now = Date.UTC(2030, 0, 1);
+    const listeners = [];
+    const clock = {
+      now: () => now,
+      after: () => () => {},
+      onSetBack: (listener) => void listeners.push(listener),
+    };
+    const provider = new HttpProvider(httpSourceConfig({ url, subject: `${WEATHER}{city}` }), clock);
+    await provider.answer(about('oslo'));
+    now += 100_000 - 3_600_000;
+    for (const listener of listeners) listener(3_600_000);
+    expect((await provider.answer(about('oslo'))).ttlMs).toBe(200_000);
+  });
+
   it('makes queries past the eighth wait their turn', async () => {
     const held = [];
     let isOpen = false;

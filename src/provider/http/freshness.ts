@@ -65,7 +65,7 @@ function lifetimeMs({ headers, receivedAt }: TimedHeaders, kind: CacheKind, defa
 function initialAgeMs({ headers, requestedAt, receivedAt }: TimedHeaders): number {
   const apparentMs = receivedAt - parseHttpDate(headers.date) || 0;
   const statedMs = secondsAsMs(headers.age?.split(',')[0]?.trim()) || 0;
-  return Math.max(apparentMs, statedMs + receivedAt - requestedAt);
+  return Math.max(apparentMs, statedMs + Math.max(0, receivedAt - requestedAt));
 }
 
 /** What to give `fetch` to send `headers` and, if there is a stored response, to ask whether it still holds. */

@@ -28,6 +28,7 @@ export class HttpProvider implements Provider {
   private readonly parsed = new WeakMap<Uint8Array, Parsed>();
   private readonly events = new Emitter<{ change: undefined }>();
   private poll: { at: number; cancel: Cancel } | undefined;
+  private readonly cancelSetBack: Cancel | undefined;
   private closed = false;
 
   constructor(
@@ -35,6 +36,10 @@ export class HttpProvider implements Provider {
     private readonly clock: Clock,
   ) {
     this.upstream = new HttpUpstream(config, clock);
+    this.cancelSetBack = clock.onSetBack?.((byMs) => {
+      this.upstream.clockSetBack(byMs);
+      if (this.poll) this.poll.at -= byMs;
+    });
     // The predicates are not known before the service is asked.
     this.offered = new Set([ANY_TOPIC, config.namespace].filter(Boolean));
   }
@@ -71,6 +76,7 @@ export class HttpProvider implements Provider {
 
   close(): void {
     this.closed = true;
+    this.cancelSetBack?.();
     this.poll?.cancel();
     this.upstream.close();
   }

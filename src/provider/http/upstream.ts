@@ -47,13 +47,22 @@ export class HttpUpstream {
     private readonly clock: Clock,
   ) {}
 
+  /** Moves the deadlines along with the clock, so that time that has passed still counts. */
+  clockSetBack(byMs: number): void {
+    this.pausedUntil -= byMs;
+    for (const response of [...this.stored.values()])
+      this.stored.set(response.url, { ...response, freshUntil: response.freshUntil - byMs });
+  }
+
   /**
    * Undefined only if the service says that there is nothing at the URL. Any other failure rejects, a pause
    * included, because "nothing" tells subscribers that the answer they hold is void.
    */
   async get(url: string): Promise<StoredResponse | undefined> {
+    // First, since reading the clock is what notices that it was set back.
+    const now = this.clock.now();
     const stored = this.stored.get(url);
-    if (stored && this.clock.now() < stored.freshUntil) return stored;
+    if (stored && now < stored.freshUntil) return stored;
     const request = this.pending.get(url) ?? this.requestInTurn(url).finally(() => this.pending.delete(url));
     this.pending.set(url, request);
     return request;

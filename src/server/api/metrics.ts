@@ -1,4 +1,4 @@
-import type { NodeStatus } from '../../node/start-node.js';
+import type { NodeStatus } from '../../runtime/live-node.js';
 
 type Metric = readonly [name: string, help: string, value: number];
 

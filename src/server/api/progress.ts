@@ -38,8 +38,8 @@ export async function withProgress<Progress>(
     .then(
       (result) => send({ result }),
       (error: unknown) => {
-        const { code, message, status } = httpErrorOf(error);
-        send({ error: code, message, status });
+        const { apiCode, message, status } = httpErrorOf(error);
+        send({ error: apiCode, message, status });
       },
     )
     .finally(() => {

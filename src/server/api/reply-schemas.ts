@@ -1,7 +1,7 @@
 // What the API replies, for the OpenAPI document. Tests check real replies against these.
 import * as z from 'zod';
 import { pointSchema } from '../../model/place.js';
-import { beliefsSchema } from '../../node/settings.js';
+import { beliefsSchema } from '../../runtime/settings.js';
 import type { ReplySpec } from './operation.js';
 
 export const timeSchema = z.number().describe('Milliseconds since the Unix epoch.');

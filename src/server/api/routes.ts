@@ -1,4 +1,4 @@
-import type { LiveNode } from '../../node/start-node.js';
+import type { LiveNode } from '../../runtime/live-node.js';
 import { json, type Routes } from '../server.js';
 import { openApiDocument } from './openapi.js';
 import { operation } from './operation.js';

@@ -1,6 +1,6 @@
 import { LimitError } from '../../model/errors.js';
-import { MAX_BELIEFS } from '../../node/settings.js';
-import type { LiveNode } from '../../node/start-node.js';
+import type { LiveNode } from '../../runtime/live-node.js';
+import { MAX_BELIEFS } from '../../runtime/settings.js';
 import { json, type Routes } from '../server.js';
 import { historyCsv } from './documents.js';
 import { metricsText } from './metrics.js';
