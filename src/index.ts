@@ -6,5 +6,5 @@ export type { QueryInput } from './model/query.js';
 export { type Quad, type Term, textOf } from './model/terms.js';
 export { createAgent } from './node/create-agent.js';
 export type { Beliefs } from './rules/assessment.js';
+export type { DaypackAgent } from './runtime/library/public-agent.js';
 export type { CreateAgentOptions } from './runtime/options.js';
-export type { DaypackAgent } from './runtime/public-agent.js';

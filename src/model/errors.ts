@@ -1,6 +1,39 @@
+/** Why a query got no answer. */
+export type NoAnswerCode =
+  /** Peers are in reach and all that could hold it have replied: none has it. */
+  | 'ABSENT'
+  /** No peer is in reach, or one that may hold it did not reply. */
+  | 'UNREACHABLE'
+  /** An expired copy is held, which `allowStale` accepts, and no fresh one could be fetched. */
+  | 'EXPIRED';
+
+/** What a program tests to tell errors apart. Unlike messages, codes stay the same between releases. */
+export type ErrorCode =
+  | NoAnswerCode
+  | 'INVALID_INPUT'
+  | 'LIMIT_EXCEEDED'
+  | 'STORE_FAILED'
+  /** A file is larger than the whole cache. */
+  | 'TOO_LARGE'
+  /** A file would fit, but what is cached has a better claim to the room. */
+  | 'NO_ROOM'
+  | 'DISK_FULL'
+  /** A file cannot be read at its origin, or written here. */
+  | 'UNREADABLE'
+  | 'PAIRING_FAILED'
+  | 'STOPPED'
+  | 'NOTICE'
+  /** Any other failure. */
+  | 'FAILED';
+
 /** The base of every error that Daypack raises on purpose. Its message is fit to show to a user. */
 export class DaypackError extends Error {
   override name = 'DaypackError';
+
+  constructor(message?: string, options: ErrorOptions & { readonly code?: ErrorCode } = {}) {
+    super(message, options);
+    Object.assign(this, { code: options.code ?? 'FAILED' });
+  }
 }
 
 export interface InputLocation {
@@ -11,6 +44,7 @@ export interface InputLocation {
 /** A file, flag or argument is wrong. `problem` gives the cause and the fix; the message adds where. */
 export class InputError extends DaypackError {
   override name = 'InputError';
+  readonly code: ErrorCode = 'INVALID_INPUT';
   readonly problem: string;
   readonly file: string | undefined;
   readonly line: number | undefined;
@@ -30,7 +64,7 @@ export class Notice extends DaypackError {
   readonly line: number | undefined;
 
   constructor(text: string, { file, line }: InputLocation = {}) {
-    super(located(text, { file, line }));
+    super(located(text, { file, line }), { code: 'NOTICE' });
     this.file = file;
     this.line = line;
   }
@@ -39,16 +73,23 @@ export class Notice extends DaypackError {
 /** Input is past a stated limit of size, nesting or rate. */
 export class LimitError extends InputError {
   override name = 'LimitError';
+  override readonly code: ErrorCode = 'LIMIT_EXCEEDED';
 }
 
 /** No peer in reach could answer the query. */
 export class NoProviderError extends DaypackError {
   override name = 'NoProviderError';
+  declare readonly code: NoAnswerCode;
+
+  constructor(message?: string, options: ErrorOptions & { readonly code?: NoAnswerCode } = {}) {
+    super(message, { ...options, code: options.code ?? 'UNREACHABLE' });
+  }
 }
 
 /** The data folder is in use, full, damaged or from a later release. */
 export class StoreError extends DaypackError {
   override name = 'StoreError';
+  readonly code: ErrorCode = 'STORE_FAILED';
 }
 
 export function messageOf(error: unknown): string {

@@ -1,5 +1,5 @@
+import { type DaypackAgent, publicAgentOf } from '../runtime/library/public-agent.js';
 import type { CreateAgentOptions } from '../runtime/options.js';
-import { type DaypackAgent, publicAgentOf } from '../runtime/public-agent.js';
 import { startNode } from './start-node.js';
 
 /** Starts an agent on the real network. */

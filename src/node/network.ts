@@ -1,32 +1,22 @@
+import { hostname } from 'node:os';
 import type { Libp2p } from '@libp2p/interface';
 import { tcp } from '@libp2p/tcp';
 import { createLibp2pNode, type Libp2pNodeOptions } from '../peers/libp2p/create-libp2p.js';
 import { LiveNetwork, type NetworkOptions } from '../peers/libp2p/network.js';
 import type { Libp2pPlatform } from '../peers/libp2p/platform.js';
-import { SECOND_MS } from '../util/clock.js';
 import { nodeCrypto } from './crypto.js';
+import { localityOf } from './locality.js';
 
 const ANY_LOOPBACK_PORT = '/ip4/127.0.0.1/tcp/0';
-const MDNS_SERVICE = '_daypack._udp.local';
-const MDNS_INTERVAL_MS = 5 * SECOND_MS;
 
 /** TCP, mDNS and the DHT. The last two are slow to load, so they are loaded only if they are turned on. */
 export const nodeLibp2p: Libp2pPlatform = {
   crypto: nodeCrypto,
   transports: [tcp()],
 
-  async lanDiscovery(onPeer) {
-    const { mdns } = await import('@libp2p/mdns');
-    const create = mdns({ serviceTag: MDNS_SERVICE, interval: MDNS_INTERVAL_MS });
-    return [
-      (components) => {
-        const discovery = create(components);
-        // libp2p's own discovery event comes once for each peer, so a peer that comes back would go unnoticed.
-        discovery.addEventListener('peer', ({ detail }) => onPeer(detail));
-        return discovery;
-      },
-    ];
-  },
+  deviceName: hostname,
+  localityOf,
+  lanDiscovery: async (onPeer) => [(await import('./mdns.js')).mdnsDiscovery(onPeer)],
 
   async dhtServices(protocol) {
     const [{ kadDHT, passthroughMapper }, { ping }] = await Promise.all([

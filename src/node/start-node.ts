@@ -2,21 +2,25 @@ import { type LiveNode, startLiveNode } from '../runtime/live-node.js';
 import type { CreateAgentOptions } from '../runtime/options.js';
 import type { Platform } from '../runtime/platform.js';
 import { wallClock } from '../util/clock.js';
+import { openDeviceFile } from './device-file.js';
 import { loadIdentity } from './identity.js';
 import { openInputs } from './inputs.js';
 import { nodeLibp2p } from './network.js';
 import { openStore } from './store/open-store.js';
+import { readUptime } from './uptime.js';
 
 export type { LiveNode, NodeStatus } from '../runtime/live-node.js';
 
 const nodePlatform: Platform = {
   libp2p: nodeLibp2p,
   warn: (problem) => process.emitWarning(problem),
+  readUptime,
   openInputs,
   async openStorage(data, { defer, onProblem }) {
     const store = await openStore(data, { clock: wallClock, onProblem });
     defer(() => store.close());
-    return { store, privateKey: await loadIdentity(data, store, onProblem) };
+    const privateKey = await loadIdentity(data, store, onProblem);
+    return { store, privateKey, devices: await openDeviceFile(data, onProblem) };
   },
 };
 

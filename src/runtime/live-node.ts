@@ -1,20 +1,15 @@
 import { Agent } from '../agent/agent.js';
-import type { Status } from '../agent/reports.js';
 import { policyNamed } from '../cache/policies/registry.js';
 import { LiveNetwork } from '../peers/libp2p/network.js';
 import { wallClock as clock } from '../util/clock.js';
 import { Lifetime } from './lifetime.js';
 import type { CreateAgentOptions } from './options.js';
 import type { Inputs, Platform, Storage } from './platform.js';
-import { type Problem, ProblemLog } from './problem-log.js';
+import { ProblemLog } from './problem-log.js';
 import { type Settings, settingsOf } from './settings.js';
+import { type NodeStatus, pairedDevicesOf } from './status.js';
 
-export interface NodeStatus extends Status {
-  readonly addresses: readonly string[];
-  readonly peers: readonly string[];
-  readonly store: 'memory' | 'ok' | 'failing';
-  readonly problems: readonly Problem[];
-}
+export type { NodeStatus };
 
 /** An agent with its network, store and inputs. */
 export interface LiveNode {
@@ -35,7 +30,7 @@ export async function startLiveNode(platform: Platform, options: CreateAgentOpti
     // Inputs are read first, so that a mistake in one is found before a folder is made or a port opened.
     const inputs = await platform.openInputs(settings, lifetime);
     const storage = settings.data ? await platform.openStorage(settings.data, lifetime) : undefined;
-    const { listen, peers, mdns, dht, trust } = settings;
+    const { listen, peers, mdns, dht, trust, pairedOnly, forward } = settings;
     const network = await LiveNetwork.start(platform.libp2p, {
       clock,
       privateKey: storage?.privateKey,
@@ -45,14 +40,18 @@ export async function startLiveNode(platform: Platform, options: CreateAgentOpti
       dht,
       swarmKey: inputs.swarmKey,
       trust,
+      pairedOnly,
+      relay: forward,
+      deviceStorage: storage?.devices,
       onProblem: lifetime.onProblem,
     });
     lifetime.defer(() => network.stop());
-    const agent = await startAgent({ settings, inputs, storage, network, lifetime });
+    const agent = await startAgent({ platform, settings, inputs, storage, network, lifetime });
     const status = async (): Promise<NodeStatus> => ({
       ...(await agent.status()),
       addresses: network.addresses(),
       peers: network.neighbours(),
+      paired: pairedDevicesOf(network),
       store: storage ? (storage.store.failure ? 'failing' : 'ok') : 'memory',
       problems: problems.latest(),
     });
@@ -64,6 +63,7 @@ export async function startLiveNode(platform: Platform, options: CreateAgentOpti
 }
 
 interface AgentParts {
+  readonly platform: Platform;
   readonly settings: Settings;
   readonly inputs: Inputs;
   readonly storage: Storage | undefined;
@@ -86,6 +86,7 @@ async function startAgent({ settings, inputs, storage, network, lifetime }: Agen
     budget,
     share,
     learn,
+    public: settings.public,
   });
   inputs.profile?.onReload((profile) => agent.setProfile(profile));
   inputs.rules.onReload((rules) => agent.setRules(rules));

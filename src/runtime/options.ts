@@ -34,6 +34,12 @@ export interface CreateAgentOptions {
   readonly trust?: OneOrMany;
   /** Whether peers are answered from the cache. On by default. */
   readonly share?: boolean;
+  /** Whether to pass other peers' queries on to this node's peers. On by default. */
+  readonly forward?: boolean;
+  /** Whether to deal only with paired devices and, given `swarmKey`, the swarm's members. Off by default. */
+  readonly pairedOnly?: boolean;
+  /** Whether any peer may have the folders and files that are otherwise for paired devices. Off by default. */
+  readonly public?: boolean;
 
   /** 256 MiB by default. */
   readonly cacheBytes?: number;

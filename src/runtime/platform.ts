@@ -1,8 +1,10 @@
 import type { Provider } from '../model/provider.js';
 import type { Libp2pPlatform } from '../peers/libp2p/platform.js';
+import type { DeviceStorage } from '../peers/pairing/device-list.js';
 import type { Profile } from '../profile/model.js';
 import type { RuleSet } from '../rules/rule-set.js';
 import type { Store } from '../store/store.js';
+import type { Uptime } from './clock-checkpoint.js';
 import type { Lifetime } from './lifetime.js';
 import type { Settings } from './settings.js';
 
@@ -11,6 +13,8 @@ export interface Platform {
   readonly libp2p: Libp2pPlatform;
   /** Where problems go if the caller gives no `onProblem`. */
   warn(problem: Error): void;
+  /** Where the system can say how long it has been up, sleep included. */
+  readonly readUptime?: () => Uptime;
   openInputs(settings: Settings, lifetime: Lifetime): Promise<Inputs>;
   /** `data` is the option of that name. */
   openStorage(data: string, lifetime: Lifetime): Promise<Storage>;
@@ -35,4 +39,5 @@ export interface Inputs {
 export interface Storage {
   readonly store: Store & { readonly failure: Error | undefined };
   readonly privateKey: Uint8Array;
+  readonly devices: DeviceStorage;
 }

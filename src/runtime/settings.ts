@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { InputError } from '../model/errors.js';
 import { MiB } from '../model/limits.js';
 import { pointSchema } from '../model/place.js';
@@ -33,6 +33,9 @@ const schema = z.strictObject({
   swarmKey: text.optional(),
   trust: stringList,
   share: z.boolean().optional(),
+  forward: z.boolean().default(true),
+  pairedOnly: z.boolean().default(false),
+  public: z.boolean().default(false),
   cacheBytes: z.number().int().min(0).default(DEFAULT_CACHE_BYTES),
   policy: text.optional(),
   prefetch: z.boolean().optional(),
@@ -57,7 +60,12 @@ export function settingsOf(options: CreateAgentOptions): Settings {
       );
     throw new InputError(`the option "${issue?.path.join('.')}" is wrong: ${issue?.message}`);
   }
-  const { listen, mdns } = checked.data;
+  const { listen, mdns, pairedOnly } = checked.data;
+  if (pairedOnly && checked.data.public) {
+    throw new InputError(
+      'a node cannot be both public and for paired devices only; leave out one of the two',
+    );
+  }
   // Being found on the local network is of no use to a node that cannot be dialled from it.
   const fallback = `/ip4/${mdns ? '0.0.0.0' : '127.0.0.1'}/tcp/0`;
   return { ...checked.data, listen: listen.length > 0 ? listen : [fallback] };

@@ -7,18 +7,28 @@ import { expect, test } from 'vitest';
 const SET_UP = 'ip link set lo up multicast on && ip route add 224.0.0.0/4 dev lo && exec "$@"';
 const ISOLATED = ['--map-root-user', '--net', 'sh', '-c', SET_UP, 'sh'];
 
-test('mDNS finds a peer, and finds it again when it returns; the process then ends by itself', async ({
-  skip,
-}) => {
+async function runIsolated(script, skip) {
   if (spawnSync('unshare', [...ISOLATED, 'true']).status !== 0) {
-    const reason = 'the mDNS test needs `unshare`, `ip` and leave to make a network namespace';
+    const reason = 'the mDNS tests need `unshare`, `ip` and leave to make a network namespace';
     console.warn(`Skipped: ${reason}`);
     skip(reason);
   }
-  const script = fileURLToPath(new URL('lan.mjs', import.meta.url));
-  const { stdout } = await promisify(execFile)('unshare', [...ISOLATED, process.execPath, script], {
-    timeout: 90_000,
-  });
-  const visits = JSON.parse(stdout);
+  const args = [...ISOLATED, process.execPath, fileURLToPath(new URL(script, import.meta.url))];
+  return JSON.parse((await promisify(execFile)('unshare', args, { timeout: 90_000 })).stdout);
+}
+
+test.concurrent('mDNS finds a peer, and finds it again when it returns; the process then ends by itself', async ({
+  skip,
+}) => {
+  const visits = await runIsolated('lan.mjs', skip);
   expect(visits.map(({ found }) => found)).toEqual([[visits[0].visitor], [visits[0].visitor]]);
+});
+
+test.concurrent('another machine is found again after two hours, and is dialled only at its own address', async ({
+  skip,
+}) => {
+  const { addresses, visits, dialledLocally } = await runIsolated('mdns-machines.mjs', skip);
+  expect(visits.map(({ found }) => found)).toEqual([[visits[0].visitor], [visits[0].visitor]]);
+  expect(addresses).toContainEqual(expect.stringMatching(/^\/ip4\/11\.0\.0\.1\/tcp\/4001\/p2p\//));
+  expect(dialledLocally).toBe(0);
 });

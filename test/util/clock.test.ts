@@ -28,3 +28,20 @@ test('simulated tasks run by time, then in the order they were set, unless cance
     [30, 0],
   ]);
 });
+
+test('a long timer counts sleep, and is not put off when the clock is set back', () => {
+  vi.useFakeTimers();
+  onTestFinished(() => vi.useRealTimers());
+  const [task, setBack] = [vi.fn(), vi.fn()];
+  onTestFinished(wallClock.onSetBack(setBack));
+  wallClock.after(3 * DAY_MS, task);
+  vi.setSystemTime(Date.now() + DAY_MS);
+  vi.advanceTimersByTime(DAY_MS);
+  expect(setBack).not.toHaveBeenCalled();
+  vi.setSystemTime(Date.now() - 10 * DAY_MS);
+  vi.advanceTimersByTime(DAY_MS - 1);
+  expect(setBack.mock.calls).toEqual([[10 * DAY_MS]]);
+  expect(task).not.toHaveBeenCalled();
+  vi.advanceTimersByTime(1);
+  expect(task).toHaveBeenCalledOnce();
+});

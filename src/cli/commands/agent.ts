@@ -58,6 +58,7 @@ export function define(command: Command): void {
     .addOption(
       new Option('--scopes <scheme>', 'how valid scopes are sent (default: ceb)').choices(SCOPE_SCHEMES),
     )
+    .option('--public', 'let any peer have what is otherwise for paired devices only')
     .option('--no-share', 'do not answer peers from the cache')
     .optionsGroup('Its cache:')
     .option('--data <dir>', 'the folder for cache, history and identity', join(dataHome, 'daypack'))
@@ -74,6 +75,8 @@ export function define(command: Command): void {
     .option('--peer <multiaddr>', 'a peer to stay connected to (repeatable)', repeated)
     .option('--no-mdns', 'do not look for peers on the local network')
     .option('--no-dht', 'do not look for providers beyond the neighbours')
+    .option('--paired-only', 'deal only with paired devices and members of its swarm')
+    .option('--no-forward', "do not pass other peers' queries on")
     .option('--swarm-key <file>', 'the pre-shared key of a private swarm')
     .option('--trust <peer-id>', 'accept answers only from these origins (repeatable)', repeated)
     .optionsGroup('Its HTTP API:')
@@ -103,9 +106,9 @@ async function run(flags: Flags): Promise<void> {
     const server = await startServer({ port, host, token, routes: { ...view.routes, ...apiRoutes(node) } });
     node.defer(server.close);
     const stopping = interrupted();
-    if (options.mdns && !options.listen && !options.swarmKey) {
+    if (options.mdns && !options.listen && !options.swarmKey && !options.pairedOnly) {
       warn(
-        'Agents on your local network can find this one and read what it provides and shares. See --no-mdns and --swarm-key.',
+        'Agents on your local network can find this one and read what it provides and shares. See --paired-only, --no-mdns and --swarm-key.',
       );
     }
     if (json) printJson({ peerId: node.network.id, addresses: node.network.addresses(), url: server.url });

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { formatBytes } from '../../formats/units.js';
-import type { NodeStatus } from '../../runtime/live-node.js';
+import type { DeviceStatus, NodeStatus } from '../../runtime/status.js';
 import { printable } from '../../util/text.js';
 import { type ApiFlags, getJson, withApi } from '../api-client.js';
 import { counted, describeBeliefs, describeSlot, describeSpan } from '../describe.js';
@@ -25,6 +25,10 @@ export function define(command: Command): void {
     });
 }
 
+function describeDevice({ peerId, name, connected }: DeviceStatus): string {
+  return `${peerId} (${name}), ${connected ? 'connected' : 'out of reach'}`;
+}
+
 function facts(status: NodeStatus): [string, readonly string[]][] {
   const { cache, stats, location, place, now } = status;
   const ratio = stats.requests > 0 ? ` (${Math.round((100 * stats.hits) / stats.requests)}%)` : '';
@@ -32,6 +36,8 @@ function facts(status: NodeStatus): [string, readonly string[]][] {
     ['Peer id', [status.peerId]],
     ['Address', status.addresses],
     ['Peers', status.peers.length > 0 ? status.peers : ['none in reach']],
+    // An agent of the first release sends no such list.
+    ['Paired', (status.paired ?? []).map(describeDevice)],
     [
       'Cache',
       [

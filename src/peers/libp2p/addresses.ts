@@ -1,4 +1,4 @@
-import { type Multiaddr, multiaddr } from '@multiformats/multiaddr';
+import { CODE_P2P, type Multiaddr, multiaddr } from '@multiformats/multiaddr';
 import { InputError } from '../../model/errors.js';
 import { isPeerId } from '../identity.js';
 
@@ -20,4 +20,34 @@ export function parseAddress(text: string): Multiaddr {
 
 export function peerOfAddress(address: Multiaddr): string | undefined {
   return address.getComponents().find(({ name }) => name === 'p2p')?.value;
+}
+
+/** For addresses from a peer, which may be of a kind that this release does not know. */
+export function parseKnownAddresses(texts: readonly string[]): Multiaddr[] {
+  return texts.flatMap((text) => {
+    try {
+      return [parseAddress(text)];
+    } catch {
+      return [];
+    }
+  });
+}
+
+export function withoutPeerId(address: Multiaddr): Multiaddr {
+  return address.decapsulateCode(CODE_P2P);
+}
+
+/** Undefined for an address that names its host. */
+export function ipOfAddress(address: Multiaddr): string | undefined {
+  const [host] = address.getComponents();
+  return host?.name === 'ip4' || host?.name === 'ip6' ? host.value : undefined;
+}
+
+export function portOfAddress(address: Multiaddr): number {
+  return Number(address.getComponents()[1]?.value);
+}
+
+/** Whether only this machine can reach the address. */
+export function isLoopback(address: Multiaddr): boolean {
+  return /^(127\.|::1$)/.test(ipOfAddress(address) ?? '');
 }

@@ -1,24 +1,38 @@
-import type { Libp2p, PeerId, PeerInfo } from '@libp2p/interface';
+import type { Connection, Libp2p, PeerId, PeerInfo } from '@libp2p/interface';
 import type { Multiaddr } from '@multiformats/multiaddr';
 import { DaypackError, InputError } from '../../model/errors.js';
 import { BoundedMap } from '../../util/bounded-map.js';
 import { SECOND_MS, type Timer } from '../../util/clock.js';
 import { PEER_LIMITS } from '../limits.js';
+import type { DeviceList } from '../pairing/device-list.js';
+import { PAIRING_PROTOCOL } from '../pairing/messages.js';
 import type { Router } from '../router.js';
 import type { CloseReason } from '../session/channel.js';
-import { peerOfAddress } from './addresses.js';
+import { parseKnownAddresses, peerOfAddress } from './addresses.js';
 import { PROTOCOL } from './create-libp2p.js';
-import { Dialer } from './dialer.js';
+import { Dialer, type DialTarget } from './dialer.js';
+import type { Gate } from './gate.js';
 import { Redialer } from './redialer.js';
 import { StreamChannel } from './stream-channel.js';
 
 const STOP_TIMEOUT_MS = 3 * SECOND_MS;
 const REMEMBERED_DEPARTURES = 128;
 
+export interface ConnectionsOptions {
+  readonly node: Libp2p;
+  readonly router: Router;
+  readonly gate: Gate;
+  readonly devices: DeviceList;
+  /** Whether coming back online dials the neighbours that were lost. */
+  readonly redialsLost: boolean;
+}
+
 /** Turns a libp2p node's connections into the router's channels, from the node's start to its stop. */
 export class Connections {
-  isOffline = false;
-  private readonly dialer: Dialer;
+  readonly dialer: Dialer;
+  private readonly node: Libp2p;
+  private readonly router: Router;
+  private readonly gate: Gate;
   private readonly redialer: Redialer;
   /** The neighbours at the time of going offline, which are dialled on coming back. */
   private lostNeighbours: PeerId[] = [];
@@ -26,69 +40,94 @@ export class Connections {
   private readonly departed = new Map<string, PeerId>();
   private discoveryDials = 0;
 
-  constructor(
-    private readonly node: Libp2p,
-    private readonly router: Router,
-    private readonly redialsLost: boolean,
-  ) {
-    this.dialer = new Dialer(node, router);
-    this.redialer = new Redialer(this.dialer, router);
+  constructor(private readonly options: ConnectionsOptions) {
+    this.node = options.node;
+    this.router = options.router;
+    this.gate = options.gate;
+    this.dialer = new Dialer(this.node, this.router, this.gate, ({ peerId, addresses }, answered) => {
+      // If this cannot be stored, it is learned again at the next start.
+      if (peerId === undefined) options.devices.setNamed(addresses.join(), answered).catch(() => {});
+    });
+    this.redialer = new Redialer(this.dialer, this.router);
   }
 
   async start(): Promise<void> {
-    await this.node.handle(PROTOCOL, (stream, connection) => {
+    const { node, gate } = this;
+    const { devices } = this.options;
+    await node.handle(PROTOCOL, (stream, connection) => {
       const channel = new StreamChannel(stream, connection);
-      if (this.isOffline) channel.close('link');
+      if (gate.isOffline || !gate.isWelcome(connection.remotePeer)) channel.close('link');
       else this.router.attach(channel);
     });
-    this.node.addEventListener('peer:connect', ({ detail }) => this.departed.delete(detail.toString()));
-    this.node.addEventListener('peer:disconnect', ({ detail }) => this.noteDeparture(detail));
-    await this.node.start();
+    node.addEventListener('connection:open', ({ detail }) => gate.noteConnection(detail));
+    node.addEventListener('peer:connect', ({ detail }) => this.departed.delete(detail.toString()));
+    node.addEventListener('peer:disconnect', ({ detail }) => this.noteDeparture(detail));
+    await node.start();
+    devices.onChange((peerId) => this.followDevice(peerId));
+    for (const { peerId } of devices.list()) {
+      // A device that is away is no problem: it is dialled until it is back.
+      this.connectDevice(peerId).catch(() => {});
+    }
   }
 
   async connect(address: Multiaddr, once = false): Promise<void> {
-    if (peerOfAddress(address) === this.router.id) {
+    const target = { peerId: peerOfAddress(address), addresses: [address] };
+    if (target.peerId === this.router.id) {
       throw new InputError(`${address} is this node's own address; give another peer's`);
     }
-    if (once && this.isOffline) throw new DaypackError(`cannot reach ${address}: this node is out of reach`);
-    await (once ? this.dialer.dial(address, true) : this.redialer.keep(address));
+    if (!once) {
+      this.redialer.keep(address.toString(), () => target);
+      return this.redialer.dialNow(address.toString());
+    }
+    if (this.gate.isOffline) throw new DaypackError(`cannot reach ${address}: this node is out of reach`);
+    await this.dialer.dial(target, true);
   }
 
-  /** Dials a peer that discovery has found, once. Never rejects. */
-  async dialDiscovered({ id, multiaddrs }: PeerInfo, isAwaited: boolean): Promise<void> {
-    if (this.isOffline || this.router.stateOf(id.toString()) === 'listed') return;
-    this.discoveryDials++;
-    try {
-      await this.node.peerStore.merge(id, { multiaddrs });
-      await this.dialer.dial(id, isAwaited);
-    } catch {
-      // Peers of other swarms and stale records are found all the time; `failedDials` counts them.
-    } finally {
-      this.discoveryDials--;
-    }
+  /** Makes a paired device a neighbour without delay. */
+  connectDevice(peerId: string): Promise<void> {
+    this.followDevice(peerId);
+    return this.redialer.dialNow(peerId);
+  }
+
+  /** Dials a peer once, at addresses that others gave, as the DHT does for a provider. Never rejects. */
+  async dialByHearsay({ id, multiaddrs }: PeerInfo): Promise<void> {
+    const addresses = [...multiaddrs, ...(await this.rememberedAddresses(id))];
+    const allowed = addresses.filter((address) => this.gate.allowsHearsay(address));
+    await this.dialDiscovered({ peerId: id.toString(), addresses: allowed }, false);
   }
 
   /** Dials a peer seen on the LAN, while there is room. The rest of a large LAN is reached through relays. */
-  dialLanPeer(peer: PeerInfo): void {
-    if (this.router.neighbours().length + this.discoveryDials >= PEER_LIMITS.discoveredNeighbours) return;
+  dialLanPeer({ id, multiaddrs }: PeerInfo): void {
+    const peerId = id.toString();
+    // Strangers must not crowd out the owner's devices.
+    const isOwn = this.options.devices.isOwn(peerId);
+    const taken =
+      this.discoveryDials + (isOwn ? -PEER_LIMITS.discoveredNeighbours : this.router.neighbours().length);
+    if (taken >= PEER_LIMITS.discoveredNeighbours || !this.gate.isWelcome(peerId)) return;
     // A peer that is seen every few seconds and never connects must not slow every miss.
-    const id = peer.id.toString();
-    void this.dialDiscovered(peer, !this.seenOnLan.has(id));
-    this.seenOnLan.set(id, true);
+    void this.dialDiscovered({ peerId, addresses: multiaddrs }, !this.seenOnLan.has(peerId));
+    this.seenOnLan.set(peerId, true);
+  }
+
+  /** Ends all dealings with the peers that are not welcome, but for a pairing under way. */
+  dropUnwelcome(): void {
+    for (const connection of this.node.getConnections()) {
+      if (!this.gate.isWelcome(connection.remotePeer)) this.restrict(connection);
+    }
   }
 
   async goOnline(): Promise<void> {
-    if (!this.isOffline) return;
-    this.isOffline = false;
-    const dials = this.lostNeighbours.splice(0).map((peer) => this.dialer.dial(peer, true));
+    if (!this.gate.isOffline) return;
+    this.gate.isOffline = false;
+    const dials = this.lostNeighbours.splice(0).map((id) => this.dialByHearsay({ id, multiaddrs: [] }));
     await Promise.allSettled([this.redialer.resume(), ...dials]);
   }
 
   goOffline(closing: CloseReason): void {
     const neighbours = new Set(this.router.neighbours());
-    if (this.redialsLost && !this.isOffline)
+    if (this.options.redialsLost && !this.gate.isOffline)
       this.lostNeighbours = this.node.getPeers().filter((peer) => neighbours.has(peer.toString()));
-    this.isOffline = true;
+    this.gate.isOffline = true;
     this.redialer.pause();
     this.dialer.abortAll();
     this.router.disconnect(closing);
@@ -110,11 +149,51 @@ export class Connections {
     }
   }
 
+  private followDevice(peerId: string): void {
+    const { devices } = this.options;
+    if (devices.get(peerId)) {
+      const current = () => ({
+        peerId,
+        addresses: parseKnownAddresses(devices.get(peerId)?.addresses ?? []),
+      });
+      this.redialer.keep(peerId, current);
+    } else {
+      this.redialer.drop(peerId);
+      this.dropUnwelcome();
+    }
+  }
+
+  private restrict(connection: Connection): void {
+    const reason = new Error('not paired');
+    if (!this.gate.admits(connection.remotePeer, connection.direction)) connection.abort(reason);
+    for (const stream of [...connection.streams]) {
+      // A stream has no protocol while one is being agreed on.
+      if (stream.protocol && stream.protocol !== PAIRING_PROTOCOL) stream.abort(reason);
+    }
+  }
+
+  private async dialDiscovered(target: Required<DialTarget>, isAwaited: boolean): Promise<void> {
+    if (this.gate.isOffline || this.router.stateOf(target.peerId) === 'listed') return;
+    this.discoveryDials++;
+    try {
+      await this.dialer.dial(target, isAwaited);
+    } catch {
+      // Peers of other swarms and stale records are found all the time; `failedDials` counts them.
+    } finally {
+      this.discoveryDials--;
+    }
+  }
+
+  private async rememberedAddresses(peer: PeerId): Promise<Multiaddr[]> {
+    const record = await this.node.peerStore.get(peer).catch(() => undefined);
+    return record?.addresses.map(({ multiaddr }) => multiaddr) ?? [];
+  }
+
   /** libp2p keeps a record of every peer that it has met, without bound, so the oldest departed are deleted. */
   private noteDeparture(peer: PeerId): void {
     this.departed.set(peer.toString(), peer);
     for (const [id, oldest] of this.departed) {
-      if (this.departed.size <= REMEMBERED_DEPARTURES || this.isOffline) return;
+      if (this.departed.size <= REMEMBERED_DEPARTURES || this.gate.isOffline) return;
       this.departed.delete(id);
       this.node.peerStore.delete(oldest).catch(() => {});
     }

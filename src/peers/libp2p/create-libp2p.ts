@@ -3,7 +3,8 @@ import { noise } from '@chainsafe/libp2p-noise';
 import { yamux } from '@chainsafe/libp2p-yamux';
 import { privateKeyFromRaw } from '@libp2p/crypto/keys';
 import { identify } from '@libp2p/identify';
-import type { Libp2p, PeerInfo } from '@libp2p/interface';
+import type { ConnectionGater, Libp2p, PeerInfo } from '@libp2p/interface';
+import type { Multiaddr } from '@multiformats/multiaddr';
 import { createLibp2p } from 'libp2p';
 import { concatBytes } from '../../util/bytes.js';
 import { SECOND_MS } from '../../util/clock.js';
@@ -18,13 +19,14 @@ export const DHT_PROTOCOL = '/daypack/kad/1.0.0';
 /** Generous, because the handshakes of a whole swarm on one machine share its cores. */
 export const DIAL_TIMEOUT_MS = 30 * SECOND_MS;
 
+export type Libp2pNode = Libp2p<{ listeners: ReturnType<typeof listeners> }>;
+
 export interface Libp2pNodeOptions {
   readonly privateKey: Uint8Array;
   readonly listen: readonly string[];
   readonly dht?: boolean;
   readonly swarmKey?: string;
-  /** While it gives true, no connection is made or accepted. */
-  readonly isOffline?: () => boolean;
+  readonly gater?: ConnectionGater;
   /** Turns on discovery on the local network, and hears what it finds. */
   readonly onLanPeer?: (peer: PeerInfo) => void;
 }
@@ -33,8 +35,8 @@ export interface Libp2pNodeOptions {
 export async function createLibp2pNode(
   platform: Libp2pPlatform,
   options: Libp2pNodeOptions,
-): Promise<Libp2p> {
-  const { privateKey, listen, onLanPeer, isOffline = () => false } = options;
+): Promise<Libp2pNode> {
+  const { privateKey, listen, onLanPeer } = options;
   const psk = options.swarmKey === undefined ? undefined : parseSwarmKey(options.swarmKey);
   const { publicKey } = new Identity(privateKey, platform.crypto);
   return createLibp2p({
@@ -47,7 +49,11 @@ export async function createLibp2pNode(
     streamMuxers: [yamux({ enableKeepAlive: false })],
     connectionProtector: psk && (await import('@libp2p/pnet')).preSharedKey({ psk }),
     peerDiscovery: (onLanPeer && (await platform.lanDiscovery?.(onLanPeer))) ?? [],
-    services: { identify: identify(), ...(options.dht ? await platform.dhtServices?.(DHT_PROTOCOL) : {}) },
+    services: {
+      identify: identify(),
+      listeners,
+      ...(options.dht ? await platform.dhtServices?.(DHT_PROTOCOL) : {}),
+    },
     // Announcements are the heartbeat. The monitor's pings would add a stream each, and drop busy peers.
     connectionMonitor: { enabled: false },
     connectionManager: {
@@ -59,11 +65,11 @@ export async function createLibp2pNode(
       addressDialTimeout: DIAL_TIMEOUT_MS / 2,
       inboundUpgradeTimeout: DIAL_TIMEOUT_MS,
     },
-    connectionGater: {
-      denyDialMultiaddr: isOffline,
-      denyInboundConnection: isOffline,
-      denyInboundUpgradedConnection: isOffline,
-      denyOutboundUpgradedConnection: isOffline,
-    },
+    connectionGater: options.gater,
   });
+}
+
+/** libp2p's own list of addresses leaves out a public one until other peers have confirmed it. */
+function listeners({ transportManager }: { transportManager: { getAddrs(): Multiaddr[] } }) {
+  return { addresses: () => transportManager.getAddrs() };
 }

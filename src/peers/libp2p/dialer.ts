@@ -1,15 +1,25 @@
-import type { Connection, Libp2p, PeerId } from '@libp2p/interface';
+import type { Connection, Libp2p } from '@libp2p/interface';
 import type { Multiaddr } from '@multiformats/multiaddr';
 import { DaypackError, messageOf } from '../../model/errors.js';
 import type { Timer } from '../../util/clock.js';
 import { TIMING } from '../limits.js';
 import type { Router } from '../router.js';
-import { peerOfAddress } from './addresses.js';
+import { withoutPeerId } from './addresses.js';
 import { DIAL_TIMEOUT_MS, PROTOCOL } from './create-libp2p.js';
 import { Deadlines } from './deadlines.js';
+import { describeDialFailure, NOT_PAIRED } from './dial-failure.js';
+import type { Gate } from './gate.js';
+import { raceAddresses } from './race-addresses.js';
 import { StreamChannel } from './stream-channel.js';
 
-export type Target = Multiaddr | PeerId;
+const MAX_ADDRESSES = 16;
+
+export interface DialTarget {
+  /** Who must answer, if that is known. */
+  readonly peerId?: string;
+  /** The likeliest first. */
+  readonly addresses: readonly Multiaddr[];
+}
 
 /** Makes a peer a neighbour. Dials of one target at once share one attempt. */
 export class Dialer {
@@ -21,20 +31,29 @@ export class Dialer {
   constructor(
     private readonly node: Libp2p,
     private readonly router: Router,
+    private readonly gate: Gate,
+    /** Hears who answered, before any of its data arrives. */
+    private readonly onAnswer: (target: DialTarget, peerId: string) => void,
   ) {}
 
   /** Gives the peer's id once its topics have come. Queries wait a little for a dial that `isAwaited`. */
-  dial(target: Target, isAwaited: boolean): Promise<string> {
-    const key = target.toString();
-    const dial = singleFlight(this.dials, key, () =>
-      this.deadlines
-        .run(DIAL_TIMEOUT_MS, (signal) => this.connect(target, signal))
-        .catch((error: unknown) => {
-          this.router.counters.failedDials++;
-          throw new DaypackError(`cannot reach ${key}: ${describeDialFailure(error)}`);
-        }),
+  dial(target: DialTarget, isAwaited: boolean): Promise<string> {
+    const dial = singleFlight(this.dials, `${target.peerId} ${target.addresses.join(' ')}`, () =>
+      this.attempt(target, (signal) => this.makeNeighbour(target, signal)),
     );
     return isAwaited ? dial.finally(this.router.reach.hold(TIMING.settleMs)) : dial;
+  }
+
+  /** A connection with no channel of the router's on it yet. */
+  connect(target: DialTarget): Promise<Connection> {
+    return this.attempt(target, (signal) => this.connectionTo(target, signal));
+  }
+
+  existing(peerId: string | undefined): Connection | undefined {
+    // The newest is the likeliest to be alive.
+    return this.node
+      .getConnections()
+      .findLast(({ remotePeer, status }) => status === 'open' && remotePeer.toString() === peerId);
   }
 
   abortAll(): void {
@@ -43,18 +62,53 @@ export class Dialer {
     this.deadlines.abortAll();
   }
 
-  private async connect(target: Target, signal: AbortSignal): Promise<string> {
-    let peer = 'getComponents' in target ? peerOfAddress(target) : target.toString();
+  private attempt<T>(target: DialTarget, task: (signal: AbortSignal) => Promise<T>): Promise<T> {
+    return this.deadlines.run(DIAL_TIMEOUT_MS, task).catch((error: unknown) => {
+      this.router.counters.failedDials++;
+      const where = target.addresses.join(' or ') || target.peerId;
+      throw new DaypackError(`cannot reach ${where}: ${describeDialFailure(error)}`, { code: 'UNREACHABLE' });
+    });
+  }
+
+  private async makeNeighbour(target: DialTarget, signal: AbortSignal): Promise<string> {
+    let peer = target.peerId;
     if (peer === undefined || this.router.stateOf(peer) === 'absent') {
       this.router.counters.dials++;
-      const connection = await this.node.dial(target, { signal });
+      const connection = await this.connectionTo(target, signal);
       peer = connection.remotePeer.toString();
+      if (!this.gate.isWelcome(peer)) throw new Error(NOT_PAIRED);
+      this.onAnswer(target, peer);
       if (this.router.stateOf(peer) === 'absent') {
         await singleFlight(this.openings, peer, () => this.open(connection, signal));
       }
     }
     await this.waitForTopics(peer, signal);
     return peer;
+  }
+
+  private async connectionTo({ peerId, addresses }: DialTarget, signal: AbortSignal): Promise<Connection> {
+    const existing = this.existing(peerId);
+    if (existing) return existing;
+    return raceAddresses({
+      addresses: addresses.slice(0, MAX_ADDRESSES),
+      signal,
+      discard: closeIfIdle,
+      attempt: async (address, attemptSignal) => {
+        // Given the peer id, libp2p would try all of a peer's addresses in turn. So it is checked here instead.
+        const bare = withoutPeerId(address);
+        const connection = await this.gate.approve(bare, () =>
+          this.node.dial(bare, { signal: attemptSignal }),
+        );
+        if (peerId === undefined || connection.remotePeer.toString() === peerId) return connection;
+        closeIfIdle(connection);
+        throw new Error(`another peer answers there, ${connection.remotePeer}; check the peer id`);
+      },
+    }).catch((error: unknown) => {
+      // The peer may have dialled this node meanwhile.
+      const crossed = signal.aborted ? undefined : this.existing(peerId);
+      if (crossed) return crossed;
+      throw error;
+    });
   }
 
   private async open(connection: Connection, signal: AbortSignal): Promise<void> {
@@ -109,16 +163,8 @@ function singleFlight<T>(running: Map<string, Promise<T>>, key: string, start: (
   return task;
 }
 
-function describeDialFailure(error: unknown): string {
-  const message = messageOf(error);
-  if (message.includes('ECONNREFUSED'))
-    return 'nothing listens there; check the address and that the peer is running';
-  switch (error instanceof Error && error.name) {
-    case 'UnsupportedProtocolError':
-      return `it does not speak ${PROTOCOL}; run the same major release on both`;
-    case 'EncryptionFailedError':
-      return `the handshake failed (${message}); check the peer id, and that both have the same swarm key or none`;
-    default:
-      return message;
-  }
+/** libp2p hands out a connection that it already has to an address, and that one may be in use. */
+function closeIfIdle(connection: Connection): void {
+  if (!connection.streams.some(({ protocol }) => protocol === PROTOCOL))
+    connection.abort(new Error('not needed'));
 }

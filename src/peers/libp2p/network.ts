@@ -1,13 +1,17 @@
-import type { Libp2p } from '@libp2p/interface';
+import type { Multiaddr } from '@multiformats/multiaddr';
 import { InputError, messageOf } from '../../model/errors.js';
 import { type Cancel, type Clock, SECOND_MS, wallClock } from '../../util/clock.js';
 import type { NetworkEvents } from '../events.js';
 import { Identity, newPrivateKey } from '../identity.js';
+import { DeviceList, type DeviceStorage } from '../pairing/device-list.js';
+import { Pairing } from '../pairing/pairing.js';
 import { Router, type RouterOptions } from '../router.js';
-import { parseAddress } from './addresses.js';
+import { isLoopback, parseAddress, peerOfAddress, withoutPeerId } from './addresses.js';
 import { Connections } from './connections.js';
-import { createLibp2pNode } from './create-libp2p.js';
+import { createLibp2pNode, type Libp2pNode } from './create-libp2p.js';
 import { DhtFinder } from './dht-finder.js';
+import { Gate } from './gate.js';
+import { boundPorts, withRememberedPorts } from './listen-ports.js';
 import type { Libp2pPlatform } from './platform.js';
 
 export interface NetworkOptions
@@ -24,10 +28,22 @@ export interface NetworkOptions
   readonly dht?: boolean;
   /** The text of a key file. Only peers with the same key can connect. */
   readonly swarmKey?: string;
+  /** Whether to deal only with paired devices and, given a swarm key, the swarm's members. */
+  readonly pairedOnly?: boolean;
+  /** Without it, pairings last until the node stops. */
+  readonly deviceStorage?: DeviceStorage;
   /** Whether `setReachable(true)` dials the neighbours that were lost on going offline. On by default. */
   readonly redial?: boolean;
   /** Hears problems from the very start, such as one of `peers` that cannot be reached. */
   readonly onProblem?: (problem: Error) => void;
+}
+
+interface Parts {
+  readonly libp2p: Libp2pNode;
+  readonly platform: Libp2pPlatform;
+  readonly keys: Identity;
+  readonly devices: DeviceList;
+  readonly gate: Gate;
 }
 
 /** About how long the peers on a LAN take to answer the first mDNS question and be dialled. */
@@ -38,57 +54,108 @@ const monotonicClock: Clock = { now: () => performance.now(), after: wallClock.a
 
 /** The router on a running libp2p node. */
 export class LiveNetwork extends Router {
+  /** For protocols that run beside the router's. */
+  readonly libp2p: Libp2pNode;
+  readonly deviceList: DeviceList;
+  readonly pairing: Pairing;
+  private readonly listen: readonly string[];
   private readonly connections: Connections;
   private readonly dhtFinder: DhtFinder | undefined;
   private stopping: Promise<void> | undefined;
 
   /** It does not wait for `peers`; a first query does. */
   static async start(platform: Libp2pPlatform, options: NetworkOptions): Promise<LiveNetwork> {
-    const { privateKey = newPrivateKey(platform.crypto), listen = [] } = options;
+    const { listen = [], deviceStorage } = options;
+    const remembered = withRememberedPorts(listen, deviceStorage?.saved?.ports ?? {});
+    if (remembered.join() === listen.join()) return LiveNetwork.startOn(listen, platform, options);
+    // If a remembered port is taken, paired devices learn the new one when this node dials them.
+    return LiveNetwork.startOn(remembered, platform, options).catch(() =>
+      LiveNetwork.startOn(listen, platform, options),
+    );
+  }
+
+  private static async startOn(
+    listen: readonly string[],
+    platform: Libp2pPlatform,
+    options: NetworkOptions,
+  ): Promise<LiveNetwork> {
+    const { privateKey = newPrivateKey(platform.crypto), swarmKey, pairedOnly = false } = options;
+    const hasSwarmKey = swarmKey !== undefined;
     const peers = (options.peers ?? []).map(parseAddress);
+    const keys = new Identity(privateKey, platform.crypto);
+    const devices = new DeviceList({
+      selfId: keys.id,
+      hasSwarmKey,
+      named: new Map(peers.map((address) => [address.toString(), peerOfAddress(address)])),
+      storage: options.deviceStorage,
+    });
+    const gate = new Gate({
+      localityOf: platform.localityOf,
+      hasSwarmKey,
+      isWelcome: (peerId) => !pairedOnly || devices.isPaired(peerId),
+      isExpected: (peerId, direction) => network.pairing.expects(peerId, direction),
+    });
+    // Paired devices dial each other, and a stranger who connects in order to pair must find no DHT to read.
+    const dht = Boolean(options.dht && platform.dhtServices) && (hasSwarmKey || !pairedOnly);
     const libp2p = await createLibp2pNode(platform, {
-      ...options,
       privateKey,
       listen,
-      isOffline: () => network.connections.isOffline,
+      dht,
+      swarmKey,
+      gater: gate.gater,
       onLanPeer: options.mdns ? (peer) => network.connections.dialLanPeer(peer) : undefined,
     });
-    const network: LiveNetwork = new LiveNetwork(libp2p, platform, { ...options, privateKey });
-    const { connections } = network;
-    if (options.onProblem) network.on('problem', options.onProblem);
+    const network: LiveNetwork = new LiveNetwork(
+      { libp2p, platform, keys, devices, gate },
+      { ...options, dht },
+    );
     try {
-      await connections.start();
+      await network.pairing.start();
+      await network.connections.start();
     } catch (error) {
       await network.stop();
       throw cannotListen(listen, error);
     }
+    const report = (error: Error): void => {
+      if (!gate.isOffline) network.events.emit('problem', error);
+    };
     if (options.mdns) network.reach.hold(MDNS_SETTLE_MS);
-    for (const address of peers) {
-      connections.connect(address).catch((error: Error) => {
-        if (!connections.isOffline) network.events.emit('problem', error);
-      });
-    }
+    for (const address of peers) network.connections.connect(address).catch(report);
+    if (devices.list().length > 0) await network.rememberPorts().catch(report);
     return network;
   }
 
-  private constructor(
-    /** For protocols that run beside the router's. */
-    readonly libp2p: Libp2p,
-    { crypto, dhtServices }: Libp2pPlatform,
-    options: NetworkOptions & { readonly privateKey: Uint8Array },
-  ) {
-    const finder =
-      options.dht && dhtServices
-        ? new DhtFinder(libp2p, crypto, (peer) => this.connections.dialDiscovered(peer, false))
-        : undefined;
-    super({ ...options, keys: new Identity(options.privateKey, crypto), wireClock: monotonicClock, finder });
+  private constructor({ libp2p, platform, keys, devices, gate }: Parts, options: NetworkOptions) {
+    const { crypto } = platform;
+    const finder = options.dht
+      ? new DhtFinder(libp2p, crypto, (peer) => this.connections.dialByHearsay(peer))
+      : undefined;
+    const routerOptions = { ...options, keys, devices, wireClock: monotonicClock, finder };
+    super(routerOptions);
+    if (options.onProblem) this.on('problem', options.onProblem);
+    this.libp2p = libp2p;
+    this.deviceList = devices;
     this.dhtFinder = finder;
-    this.connections = new Connections(libp2p, this, options.redial ?? true);
+    this.listen = options.listen ?? [];
+    const redialsLost = options.redial ?? true;
+    this.connections = new Connections({ node: libp2p, router: this, gate, devices, redialsLost });
+    this.pairing = new Pairing({
+      libp2p,
+      connections: this.connections,
+      devices,
+      crypto,
+      clock: options.clock,
+      deviceName: platform.deviceName(),
+      // Another machine is the likeliest to read them, so loopback goes last.
+      addresses: () => this.boundAddresses().sort((a, b) => Number(isLoopback(a)) - Number(isLoopback(b))),
+      pinAddresses: () => this.rememberPorts(),
+      onProblem: (problem) => this.events.emit('problem', problem),
+    });
   }
 
   /** Where other peers can dial this one. */
   addresses(): string[] {
-    return this.libp2p.getMultiaddrs().map(String);
+    return this.boundAddresses().map((address) => `${address}/p2p/${this.id}`);
   }
 
   /** Resolves once the peer's topics are known. Unless `once`, the address is redialled from then on. */
@@ -112,9 +179,18 @@ export class LiveNetwork extends Router {
 
   override stop(): Promise<void> {
     this.dhtFinder?.stop();
+    this.pairing.stop();
     super.stop();
-    this.stopping ??= this.connections.stop();
+    this.stopping ??= this.connections.stop().finally(() => this.deviceList.flush());
     return this.stopping;
+  }
+
+  private boundAddresses(): Multiaddr[] {
+    return this.libp2p.services.listeners.addresses().map(withoutPeerId);
+  }
+
+  private rememberPorts(): Promise<void> {
+    return this.deviceList.setPorts(boundPorts(this.listen, this.boundAddresses()));
   }
 }
 

@@ -1,7 +1,6 @@
-import type { Multiaddr } from '@multiformats/multiaddr';
 import { SECOND_MS, type Timer } from '../../util/clock.js';
 import type { Router } from '../router.js';
-import type { Dialer } from './dialer.js';
+import type { Dialer, DialTarget } from './dialer.js';
 
 const FIRST_DELAY_MS = 250;
 const MAX_DELAY_MS = 15 * SECOND_MS;
@@ -9,16 +8,18 @@ const MAX_DELAY_MS = 15 * SECOND_MS;
 const JITTER = 0.25;
 
 interface RedialTarget {
-  readonly address: Multiaddr;
-  /** Whoever answered there last. */
+  /** Read at each dial, since a paired device's addresses change. */
+  readonly current: () => DialTarget;
+  /** Who must answer, or else who answered last. */
   peer?: string;
   connectedAt: number;
   delayMs: number;
   isDialling: boolean;
+  isDropped: boolean;
   timer?: Timer;
 }
 
-/** Stays connected to each address that it is given. libp2p's keep-alive tag gives up after five tries; this never does. */
+/** Stays connected to each target that it is given. libp2p's keep-alive tag gives up after five tries; this never does. */
 export class Redialer {
   private readonly targets = new Map<string, RedialTarget>();
   private isPaused = false;
@@ -32,16 +33,33 @@ export class Redialer {
     });
   }
 
-  /** Rejects if the first dial fails, and goes on trying all the same. */
-  async keep(address: Multiaddr): Promise<void> {
-    const target = this.targets.get(address.toString()) ?? {
-      address,
+  /** Dials the target in a moment, and whenever it is lost. */
+  keep(key: string, current: () => DialTarget): void {
+    if (this.targets.has(key)) return;
+    const target = {
+      current,
+      peer: current().peerId,
       connectedAt: 0,
       delayMs: FIRST_DELAY_MS,
       isDialling: false,
+      isDropped: false,
     };
-    this.targets.set(address.toString(), target);
-    if (!this.isPaused) await this.dial(target, true);
+    this.targets.set(key, target);
+    this.schedule(target);
+  }
+
+  /** Dials a kept target without delay. Rejects if that fails, and goes on trying all the same. */
+  async dialNow(key: string): Promise<void> {
+    const target = this.targets.get(key);
+    if (target && !this.isPaused) await this.dial(target, true);
+  }
+
+  drop(key: string): void {
+    const target = this.targets.get(key);
+    if (!target) return;
+    target.isDropped = true;
+    this.unschedule(target);
+    this.targets.delete(key);
   }
 
   pause(): void {
@@ -49,7 +67,7 @@ export class Redialer {
     for (const target of this.targets.values()) this.unschedule(target);
   }
 
-  /** Dials every address at once. */
+  /** Dials every target at once. */
   async resume(): Promise<void> {
     this.isPaused = false;
     await Promise.allSettled([...this.targets.values()].map((target) => this.dial(target, true)));
@@ -59,7 +77,7 @@ export class Redialer {
     this.unschedule(target);
     target.isDialling = true;
     try {
-      target.peer = await this.dialer.dial(target.address, isAwaited);
+      target.peer = await this.dialer.dial(target.current(), isAwaited);
       target.connectedAt = performance.now();
     } finally {
       target.isDialling = false;
@@ -68,7 +86,7 @@ export class Redialer {
   }
 
   private schedule(target: RedialTarget): void {
-    if (this.isPaused || target.isDialling) return;
+    if (this.isPaused || target.isDialling || target.isDropped) return;
     if (target.peer && this.router.stateOf(target.peer) !== 'absent') {
       this.unschedule(target);
       target.connectedAt ||= performance.now();

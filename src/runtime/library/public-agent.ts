@@ -1,9 +1,11 @@
-import type { QueryOptions } from '../agent/options.js';
-import type { Explanation, Plan, Result, Status, Update } from '../agent/reports.js';
-import type { Point } from '../model/place.js';
-import type { QueryInput } from '../model/query.js';
-import type { Beliefs } from '../rules/assessment.js';
-import type { LiveNode } from './live-node.js';
+import type { QueryOptions } from '../../agent/options.js';
+import type { Explanation, Plan, Result, Update } from '../../agent/reports.js';
+import type { Point } from '../../model/place.js';
+import type { QueryInput } from '../../model/query.js';
+import type { NewInvite } from '../../peers/pairing/invite.js';
+import type { Beliefs } from '../../rules/assessment.js';
+import type { LiveNode } from '../live-node.js';
+import type { NodeStatus } from '../status.js';
 
 /** A running agent. */
 export interface DaypackAgent {
@@ -21,11 +23,16 @@ export interface DaypackAgent {
   setLocation(at: Point): void;
   /** Adds to, or replaces some of, the beliefs held so far. */
   setBeliefs(beliefs: Beliefs): void;
-  status(): Promise<Status>;
+  status(): Promise<NodeStatus>;
   /** What it means to prefetch and follow. */
   plan(): Promise<Plan>;
   /** Why an entry was fetched, kept or evicted. With no query, the weightiest entries and the latest to leave. */
   explain(query?: QueryInput): Promise<Explanation[]>;
+  /** Makes an invite that one other device can give to `pair`, within ten minutes. */
+  invite(): NewInvite;
+  /** Uses another device's invite. Resolves once both have stored the pairing and are connected. */
+  pair(invite: string): Promise<{ readonly peerId: string }>;
+  unpair(peerId: string): Promise<void>;
   /** Saves, disconnects and lets the process end. */
   stop(): Promise<void>;
 }
@@ -42,9 +49,12 @@ export function publicAgentOf(node: LiveNode): DaypackAgent {
     subscribe: agent.subscribe.bind(agent),
     setLocation: agent.setLocation.bind(agent),
     setBeliefs: agent.setBeliefs.bind(agent),
-    status: agent.status.bind(agent),
+    status: node.status,
     plan: agent.plan.bind(agent),
     explain: (query) => agent.explain(query),
+    invite: () => network.pairing.invite(),
+    pair: async (invite) => ({ peerId: await network.pairing.join(String(invite)) }),
+    unpair: (peerId) => network.pairing.unpair(peerId),
     stop: node.stop,
   };
 }

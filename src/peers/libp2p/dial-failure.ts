@@ -1,0 +1,28 @@
+import { messageOf } from '../../model/errors.js';
+import { PROTOCOL } from './create-libp2p.js';
+
+export const NOT_PAIRED =
+  'it is not paired with this node, which deals with paired devices only; see "daypack pair"';
+
+/** The cause of a failed dial, and its fix. */
+export function describeDialFailure(error: unknown): string {
+  if (error instanceof AggregateError && error.errors.length > 0) {
+    // A peer that answered and then refused says more than the addresses at which nothing listens.
+    const answered = error.errors.find((each) => !/\bE[A-Z]{5,}\b/.test(messageOf(each)));
+    return describeDialFailure(answered ?? error.errors[0]);
+  }
+  const message = messageOf(error);
+  if (message.includes('ECONNREFUSED'))
+    return 'nothing listens there; check the address and that the peer is running';
+  if (/E(HOST|NET)UNREACH/.test(message)) return 'no route leads there; check that both are on one network';
+  switch (error instanceof Error && error.name) {
+    case 'UnsupportedProtocolError':
+      return `it does not speak ${PROTOCOL}; run the same major release on both`;
+    case 'EncryptionFailedError':
+      return `the handshake failed (${message}); check the peer id, and that both have the same swarm key or none`;
+    case 'ConnectionInterceptedError':
+      return NOT_PAIRED;
+    default:
+      return message;
+  }
+}

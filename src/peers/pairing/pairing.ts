@@ -1,0 +1,229 @@
+import type { Connection, Libp2p, Stream } from '@libp2p/interface';
+import type { Multiaddr } from '@multiformats/multiaddr';
+import type { Crypto } from '../../model/crypto.js';
+import { DaypackError, InputError, messageOf } from '../../model/errors.js';
+import { toHex } from '../../util/bytes.js';
+import { type Clock, SECOND_MS } from '../../util/clock.js';
+import type { Connections } from '../libp2p/connections.js';
+import { Deadlines } from '../libp2p/deadlines.js';
+import { type DeviceList, MAX_DEVICE_ADDRESSES, MAX_NAME_CHARACTERS } from './device-list.js';
+import { decodeInvite, encodeInvite, type NewInvite } from './invite.js';
+import {
+  type Contact,
+  PAIRING_PROTOCOL,
+  type PairingReply,
+  type PairingRequest,
+  readMessage,
+  replySchema,
+  requestSchema,
+  writeMessage,
+} from './messages.js';
+import { OpenInvites } from './open-invites.js';
+
+const EXCHANGE_TIMEOUT_MS = 20 * SECOND_MS;
+/** A device that does not hear of an unpairing in this time learns of it at the next contact. */
+const FAREWELL_TIMEOUT_MS = 3 * SECOND_MS;
+const MAX_INBOUND_STREAMS = 4;
+
+export interface PairingOptions {
+  readonly libp2p: Libp2p;
+  readonly connections: Connections;
+  readonly devices: DeviceList;
+  readonly crypto: Crypto;
+  readonly clock: Clock;
+  readonly deviceName: string;
+  /** Where this node listens, without its peer id. */
+  readonly addresses: () => Multiaddr[];
+  /** Runs before this node's addresses are given to a device, so that they can be made to last. */
+  readonly pinAddresses: () => Promise<void>;
+  readonly onProblem: (problem: Error) => void;
+}
+
+/**
+ * Makes and ends pairings, and keeps paired devices told of each other's addresses. Noise has proved both peer ids
+ * before any message, so the invite's id proves the inviter to the joiner, and its secret proves the joiner.
+ */
+export class Pairing {
+  private readonly invites: OpenInvites;
+  private readonly deadlines = new Deadlines();
+  /** The peers with which a pairing is being made just now. */
+  private readonly pending = new Set<string>();
+
+  constructor(private readonly options: PairingOptions) {
+    this.invites = new OpenInvites(options.crypto, options.clock, () => options.connections.dropUnwelcome());
+  }
+
+  /** Call it before libp2p starts. */
+  async start(): Promise<void> {
+    const { libp2p, devices } = this.options;
+    await libp2p.handle(PAIRING_PROTOCOL, (stream, connection) => this.serve(stream, connection), {
+      maxInboundStreams: MAX_INBOUND_STREAMS,
+    });
+    libp2p.addEventListener('connection:open', ({ detail: connection }) => {
+      // Without a greeting the old addresses stay in use, and the next connection tries again.
+      if (devices.get(connection.remotePeer.toString())) this.greet(connection).catch(() => {});
+    });
+  }
+
+  stop(): void {
+    this.invites.closeAll();
+    this.deadlines.abortAll();
+  }
+
+  /** Whether a peer that is not paired needs a connection in order to become so. */
+  expects(peerId: string, direction: Connection['direction']): boolean {
+    return this.pending.has(peerId) || (direction === 'inbound' && !this.invites.isEmpty);
+  }
+
+  /** An invite for one device to use, within ten minutes. */
+  invite(): NewInvite {
+    const { secret, expiresAt } = this.invites.open();
+    const peerId = this.options.libp2p.peerId.toString();
+    const addresses = this.addresses();
+    return {
+      invite: encodeInvite({ peerId, secret, addresses }),
+      expiresAt,
+      addresses: addresses.map(String),
+    };
+  }
+
+  /** Uses another device's invite. Gives its peer id once both have stored the pairing and are connected. */
+  async join(inviteText: string): Promise<string> {
+    const { libp2p, connections } = this.options;
+    const { peerId, secret, addresses } = decodeInvite(inviteText);
+    if (peerId === libp2p.peerId.toString()) {
+      throw new InputError('this node made that invite; use it on the other device');
+    }
+    this.pending.add(peerId);
+    try {
+      const connection = await connections.dialer.connect({ peerId, addresses });
+      const request = { type: 'join', secret: toHex(secret), ...this.contact() } as const;
+      const reply = await this.ask(connection, request, EXCHANGE_TIMEOUT_MS);
+      if (reply.type !== 'paired') throw new Error(reply.type === 'refused' ? reply.reason : 'it declined');
+      await this.store(peerId, reply).catch(async (error: unknown) => {
+        await this.sayFarewell(peerId);
+        throw error;
+      });
+      await connections.connectDevice(peerId);
+      return peerId;
+    } catch (error) {
+      throw new DaypackError(`cannot pair: ${messageOf(error)}`, { code: 'PAIRING_FAILED', cause: error });
+    } finally {
+      this.settle(peerId);
+    }
+  }
+
+  /** Ends the pairing here at once, and on the other device now or at the next contact. */
+  async unpair(peerId: string): Promise<void> {
+    const { devices } = this.options;
+    if (!devices.get(peerId)) {
+      throw new InputError(`"${peerId}" is not paired with this node; "daypack status" lists those that are`);
+    }
+    this.pending.add(peerId);
+    try {
+      await devices.remove(peerId);
+      await this.sayFarewell(peerId);
+    } finally {
+      this.settle(peerId);
+    }
+  }
+
+  private async serve(stream: Stream, connection: Connection): Promise<void> {
+    const peerId = connection.remotePeer.toString();
+    try {
+      await this.deadlines.run(EXCHANGE_TIMEOUT_MS, async (signal) => {
+        const request = await readMessage(stream, requestSchema, signal);
+        await writeMessage(stream, await this.replyTo(peerId, request), signal);
+      });
+    } catch (error) {
+      stream.abort(new Error(messageOf(error)));
+    }
+  }
+
+  private async replyTo(peerId: string, request: PairingRequest): Promise<PairingReply> {
+    const { devices } = this.options;
+    if (request.type === 'join') return this.admit(peerId, request);
+    if (request.type === 'unpair') await devices.remove(peerId);
+    else if (devices.get(peerId)) await devices.setAddresses(peerId, request.name, request.addresses);
+    if (devices.get(peerId)) return { type: 'paired', ...this.contact() };
+    // The inviter stores a pairing first, and must not take the joiner's delay for an unpairing.
+    return this.pending.has(peerId)
+      ? { type: 'refused', reason: 'it is busy pairing' }
+      : { type: 'unpaired' };
+  }
+
+  private async admit(peerId: string, request: Contact & { secret: string }): Promise<PairingReply> {
+    if (!this.invites.redeem(request.secret)) {
+      const reason = 'the invite has been used or has expired; make a new one with "daypack pair"';
+      return { type: 'refused', reason };
+    }
+    this.pending.add(peerId);
+    try {
+      await this.store(peerId, request);
+      return { type: 'paired', ...this.contact() };
+    } catch (error) {
+      this.options.onProblem(
+        new DaypackError(`cannot pair: ${messageOf(error)}`, { code: 'PAIRING_FAILED' }),
+      );
+      return {
+        type: 'refused',
+        reason: 'the other device could not store the pairing; see its "daypack status"',
+      };
+    } finally {
+      this.settle(peerId);
+    }
+  }
+
+  private async greet(connection: Connection): Promise<void> {
+    const { devices } = this.options;
+    const peerId = connection.remotePeer.toString();
+    const greeted = devices.get(peerId);
+    const reply = await this.ask(connection, { type: 'hello', ...this.contact() }, EXCHANGE_TIMEOUT_MS);
+    if (reply.type === 'paired') await devices.setAddresses(peerId, reply.name, reply.addresses);
+    // A reply that crossed with a new pairing speaks of the old one.
+    const isCurrent = !this.pending.has(peerId) && devices.get(peerId)?.pairedAt === greeted?.pairedAt;
+    if (reply.type === 'unpaired' && isCurrent) await devices.remove(peerId);
+  }
+
+  private async sayFarewell(peerId: string): Promise<void> {
+    const connection = this.options.connections.dialer.existing(peerId);
+    if (connection) await this.ask(connection, { type: 'unpair' }, FAREWELL_TIMEOUT_MS).catch(() => {});
+  }
+
+  private ask(connection: Connection, request: PairingRequest, limitMs: number): Promise<PairingReply> {
+    return this.deadlines.run(limitMs, async (signal) => {
+      const stream = await connection.newStream(PAIRING_PROTOCOL, { signal });
+      try {
+        const [reply] = await Promise.all([
+          readMessage(stream, replySchema, signal),
+          writeMessage(stream, request, signal),
+        ]);
+        return reply;
+      } catch (error) {
+        stream.abort(new Error(messageOf(error)));
+        throw error;
+      }
+    });
+  }
+
+  private async store(peerId: string, { name, addresses }: Contact): Promise<void> {
+    await this.options.pinAddresses();
+    await this.options.devices.add({ peerId, name, addresses, pairedAt: this.options.clock.now() });
+  }
+
+  private settle(peerId: string): void {
+    this.pending.delete(peerId);
+    this.options.connections.dropUnwelcome();
+  }
+
+  private addresses(): Multiaddr[] {
+    return this.options.addresses().slice(0, MAX_DEVICE_ADDRESSES);
+  }
+
+  private contact(): Contact {
+    return {
+      name: this.options.deviceName.slice(0, MAX_NAME_CHARACTERS),
+      addresses: this.addresses().map(String),
+    };
+  }
+}
