@@ -9,15 +9,17 @@ import { warn } from './print.js';
 type Define = (command: Command) => void;
 
 const COMMANDS: Readonly<Record<string, string>> = {
-  swarm: 'run a swarm of real peers through a sped-up day',
-  compare: 'compare cache policies on a scenario or a trace',
   agent: 'run a node',
+  pair: 'pair this node with another of your devices',
+  unpair: 'end a pairing',
   query: 'ask a running node for triples',
   near: 'ask a running node for places',
   status: 'show how a running node is doing',
   plan: 'show what a running node means to fetch',
   explain: 'say why an entry was fetched, kept or evicted',
   history: "export a running node's query history",
+  swarm: 'run a swarm of real peers through a sped-up day',
+  compare: 'compare cache policies on a scenario or a trace',
   'profile check': 'find mistakes in a profile',
   'profile show': "show each activity's utility at a time",
   'profile slots': 'list the slots between two times',
