@@ -24,7 +24,9 @@ type Trip = readonly Visit[];
 
 /**
  * DMBCRP's prefetching (Chavan, Sane and Kekre): a Markov chain names the next place, and a bicluster of the past
- * trips that came the same way names what will be asked for there.
+ * trips that came the same way names what will be asked for there. A place is the ground within `placeRadiusMetres`
+ * of where the owner once asked for something. The chain looks at the last two places, or at the last one if that
+ * pair is new.
  */
 export class NextPlace {
   private readonly itinerary: Itinerary;

@@ -33,7 +33,8 @@ const SETTING_NAMES = [...new Set(POLICIES.flatMap(({ settings }) => Object.keys
 export function policyNamed(name: string): PolicyFactory {
   const found = POLICIES.find((policy) => policy.name === name);
   if (found) return found.create;
-  throw new InputError(`there is no policy "${name}"${suggest(name, POLICY_NAMES)}`);
+  const hint = didYouMean(name, POLICY_NAMES) || `; choose from ${POLICY_NAMES.join(', ')}`;
+  throw new InputError(`there is no policy "${name}"${hint}`);
 }
 
 export function isBaseline(name: string): boolean {
@@ -43,9 +44,16 @@ export function isBaseline(name: string): boolean {
 /** Why a name given to `--set` is refused, if it is. */
 export function settingProblem(name: string): string | undefined {
   if (SETTING_NAMES.includes(name)) return undefined;
-  return `no policy has a setting "${name}"${suggest(name, SETTING_NAMES)}`;
+  return `no policy has a setting "${name}"${didYouMean(name, SETTING_NAMES)}\n${describeSettings()}`;
 }
 
-function suggest(name: string, names: readonly string[]): string {
-  return didYouMean(name, names) || `; choose from ${names.join(', ')}`;
+/** A line for each policy that has settings, with their defaults. */
+function describeSettings(): string {
+  const lines = POLICIES.flatMap(({ name, paper, settings }) => {
+    const pairs = Object.entries(settings).map(
+      ([setting, value]) => `${setting}=${Number(value.toPrecision(4))}`,
+    );
+    return pairs.length === 0 ? [] : `  ${name}${paper ? `, ${paper}` : ''}: ${pairs.join(' ')}`;
+  });
+  return ['The settings and their defaults:', ...lines].join('\n');
 }

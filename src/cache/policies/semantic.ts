@@ -27,9 +27,12 @@ interface State {
 }
 
 /**
- * Prabhu, Jolly and Bhatkar (2002): (utility·wP + distance·wD + references·wR) / (size·wS). Distance is the time
- * a fetch took. It and the references level off at 10, so that old counts cannot drown the profile. The
- * utility of a prefetch that waits for its first use counts several times, or the next prefetch would push it out.
+ * Prabhu, Jolly and Bhatkar (2002): (utility·wP + distance·wD + references·wR) / (size^e · wS).
+ *
+ * The paper does not define distance. Here it is the time that the fetch took, so far means keep. It and the
+ * references level off at 10, and e is 0.5, so that neither old counts nor the size can drown the profile. A prefetch
+ * that waits for its first use in an imminent activity counts its utility `pendingBoost` times, or the next prefetch
+ * would push it out. With `sizeExponent` and `pendingBoost` at 1, it is the paper's formula to the letter.
  *
  * Entries of one interest and nearly one size, used or not, keep their order whatever the utility, so each such
  * group is a heap, a change of context costs nothing, and an eviction compares the groups' heads.

@@ -13,10 +13,11 @@ const RANK_LIST_ITEMS = 64;
 const BEST_UTILITY = 10;
 
 /**
- * Weighted angular distance: P·A / (α_d·D + α_θ·θ) / v, with v from 1 for what the profile values most to 10.
+ * Weighted angular distance: P·A / (α_d·D + α_θ·θ) / v, where θ is the scope's angle off the heading in degrees
+ * (0 inside it, or with no heading) and v is 11 minus the profile's utility. The slides give no α, so both are 0.5.
  *
  * Batch replacement swaps the lowest entry for the best of a rank list while that is a gain. The list is the
- * answer that has just come, and those lately dropped, which prefetching brings back.
+ * answer that has just come, and those lately dropped, which the `estimate` prefetcher brings back.
  */
 class Angular extends LocationPolicy<typeof DEFAULTS> {
   private readonly rankList = new BoundedMap<string, Item>(RANK_LIST_ITEMS);

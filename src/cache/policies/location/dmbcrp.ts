@@ -9,7 +9,8 @@ const MAX_VICTIMS = 3;
 
 /**
  * Dynamic Markov biclustering (Chavan, Sane and Kekre): invalid scope, then lowest probability, then greatest
- * distance, then size. Its other half, the prefetching, is `NextPlace` in the agent.
+ * distance, then size. If more than three entries would go for one answer, the largest invalid ones go first.
+ * Its other half, the prefetching, is `NextPlace` in the agent.
  */
 class Dmbcrp extends Mmcrp {
   private freeBytes = this.context.capacityBytes;

@@ -37,6 +37,12 @@ export interface PlacedEntry extends Item {
 /**
  * What the location policies share: access rates, the owner's view, and the search for the lowest cost.
  *
+ * The costs use the papers' symbols:
+ *   P  how often the question is asked, anywhere (`AccessRates`)
+ *   A  the area of the answer's valid scope, or of the disc that its search covered if it has none
+ *   D  the distance to the scope's nearest corner, or to its circle; at least 1 m
+ *   S  the answer's bytes
+ *
  * An answer that holds anywhere has no area or distance to set against a scope's. So the two kinds divide the
  * cache as they would under LRU, those without a place leave in LRU order, and the cost picks among the rest.
  */

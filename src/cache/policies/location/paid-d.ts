@@ -5,6 +5,7 @@ import { LOCATION_SETTINGS } from './location-policy.js';
 import { PaidU } from './paid-u.js';
 import { MAX_METRES, type Viewpoint } from './viewpoint.js';
 
+/** The paper sets δ to "the longest distance in the system", here half way round the Earth. */
 const DEFAULTS = { ...LOCATION_SETTINGS, delta: MAX_METRES };
 
 /** Directional PAID (Zheng, Xu and Lee 2002): the distance counts δ times for a scope behind the owner. */

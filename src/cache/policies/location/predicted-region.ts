@@ -28,7 +28,10 @@ export class PredictedRegion {
   }
 }
 
-/** P·A / (S·D), where each policy of the family says how the predicted region changes D. */
+/**
+ * P·A / (S·D), where each policy of the family says how the predicted region changes D. They follow the accounts
+ * in the papers that compare with them, not their own papers.
+ */
 export abstract class PredictedRegionPolicy extends LocationPolicy<typeof PREDICTED_REGION_SETTINGS> {
   private predicted: PredictedRegion | undefined;
 
