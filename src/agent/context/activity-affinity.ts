@@ -26,7 +26,6 @@ export function strengthOf({ count, at }: Affinity, now: number): number {
 export class ActivityAffinity {
   private readonly byQuery = new BoundedMap<string, Map<string, Affinity>>(MAX_QUERIES);
   private readonly byActivity = new BoundedMap<string, BoundedMap<string, Affinity>>(MAX_ACTIVITIES);
-  private readonly privateKeys = new BoundedMap<string, true>(MAX_QUERIES);
   private read = 0;
 
   constructor(
@@ -61,13 +60,7 @@ export class ActivityAffinity {
     return this.byActivity.get(activity)?.values() ?? [];
   }
 
-  wasPrivate(key: string): boolean {
-    this.catchUp();
-    return this.privateKeys.has(key);
-  }
-
-  private add({ query, at, activities, private: hidden }: StoredHistoryRecord, amount: number): void {
-    if (hidden) this.privateKeys.set(query.key, true);
+  private add({ query, at, activities }: StoredHistoryRecord, amount: number): void {
     if (activities.length === 0) return;
     const ofQuery = this.byQuery.get(query.key) ?? new Map<string, Affinity>();
     this.byQuery.set(query.key, ofQuery);

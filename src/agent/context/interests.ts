@@ -85,7 +85,7 @@ export class Interests {
 
   constructor(
     private readonly source: Source,
-    history: History,
+    private readonly history: History,
   ) {
     this.none = new SharedInterest(new Set(), [], source);
     this.affinity = new ActivityAffinity(history, (key) => this.byKey.delete(key));
@@ -136,8 +136,8 @@ export class Interests {
   /** Whether the query was made in a private activity, or belongs to one. */
   isPrivate(query: Query): boolean {
     const { profile } = this.source;
+    if (this.history.wasPrivate(query.key)) return true;
     if (!profile.activities.some((activity) => activity.private)) return false;
-    if (this.affinity.wasPrivate(query.key)) return true;
     return [...this.of(query).activities].some((name) => activityNamed(profile, name)?.private);
   }
 }

@@ -1,6 +1,7 @@
 import { LIMITS } from '../../model/limits.js';
 import type { Query } from '../../model/query.js';
 import type { StoredHistoryRecord } from '../../store/store.js';
+import { BoundedMap } from '../../util/bounded-map.js';
 
 /** What was true when a query was made. Queries made under the same context share one. */
 export type Circumstances = Omit<StoredHistoryRecord, 'at' | 'query'>;
@@ -15,6 +16,7 @@ export class History {
   /** How many were ever recorded. */
   count = 0;
   private next = 0;
+  private readonly privateKeys = new BoundedMap<string, true>(CAPACITY);
   private readonly times: number[] = [];
   private readonly queries: Query[] = [];
   private readonly circumstances: Circumstances[] = [];
@@ -26,10 +28,19 @@ export class History {
     this.circumstances[next] = circumstances;
     this.next = next + 1 === CAPACITY ? 0 : next + 1;
     this.count++;
+    if (circumstances.private) this.privateKeys.set(query.key, true);
+  }
+
+  /** Whether the query was ever made in a private activity. */
+  wasPrivate(key: string): boolean {
+    return this.privateKeys.has(key);
   }
 
   amendLast(circumstances: Circumstances): void {
-    if (this.count > 0) this.circumstances[(this.count - 1) % CAPACITY] = circumstances;
+    if (this.count === 0) return;
+    const index = (this.count - 1) % CAPACITY;
+    this.circumstances[index] = circumstances;
+    if (circumstances.private) this.privateKeys.set((this.queries[index] as Query).key, true);
   }
 
   /** The records after the first `count`, oldest first; at most the newest `limit`. */

@@ -1,10 +1,10 @@
 import { bicluster, countResources, MIN_ROWS } from '../../geo/prediction/bicluster.js';
 import { Itinerary, MAX_STOPS, type Stop } from '../../geo/prediction/itinerary.js';
-import type { HistoryRecord } from '../../model/history-record.js';
 import type { Point } from '../../model/place.js';
 import type { Query } from '../../model/query.js';
+import type { StoredHistoryRecord } from '../../store/store.js';
 import { BoundedMap } from '../../util/bounded-map.js';
-import type { Suggestion } from '../reports.js';
+import type { PrefetchCandidate } from './candidate.js';
 
 const TRIPS_PER_PLACE = 32;
 const RESOURCES_PER_VISIT = 8;
@@ -17,6 +17,8 @@ const MIN_CHANCE = 0.2;
 interface Visit {
   readonly stop: Stop;
   readonly asked: Map<string, Query>;
+  /** Whether any of it was asked in a private activity. */
+  private: boolean;
 }
 
 /** The visits that led up to one, which is the last. */
@@ -32,7 +34,7 @@ export class NextPlace {
   private readonly itinerary: Itinerary;
   private readonly tripsTo = new BoundedMap<Stop, Trip[]>(MAX_STOPS);
   private trip: Trip = [];
-  private suggestions: Suggestion[] | undefined;
+  private suggestions: PrefetchCandidate[] | undefined;
 
   constructor(settings?: Readonly<Record<string, number>>) {
     this.itinerary = new Itinerary(settings);
@@ -43,11 +45,13 @@ export class NextPlace {
     this.follow();
   }
 
-  learn({ query, location }: HistoryRecord): void {
+  learn({ query, location, private: isPrivate }: StoredHistoryRecord): void {
     if (!location) return;
     const stop = this.itinerary.stopAt(location);
     this.follow();
-    const { asked } = this.trip.at(-1) as Visit;
+    const visit = this.trip.at(-1) as Visit;
+    const { asked } = visit;
+    visit.private ||= isPrivate;
     const { place } = query;
     const isAboutHere = place !== null && place.kind !== 'in' && this.itinerary.covers(stop, place.at);
     const resource = isAboutHere ? query.withPlace({ ...place, at: stop.at }) : query;
@@ -55,7 +59,7 @@ export class NextPlace {
   }
 
   /** Likeliest first. The same array until the owner reaches another place. */
-  suggest(): Suggestion[] {
+  suggest(): PrefetchCandidate[] {
     this.suggestions ??= this.predict();
     return this.suggestions;
   }
@@ -63,12 +67,12 @@ export class NextPlace {
   private follow(): void {
     const stop = this.itinerary.trail.at(-1);
     if (!stop || stop === this.trip.at(-1)?.stop) return;
-    this.trip = [...this.trip, { stop, asked: new Map() }].slice(-TRIP_PLACES);
+    this.trip = [...this.trip, { stop, asked: new Map(), private: false }].slice(-TRIP_PLACES);
     this.tripsTo.set(stop, [...(this.tripsTo.get(stop) ?? []), this.trip].slice(-TRIPS_PER_PLACE));
     this.suggestions = undefined;
   }
 
-  private predict(): Suggestion[] {
+  private predict(): PrefetchCandidate[] {
     const { next } = this.itinerary;
     if (!next) return [];
     const trips = this.tripsLike(next.stop, next.order);
@@ -76,15 +80,22 @@ export class NextPlace {
     const matrix = trips.map((trip) => trip.map(({ asked }) => [...asked.keys()]));
     const { rows } = bicluster(matrix, last);
     const queries = new Map(trips.flatMap((trip) => [...(trip[last] as Visit).asked]));
+    // A query is rewritten to the place's own point, so its key no longer tells that it was private.
+    const isPrivate = trips.some((trip) => trip[last]?.private);
     const { lat, lon } = next.stop.at;
-    return countResources(rows, last).flatMap(([key, count]): Suggestion[] => {
+    return countResources(rows, last).flatMap(([key, count]): PrefetchCandidate[] => {
       const chance = (next.chance * count) / rows.length;
       if (count < MIN_ROWS || chance < MIN_CHANCE) return [];
       const text =
         `the next place is ${Math.round(100 * next.chance)}% likely to be ${lat.toFixed(4)}, ${lon.toFixed(4)}, ` +
         `where this was asked on ${count} of ${rows.length} like trips`;
       return [
-        { query: queries.get(key) as Query, priority: 1 + 9 * chance, reason: { kind: 'places', text } },
+        {
+          query: queries.get(key) as Query,
+          priority: 1 + 9 * chance,
+          reason: { kind: 'places', text },
+          private: isPrivate,
+        },
       ];
     });
   }

@@ -3,7 +3,8 @@ import type { OwnerContext } from '../context/owner-context.js';
 import type { StandingQueries } from '../query/standing-queries.js';
 import type { Intention, Plan } from '../reports.js';
 import type { Budget } from './budget.js';
-import type { Planner, PrefetchCandidate } from './planner.js';
+import type { PrefetchCandidate } from './candidate.js';
+import type { Planner } from './planner.js';
 import type { Prefetcher } from './prefetcher.js';
 
 interface PlanParts {

@@ -7,17 +7,13 @@ import type { OwnerContext } from '../context/owner-context.js';
 import type { History } from '../history/history.js';
 import { type AgentOptions, PREFETCHERS, type PrefetcherName } from '../options.js';
 import type { Reason, Suggestion } from '../reports.js';
+import type { PrefetchCandidate } from './candidate.js';
 import { NextPlace } from './next-place.js';
 import { findRefreshes, suggestHistory, suggestNeeds } from './suggestions.js';
 
 const REFRESH: Reason = { kind: 'refresh', text: 'it was in use and about to expire' };
 /** No more history than this is fed to the place predictor in one go. */
 const MAX_LEARNED = 256;
-
-export interface PrefetchCandidate extends Suggestion {
-  /** Whether it is wanted although a fresh copy is cached. */
-  readonly early?: boolean;
-}
 
 export interface PrefetchCandidates {
   /** Highest priority first. */

@@ -5,12 +5,15 @@ import type { Query } from '../../model/query.js';
 import { Alarm } from '../../util/alarm.js';
 import { BoundedMap } from '../../util/bounded-map.js';
 import { type Clock, HOUR_MS, MINUTE_MS, SECOND_MS } from '../../util/clock.js';
+import { activityNamed } from '../context/needs.js';
 import type { OwnerContext } from '../context/owner-context.js';
+import { metadataOf } from '../query/entry-metadata.js';
 import type { Fetcher } from '../query/fetcher.js';
 import type { LocalProviders } from '../query/local-providers.js';
 import type { Intention } from '../reports.js';
 import type { Budget } from './budget.js';
-import type { Planner, PrefetchCandidate } from './planner.js';
+import type { PrefetchCandidate } from './candidate.js';
+import type { Planner } from './planner.js';
 
 /** After an explicit query the prefetcher waits this long, so that a burst of them wakes it once. */
 const SETTLE_MS = SECOND_MS;
@@ -140,15 +143,16 @@ export class Prefetcher {
     return planner.followsSlots || context.assessment.hold ? Math.min(againAt, context.validUntil) : againAt;
   }
 
-  private async fetch({ query, reason, early }: PrefetchCandidate, roomBytes: number): Promise<void> {
-    const { clock, cache, context, fetcher } = this.parts;
+  private async fetch(candidate: PrefetchCandidate, roomBytes: number): Promise<void> {
+    const { query, reason, early } = candidate;
+    const { clock, cache, fetcher } = this.parts;
     const maxBytes = Math.min(roomBytes, this.spendableBytes(clock.now()));
     try {
       const { answer, freshUntil } = await fetcher.fetch(query, reason, {
         implicit: true,
         maxBytes,
         freshPast: early ? cache.peek(query, clock.now())?.freshUntil : undefined,
-        private: context.interests.isPrivate(query),
+        private: this.isPrivate(candidate),
       });
       this.sizes.set(query.key, answer.sizeBytes);
       // If it is evicted or declined, fetching it again in the same slot would only repeat that.
@@ -161,6 +165,17 @@ export class Prefetcher {
       if (!(error instanceof LimitError || error instanceof NoProviderError || this.stopped))
         this.parts.failed(error);
     }
+  }
+
+  private isPrivate({ query, reason, private: isPrivate }: PrefetchCandidate): boolean {
+    const { cache, context } = this.parts;
+    if (isPrivate || context.interests.isPrivate(query)) return true;
+    if (reason.activity !== undefined && activityNamed(context.profile, reason.activity)?.private)
+      return true;
+    // A question about a place tells where the owner is, or where they go from here.
+    if (query.place && context.circumstances.private) return true;
+    const held = cache.withKey(query.key);
+    return held !== undefined && metadataOf(held)?.private === true;
   }
 
   private sizeOf(query: Query): number {
