@@ -28,7 +28,7 @@ export function serveItems(network, topic, bytesOf) {
   network.serve({
     providedTopics: provider.topics,
     cachedTopics: () => new Set(),
-    cached: () => undefined,
+    copies: () => [],
     onChange: () => () => {},
     async provide(query) {
       const { quads, ttlMs } = provider.answer(query);

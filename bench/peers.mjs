@@ -60,7 +60,7 @@ const [origin, asker] = await Promise.all(
 serveItems(origin, 'items', (query) => (query.subject.endsWith('/video') ? 50e6 : ANSWER_BYTES));
 await asker.connect(origin.addresses()[0]);
 let item = 0;
-const fetchNext = () => asker.fetch(itemQuery('items', item++));
+const fetchNext = () => asker.fetchAll(itemQuery('items', item++));
 
 const rounds = [];
 for (let round = -100; round < ROUNDS; round++) {
@@ -87,7 +87,7 @@ console.table({
 
 const start = performance.now();
 let largeMs;
-const large = asker.fetch(itemQuery('items', 'video')).then(() => {
+const large = asker.fetchAll(itemQuery('items', 'video')).then(() => {
   largeMs = performance.now() - start;
 });
 const smallMs = [];

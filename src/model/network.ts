@@ -13,11 +13,15 @@ export interface FetchOptions {
   readonly freshPast?: number;
   /** For a private activity: ask origins in direct reach only, never relays, other caches or the DHT. */
   readonly private?: boolean;
+  /** For a query that itself came from paired data, such as a file's path: no stranger is shown it. */
+  readonly pairedOnly?: boolean;
   /** The owner asked for this, now or while out of reach, so a provider may count it toward its hints. */
   readonly demand?: boolean;
   /** Fresh parts that are already in hand, from the cache or this node's providers; see `Origins.origins`. */
   readonly held?: readonly Answer[];
 }
+
+export type SubscribeOptions = Pick<FetchOptions, 'private'>;
 
 /** What the origins in reach said to one query. With all three lists empty, nobody in reach offers it. */
 export interface Gathered {
@@ -70,7 +74,7 @@ export interface Origins {
 /** What one origin pushes to a standing query: its present part, or word that its last one is void. */
 export type Push =
   | { readonly kind: 'answer'; readonly fetched: Fetched }
-  | { readonly kind: 'invalid'; readonly origin?: string };
+  | { readonly kind: 'invalid'; readonly origin: string };
 
 /** The agent as its peers see it. Nothing private comes out of it. */
 export interface Responder {
@@ -91,7 +95,7 @@ export interface Responder {
 }
 
 /** The peers as the agent sees them: libp2p when live, a model in simulation. Its maker starts and stops it. */
-export interface Network {
+export interface Network extends Origins {
   readonly id: string;
   /**
    * Asks the best peer in reach, then the next. The answer is genuine and fresh, and contains the query, though
@@ -102,8 +106,8 @@ export interface Network {
   canReach(query: Query): boolean;
   /** Calls back when peers or their topics come into reach or leave it. */
   onReach(listener: () => void): Cancel;
-  /** Pushes the present answer and then each change, across reconnects, until cancelled. */
-  subscribe(query: Query, listener: (push: Push) => void, options?: Pick<FetchOptions, 'private'>): Cancel;
+  /** Pushes each origin's present part and then each change, across reconnects, until cancelled. */
+  subscribe(query: Query, listener: (push: Push) => void, options?: SubscribeOptions): Cancel;
   /** Starts to answer other peers' queries. */
   serve(responder: Responder): Cancel;
 }

@@ -21,6 +21,8 @@ export interface Provided {
 export interface Provider {
   /** `paired`: strangers are told nothing of it, not even its topics. Left out, it is public. */
   readonly audience?: 'paired';
+  /** Its data comes over a network, so an answer that the day needs is packed like a peer's. */
+  readonly remote?: boolean;
   /** What it announces; see `topicsOfQuads`. */
   topics(): ReadonlySet<string>;
   /** Spares it the queries that match its topics but not its data. Left out, it is asked them all. */

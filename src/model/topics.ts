@@ -1,3 +1,4 @@
+import { toNfc } from '../util/text.js';
 import { CATEGORY, type Query } from './query.js';
 import { isLiteral, namespaceOf, type Quad, textOf } from './terms.js';
 
@@ -20,6 +21,8 @@ export function topicsOfQuads(quads: Iterable<Quad>): Set<string> {
     topics.add(predicate);
     if (predicate === CATEGORY) topics.add(categoryTopic(object));
   }
+  // Queries are asked in NFC, but a peer of the first release asks with the data's own spelling.
+  for (const topic of topics) topics.add(toNfc(topic));
   return topics;
 }
 

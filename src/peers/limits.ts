@@ -1,5 +1,5 @@
 import { KiB, LIMITS, MiB } from '../model/limits.js';
-import { SECOND_MS } from '../util/clock.js';
+import { DAY_MS, SECOND_MS } from '../util/clock.js';
 
 /** What the wire format allows. Both ends must agree on these, so they change only with the protocol's version. */
 export const WIRE = {
@@ -15,6 +15,9 @@ export const WIRE = {
   topicBytes: 64 * KiB,
   routeTopicBytes: 8 * KiB,
   routes: 1024,
+  /** An extent with more areas is not announced. */
+  areas: 128,
+  subjectFilterBytes: 2 * KiB,
 } as const;
 
 /** How many requests of each kind a node keeps open with one neighbour, most urgent kind first. */
@@ -36,6 +39,8 @@ export const PEER_LIMITS = {
   unsentBytes: 32 * MiB,
   routesThroughNeighbour: 256,
   /** For each query. */
+  originsPerQuery: 64,
+  /** For each part of an answer. */
   asks: 32,
   routesPerOrigin: 2,
   slowestBytesPerSecond: 8 * KiB,
@@ -50,6 +55,10 @@ export const TIMING = {
   timeoutMs: 20 * SECOND_MS,
   /** The longest that a query waits for dials and announcements under way. */
   settleMs: 5 * SECOND_MS,
+  /** The same once it has something to show, when it waits only for this node's own dials. */
+  dialWaitMs: 1.5 * SECOND_MS,
+  /** How long the parts in hand wait for an origin that has not begun to reply. */
+  stragglerMs: 5 * SECOND_MS,
   /** Routes from further off arrive a little after a new neighbour's first announcement. */
   routeGraceMs: 250,
   announceGapMs: 25,
@@ -60,4 +69,9 @@ export const TIMING = {
   silentBeats: 4,
   suspectBeats: 6,
   banMs: 10 * SECOND_MS,
+  /** The longest that a stranger's answer stays fresh, whatever it signs. */
+  strangerLifeMs: 30 * DAY_MS,
 } as const;
+
+/** The share of an answer's life after which a subscriber asks for it again, so that the next comes in time. */
+export const RENEW_AT_SHARE = 0.9;

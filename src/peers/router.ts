@@ -1,19 +1,22 @@
 import type { Fetched } from '../model/answer.js';
 import { InputError, LimitError, NoProviderError } from '../model/errors.js';
 import { LIMITS } from '../model/limits.js';
-import type { FetchOptions, Network, Push, Responder } from '../model/network.js';
+import type { FetchOptions, Gathered, Network, Push, Responder, SubscribeOptions } from '../model/network.js';
 import type { Query } from '../model/query.js';
 import type { Cancel, Clock } from '../util/clock.js';
 import { Emitter } from '../util/emitter.js';
 import { Counters, type NetworkEvents } from './events.js';
+import { firstPart } from './first-part.js';
 import { isPeerId, type Keys } from './identity.js';
 import { PEER_LIMITS } from './limits.js';
+import { type Devices, NO_DEVICES } from './pairing/devices.js';
 import type { AskerContext } from './requests/attempt.js';
 import { ClockProbes } from './requests/clock-probe.js';
 import { Freshness } from './requests/freshness.js';
-import { HedgedFetch, sourceKindsOf } from './requests/hedged-fetch.js';
+import { sourceKindsOf } from './requests/hedged-fetch.js';
 import { RequestHandler } from './requests/request-handler.js';
-import { StandingQuery } from './requests/standing-query.js';
+import { ScatterGather } from './requests/scatter-gather.js';
+import { Subscription } from './requests/subscription.js';
 import { Announcer } from './routing/announcer.js';
 import { Directory } from './routing/directory.js';
 import { type Finder, Reach } from './routing/reach.js';
@@ -29,6 +32,9 @@ export interface RouterOptions {
   readonly trust?: readonly string[];
   /** Whether to pass on other peers' queries. On by default. */
   readonly relay?: boolean;
+  readonly devices?: Devices;
+  /** Signs all that it provides as for paired devices, and has nothing to say to anybody else. */
+  readonly pairedOnly?: boolean;
   readonly finder?: Finder;
   /** For each neighbour, both ways. All the nodes of a swarm need the same one. */
   readonly requestsPerSecond?: number;
@@ -44,8 +50,9 @@ export class Router implements Network {
   private readonly handler: RequestHandler;
   private readonly announcer: Announcer;
   private readonly sessions: SessionManager;
-  private readonly fetches = new Set<HedgedFetch>();
-  private readonly standing = new Set<StandingQuery>();
+  private readonly fetches = new Set<ScatterGather>();
+  private readonly subscriptions = new Set<Subscription>();
+  private readonly cancelListeners: (Cancel | undefined)[];
   private isStopped = false;
 
   constructor({
@@ -54,6 +61,8 @@ export class Router implements Network {
     wireClock,
     trust = [],
     relay = true,
+    devices = NO_DEVICES,
+    pairedOnly = false,
     finder,
     requestsPerSecond,
   }: RouterOptions) {
@@ -61,7 +70,8 @@ export class Router implements Network {
     if (wrong !== undefined) {
       throw new InputError(`cannot trust "${wrong}": give a peer id, which starts with 12D3KooW`);
     }
-    const directory = new Directory(trust.length > 0 ? new Set([keys.id, ...trust]) : undefined);
+    const trusted = trust.length > 0 ? new Set([keys.id, ...trust]) : undefined;
+    const directory = new Directory(keys.id, trusted, devices, wireClock);
     this.id = keys.id;
     this.reach = new Reach(wireClock);
     const context = {
@@ -69,15 +79,22 @@ export class Router implements Network {
       clock,
       wireClock,
       requestsPerSecond: requestsPerSecond ?? PEER_LIMITS.requestsPerSecond,
+      devices,
+      relays: relay,
+      pairedOnly,
       events: this.events,
       counters: this.counters,
     };
     const freshness = new Freshness();
     const probes = new ClockProbes(context, freshness);
     this.context = { ...context, directory, freshness, probes, reach: this.reach, finder };
-    this.handler = new RequestHandler(this.context, directory, relay);
-    this.announcer = new Announcer(wireClock, directory, relay);
+    this.handler = new RequestHandler(this.context, directory);
+    this.announcer = new Announcer(context, directory.sessions);
     this.sessions = new SessionManager(this.context, this.handler, this.announcer);
+    this.cancelListeners = [
+      devices.onChange((peer) => this.sessions.deviceChanged(peer)),
+      clock.onSetBack?.(() => freshness.clockSetBack()),
+    ];
   }
 
   /** Starts a session on the link, or closes it. */
@@ -101,60 +118,81 @@ export class Router implements Network {
     this.sessions.closeAll(reason);
   }
 
+  /** The topics that this node and the origins in reach provide. Sends nothing. */
+  topicsInReach(): string[] {
+    const own = this.handler.responder?.providedTopics(true) ?? [];
+    return [...new Set([...own, ...this.context.directory.topics()])];
+  }
+
+  isOwnDevice(peerId: string): boolean {
+    return this.context.directory.isOwnDevice(peerId);
+  }
+
+  trusts(origin: string): boolean {
+    return this.context.directory.trusts(origin);
+  }
+
+  origins(query: Query, options: Pick<FetchOptions, 'held' | 'private'> = {}): string[] {
+    return this.context.directory
+      .originsBeyond(query, sourceKindsOf(options), options.held ?? [])
+      .map(({ id }) => id);
+  }
+
   fetch(query: Query, options: FetchOptions = {}): Promise<Fetched> {
+    return this.fetchAll(query, options).then((gathered) => firstPart(query, gathered));
+  }
+
+  fetchAll(query: Query, options: FetchOptions = {}): Promise<Gathered> {
     return new Promise((resolve, reject) => {
       const { signal } = options;
       signal?.throwIfAborted();
       if (this.isStopped) throw stopped();
-      const abort = (): void => search.fail(signal?.reason);
+      const abort = (): void => gather.fail(signal?.reason);
       const settle =
         <T>(tell: (value: T) => void) =>
         (value: T): void => {
-          this.fetches.delete(search);
+          this.fetches.delete(gather);
           signal?.removeEventListener('abort', abort);
           tell(value);
         };
-      const search = new HedgedFetch(this.context, query, options, {
-        found: settle(resolve),
+      const gather = new ScatterGather(this.context, query, options, {
+        gathered: settle(resolve),
         failed: settle(reject),
       });
-      this.fetches.add(search);
+      this.fetches.add(gather);
       signal?.addEventListener('abort', abort);
-      search.advance();
+      gather.advance();
     });
   }
 
   canReach(query: Query): boolean {
     const { directory, finder } = this.context;
-    return (
-      directory.best(query, sourceKindsOf({}), () => true) !== undefined || (finder?.mayFind(query) ?? false)
-    );
+    const kinds = sourceKindsOf({});
+    if (directory.originsOf(query, kinds).length > 0 || directory.cachesFor(query, kinds).length > 0)
+      return true;
+    return finder?.mayFind(query) ?? false;
   }
 
   onReach(listener: () => void): Cancel {
     return this.reach.listen((hasChanged) => hasChanged && listener());
   }
 
-  subscribe(
-    query: Query,
-    listener: (push: Push) => void,
-    options: Pick<FetchOptions, 'private'> = {},
-  ): Cancel {
+  subscribe(query: Query, listener: (push: Push) => void, options: SubscribeOptions = {}): Cancel {
     if (this.isStopped) return () => {};
-    if (this.standing.size >= LIMITS.subscriptions) {
+    if (this.subscriptions.size >= LIMITS.subscriptions) {
       throw new LimitError(`there are already ${LIMITS.subscriptions} standing queries; end one first`);
     }
-    const standing = new StandingQuery(this.context, query, options.private, listener);
-    this.standing.add(standing);
+    const subscription = new Subscription(this.context, query, options, listener);
+    this.subscriptions.add(subscription);
     return () => {
-      this.standing.delete(standing);
-      standing.cancel();
+      this.subscriptions.delete(subscription);
+      subscription.cancel();
     };
   }
 
   serve(responder: Responder): Cancel {
     const cancel = responder.onChange((what) =>
-      what === 'cached' ? this.announcer.topicsChanged('cached') : this.setResponder(responder),
+      what === 'cached' ? this.announcer.offersChanged('cached') : this.setResponder(responder),
     );
     this.setResponder(responder);
     return () => {
@@ -165,9 +203,9 @@ export class Router implements Network {
 
   stop(): void {
     this.isStopped = true;
-    this.announcer.stop();
-    for (const standing of this.standing) standing.cancel();
-    for (const search of this.fetches) search.fail(stopped());
+    for (const cancel of this.cancelListeners) cancel?.();
+    for (const subscription of this.subscriptions) subscription.cancel();
+    for (const gather of this.fetches) gather.fail(stopped());
     this.sessions.closeAll('peer');
     this.reach.releaseAll();
   }
@@ -175,10 +213,12 @@ export class Router implements Network {
   private setResponder(responder: Responder | undefined): void {
     this.handler.responder = responder;
     this.announcer.responder = responder;
-    this.announcer.topicsChanged('provided');
-    this.announcer.topicsChanged('cached');
+    this.announcer.offersChanged('provided');
+    this.announcer.offersChanged('cached');
     this.handler.providersChanged();
-    this.context.finder?.offer(responder?.providedTopics() ?? new Set());
+    // Anybody can read the DHT.
+    const publicTopics = this.context.pairedOnly ? undefined : responder?.providedTopics(false);
+    this.context.finder?.offer(publicTopics ?? new Set());
   }
 }
 

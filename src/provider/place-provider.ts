@@ -4,12 +4,15 @@ import { NamedAreas } from '../geo/named-areas.js';
 import { type PlaceResult, PlaceSet, type ScopeOptions } from '../geo/place-set.js';
 import { byId, type Place, placeToQuads } from '../geo/places.js';
 import { serviceAreaOf } from '../geo/service-area.js';
+import { type Extent, subjectsOf } from '../model/extent.js';
 import type { PlacePart } from '../model/place.js';
 import type { Provided, Provider } from '../model/provider.js';
 import { CATEGORY, normalName, type Query } from '../model/query.js';
 import { scopeBytes } from '../model/scope.js';
 import { literal, namespaceOf, type Quad, type Term } from '../model/terms.js';
 import { offers, topicsOfQuads } from '../model/topics.js';
+import { toNfc } from '../util/text.js';
+import { coveringDiscs } from './covering-discs.js';
 
 export interface PlaceProviderOptions extends ScopeOptions {
   /** For ever unless given. */
@@ -28,6 +31,7 @@ const MAX_SEGMENTS_KEPT = 3_000_000;
 export class PlaceProvider implements Provider {
   private readonly byCategory = new Map<Term, Place[]>();
   private byIri: ReadonlyMap<Term, Place> | undefined;
+  private covered: Extent | undefined;
   private readonly announced: ReadonlySet<string>;
   private readonly areas: NamedAreas;
   private readonly sets: Memo<PlaceSet>;
@@ -55,6 +59,12 @@ export class PlaceProvider implements Provider {
 
   topics(): ReadonlySet<string> {
     return this.announced;
+  }
+
+  extent(): Extent {
+    const { places } = this.data;
+    this.covered ??= { areas: coveringDiscs(places), subjects: subjectsOf(places, ({ id }) => id) };
+    return this.covered;
   }
 
   answer(query: Query): Provided | undefined {
@@ -94,8 +104,8 @@ export class PlaceProvider implements Provider {
   }
 
   private placeAt(iri: Term): Place | undefined {
-    this.byIri ??= new Map(this.data.places.map((place) => [place.id, place]));
-    return this.byIri.get(iri);
+    this.byIri ??= new Map(this.data.places.map((place) => [toNfc(place.id), place]));
+    return this.byIri.get(toNfc(iri));
   }
 
   private candidatesFor({ subject, predicate, object }: Query): readonly Place[] {

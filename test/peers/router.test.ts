@@ -5,10 +5,12 @@ import { parseQuery } from '../../src/model/query.js';
 import { PEER_LIMITS, TIMING, WIRE } from '../../src/peers/limits.js';
 import { encodeFrame, FRAME } from '../../src/peers/wire/frames.js';
 import { encodeAsk } from '../../src/peers/wire/messages.js';
+import { RdfProvider } from '../../src/provider/rdf-provider.js';
 import { HOUR_MS, MINUTE_MS } from '../../src/util/clock.js';
-import { about, fact, simulated } from './support.js';
+import { about, fact, hosting, simulated } from './support.js';
 
 const NEWS = [fact('a', 'hello')];
+const FAR = [fact('a', 'hello', 'far')];
 const A = about('a');
 const never = () => new Promise(() => {});
 const delayed = (delayMs) => (bytes) => [{ bytes, delayMs }];
@@ -39,14 +41,21 @@ describe('choosing whom to ask', () => {
     expect(outcome).toEqual({ error: expect.any(NoProviderError), tookMs: 0 });
   });
 
-  test('the quickest provider is asked, and no other', async () => {
+  test('the quickest route to an origin is taken, and no other', async () => {
     const world = simulated();
-    const [asker, slow, quick] = [world.node(), world.node(NEWS), world.node(NEWS)];
+    const [asker, slow, quick, origin] = [
+      world.node(NEWS),
+      world.node(NEWS),
+      world.node(NEWS),
+      world.node(FAR),
+    ];
     world.link(asker, slow, delayed(200));
     world.link(asker, quick, delayed(5));
-    await world.clock.advance(1000);
-    for (let count = 0; count < 10; count++) await world.outcome(asker.fetch(A));
-    expect([slow.shelf.asked.length, quick.shelf.asked.length]).toEqual([1, 9]);
+    await world.chain(slow, origin, quick);
+    await world.outcome(asker.fetch(A));
+    for (let count = 0; count < 10; count++) await world.outcome(asker.fetch(about('a', 'far')));
+    // With a probe of the origin's clock.
+    expect([slow.counters.requestsRelayed, quick.counters.requestsRelayed]).toEqual([0, 11]);
   });
 
   test('an empty answer is kept only until a full one comes', async () => {
@@ -56,16 +65,71 @@ describe('choosing whom to ask', () => {
     expect((await world.outcome(asker.fetch(about('c')))).answer.quads).toEqual([]);
   });
 
-  test('a provider that stalls is passed over, and then asked last', async () => {
+  test('a provider that stalls is named, and then waited for less', async () => {
     const world = simulated();
     const [stalling, sound] = [world.node(NEWS), world.node(NEWS)];
     stalling.shelf.delay = never;
     const asker = await star(world, [stalling, sound]);
-    expect(await world.outcome(asker.fetch(A))).toMatchObject({ from: sound.id, tookMs: TIMING.hedgeMs + 2 });
-    expect((await world.outcome(asker.fetch(A))).tookMs).toBe(2);
+    const partial = { parts: [{ from: sound.id }], missing: [stalling.id] };
+    expect(await world.outcome(asker.fetchAll(A))).toMatchObject({
+      ...partial,
+      tookMs: TIMING.stragglerMs + 2,
+    });
+    expect(await world.outcome(asker.fetchAll(A))).toMatchObject({ ...partial, tookMs: TIMING.hedgeMs + 2 });
     sound.shelf.delay = never;
-    const { error, tookMs } = await world.outcome(asker.fetch(A));
-    expect([error.name, tookMs]).toEqual(['NoProviderError', TIMING.hedgeMs + TIMING.timeoutMs]);
+    const { parts, missing, tookMs } = await world.outcome(asker.fetchAll(A));
+    expect([parts, missing.length, tookMs]).toEqual([[], 2, TIMING.timeoutMs]);
+  });
+
+  test('a part that expires while another is awaited is asked for again', async () => {
+    const world = simulated();
+    const [slow, brief] = [world.node(NEWS), world.node(NEWS)];
+    slow.shelf.delay = () => new Promise((resolve) => world.clock.after(3000, resolve));
+    brief.shelf.ttlMs = 1000;
+    const { parts, missing } = await world.outcome((await star(world, [slow, brief])).fetchAll(A));
+    expect([parts.length, missing, brief.shelf.asked.length]).toEqual([2, [], 2]);
+  });
+
+  test('a query waits for a dial under way, though one origin has answered', async () => {
+    const world = simulated();
+    const asker = await star(world, [world.node(NEWS)]);
+    const release = asker.reach.hold(TIMING.settleMs);
+    world.clock.after(300, () => world.link(asker, world.node(NEWS)));
+    world.clock.after(310, release);
+    expect((await world.outcome(asker.fetchAll(A))).parts).toHaveLength(2);
+  });
+
+  test('past the limit of origins the rest are named, and not asked', async () => {
+    const world = simulated();
+    const origins = Array.from({ length: PEER_LIMITS.originsPerQuery + 2 }, () => world.node(NEWS));
+    const { parts, missing } = await world.outcome((await star(world, origins)).fetchAll(A));
+    expect([parts.length, missing.length]).toEqual([PEER_LIMITS.originsPerQuery, 2]);
+  });
+
+  test('of providers that share a namespace, only the one with the subject is asked', async () => {
+    const world = simulated();
+    const files = ['a', 'b', 'c'].map((name) => new RdfProvider([fact(name, 'x')], { ttlMs: HOUR_MS }));
+    const origins = files.map((file) => hosting(world.node(), world.clock, file));
+    const relay = await star(world, origins);
+    for (const asker of [relay, await star(world, [relay])]) {
+      expect(asker.origins(A)).toEqual([origins[0].id]);
+      expect(await world.outcome(asker.fetchAll(about('z')))).toMatchObject({
+        parts: [],
+        absent: origins.map(({ id }) => id),
+        tookMs: 0,
+      });
+    }
+  });
+
+  test('tells a provider of demand, also through a relay, but never for a private query', async () => {
+    const world = simulated();
+    const [far, near, origin] = [world.node(), world.node(), world.node(NEWS)];
+    await world.chain(far, near, origin);
+    await world.outcome(far.fetchAll(A, { demand: true }));
+    for (const options of [{ demand: true }, { demand: true, private: true }, {}]) {
+      await world.outcome(near.fetchAll(A, options));
+    }
+    expect(origin.shelf.askers.map(({ demand }) => demand)).toEqual([true, true, false, false]);
   });
 
   test('a provider that drips an answer cannot hold the query', async () => {
@@ -149,7 +213,7 @@ describe('copies', () => {
   ])('a copy with changed %s is refused', async (_, change) => {
     const world = simulated();
     const holder = await holderOf(world, world.node(NEWS));
-    Object.assign(holder.shelf.copies[0].answer, change);
+    Object.assign(holder.shelf.held[0].answer, change);
     const asker = await star(world, [holder]);
     expect((await world.outcome(asker.fetch(A))).error).toBeInstanceOf(NoProviderError);
     expect(asker.problems).toEqual([expect.stringMatching(/signature/)]);
@@ -158,7 +222,7 @@ describe('copies', () => {
   test('a genuine copy cannot pass for another query, or outlive its expiry', async () => {
     const world = simulated();
     const holder = await holderOf(world, world.node(NEWS));
-    holder.shelf.cached = () => ({ ...holder.shelf.copies[0], freshUntil: Infinity });
+    holder.shelf.copies = () => [{ ...holder.shelf.held[0], freshUntil: Infinity }];
     const asker = await star(world, [holder]);
     expect((await world.outcome(asker.fetch(about('b')))).error).toBeInstanceOf(NoProviderError);
     const { answer, freshUntil } = await world.outcome(asker.fetch(A));
@@ -191,6 +255,23 @@ describe('copies', () => {
     },
   );
 });
+
+test.each([[[0]], [[2]], [[0, 1, 2]]])(
+  'queries and subscriptions through a relay go on when clocks %j are set back',
+  async (indexes) => {
+    const world = simulated();
+    const nodes = [world.node(), world.node(), world.node(NEWS)];
+    const [asker, , origin] = nodes;
+    let pushed;
+    asker.subscribe(A, ({ fetched }) => (pushed = fetched));
+    await world.chain(...nodes);
+    for (const index of indexes) nodes[index].setClockBack(3 * HOUR_MS);
+    const lifeLeft = ({ freshUntil }) => Math.round((freshUntil - asker.shelf.clock.now()) / MINUTE_MS);
+    expect(lifeLeft(await world.outcome(asker.fetch(A)))).toBe(60);
+    await world.clock.advance(2000, origin.shelf.set([fact('a', 'later')]));
+    expect([pushed.answer.quads, lifeLeft(pushed)]).toEqual([[fact('a', 'later')], 60]);
+  },
+);
 
 describe('routes', () => {
   test('a slow one still leads to an origin whose clock is far behind', async () => {
@@ -372,7 +453,7 @@ describe('standing queries', () => {
     expect(heard).toEqual(['"hello"', '"hello"']);
   });
 
-  test('move from an origin with nothing to say to one that has', async () => {
+  test('also hear an origin that comes later', async () => {
     const world = simulated();
     const asker = await star(world, [world.node([fact('b', 'other')])]);
     const { heard } = follow(asker);

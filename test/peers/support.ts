@@ -1,13 +1,16 @@
 import { expect, onTestFinished } from 'vitest';
+import { Agent } from '../../src/agent/agent.js';
 import { narrow } from '../../src/cache/containment.js';
 import { ModelledWorld } from '../../src/lab/simulator/world.js';
 import { measureBytes } from '../../src/model/answer.js';
+import { NoProviderError } from '../../src/model/errors.js';
 import { parseQuery } from '../../src/model/query.js';
 import { topicsOfQuads } from '../../src/model/topics.js';
 import { nodeCrypto } from '../../src/node/crypto.js';
 import { Identity } from '../../src/peers/identity.js';
 import { Router } from '../../src/peers/router.js';
 import { HOUR_MS, wallClock } from '../../src/util/clock.js';
+import { Emitter } from '../../src/util/emitter.js';
 import { SimulatedClock } from '../../src/util/simulated-clock.js';
 import { Cable } from '../support/faults/cable.js';
 
@@ -22,36 +25,46 @@ export const fact = (name, text, topic = 'news') => [
 /** The smallest whole responder: some quads to provide, and some answers to share. */
 export class TestResponder {
   asked = [];
-  copies = [];
+  askers = [];
+  held = [];
   ttlMs = HOUR_MS;
   /** Awaited before each original answer. */
   delay;
   listeners = new Set();
 
   constructor(network, quads = [], clock = wallClock) {
-    Object.assign(this, { id: network.id, quads, clock, topics: topicsOfQuads(quads) });
+    Object.assign(this, { id: network.id, quads, clock });
     this.unserve = network.serve(this);
   }
 
-  set(quads) {
-    Object.assign(this, { quads, topics: topicsOfQuads(quads) });
+  set(quads, secrets = this.secrets) {
+    Object.assign(this, { quads, secrets });
     for (const listener of this.listeners) listener('provided');
   }
 
   keep(held) {
-    this.copies.push(held);
+    this.held.push(held);
     for (const listener of this.listeners) listener('cached');
   }
 
-  providedTopics = () => this.topics;
-  cachedTopics = () => topicsOfQuads(this.copies.flatMap(({ answer }) => answer.quads));
-  cached = (query) =>
-    this.copies.find((held) => held.freshUntil > this.clock.now() && narrow(held.answer, query));
+  /** Quads for paired devices only. */
+  secrets = [];
+  providedTopics = (paired) => topicsOfQuads(this.visible(paired));
+  cachedTopics = (paired) =>
+    topicsOfQuads(this.held.flatMap(({ answer }) => (paired || !answer.audience ? answer.quads : [])));
+  /** It leaves the check of audiences to the router. */
+  copies = (query) =>
+    this.held.filter((held) => held.freshUntil > this.clock.now() && narrow(held.answer, query));
 
-  async provide(query, signal) {
+  visible(paired) {
+    return paired ? [...this.quads, ...this.secrets] : this.quads;
+  }
+
+  async provide(query, signal, asker) {
     this.asked.push(query.key);
+    this.askers.push(asker);
     await this.delay?.(query, signal);
-    const quads = this.quads.filter((quad) => query.matches(quad));
+    const quads = this.visible(asker.paired).filter((quad) => query.matches(quad));
     const issuedAt = this.clock.now();
     return {
       query,
@@ -60,6 +73,7 @@ export class TestResponder {
       issuedAt,
       expiresAt: issuedAt + this.ttlMs,
       sizeBytes: measureBytes(quads),
+      audience: quads.some((quad) => this.secrets.includes(quad)) ? 'paired' : undefined,
     };
   }
 
@@ -67,6 +81,44 @@ export class TestResponder {
     this.listeners.add(listener);
     return () => this.listeners.delete(listener);
   }
+}
+
+/** Gives a network `fetch`, for tests with one origin: its part, or an error if there is none. */
+export function withFetch(network) {
+  network.fetch = async (query, options) => {
+    const { parts } = await network.fetchAll(query, options);
+    if (parts.length === 0) throw new NoProviderError(`no provider for ${query.key}`);
+    return parts.find(({ answer }) => answer.quads.length > 0) ?? parts[0];
+  };
+  return network;
+}
+
+/** Serves real providers, through the agent's own responder. */
+export function hosting(network, clock, ...providers) {
+  network.shelf.unserve();
+  const agent = new Agent({ clock, network, cacheBytes: 1000, prefetch: false, providers });
+  void agent.start();
+  return network;
+}
+
+class TestDevices {
+  paired = new Set();
+  /** As by `--peer`. */
+  named = new Set();
+  events = new Emitter();
+  isPaired = (peer) => this.paired.has(peer);
+  isOwn = (peer) => this.paired.has(peer) || this.named.has(peer);
+  onChange = (listener) => this.events.on('change', listener);
+
+  set(peer, isPaired) {
+    this.paired[isPaired ? 'add' : 'delete'](peer);
+    this.events.emit('change', peer);
+  }
+}
+
+export function pair(a, b, isPaired = true) {
+  a.devices.set(b.id, isPaired);
+  b.devices.set(a.id, isPaired);
 }
 
 /** A real node on loopback, stopped when the test ends. */
@@ -79,7 +131,7 @@ export async function liveNode(quads = [], options = {}) {
     ...options,
   });
   onTestFinished(() => network.stop());
-  return Object.assign(network, {
+  return Object.assign(withFetch(network), {
     shelf: new TestResponder(network, quads),
     problems,
     address: network.addresses()[0],
@@ -95,13 +147,30 @@ export function simulated() {
   return {
     clock,
     node(quads = [], { skewMs = 0, ...options } = {}) {
-      const own = { now: () => clock.now() + skewMs, after: (delayMs, task) => clock.after(delayMs, task) };
+      const events = new Emitter();
+      const own = {
+        now: () => clock.now() + skewMs,
+        after: (delayMs, task) => clock.after(delayMs, task),
+        onSetBack: (listener) => events.on('setBack', listener),
+      };
+      const setClockBack = (byMs) => {
+        skewMs -= byMs;
+        events.emit('setBack', byMs);
+      };
       const keys = new Identity(Buffer.alloc(32, ++count), nodeCrypto);
-      const router = new Router({ keys, clock: own, wireClock: clock, ...options });
+      const devices = new TestDevices();
+      const router = new Router({ keys, devices, clock: own, wireClock: clock, ...options });
       const problems = [];
       router.events.on('problem', ({ message }) => problems.push(message));
-      return Object.assign(router, { shelf: new TestResponder(router, quads, own), problems, keys });
+      return Object.assign(withFetch(router), {
+        devices,
+        shelf: new TestResponder(router, quads, own),
+        problems,
+        setClockBack,
+        keys,
+      });
     },
+    switchOff: (node) => node.stop(),
     link: (a, b, carry) => new Cable(clock, a, b, carry),
     /** Links each node to the next, and lets the routes spread. */
     async chain(...nodes) {
@@ -124,8 +193,9 @@ export function modelled() {
     node(quads = []) {
       const name = `peer${++count}`;
       const network = world.join({ name, carrier: name, link: { latencyMs: 1, bytesPerSecond: 1e6 } });
-      return Object.assign(network, { shelf: new TestResponder(network, quads, clock) });
+      return Object.assign(withFetch(network), { shelf: new TestResponder(network, quads, clock) });
     },
+    switchOff: (node) => Object.assign(world.peerNamed(node.id), { online: false }),
     async chain(...nodes) {
       const links = nodes.slice(1).map((node, index) => {
         setContact(nodes[index], node, true);

@@ -1,61 +1,125 @@
-import type { Fetched, Held } from '../../model/answer.js';
-import { LimitError, NoProviderError } from '../../model/errors.js';
-import type { FetchOptions, Network, Push, Responder } from '../../model/network.js';
+import type { Answer, Fetched } from '../../model/answer.js';
+import { LimitError } from '../../model/errors.js';
+import type {
+  FetchOptions,
+  Gathered,
+  Network,
+  Push,
+  Responder,
+  SubscribeOptions,
+} from '../../model/network.js';
 import type { Query } from '../../model/query.js';
+import { firstPart } from '../../peers/first-part.js';
+import {
+  Absences,
+  firstWave,
+  gapMetresTo,
+  type OriginInReach,
+  originsNeeded,
+} from '../../peers/routing/origin-selection.js';
 import { type Ranked, rankSources } from '../../peers/routing/ranking.js';
-import { type Cancel, type Clock, SECOND_MS } from '../../util/clock.js';
+import type { Cancel, Clock } from '../../util/clock.js';
+import { ModelledLink, type Reply } from './modelled-link.js';
 import type { Peer } from './peer.js';
-import { Subscription } from './subscription.js';
-
-/** Made once: capturing a stack costs more than the rest of a failed fetch. */
-const NOBODY = new NoProviderError('no peer in reach can answer the query');
+import { subscribe } from './subscription.js';
 
 /** In the model a cache that misses costs no time, so asking caches early would flatter sharing. */
 const EARLY_CACHES = 0;
+const NO_PARTS: readonly Answer[] = [];
 
 export interface Route extends Ranked {
   readonly peer: Peer;
-  /** False for a neighbour's cache. */
-  readonly isOrigin: boolean;
+}
+
+/** An origin, with the routes to it and to its mirrors, best first. */
+interface Origin extends OriginInReach {
+  readonly dataset: object;
+  readonly routes: Route[];
 }
 
 /** What a peer's network needs of the world. */
 export interface Routing {
   readonly clock: Clock;
-  /** The origins in reach that offer the query, best first; if `direct`, with no relay between. */
+  /** The origins in reach that offer the query, nearest first; if `direct`, with no relay between. */
   originsFor(from: Peer, query: Query, direct: boolean): Route[];
   cachesAround(from: Peer): readonly Peer[];
+  peerNamed(name: string): Peer | undefined;
   serve(peer: Peer, responder: Responder): Cancel;
 }
 
-/**
- * One peer's view of the modelled world. A fetch takes a round trip for each peer asked, and then the answer's
- * size over the slower link. Explicit transfers queue behind each other, and prefetches behind everything.
- */
+/** What one query has gathered so far. */
+interface Progress {
+  readonly query: Query;
+  readonly options: FetchOptions;
+  readonly askedAt: number;
+  readonly parts: Fetched[];
+  readonly missing: string[];
+  readonly absent: string[];
+  isOverLimit: boolean;
+}
+
+const isNobodys = (): boolean => false;
+
+/** One peer's view of the modelled world, where nobody is paired, lies or stalls. */
 export class ModelledNetwork implements Network {
   readonly id: string;
-  private explicitBusyUntil = -Infinity;
-  private busyUntil = -Infinity;
+  private readonly link: ModelledLink;
+  private readonly absences: Absences;
 
   constructor(
     private readonly self: Peer,
     private readonly world: Routing,
   ) {
     this.id = self.name;
+    this.link = new ModelledLink(self, world.clock);
+    this.absences = new Absences(world.clock);
+  }
+
+  isOwnDevice(): boolean {
+    return false;
+  }
+
+  trusts(): boolean {
+    return true;
+  }
+
+  origins(query: Query, options: Pick<FetchOptions, 'held' | 'private'> = {}): string[] {
+    const { held = NO_PARTS } = options;
+    return originsNeeded(query, this.inReach(query, options), held, isNobodys).map(({ id }) => id);
   }
 
   async fetch(query: Query, options: FetchOptions = {}): Promise<Fetched> {
+    return firstPart(query, await this.fetchAll(query, options));
+  }
+
+  async fetchAll(query: Query, options: FetchOptions = {}): Promise<Gathered> {
     options.signal?.throwIfAborted();
     const askedAt = this.world.clock.now();
-    for (const route of this.routes(query, options.private === true)) {
-      const held = route.isOrigin ? undefined : route.peer.responder?.cached(query);
-      if (!route.isOrigin && !held) continue;
-      const fetched = await (held
-        ? this.receive(route, held, options, askedAt)
-        : this.askOrigin(route, query, options, askedAt));
-      if (fetched) return fetched;
+    const progress: Progress = {
+      query,
+      options,
+      askedAt,
+      parts: [],
+      missing: [],
+      absent: [],
+      isOverLimit: false,
+    };
+    const { parts, missing, absent } = progress;
+    let held = options.held ?? NO_PARTS;
+    for (let unasked = this.inReach(query, options); unasked.length > 0; ) {
+      const wave = firstWave(query, originsNeeded(query, unasked, held, isNobodys));
+      if (wave.length === 0) break;
+      unasked = unasked.filter((origin) => !wave.includes(origin));
+      await Promise.all(wave.map((origin) => this.askOrigin(origin, progress)));
+      held = [...(options.held ?? NO_PARTS), ...parts.map(({ answer }) => answer)];
     }
-    throw NOBODY;
+    const hasData = held.some(({ quads }) => quads.length > 0);
+    if (!hasData && parts.length === 0 && !progress.isOverLimit && !options.private)
+      await this.askCaches(progress);
+    if (progress.isOverLimit && !hasData) {
+      throw new LimitError(`the answer is over the limit of ${options.maxBytes} bytes`);
+    }
+    return { parts, missing: missing.filter((id) => !this.isCovered(id, parts)), absent };
   }
 
   canReach(query: Query): boolean {
@@ -67,97 +131,81 @@ export class ModelledNetwork implements Network {
     return this.self.events.on('reach', listener);
   }
 
-  subscribe(
-    query: Query,
-    listener: (push: Push) => void,
-    options: Pick<FetchOptions, 'private'> = {},
-  ): Cancel {
+  subscribe(query: Query, listener: (push: Push) => void, options: SubscribeOptions = {}): Cancel {
     const { self, world } = this;
-    const subscription = new Subscription(self, world.clock, listener, {
+    return subscribe(self, world.clock, listener, {
       routes: () => world.originsFor(self, query, options.private === true),
-      ask: (route) => this.askOrigin(route, query, {}, world.clock.now()),
+      ask: async (route) => {
+        const reply = await this.request(route, query, {}, world.clock.now());
+        return typeof reply === 'object' ? reply : undefined;
+      },
     });
-    return () => subscription.cancel();
   }
 
   serve(responder: Responder): Cancel {
     return this.world.serve(this.self, responder);
   }
 
-  private routes(query: Query, isPrivate: boolean): Iterable<Route> {
-    const { self, world } = this;
-    const origins = world.originsFor(self, query, isPrivate);
-    const cacheOf = (peer: Peer): Route => ({ peer, hops: 1, roundTripMs: 0, isOrigin: false });
-    return rankSources(
-      {
-        direct: () => origins.filter(({ hops }) => hops === 1),
-        relayed: () => origins.filter(({ hops }) => hops > 1),
-        caches: () => (isPrivate ? [] : world.cachesAround(self).map(cacheOf)),
-      },
-      EARLY_CACHES,
-    );
+  /** Best first, without those whose part is held or that lately had nothing to add to it. */
+  private inReach(query: Query, options: Pick<FetchOptions, 'held' | 'private'>): Origin[] {
+    const { held = NO_PARTS } = options;
+    const all = this.world.originsFor(this.self, query, options.private === true);
+    const routes = all.filter(({ peer }) => !held.some(({ provider }) => this.isMirror(peer, provider)));
+    if (routes.length === 0) return [];
+    const direct = (): Route[] => routes.filter(({ hops }) => hops === 1);
+    const relayed = (): Route[] => routes.filter(({ hops }) => hops > 1);
+    const origins: Origin[] = [];
+    for (const route of rankSources({ direct, relayed, caches: () => [] }, EARLY_CACHES)) {
+      const { name: id, dataset, extent } = route.peer;
+      if (origins.find((origin) => origin.dataset === dataset)?.routes.push(route)) continue;
+      const gapMetres = gapMetresTo(extent.areas, query);
+      origins.push({ id, dataset, gapMetres, isOwnDevice: false, announcement: extent, routes: [route] });
+    }
+    return held.length > 0 ? origins.filter((origin) => !this.absences.has(origin, query)) : origins;
   }
 
-  private async askOrigin(
-    route: Route,
-    query: Query,
-    options: FetchOptions,
-    askedAt: number,
-  ): Promise<Fetched | undefined> {
-    const answer = await route.peer.responder?.provide(query, options.signal);
-    return this.receive(route, answer && { answer, freshUntil: answer.expiresAt }, options, askedAt);
+  private isMirror(peer: Peer, name: string): boolean {
+    return peer.name === name || peer.dataset === this.world.peerNamed(name)?.dataset;
   }
 
-  /** Waits as long as the reply takes. Undefined if it is of no use, or an outage came first. */
-  private async receive(
-    { peer, hops }: Route,
-    offered: Held | undefined,
-    { signal, implicit, maxBytes = Infinity, freshPast = -Infinity }: FetchOptions,
-    askedAt: number,
-  ): Promise<Fetched | undefined> {
-    const { self } = this;
-    const { clock } = this.world;
-    const held = offered && offered.freshUntil > freshPast ? offered : undefined;
-    const firstByteAt = clock.now() + self.link.latencyMs + peer.link.latencyMs * hops;
-    const sent = held !== undefined && held.answer.sizeBytes <= maxBytes;
-    const lastByteAt = sent ? this.reserve(firstByteAt, held.answer.sizeBytes, peer, implicit) : firstByteAt;
-    await this.wait(lastByteAt - clock.now(), signal);
-    if (!held || !self.online || !peer.online || held.freshUntil <= clock.now()) return undefined;
-    if (!sent) throw new LimitError(`the answer is over the limit of ${maxBytes} bytes`);
-    const { answer, freshUntil } = held;
-    return {
-      answer,
-      freshUntil,
-      from: peer.name,
-      hops,
-      connectMs: firstByteAt - askedAt,
-      latencyMs: lastByteAt - askedAt,
-    };
+  private isCovered(name: string, parts: readonly Fetched[]): boolean {
+    const peer = this.world.peerNamed(name);
+    return parts.some(({ answer }) => peer && this.isMirror(peer, answer.provider));
   }
 
-  private reserve(readyAt: number, sizeBytes: number, from: Peer, implicit = false): number {
-    const bytesPerSecond = Math.min(this.self.link.bytesPerSecond, from.link.bytesPerSecond);
-    const startAt = Math.max(readyAt, implicit ? this.busyUntil : this.explicitBusyUntil);
-    const endAt = startAt + Math.ceil((sizeBytes * SECOND_MS) / bytesPerSecond);
-    if (!implicit) this.explicitBusyUntil = endAt;
-    this.busyUntil = Math.max(this.busyUntil, endAt);
-    return endAt;
+  private async askOrigin(origin: Origin, progress: Progress): Promise<void> {
+    const { query, options, askedAt } = progress;
+    let reply: Reply = 'missing';
+    for (const route of origin.routes) {
+      reply = await this.request(route, query, options, askedAt);
+      if (reply !== 'missing') break;
+    }
+    if (typeof reply === 'object') progress.parts.push(reply);
+    else if (reply === 'absent') {
+      progress.absent.push(origin.id);
+      this.absences.add(origin, query);
+    } else progress.missing.push(origin.id);
+    progress.isOverLimit ||= reply === 'large';
   }
 
-  private wait(delayMs: number, signal: AbortSignal | undefined): Promise<void> {
-    const { clock } = this.world;
-    if (!signal) return new Promise((resolve) => clock.after(delayMs, resolve));
-    signal.throwIfAborted();
-    return new Promise((resolve, reject) => {
-      const abort = (): void => {
-        cancel();
-        reject(signal.reason);
-      };
-      const cancel = clock.after(delayMs, () => {
-        signal.removeEventListener('abort', abort);
-        resolve();
-      });
-      signal.addEventListener('abort', abort, { once: true });
-    });
+  private async request(route: Route, query: Query, options: FetchOptions, askedAt: number): Promise<Reply> {
+    const asker = { peerId: this.id, paired: false, demand: options.demand === true && !options.private };
+    const answer = await route.peer.responder?.provide(query, options.signal, asker);
+    return this.link.receive(route, answer && { answer, freshUntil: answer.expiresAt }, options, askedAt);
+  }
+
+  /** Takes all the parts of the first neighbour that has any. */
+  private async askCaches(progress: Progress): Promise<void> {
+    const { query, options, askedAt, parts } = progress;
+    const asker = { peerId: this.id, paired: false, demand: false };
+    for (const peer of this.world.cachesAround(this.self)) {
+      const { responder } = peer;
+      for (const copy of responder?.copies?.(query, asker) ?? [responder?.cached(query) ?? []].flat()) {
+        const reply = await this.link.receive({ peer, hops: 1 }, copy, options, askedAt);
+        if (typeof reply === 'object') parts.push(reply);
+        progress.isOverLimit ||= reply === 'large';
+      }
+      if (parts.length > 0 || progress.isOverLimit) return;
+    }
   }
 }

@@ -1,3 +1,4 @@
+import type { Extent } from '../../model/extent.js';
 import type { Responder } from '../../model/network.js';
 import type { Query } from '../../model/query.js';
 import { offers } from '../../model/topics.js';
@@ -5,7 +6,7 @@ import { Emitter } from '../../util/emitter.js';
 import type { LinkModel, ProviderConfig } from './workload.js';
 
 export type PeerSpec = Pick<ProviderConfig, 'name' | 'link'> &
-  Partial<Pick<ProviderConfig, 'outages' | 'carrier' | 'holds'>>;
+  Partial<Pick<ProviderConfig, 'provider' | 'outages' | 'carrier' | 'holds'>>;
 
 /** One peer as the modelled world keeps it. */
 export class Peer {
@@ -17,10 +18,20 @@ export class Peer {
   private offered = new WeakMap<Query, boolean>();
   readonly name: string;
   readonly link: LinkModel;
+  /** Peers that carry the same provider are mirrors: one origin, in several places. */
+  readonly dataset: object;
+  private announced: Extent | undefined;
 
   constructor(readonly spec: PeerSpec) {
     this.name = spec.name;
     this.link = spec.link;
+    this.dataset = spec.provider ?? this;
+  }
+
+  /** Another object after each change of its data. */
+  get extent(): Extent {
+    this.announced ??= { ...this.responder?.providedExtent?.(false) };
+    return this.announced;
   }
 
   provides(query: Query): boolean {
@@ -28,17 +39,18 @@ export class Peer {
     if (this.spec.holds) return this.spec.holds(query);
     const known = this.offered.get(query);
     if (known !== undefined) return known;
-    const offered = offers(this.responder.providedTopics(), query);
+    const offered = offers(this.responder.providedTopics(false), query);
     this.offered.set(query, offered);
     return offered;
   }
 
   topicsChanged(): void {
     this.offered = new WeakMap();
+    this.announced = undefined;
   }
 
   /** Whether the topics that it announces for its cache make it worth asking. */
   mayHold(query: Query): boolean {
-    return this.responder !== undefined && offers(this.responder.cachedTopics(), query);
+    return this.responder !== undefined && offers(this.responder.cachedTopics(false), query);
   }
 }

@@ -18,7 +18,7 @@ export interface WorldOptions {
 
 /** The peers of a simulation, and who can reach whom as time passes. */
 export class ModelledWorld implements Routing {
-  private readonly peers: Peer[] = [];
+  private readonly peers = new Map<string, Peer>();
   private readonly origins: Peer[] = [];
   private readonly topology: Topology;
   private readonly share: boolean;
@@ -53,11 +53,11 @@ export class ModelledWorld implements Routing {
     peer.responder = responder;
     const announce = (): void => {
       peer.topicsChanged();
-      if (responder.providedTopics().size === 0 && !this.origins.includes(peer)) return;
+      if (responder.providedTopics(false).size === 0 && !this.origins.includes(peer)) return;
       if (!this.origins.includes(peer)) this.origins.push(peer);
       this.origins.sort((a, b) => a.link.latencyMs - b.link.latencyMs);
+      for (const other of this.peers.values()) other.events.emit('provided', peer);
       this.reachChanged(peer);
-      for (const other of this.peers) other.events.emit('provided', peer);
     };
     announce();
     const cancel = responder.onChange((what) => what === 'provided' && announce());
@@ -83,10 +83,13 @@ export class ModelledWorld implements Routing {
     for (const ring of this.topology.origins(from, direct ? 1 : this.maxHops)) {
       hops++;
       for (const peer of ring)
-        if (peer.online && peer !== from && peer.provides(query))
-          routes.push({ peer, hops, roundTripMs: 0, isOrigin: true });
+        if (peer.online && peer !== from && peer.provides(query)) routes.push({ peer, hops, roundTripMs: 0 });
     }
     return routes;
+  }
+
+  peerNamed(name: string): Peer | undefined {
+    return this.peers.get(name);
   }
 
   cachesAround(from: Peer): readonly Peer[] {
@@ -99,7 +102,7 @@ export class ModelledWorld implements Routing {
   }
 
   private admit(peer: Peer): Peer {
-    this.peers.push(peer);
+    this.peers.set(peer.name, peer);
     this.topology.add(peer);
     this.scheduleOutages(peer, peer.spec.outages ?? [], 0);
     return peer;
@@ -131,7 +134,7 @@ export class ModelledWorld implements Routing {
   }
 
   private reachChanged(peer: Peer): void {
-    const affected = this.origins.includes(peer) ? this.peers : [peer];
+    const affected = this.origins.includes(peer) ? this.peers.values() : [peer];
     for (const other of affected) if (other.online || other === peer) other.events.emit('reach', undefined);
   }
 }

@@ -1,4 +1,3 @@
-import { NoProviderError } from '../../model/errors.js';
 import type { Provider } from '../../model/provider.js';
 import { Query } from '../../model/query.js';
 import { DP, literal, type Quad, textOf } from '../../model/terms.js';
@@ -42,15 +41,12 @@ export async function joinSwarm(
   const before = new Set(network.neighbours());
   await network.connect(address);
   const remoteId = /\/p2p\/(\w+)$/.exec(address)?.[1] ?? network.neighbours().find((id) => !before.has(id));
-  const peerList = await network
-    .fetch(new Query(peerListIri(remoteId ?? ''), null, null), { private: true })
-    .then(
-      ({ answer }) => answer.quads.slice(0, MAX_LISTED),
-      (error: unknown) => {
-        if (error instanceof NoProviderError) return undefined;
-        throw error;
-      },
-    );
+  const { parts } = await network.fetchAll(new Query(peerListIri(remoteId ?? ''), null, null), {
+    private: true,
+  });
+  const peerList = parts
+    .find(({ answer }) => answer.provider === remoteId)
+    ?.answer.quads.slice(0, MAX_LISTED);
   const host = address.replace(PORT_AND_PEER, '');
   for (const peer of peers.filter((other) => other !== gateway)) {
     const tails = peerList?.filter(([, role]) => role !== DP + peer.role).map(([, , tail]) => textOf(tail));

@@ -1,6 +1,14 @@
 import type { Fetched } from '../../model/answer.js';
-import type { FetchOptions, Network, Push, Responder } from '../../model/network.js';
+import type {
+  FetchOptions,
+  Gathered,
+  Network,
+  Push,
+  Responder,
+  SubscribeOptions,
+} from '../../model/network.js';
 import type { Query } from '../../model/query.js';
+import { firstPart } from '../../peers/first-part.js';
 import { type Cancel, SECOND_MS } from '../../util/clock.js';
 import type { LinkModel } from '../simulator/workload.js';
 import type { SharedFetches } from './shared-fetches.js';
@@ -34,17 +42,33 @@ export class PacedNetwork implements Network {
   }
 
   async fetch(query: Query, options?: FetchOptions): Promise<Fetched> {
-    const { clock, fetches, link, linkOf } = this.pacing;
-    const fetched = await clock.hold(fetches.fetch(query, options));
-    const far = linkOf(fetched.from) ?? link;
-    const connectMs = link.latencyMs + far.latencyMs * fetched.hops;
-    const bytesPerSecond = Math.min(link.bytesPerSecond, far.bytesPerSecond);
-    const latencyMs = connectMs + Math.ceil((fetched.answer.sizeBytes * SECOND_MS) / bytesPerSecond);
+    return firstPart(query, await this.fetchAll(query, options));
+  }
+
+  async fetchAll(query: Query, options?: FetchOptions): Promise<Gathered> {
+    const { clock, fetches } = this.pacing;
+    const gathered = await clock.hold(fetches.fetchAll(query, options));
+    if (gathered.parts.length === 0) return gathered;
+    const parts = gathered.parts.map((part) => this.withModelledCost(part));
+    const latencyMs = Math.max(...parts.map((part) => part.latencyMs));
     await new Promise<void>((resolve) => clock.after(latencyMs, resolve));
     // A peer's copy may run out on the way, and an expired answer is never passed on.
-    if (fetched.freshUntil <= clock.now())
-      return this.fetch(query, { ...options, freshPast: clock.now() + latencyMs });
-    return { ...fetched, connectMs, latencyMs };
+    if (parts.some(({ freshUntil }) => freshUntil <= clock.now())) {
+      return this.fetchAll(query, { ...options, freshPast: clock.now() + latencyMs });
+    }
+    return { ...gathered, parts };
+  }
+
+  origins(query: Query, options?: Pick<FetchOptions, 'held' | 'private'>): string[] {
+    return this.real.origins(query, options);
+  }
+
+  isOwnDevice(peerId: string): boolean {
+    return this.real.isOwnDevice(peerId);
+  }
+
+  trusts(origin: string): boolean {
+    return this.real.trusts(origin);
   }
 
   canReach(query: Query): boolean {
@@ -56,7 +80,7 @@ export class PacedNetwork implements Network {
   }
 
   /** Pushes come in real time, so the clock waits whenever one is overdue and somebody could send it. */
-  subscribe(query: Query, listener: (push: Push) => void, options?: Pick<FetchOptions, 'private'>): Cancel {
+  subscribe(query: Query, listener: (push: Push) => void, options?: SubscribeOptions): Cancel {
     const { clock } = this.pacing;
     let freshUntil = -Infinity;
     let release: (() => void) | undefined;
@@ -98,5 +122,14 @@ export class PacedNetwork implements Network {
 
   serve(responder: Responder): Cancel {
     return this.pacing.serves ? this.real.serve(responder) : () => {};
+  }
+
+  private withModelledCost(fetched: Fetched): Fetched {
+    const { link, linkOf } = this.pacing;
+    const far = linkOf(fetched.from) ?? link;
+    const connectMs = link.latencyMs + far.latencyMs * fetched.hops;
+    const bytesPerSecond = Math.min(link.bytesPerSecond, far.bytesPerSecond);
+    const latencyMs = connectMs + Math.ceil((fetched.answer.sizeBytes * SECOND_MS) / bytesPerSecond);
+    return { ...fetched, connectMs, latencyMs };
   }
 }

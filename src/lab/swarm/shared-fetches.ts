@@ -1,11 +1,10 @@
-import type { Fetched } from '../../model/answer.js';
-import type { FetchOptions, Network } from '../../model/network.js';
+import type { FetchOptions, Gathered, Network } from '../../model/network.js';
 import type { Query } from '../../model/query.js';
 import type { Clock } from '../../util/clock.js';
 
-/** An agent and its shadow agents often miss the same query at the same moment. One real answer serves them all. */
+/** An agent and its stand-ins often miss the same query at the same moment. One real answer serves them all. */
 export class SharedFetches {
-  private readonly answers = new Map<string, Fetched>();
+  private readonly answers = new Map<string, Gathered>();
   private moment = Number.NaN;
 
   constructor(
@@ -15,15 +14,20 @@ export class SharedFetches {
     network.onReach(() => this.answers.clear());
   }
 
-  async fetch(query: Query, options: FetchOptions = {}): Promise<Fetched> {
+  async fetchAll(query: Query, options: FetchOptions = {}): Promise<Gathered> {
+    // What is fetched beside held parts is not the whole answer.
+    if (options.held?.length) return this.network.fetchAll(query, options);
     if (this.moment !== this.clock.now()) this.answers.clear();
     this.moment = this.clock.now();
     const { maxBytes = Infinity, freshPast = -Infinity } = options;
     const known = this.answers.get(query.key);
-    if (known && known.answer.sizeBytes <= maxBytes && known.freshUntil > freshPast) return known;
-    const fetched = await this.network.fetch(query, options);
+    if (known?.parts.every((part) => part.answer.sizeBytes <= maxBytes && part.freshUntil > freshPast))
+      return known;
+    const gathered = await this.network.fetchAll(query, options);
+    const { parts, missing } = gathered;
     // A copy from a peer's cache would not do for a private query.
-    if (fetched.from === fetched.answer.provider) this.answers.set(query.key, fetched);
-    return fetched;
+    const isOriginal = parts.length > 0 && parts.every(({ from, answer }) => from === answer.provider);
+    if (isOriginal && missing.length === 0) this.answers.set(query.key, gathered);
+    return gathered;
   }
 }

@@ -3,7 +3,7 @@ import type { Fetched } from '../../model/answer.js';
 import { MINUTE_MS } from '../../util/clock.js';
 import type { RouterContext } from '../context.js';
 import { ProtocolError, type Traffic } from '../events.js';
-import type { Lane } from '../limits.js';
+import { type Lane, TIMING } from '../limits.js';
 import type { Candidate, Directory } from '../routing/directory.js';
 import type { Finder, Reach } from '../routing/reach.js';
 import type { OutgoingRequest, ReplyListener } from '../session/outgoing.js';
@@ -22,8 +22,10 @@ export interface AskerContext extends RouterContext {
 }
 
 export interface AttemptListener {
+  /** The request has left this node's queue. */
+  sent?(): void;
   progress?(bytes: number): void;
-  answered(attempt: Attempt, fetched: Fetched): void;
+  answered(attempt: Attempt, fetched: Fetched, hasMore: boolean): void;
   missed(attempt: Attempt, reason: Miss): void;
 }
 
@@ -32,6 +34,7 @@ export class Attempt implements ReplyListener {
   readonly startedAt: number;
   /** Whether any of a reply has come. */
   hasReply = false;
+  isSent = false;
   private readonly request: OutgoingRequest;
   private reader: AnswerReader | undefined;
   private askedAt = 0;
@@ -50,8 +53,9 @@ export class Attempt implements ReplyListener {
     const isProbing = context.probes.sendIfNeeded(candidate, lane);
     // A relay's copy would overtake the probe, and be judged by a clock that may be far from the origin's.
     const originOnly = ask.originOnly || isProbing || undefined;
-    const routed = candidate.via.length > 0 ? { ...ask, via: candidate.via, originOnly } : ask;
-    this.request = candidate.session.outgoing.request(routed, lane, this);
+    const via = candidate.via.length > 0 ? candidate.via : undefined;
+    // Whether this node is paired is for the other end to judge.
+    this.request = candidate.session.outgoing.request({ ...ask, via, originOnly, paired: true }, lane, this);
   }
 
   cancel(): void {
@@ -62,7 +66,9 @@ export class Attempt implements ReplyListener {
   sent(): void {
     this.askedAt = this.context.clock.now();
     this.sentAtOnWire = this.context.wireClock.now();
+    this.isSent = true;
     this.report('query', 0);
+    this.listener.sent?.();
   }
 
   part(payload: Uint8Array): void {
@@ -82,9 +88,11 @@ export class Attempt implements ReplyListener {
   }
 
   last(payload: Uint8Array): void {
+    let received: Received;
     let fetched: Fetched | undefined;
     try {
-      fetched = this.accept(this.read().finish(payload));
+      received = this.read().finish(payload);
+      fetched = this.accept(received);
     } catch (error) {
       this.reject(error);
       return;
@@ -94,7 +102,7 @@ export class Attempt implements ReplyListener {
       return;
     }
     this.report('answer', fetched.answer.sizeBytes);
-    this.listener.answered(this, fetched);
+    this.listener.answered(this, fetched, received.hasMore);
   }
 
   miss(reason: Miss): void {
@@ -124,20 +132,24 @@ export class Attempt implements ReplyListener {
       throw new ProtocolError('an answer is from another origin');
     if (!this.context.directory.trusts(answer.provider)) return undefined;
     const now = this.context.clock.now();
-    const freshUntil = this.context.freshness.until(received, session.peer, this.askedAt, now);
+    // The clock may have been set back since the request.
+    const askedAt = Math.min(this.askedAt, now);
+    const freshUntil = this.context.freshness.until(received, session.peer, askedAt, now);
     // A source that forbids caching gives answers with no life. They are good once, straight from the origin.
     const isForOneUse = answer.provider === session.peer && answer.expiresAt === answer.issuedAt;
     if (!(freshUntil > now) && !isForOneUse) {
-      if (this.askedAt + freshForMs < now + MINUTE_MS) return undefined;
+      if (askedAt + freshForMs > now) this.context.freshness.doubt(answer.provider);
+      if (askedAt + freshForMs < now + MINUTE_MS) return undefined;
       throw new ProtocolError(`an answer has expired, or the clocks here and at ${answer.provider} disagree`);
     }
+    const maxLifeMs = this.context.directory.isStranger(answer.provider) ? TIMING.strangerLifeMs : Infinity;
     return {
       answer,
-      freshUntil: isForOneUse ? now : freshUntil,
+      freshUntil: isForOneUse ? now : Math.min(freshUntil, now + maxLifeMs),
       from: session.peer,
       hops: 1 + Math.min(relays, via.length),
-      connectMs: this.firstByteAt - this.startedAt,
-      latencyMs: now - this.startedAt,
+      connectMs: Math.max(0, this.firstByteAt - this.startedAt),
+      latencyMs: Math.max(0, now - this.startedAt),
     };
   }
 

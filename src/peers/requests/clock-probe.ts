@@ -40,7 +40,7 @@ export class ClockProbes {
   sendIfNeeded(candidate: Candidate, lane: Lane): boolean {
     const origin = candidate.via.at(-1);
     const askedAt = this.context.clock.now();
-    if (!origin || this.freshness.offsetOf(origin, askedAt) !== undefined) return false;
+    if (!origin || !this.freshness.needsProbe(origin, askedAt)) return false;
     if (!this.running.has(origin)) this.send(candidate, lane, origin, askedAt);
     return true;
   }
@@ -64,7 +64,7 @@ export class ClockProbes {
       last: (payload) => {
         end();
         const answer = this.read(payload);
-        if (answer?.provider !== origin || answer.query.key !== query.key) return;
+        if (askedAt > clock.now() || answer?.provider !== origin || answer.query.key !== query.key) return;
         const lifeMs = wireClock.now() - sentAt > MAX_PROMPT_PROBE_MS ? SLOW_MEASURE_LIFE_MS : undefined;
         this.freshness.measure(origin, askedAt - answer.issuedAt, clock.now(), lifeMs);
       },

@@ -6,11 +6,18 @@ const MAX_REMEMBERED_ORIGINS = 1024;
 /** Either clock may be set right at any time, so what was measured is not relied on for long. */
 const OFFSET_LIFE_MS = HOUR_MS;
 
+interface Offset {
+  readonly offsetMs: number;
+  readonly at: number;
+  readonly lifeMs: number;
+  isDoubted?: boolean;
+}
+
 /** Turns an origin's expiry into a time on this node's clock, though the two clocks may disagree. */
 export class Freshness {
-  private readonly offsets = new BoundedMap<string, { offsetMs: number; at: number; lifeMs: number }>(
-    MAX_REMEMBERED_ORIGINS,
-  );
+  /** How often this node's clock has been set back. Times from before and after do not compare. */
+  epoch = 0;
+  private readonly offsets = new BoundedMap<string, Offset>(MAX_REMEMBERED_ORIGINS);
 
   /**
    * claimed = min(askedAt + freshForMs, now + (expiresAt − issuedAt)), which needs no clocks to agree. From the
@@ -31,6 +38,21 @@ export class Freshness {
     if (!known) return undefined;
     // A standing query may have been asked long before the measurement.
     return askedAt - known.at < known.lifeMs ? known.offsetMs : undefined;
+  }
+
+  /** Something suggests that the origin's clock has been set. The offset holds until it is measured again. */
+  doubt(origin: string): void {
+    const known = this.offsets.get(origin);
+    if (known) known.isDoubted = true;
+  }
+
+  needsProbe(origin: string, now: number): boolean {
+    return this.offsetOf(origin, now) === undefined || this.offsets.get(origin)?.isDoubted === true;
+  }
+
+  clockSetBack(): void {
+    this.epoch++;
+    this.offsets.clear();
   }
 
   measure(origin: string, offsetMs: number, now: number, lifeMs = OFFSET_LIFE_MS): void {

@@ -1,6 +1,5 @@
 import { formatBytes } from '../../formats/units.js';
 import type { Fetched } from '../../model/answer.js';
-import { LimitError, NoProviderError } from '../../model/errors.js';
 import { LIMITS } from '../../model/limits.js';
 import type { FetchOptions } from '../../model/network.js';
 import type { Query } from '../../model/query.js';
@@ -10,89 +9,102 @@ import type { Candidate, SourceKinds } from '../routing/directory.js';
 import type { Ask, Miss } from '../wire/messages.js';
 import { type AskerContext, Attempt, type AttemptListener } from './attempt.js';
 
+/** Whose part is wanted: one origin's, or from a cache that of any origin but some. */
+export type Target =
+  | { readonly origin: string; readonly earlyCaches: number }
+  | {
+      readonly origin?: undefined;
+      readonly except: readonly string[];
+      readonly caches: readonly Candidate[];
+    };
+
+export type Outcome =
+  /** `hasMore`: the cache that gave it also holds another origin's part. */
+  | { readonly kind: 'part'; readonly fetched: Fetched; readonly hasMore: boolean }
+  | { readonly kind: 'absent' }
+  /** `limit` says which limit kept the part out, if one did. */
+  | { readonly kind: 'missing'; readonly limit?: string };
+
 export interface HedgedFetchOptions extends FetchOptions {
   readonly originOnly?: boolean;
-}
-
-export interface HedgedFetchListener {
-  found(fetched: Fetched): void;
-  failed(error: unknown): void;
 }
 
 /** A transfer that has been quiet this long no longer keeps the next candidate from being asked. */
 const QUIET_TRANSFER_MS = 5 * SECOND_MS;
 
 export function sourceKindsOf(options: HedgedFetchOptions): SourceKinds {
-  return { caches: !options.private && !options.originOnly, relays: !options.private };
+  return {
+    caches: !options.private && !options.originOnly,
+    relays: !options.private,
+    strangers: !options.pairedOnly,
+  };
 }
 
-function hasLapsed({ answer, freshUntil }: Fetched, now: number): boolean {
-  return freshUntil <= now && answer.expiresAt > answer.issuedAt;
-}
-
-/** A hedged request (Dean and Barroso 2013): it asks the best candidate, and the next as well if that is slow. */
+/**
+ * A hedged request (Dean and Barroso 2013) for one part: it asks the best candidate, and the next as well if that
+ * one misses or is slow.
+ */
 export class HedgedFetch implements AttemptListener {
-  private readonly kinds: SourceKinds;
   private readonly tried: Candidate[] = [];
   private readonly open = new Set<Attempt>();
-  /** The origins that have said, themselves or in a signed answer, that they have nothing. */
-  private readonly exhausted = new Set<string>();
-  private readonly startedAt: number;
-  private readonly settledAt: number;
   private hedgeAt = 0;
   private deadline = 0;
-  private empty: Fetched | undefined;
+  /** An earlier deadline, once other parts are waiting for this one; see `hurry`. */
+  private cutoff = Infinity;
+  private patienceMs = Infinity;
+  /** A cache's empty answer, which stands only if nothing better comes. */
+  private empty: Outcome | undefined;
+  /** A relay has said that the origin has nothing. That is not signed, so another route is tried too. */
+  private isSaidAbsent = false;
+  private refusesCopies = false;
   private limit: string | undefined;
-  private lookup: 'not yet' | 'running' | 'done' = 'not yet';
   private isOver = false;
   private cancelTimer: Cancel | undefined;
-  private cancelWait: Cancel | undefined;
 
+  /** `listener` may be called inside `advance`. */
   constructor(
     private readonly context: AskerContext,
     private readonly query: Query,
+    private readonly target: Target,
     private readonly options: HedgedFetchOptions,
-    private readonly listener: HedgedFetchListener,
-  ) {
-    this.kinds = sourceKindsOf(options);
-    this.startedAt = context.clock.now();
-    this.settledAt = context.wireClock.now() + TIMING.settleMs;
-  }
+    private readonly listener: (outcome: Outcome) => void,
+    private readonly startedAt = context.clock.now(),
+  ) {}
 
-  /** Asks the next candidate, waits for more of them, or ends. */
+  /** Asks the next candidate, or ends. */
   advance(): void {
     if (this.isOver) return;
     const now = this.context.wireClock.now();
     const candidate = this.next();
-    this.cancelWait?.();
     this.hedgeAt = now + TIMING.hedgeMs;
     if (candidate) {
       this.tried.push(candidate);
       const lane = this.options.implicit ? 'implicit' : 'explicit';
       this.open.add(new Attempt(this.context, candidate, this.askOf(candidate), lane, this));
       this.deadline = now + TIMING.timeoutMs;
-    } else if (this.open.size === 0) {
-      if (!this.mayGrow(now)) {
-        this.conclude();
-        return;
-      }
-      this.cancelWait = this.context.reach.listen(() => this.advance());
     }
-    this.wakeAfter(TIMING.hedgeMs);
+    if (this.open.size === 0) this.giveUp();
+    else this.wakeAfter(TIMING.hedgeMs);
+  }
+
+  /** The rest of the answer is in hand, so it waits less long, and least for a peer that has lately stalled. */
+  hurry(): void {
+    if (this.patienceMs !== Infinity) return;
+    const hasStalled = [...this.open].every(({ candidate }) => candidate.session.isSuspect);
+    this.patienceMs = hasStalled ? TIMING.hedgeMs : TIMING.stragglerMs;
+    if ([...this.open].some(({ isSent }) => isSent)) this.sent();
   }
 
   /** Ends it, and tells the listener nothing. */
   cancel(): void {
     this.isOver = true;
     this.cancelTimer?.();
-    this.cancelWait?.();
     for (const attempt of this.open) attempt.cancel();
   }
 
-  fail(error: unknown): void {
-    if (this.isOver) return;
-    this.cancel();
-    this.listener.failed(error);
+  /** Time spent in this node's own queue is not held against the peer. */
+  sent(): void {
+    this.cutoff = Math.min(this.cutoff, this.context.wireClock.now() + this.patienceMs);
   }
 
   /** Bytes buy time at the slowest rate allowed, so a peer that drips an answer cannot hold the query. */
@@ -101,108 +113,137 @@ export class HedgedFetch implements AttemptListener {
     const boughtMs = (bytes * SECOND_MS) / PEER_LIMITS.slowestBytesPerSecond;
     this.hedgeAt = Math.min(now + QUIET_TRANSFER_MS, this.hedgeAt + boughtMs);
     this.deadline = Math.min(now + TIMING.timeoutMs, this.deadline + boughtMs);
+    if (this.cutoff !== Infinity) this.cutoff = Math.min(now + QUIET_TRANSFER_MS, this.cutoff + boughtMs);
   }
 
-  answered(attempt: Attempt, fetched: Fetched): void {
+  answered(attempt: Attempt, fetched: Fetched, hasMore: boolean): void {
     this.open.delete(attempt);
+    const { target } = this;
+    const { candidate } = attempt;
     const { provider, quads } = fetched.answer;
-    const isUseful = fetched.freshUntil > (this.options.freshPast ?? -Infinity);
-    // A cache may still hold what the origin has since taken back.
-    if (isUseful && quads.length > 0 && !this.exhausted.has(provider)) {
-      this.succeed(fetched, attempt.startedAt);
-      return;
+    const isWanted =
+      target.origin === undefined ? !target.except.includes(provider) : provider === target.origin;
+    // A relay of the first release answers with any origin's copy.
+    if (!isWanted) this.retryAtOrigin(candidate);
+    const isUseful = isWanted && fetched.freshUntil > (this.options.freshPast ?? -Infinity);
+    if (isUseful && (quads.length > 0 || candidate.origin !== undefined)) {
+      for (const other of this.open) {
+        if (!other.hasReply && other.startedAt < attempt.startedAt) other.candidate.session.suspect();
+      }
+      this.end(this.partOf(attempt, fetched, hasMore));
+    } else if (isWanted && provider === candidate.origin) this.giveUp();
+    else {
+      if (isUseful) this.empty ??= this.partOf(attempt, fetched, hasMore);
+      this.advance();
     }
-    if (isUseful && quads.length === 0) this.empty ??= fetched;
-    if (provider === attempt.candidate.origin) this.exhausted.add(provider);
-    this.advance();
   }
 
   missed(attempt: Attempt, reason: Miss): void {
     this.open.delete(attempt);
     const { via, origin } = attempt.candidate;
-    if (origin && via.length === 0 && (reason === 'none' || reason === 'large')) this.exhausted.add(origin);
     if (reason === 'large') {
       const maxBytes = Math.min(this.options.maxBytes ?? Infinity, LIMITS.answerBytes);
       this.limit = `the answer to ${this.query.key} is over the limit of ${formatBytes(maxBytes)}`;
     }
-    this.advance();
+    if (origin && reason === 'none') this.isSaidAbsent = true;
+    // An answer that looked expired may be good by a new reading of the origin's clock.
+    const { freshness, clock } = this.context;
+    if (origin && reason === 'failed' && attempt.hasReply && freshness.needsProbe(origin, clock.now())) {
+      this.retryAtOrigin(attempt.candidate);
+    }
+    // The origin's own word is final: a cache may still hold what it has since taken back.
+    if (origin && via.length === 0 && (reason === 'none' || reason === 'large')) this.giveUp();
+    else this.advance();
   }
 
+  /** Lets a route be tried once more, with a request that the relays must pass on. */
+  private retryAtOrigin(candidate: Candidate): void {
+    if (this.refusesCopies || candidate.via.length === 0) return;
+    this.refusesCopies = true;
+    this.tried.splice(this.tried.indexOf(candidate), 1);
+  }
+
+  /** The best candidate not yet tried; one behind a suspect neighbour only if there is no other. */
   private next(): Candidate | undefined {
-    if (this.tried.length >= PEER_LIMITS.asks) return undefined;
-    return this.context.directory.best(this.query, this.kinds, ({ session, via, origin }) => {
-      if (origin && this.exhausted.has(origin)) return false;
-      const alike = this.tried.filter((other) => other.via.at(-1) === via.at(-1));
-      if (alike.some((other) => other.session === session)) return false;
-      if (via.length > 0 && alike.length >= PEER_LIMITS.routesPerOrigin) return false;
-      if (!session.outgoing.isFull) return true;
-      this.limit = `over ${PEER_LIMITS.queuedRequests} queries are waiting for one peer; ask fewer at once`;
-      return false;
-    });
+    const { target, tried } = this;
+    if (tried.length >= PEER_LIMITS.asks) return undefined;
+    const candidates =
+      target.origin === undefined
+        ? target.caches
+        : this.context.directory.candidatesFor(
+            target.origin,
+            this.query,
+            sourceKindsOf(this.options),
+            target.earlyCaches,
+          );
+    let suspect: Candidate | undefined;
+    for (const candidate of candidates) {
+      if (!this.mayTry(candidate)) continue;
+      if (!candidate.session.isSuspect) return candidate;
+      suspect ??= candidate;
+    }
+    return suspect;
   }
 
-  private askOf({ via }: Candidate): Ask {
-    const { maxBytes, freshPast } = this.options;
-    // A relay's copy may be from an origin that is not trusted here, and would hide the one that is.
-    const refusesCopies = via.length > 0 && this.context.directory.trusted !== undefined;
+  private mayTry({ session, via, origin }: Candidate): boolean {
+    if (session.isClosed || (origin === undefined && this.isSaidAbsent)) return false;
+    const alike = this.tried.filter((other) => other.via.at(-1) === via.at(-1));
+    if (alike.some((other) => other.session === session)) return false;
+    if (via.length > 0 && alike.length >= PEER_LIMITS.routesPerOrigin) return false;
+    if (!session.outgoing.isFull) return true;
+    this.limit = `over ${PEER_LIMITS.queuedRequests} queries are waiting for one peer; ask fewer at once`;
+    return false;
+  }
+
+  private askOf({ via, origin }: Candidate): Ask {
+    const { target, options } = this;
+    const { maxBytes, freshPast } = options;
     const freshMs = (freshPast ?? 0) - this.context.clock.now();
+    const isCache = origin === undefined;
     return {
       query: this.query,
       maxBytes: Number.isFinite(maxBytes) ? maxBytes : undefined,
       freshMs: freshPast !== undefined && freshMs > 0 ? Math.min(freshMs, Number.MAX_VALUE) : undefined,
-      originOnly: !this.kinds.caches || refusesCopies || undefined,
+      originOnly: (!isCache && (via.length === 0 || options.originOnly || this.refusesCopies)) || undefined,
+      copyOf: isCache ? target.origin : undefined,
+      except: target.origin === undefined ? target.except : undefined,
+      demand: (options.demand && !options.private && !isCache) || undefined,
     };
-  }
-
-  /** Whether more candidates may be about to come. Starts the lookup that might bring them. */
-  private mayGrow(now: number): boolean {
-    const { finder, reach } = this.context;
-    if (this.tried.length >= PEER_LIMITS.asks || this.limit) return false;
-    if (this.lookup === 'not yet' && !this.options.private && finder?.mayFind(this.query)) {
-      this.lookup = 'running';
-      void finder.find(this.query).then(() => {
-        this.lookup = 'done';
-        if (this.open.size === 0) this.advance();
-      });
-    }
-    return this.lookup === 'running' || (reach.isSettling && now < this.settledAt);
   }
 
   private wakeAfter(delayMs: number): void {
     this.cancelTimer?.();
-    this.cancelTimer = this.context.wireClock.after(delayMs, () => {
-      const now = this.context.wireClock.now();
-      if (this.open.size > 0 && now >= this.deadline) {
-        for (const attempt of this.open) attempt.candidate.session.suspect();
-        this.conclude();
+    const { wireClock } = this.context;
+    this.cancelTimer = wireClock.after(Math.max(1, Math.min(delayMs, this.cutoff - wireClock.now())), () => {
+      const now = wireClock.now();
+      if (now >= Math.min(this.deadline, this.cutoff)) {
+        // A suspect peer that was given little time gains no more suspicion, or a slow one would never be heard.
+        const hadItsTime = this.patienceMs > TIMING.hedgeMs;
+        if (hadItsTime) for (const attempt of this.open) attempt.candidate.session.suspect();
+        this.giveUp();
       } else if (this.hedgeAt - now >= 1) this.wakeAfter(this.hedgeAt - now);
       else this.advance();
     });
   }
 
-  private conclude(): void {
-    const { clock } = this.context;
-    if (this.empty && !hasLapsed(this.empty, clock.now()))
-      this.succeed(this.empty, clock.now() - this.empty.latencyMs);
-    else if (this.limit) this.fail(new LimitError(this.limit));
-    else {
-      const why =
-        this.open.size > 0 ? 'answered in time' : this.tried.length > 0 ? 'has an answer' : 'provides it';
-      this.fail(new NoProviderError(`no provider for ${this.query.key}: no peer in reach ${why}`));
-    }
+  private giveUp(): void {
+    if (this.isSaidAbsent) this.end({ kind: 'absent' });
+    else this.end(this.empty ?? { kind: 'missing', limit: this.limit });
   }
 
-  /** The cost of a fetch includes the candidates that missed before `attemptAt`. */
-  private succeed(fetched: Fetched, attemptAt: number): void {
-    for (const attempt of this.open) {
-      if (!attempt.hasReply && attempt.startedAt < attemptAt) attempt.candidate.session.suspect();
-    }
+  /** The cost of a part includes the candidates that missed before it. */
+  private partOf(attempt: Attempt, fetched: Fetched, hasMore: boolean): Outcome {
+    const beforeMs = Math.max(0, attempt.startedAt - this.startedAt);
+    const connectMs = fetched.connectMs + beforeMs;
+    return {
+      kind: 'part',
+      fetched: { ...fetched, connectMs, latencyMs: fetched.latencyMs + beforeMs },
+      hasMore,
+    };
+  }
+
+  private end(outcome: Outcome): void {
     this.cancel();
-    const beforeMs = attemptAt - this.startedAt;
-    this.listener.found({
-      ...fetched,
-      connectMs: fetched.connectMs + beforeMs,
-      latencyMs: fetched.latencyMs + beforeMs,
-    });
+    this.listener(outcome);
   }
 }

@@ -1,6 +1,6 @@
 import type { Answer, Held } from '../../model/answer.js';
 import { messageOf } from '../../model/errors.js';
-import type { Responder } from '../../model/network.js';
+import type { Asker, Responder } from '../../model/network.js';
 import { offers } from '../../model/topics.js';
 import type { RouterContext } from '../context.js';
 import { WIRE } from '../limits.js';
@@ -21,10 +21,10 @@ export class RequestHandler {
   constructor(
     private readonly context: RouterContext,
     private readonly directory: Directory,
-    private readonly relays: boolean,
   ) {}
 
   serve(incoming: IncomingRequest, askedAt = this.context.clock.now()): void {
+    incoming.isPaired = incoming.ask.paired === true && this.context.devices.isPaired(incoming.from);
     const reply = incoming.ask.via ? this.relay(incoming, askedAt) : this.answer(incoming, askedAt);
     reply.catch((error: unknown) => {
       if (incoming.ended) return;
@@ -43,40 +43,65 @@ export class RequestHandler {
 
   private async answer(incoming: IncomingRequest, askedAt: number): Promise<void> {
     const { responder, changes } = this;
-    const { query, unless } = incoming.ask;
+    const { query, unless, copyOf, except } = incoming.ask;
     const time = answerProbe(query, this.context);
     if (time) return this.stream(incoming, headOf(time), 0);
     // Not "none", which would void the answers that subscribers hold just because the agent is stopping.
     if (!responder) return incoming.miss('unreachable');
-    let own: Answer | undefined;
-    if (offers(responder.providedTopics(), query)) {
-      const abort = new AbortController();
-      incoming.onAbandon = () => abort.abort();
-      own = await responder.provide(query, abort.signal);
-      if (incoming.ended) return;
-    }
+    const isForCopy = copyOf !== undefined || except !== undefined;
+    const own = isForCopy ? undefined : await this.provide(responder, incoming);
+    if (incoming.ended) return;
     if (own && unless !== undefined && unless === contentDigest(own, this.context.keys.sha256())) {
       if (changes !== this.changes) return this.serve(incoming, askedAt);
       this.waiting.set(incoming, askedAt);
       incoming.onAbandon = () => this.waiting.delete(incoming);
       return;
     }
-    const original = own && { answer: own, freshUntil: own.expiresAt };
-    const held = own?.quads.length ? original : (this.copyFor(incoming, askedAt, own) ?? original);
-    if (held) this.send(incoming, held, askedAt);
+    const copies = own?.quads.length ? [] : this.copiesFor(incoming, askedAt, copyOf);
+    const copy = copies.find(({ answer }) => answer.quads.length > 0) ?? (own ? undefined : copies[0]);
+    if (copy) this.send(incoming, copy, askedAt, except !== undefined && copies.length > 1);
+    else if (own) this.send(incoming, { answer: own, freshUntil: own.expiresAt }, askedAt);
     else incoming.miss('none');
   }
 
-  /** A copy in the cache that the asker can check and would take. */
-  private copyFor({ ask }: IncomingRequest, askedAt: number, emptyOwn?: Answer): Held | undefined {
-    if (ask.originOnly || ask.unless !== undefined) return undefined;
-    const held = this.responder?.cached(ask.query);
-    if (!held?.answer.signature || held.freshUntil <= askedAt + (ask.freshMs ?? 0)) return undefined;
-    const saysNoMore = held.answer.quads.length === 0 && (emptyOwn || ask.via);
-    return saysNoMore ? undefined : held;
+  /** What this node's providers say, if the asker may have it. */
+  private async provide(responder: Responder, incoming: IncomingRequest): Promise<Answer | undefined> {
+    const { query } = incoming.ask;
+    if (this.isShutOut(incoming) || !offers(responder.providedTopics(incoming.isPaired), query))
+      return undefined;
+    const abort = new AbortController();
+    incoming.onAbandon = () => abort.abort();
+    const answer = await responder.provide(query, abort.signal, askerOf(incoming));
+    if (!answer || !mayHave(incoming, answer)) return undefined;
+    return this.context.pairedOnly ? { ...answer, audience: 'paired' } : answer;
   }
 
-  private send(incoming: IncomingRequest, { answer, freshUntil }: Held, askedAt: number): void {
+  /** The copies in the cache that the asker may have, can check and would take; with `origin`, only that one's. */
+  private copiesFor(incoming: IncomingRequest, askedAt: number, origin: string | undefined): Held[] {
+    const { ask } = incoming;
+    if (ask.originOnly || ask.unless !== undefined || this.isShutOut(incoming)) return [];
+    const { responder } = this;
+    const copies =
+      responder?.copies?.(ask.query, askerOf(incoming)) ?? [responder?.cached(ask.query) ?? []].flat();
+    return copies.filter(
+      ({ answer, freshUntil }) =>
+        answer.signature &&
+        mayHave(incoming, answer) &&
+        freshUntil > askedAt + (ask.freshMs ?? 0) &&
+        (origin === undefined ? !ask.except?.includes(answer.provider) : answer.provider === origin),
+    );
+  }
+
+  private isShutOut({ isPaired }: IncomingRequest): boolean {
+    return this.context.pairedOnly && !isPaired;
+  }
+
+  private send(
+    incoming: IncomingRequest,
+    { answer, freshUntil }: Held,
+    askedAt: number,
+    hasMore = false,
+  ): void {
     const head = headOf(answer);
     if (isTooLarge(head, incoming.ask.maxBytes)) {
       incoming.miss('large');
@@ -85,11 +110,11 @@ export class RequestHandler {
     const { counters, events } = this.context;
     counters.requestsServed++;
     if (events.has('served')) events.emit('served', { to: incoming.from, query: incoming.ask.query.key });
-    this.stream(incoming, head, freshUntil - askedAt);
+    this.stream(incoming, head, freshUntil - askedAt, hasMore);
   }
 
-  private stream(incoming: IncomingRequest, head: Head, freshForMs: number): void {
-    const parts = writeAnswer(head, freshForMs, this.context.keys);
+  private stream(incoming: IncomingRequest, head: Head, freshForMs: number, hasMore = false): void {
+    const parts = writeAnswer(head, freshForMs, this.context.keys, hasMore);
     const sendPart = (): void => {
       const { done, value } = parts.next();
       if (done) incoming.last(value);
@@ -102,17 +127,20 @@ export class RequestHandler {
   /** Parts go down and acknowledgements up as they come, so a relay holds no more than a window of an answer. */
   private async relay(incoming: IncomingRequest, askedAt: number): Promise<void> {
     const { ask, from } = incoming;
-    const copy = this.copyFor(incoming, askedAt);
-    if (copy && copy.answer.sizeBytes <= (ask.maxBytes ?? Infinity))
+    const mayRelay = this.context.relays && !this.isShutOut(incoming);
+    const [copy] = mayRelay ? this.copiesFor(incoming, askedAt, ask.via?.at(-1)) : [];
+    if (copy?.answer.quads.length && copy.answer.sizeBytes <= (ask.maxBytes ?? Infinity))
       return this.send(incoming, copy, askedAt);
     const [next = '', ...via] = ask.via ?? [];
     const loops = next === from || via.includes(from) || via.includes(this.context.keys.id);
-    const outgoing = this.relays && !loops ? this.directory.sessions.get(next)?.outgoing : undefined;
+    const outgoing = mayRelay && !loops ? this.directory.sessions.get(next)?.outgoing : undefined;
     if (!outgoing) return incoming.miss('unreachable');
     if (outgoing.isFull) return incoming.miss('busy');
     this.context.counters.requestsRelayed++;
     const lane = ask.unless === undefined ? 'relayed' : 'relayedStanding';
-    const request = outgoing.request({ ...ask, via: via.length > 0 ? via : undefined }, lane, {
+    // The next peer sees this node as the asker, so a stranger must not borrow its pairing.
+    const paired = incoming.isPaired || undefined;
+    const request = outgoing.request({ ...ask, via: via.length > 0 ? via : undefined, paired }, lane, {
       part: (payload) => incoming.part(payload),
       last: (payload) => incoming.last(countRelay(payload)),
       miss: (reason) => incoming.miss(reason),
@@ -120,4 +148,12 @@ export class RequestHandler {
     incoming.onAcknowledge = () => outgoing.acknowledge(request);
     incoming.onAbandon = () => outgoing.cancel(request);
   }
+}
+
+function askerOf({ from, isPaired, ask }: IncomingRequest): Asker {
+  return { peerId: from, paired: isPaired, demand: ask.demand === true };
+}
+
+function mayHave({ isPaired }: IncomingRequest, { audience }: Answer): boolean {
+  return isPaired || audience === undefined;
 }

@@ -1,8 +1,8 @@
-import type { Fetched } from '../../model/answer.js';
-import { messageOf } from '../../model/errors.js';
+import type { Answer, Fetched } from '../../model/answer.js';
 import type { Push } from '../../model/network.js';
 import type { Query } from '../../model/query.js';
 import { type Cancel, SECOND_MS } from '../../util/clock.js';
+import { RENEW_AT_SHARE } from '../limits.js';
 import { contentDigest } from '../wire/answer-format.js';
 import { type AskerContext, Attempt } from './attempt.js';
 import { HedgedFetch, type HedgedFetchOptions, sourceKindsOf } from './hedged-fetch.js';
@@ -12,19 +12,32 @@ const MIN_GAP_MS = 50;
 const MAX_RETRY_MS = 30 * SECOND_MS;
 /** How often an answer with no life at all is asked for again. */
 const POLL_MS = 30 * SECOND_MS;
-/** The share of an answer's life after which it is asked for again, so that the next comes in time. */
-const RENEW_AT_SHARE = 0.9;
+
+interface HeldPart {
+  readonly fetched: Fetched;
+  readonly digest: string;
+  /** When it was issued, by this node's clock in that `Freshness.epoch`. */
+  readonly issuedHereAt: number;
+  readonly epoch: number;
+}
+
+export interface StandingListener {
+  push(push: Push): void;
+  /** A request has ended, with or without an answer. */
+  tried(): void;
+}
 
 /**
- * Keeps one request waiting at the origin, which replies when its answer differs from the one held here. The
+ * Keeps one request waiting at one origin, which replies when its answer differs from the one held here. The
  * origin keeps nothing beyond that request, so after a reconnect or a restart asking again is all it takes.
  */
 export class StandingQuery {
-  private readonly options: HedgedFetchOptions;
-  private readonly cancelReach: Cancel;
-  private held: { readonly fetched: Fetched; readonly digest: string } | undefined;
+  hasTried = false;
+  private held: HeldPart | undefined;
+  /** Whether the listener has been told that the origin has nothing. */
+  private isVoid = false;
   private isRunningOut = false;
-  /** Whether the next request goes to whoever is best, and not to the origin of the answer held. */
+  /** Whether the next request is a plain one, which tries each route in turn, and not one that waits on the best. */
   private mustSearch = true;
   private state: 'asking' | 'watching' | 'pausing' | 'retrying' | 'over' = 'pausing';
   private askedAt = -Infinity;
@@ -35,35 +48,30 @@ export class StandingQuery {
   constructor(
     private readonly context: AskerContext,
     private readonly query: Query,
-    isPrivate: boolean | undefined,
-    private readonly listener: (push: Push) => void,
+    private readonly origin: string,
+    private readonly options: HedgedFetchOptions,
+    private readonly listener: StandingListener,
   ) {
-    this.options = { private: isPrivate, originOnly: true, implicit: true };
-    this.cancelReach = context.reach.listen((hasChanged) => hasChanged && this.reachChanged());
     this.pause('pausing');
+  }
+
+  /** The origin's part, as last heard. */
+  get answer(): Answer | undefined {
+    return this.held?.fetched.answer;
+  }
+
+  get isFresh(): boolean {
+    return (this.held?.fetched.freshUntil ?? -Infinity) > this.context.clock.now();
   }
 
   cancel(): void {
     this.state = 'over';
     this.cancelStep?.();
     this.cancelRenewal?.();
-    this.cancelReach();
   }
 
-  private reachChanged(): void {
-    // An empty answer speaks for one origin, and a newcomer may know better.
-    const isEmpty = this.held?.fetched.answer.quads.length === 0;
-    if (this.state === 'watching' && isEmpty && this.hasOtherOrigin()) this.renew();
-    else if (this.state === 'retrying') this.pause('pausing');
-  }
-
-  private hasOtherOrigin(): boolean {
-    const { directory } = this.context;
-    const provider = this.held?.fetched.answer.provider;
-    return (
-      directory.best(this.query, sourceKindsOf(this.options), ({ origin }) => origin !== provider) !==
-      undefined
-    );
+  reachChanged(): void {
+    if (this.state === 'retrying') this.pause('pausing');
   }
 
   private renew(): void {
@@ -85,16 +93,19 @@ export class StandingQuery {
   private retry(): void {
     this.retryMs = Math.min(2 * this.retryMs, MAX_RETRY_MS);
     this.pause('retrying', this.retryMs);
+    this.hasTried = true;
+    this.listener.tried();
   }
 
   private search(): void {
-    const search = new HedgedFetch(this.context, this.query, this.options, {
-      found: (fetched) => this.take(fetched),
-      failed: () => {
-        // Next try a watch: the origin may be in reach and have dropped the topic, which voids its answer.
+    const target = { origin: this.origin, earlyCaches: 0 };
+    const search = new HedgedFetch(this.context, this.query, target, this.options, (outcome) => {
+      if (outcome.kind === 'part') this.take(outcome.fetched);
+      else if (outcome.kind === 'absent') this.drop();
+      else {
         this.mustSearch = false;
         this.retry();
-      },
+      }
     });
     this.state = 'asking';
     this.cancelStep = () => search.cancel();
@@ -104,9 +115,11 @@ export class StandingQuery {
   /** False if there is no way to the origin. */
   private watch(): boolean {
     if (!this.held) return false;
-    const way = this.context.directory.routeTo(
-      this.held.fetched.answer.provider,
+    const [way] = this.context.directory.candidatesFor(
+      this.origin,
+      this.query,
       sourceKindsOf(this.options),
+      0,
     );
     if (!way || way.session.outgoing.isFull) return false;
     // No answer has an empty digest, so one that is running out is replaced at once.
@@ -121,7 +134,7 @@ export class StandingQuery {
       missed: (_, reason) => {
         if (reason === 'none' || reason === 'large') this.drop();
         else {
-          // A route that keeps failing must not keep other routes and origins from being tried.
+          // A route that keeps failing must not keep other routes from being tried.
           this.mustSearch ||= this.retryMs > 4 * MIN_GAP_MS;
           this.retry();
         }
@@ -135,25 +148,29 @@ export class StandingQuery {
   private take(fetched: Fetched): void {
     const { answer, freshUntil, from } = fetched;
     const before = this.held;
-    const old = before?.fetched.answer.provider === answer.provider ? before.fetched.answer : undefined;
-    if (old && from !== answer.provider && answer.issuedAt < old.issuedAt) {
-      // A relay has replayed an earlier answer.
+    const old = before?.fetched.answer;
+    const { freshness, clock } = this.context;
+    const { epoch } = freshness;
+    const issuedHereAt = answer.issuedAt + (freshness.offsetOf(this.origin, clock.now()) ?? 0);
+    const isOlder =
+      old && answer.issuedAt < old.issuedAt && before.epoch === epoch && issuedHereAt < before.issuedHereAt;
+    if (isOlder && from !== answer.provider) {
+      // A relay has replayed an earlier answer, unless a new reading shows that the origin's clock was set back.
+      freshness.doubt(this.origin);
       this.context.directory.sessions.get(from)?.suspect();
       this.mustSearch = true;
       this.retry();
       return;
     }
     const digest = contentDigest(answer, this.context.keys.sha256());
-    const isNews = !old || digest !== before?.digest || answer.expiresAt > old.expiresAt;
-    // What an origin has just emptied, another may still have.
-    const wasWatching = this.state === 'watching';
-    this.held = { fetched, digest };
-    this.mustSearch = wasWatching && answer.quads.length === 0 && this.hasOtherOrigin();
+    const isNews = !old || digest !== before?.digest || answer.expiresAt !== old.expiresAt;
+    this.held = { fetched, digest, issuedHereAt, epoch };
+    this.isVoid = false;
+    this.mustSearch = false;
     this.isRunningOut = false;
     this.retryMs = MIN_GAP_MS;
     this.cancelRenewal?.();
     if (freshUntil !== Infinity) {
-      const { clock } = this.context;
       const delayMs =
         answer.expiresAt > answer.issuedAt ? (freshUntil - clock.now()) * RENEW_AT_SHARE : POLL_MS;
       this.cancelRenewal = clock.after(delayMs, () => {
@@ -162,24 +179,17 @@ export class StandingQuery {
       });
     }
     this.pause('pausing');
-    if (isNews) this.push({ kind: 'answer', fetched });
+    this.hasTried = true;
+    this.listener.tried();
+    if (isNews) this.listener.push({ kind: 'answer', fetched });
   }
 
   private drop(): void {
+    const isNews = !this.isVoid;
+    this.isVoid = true;
     this.held = undefined;
     this.cancelRenewal?.();
     this.retry();
-    this.push({ kind: 'invalid' });
-  }
-
-  private push(push: Push): void {
-    try {
-      this.listener(push);
-    } catch (error) {
-      this.context.events.emit(
-        'problem',
-        new Error(`a standing query's listener failed: ${messageOf(error)}`),
-      );
-    }
+    if (isNews) this.listener.push({ kind: 'invalid', origin: this.origin });
   }
 }

@@ -1,100 +1,92 @@
+import { MAX_EXTENT_SUBJECTS } from '../../model/extent.js';
 import type { Responder } from '../../model/network.js';
-import { equalBytes } from '../../util/bytes.js';
-import type { Cancel, Clock } from '../../util/clock.js';
-import { TIMING, WIRE } from '../limits.js';
+import type { RouterContext } from '../context.js';
 import type { Session } from '../session/session.js';
-import { encodeFrame, FRAME } from '../wire/frames.js';
-import { announceable, type Route } from '../wire/messages.js';
-import type { Directory } from './directory.js';
+import { NO_OFFER, NO_OFFERS, type Offer, type Offers } from '../wire/announcements.js';
+import { Broadcast, type OfferKind } from './broadcast.js';
 import { RouteTable } from './route-table.js';
+import { buildSubjectFilter } from './subject-filter.js';
 
-type Kind = 'provided' | 'cached';
-
-/** Large announcements are spaced further apart, to stay well under a neighbour's limit on overhead traffic. */
-const BYTES_PER_MS = 500;
-/** Even with the longest lists of topics, this many fit in a frame. */
-const ROUTES_PER_FRAME = 24;
-
-/** Tells the neighbours what this node provides, caches and can reach. */
+/** Tells each neighbour as much as it may know of what this node provides, caches and can reach. */
 export class Announcer {
   responder: Responder | undefined;
-  private readonly table: RouteTable;
-  private readonly frames = new Map<Kind, Uint8Array>();
-  private readonly changed = new Set<Kind>(['provided', 'cached']);
-  private cancelTimer: Cancel | undefined;
-  private isStopped = false;
+  /** By whether its members are paired. One with no members is dropped, so that it costs nothing. */
+  private readonly broadcasts = new Map<boolean, Broadcast>();
 
   constructor(
-    private readonly wireClock: Clock,
-    private readonly directory: Directory,
-    private readonly relays: boolean,
-  ) {
-    this.table = new RouteTable(directory);
-  }
+    private readonly context: RouterContext,
+    private readonly sessions: ReadonlyMap<string, Session>,
+  ) {}
 
-  /** Call it before the session joins the directory. Routes go first, so that they are there when topics are. */
+  /** Starts to announce to a session, or moves it to its new audience. */
   greet(session: Session): void {
-    this.flush();
-    for (const frame of [...routeFrames(this.table.all()), ...this.frames.values()]) session.send(frame);
+    const before = this.broadcasts.get(!session.isPaired);
+    if (before?.members.has(session)) before.withdrawRoutes(session);
+    this.forget(session);
+    (this.broadcasts.get(session.isPaired) ?? this.startBroadcast(session.isPaired)).add(session);
   }
 
-  topicsChanged(kind: Kind): void {
-    this.changed.add(kind);
-    this.flushAfter(0);
+  forget(session: Session): void {
+    for (const [isPaired, broadcast] of this.broadcasts) {
+      if (!broadcast.members.delete(session) || broadcast.members.size > 0) continue;
+      broadcast.stop();
+      this.broadcasts.delete(isPaired);
+    }
   }
 
-  routesChanged(origins?: Iterable<string>): void {
-    if (!this.relays) return;
-    this.table.reconsider(origins);
-    this.flushAfter(0);
+  offersChanged(kind: OfferKind): void {
+    for (const broadcast of this.broadcasts.values()) broadcast.offersChanged(kind);
+  }
+
+  routesChanged(origins: readonly string[]): void {
+    for (const [isPaired, broadcast] of this.broadcasts) {
+      if (this.relaysFor(isPaired)) broadcast.routesChanged(origins);
+    }
   }
 
   beat(): void {
-    for (const frame of this.frames.values()) this.broadcast(frame);
-    // Cached topics lapse as answers expire, and the responder need not say so.
-    this.topicsChanged('cached');
-    this.routesChanged();
+    for (const broadcast of this.broadcasts.values()) broadcast.beat();
   }
 
-  stop(): void {
-    this.isStopped = true;
-    this.cancelTimer?.();
+  private relaysFor(isPaired: boolean): boolean {
+    return this.context.relays && (isPaired || !this.context.pairedOnly);
   }
 
-  private flushAfter(delayMs: number): void {
-    if (this.isStopped) return;
-    this.cancelTimer ??= this.wireClock.after(delayMs, () => {
-      this.cancelTimer = undefined;
-      // With nobody to tell, changes wait for the next greeting.
-      if (this.directory.sessions.size === 0 || (this.changed.size === 0 && !this.table.isStale)) return;
-      this.flushAfter(TIMING.announceGapMs + Math.ceil(this.flush() / BYTES_PER_MS));
-    });
-  }
-
-  /** Returns the bytes that each neighbour was sent. */
-  private flush(): number {
-    const frames = routeFrames(this.table.changes());
-    for (const kind of this.changed) {
-      const topics = kind === 'provided' ? this.responder?.providedTopics() : this.responder?.cachedTopics();
-      const list = announceable(topics ?? new Set(), WIRE.topicBytes);
-      const frame = encodeFrame(FRAME[kind], 0, JSON.stringify({ topics: list }));
-      const last = this.frames.get(kind);
-      if (!last || !equalBytes(last, frame)) frames.push(frame);
-      this.frames.set(kind, frame);
+  private startBroadcast(isPaired: boolean): Broadcast {
+    const { wireClock, pairedOnly } = this.context;
+    const table = new RouteTable(this.sessions, !isPaired ? 'public' : pairedOnly ? 'pairedOnly' : 'paired');
+    if (this.relaysFor(isPaired)) {
+      for (const session of this.sessions.values()) table.reconsider(session.announced.origins());
     }
-    this.changed.clear();
-    for (const frame of frames) this.broadcast(frame);
-    return frames.reduce((bytes, { length }) => bytes + length, 0);
+    const broadcast = new Broadcast(wireClock, table, (kind) => this.offersOf(kind, isPaired));
+    this.broadcasts.set(isPaired, broadcast);
+    return broadcast;
   }
 
-  private broadcast(frame: Uint8Array): void {
-    for (const session of this.directory.sessions.values()) session.send(frame);
+  private offersOf(kind: OfferKind, isPaired: boolean): Offers {
+    const { responder } = this;
+    if (!responder) return NO_OFFERS;
+    const offerTo = (paired: boolean): Offer =>
+      kind === 'provided' ? providedOffer(responder, paired) : { topics: responder.cachedTopics(paired) };
+    const open = this.context.pairedOnly ? NO_OFFER : offerTo(false);
+    const paired = isPaired ? offerTo(true) : undefined;
+    return { public: open, paired: paired && !isSameOffer(open, paired) ? paired : undefined };
   }
 }
 
-function routeFrames(routes: readonly Route[]): Uint8Array[] {
-  return Array.from({ length: Math.ceil(routes.length / ROUTES_PER_FRAME) }, (_, index) => {
-    const some = routes.slice(index * ROUTES_PER_FRAME, (index + 1) * ROUTES_PER_FRAME);
-    return encodeFrame(FRAME.routes, 0, JSON.stringify({ routes: some }));
-  });
+function providedOffer(responder: Responder, paired: boolean): Offer {
+  const topics = responder.providedTopics(paired);
+  if (topics.size === 0) return NO_OFFER;
+  const { areas, subjects } = responder.providedExtent?.(paired) ?? {};
+  const isListable = subjects && subjects.size <= MAX_EXTENT_SUBJECTS;
+  return { topics, areas, subjectFilter: isListable ? buildSubjectFilter(subjects) : undefined };
+}
+
+/** `paired` includes `open`, so as many topics are the same topics. */
+function isSameOffer(open: Offer, paired: Offer): boolean {
+  return (
+    open.topics.size === paired.topics.size &&
+    open.areas?.length === paired.areas?.length &&
+    open.subjectFilter?.join() === paired.subjectFilter?.join()
+  );
 }

@@ -1,8 +1,13 @@
+import type { Answer } from '../../model/answer.js';
 import type { Query } from '../../model/query.js';
 import { offers, topicsOfQuery } from '../../model/topics.js';
+import type { Clock } from '../../util/clock.js';
+import type { Devices } from '../pairing/devices.js';
 import type { Session } from '../session/session.js';
-import type { KnownRoute } from './peer-announcements.js';
+import type { Offer, Offers } from '../wire/announcements.js';
+import { Absences, gapMetresTo, type OriginInReach, originsNeeded } from './origin-selection.js';
 import { type Ranked, rankSources } from './ranking.js';
+import { mayHaveSubject } from './subject-filter.js';
 
 /** Somebody to ask. */
 export interface Candidate extends Ranked {
@@ -13,83 +18,179 @@ export interface Candidate extends Ranked {
   readonly origin: string | undefined;
 }
 
+/** A way to an origin, and what is announced along it. */
+interface Path extends Candidate {
+  readonly origin: string;
+  readonly offer: Offer;
+  /** Whether the offer is the one for paired devices. */
+  readonly isPairedOffer: boolean;
+}
+
+/** Whom a query may be shown to, besides neighbouring origins that are paired. */
 export interface SourceKinds {
   readonly caches: boolean;
   readonly relays: boolean;
+  readonly strangers: boolean;
 }
 
-/** Caches announce topics, not queries, so most miss: only this many go before the origins further off. */
-const EARLY_CACHES = 3;
 const DIRECT: readonly string[] = [];
 
 /** Who is in reach, and who of them is best for a query. */
 export class Directory {
   readonly sessions = new Map<string, Session>();
+  readonly absences: Absences;
 
   /** With no `trusted` set, every origin is trusted. */
-  constructor(readonly trusted: ReadonlySet<string> | undefined) {}
+  constructor(
+    private readonly self: string,
+    readonly trusted: ReadonlySet<string> | undefined,
+    private readonly devices: Devices,
+    wireClock: Clock,
+  ) {
+    this.absences = new Absences(wireClock);
+  }
 
   trusts(origin: string): boolean {
     return this.trusted?.has(origin) ?? true;
   }
 
-  /** The first candidate that `accept`s; one behind a suspect neighbour only if there is no other. */
-  best(query: Query, kinds: SourceKinds, accept: (candidate: Candidate) => boolean): Candidate | undefined {
-    let suspect: Candidate | undefined;
-    for (const candidate of this.candidates(query, kinds)) {
-      if (!accept(candidate)) continue;
-      if (!candidate.session.isSuspect) return candidate;
-      suspect ??= candidate;
-    }
-    return suspect;
-  }
+  readonly isOwnDevice = (peer: string): boolean => peer !== this.self && this.devices.isOwn(peer);
 
-  /** The shortest way to an origin, whatever it now provides. */
-  routeTo(origin: string, { relays }: SourceKinds): Candidate | undefined {
-    const session = this.sessions.get(origin);
-    if (session) return candidateOf(session, DIRECT, origin);
-    const relayed = () => (relays ? this.routed((route) => route.origin === origin) : []);
-    const [best] = rankSources({ direct: () => [], caches: () => [], relayed }, 0);
-    return best;
-  }
-
-  private candidates(query: Query, { caches, relays }: SourceKinds): Iterable<Candidate> {
-    const wanted = topicsOfQuery(query);
-    const sessions = [...this.sessions.values()];
-    const provides = ({ peer, announced }: Session): boolean =>
-      offers(announced.provided.topics, query, wanted) && this.trusts(peer);
-    const mayHold = (session: Session): boolean =>
-      caches && offers(session.announced.cached.topics, query, wanted) && !provides(session);
-    const leadsThere = ({ origin, topics }: KnownRoute): boolean =>
-      offers(topics, query, wanted) && this.trusts(origin);
-    return rankSources(
-      {
-        direct: () => sessions.filter(provides).map((session) => candidateOf(session, DIRECT, session.peer)),
-        caches: () => sessions.filter(mayHold).map((session) => candidateOf(session, DIRECT, undefined)),
-        relayed: () => (relays ? this.routed(leadsThere) : []),
-      },
-      EARLY_CACHES,
+  /** Whether the owner has named the peer in no way at all. */
+  isStranger(peer: string): boolean {
+    return !(
+      peer === this.self ||
+      this.devices.isOwn(peer) ||
+      this.devices.isPaired(peer) ||
+      this.trusted?.has(peer)
     );
   }
 
-  /** Neighbours take turns, so that one which makes up many routes cannot use up a query's asks. */
-  private routed(wanted: (route: KnownRoute) => boolean): Candidate[] {
+  /** The origins whose topics and extent match the query: own devices first, then in the order of their best paths. */
+  originsOf(query: Query, kinds: SourceKinds): OriginInReach[] {
+    const wanted = topicsOfQuery(query);
+    const found = new Map<string, OriginInReach>();
+    const matches = (offer: Offer): boolean =>
+      offers(offer.topics, query, wanted) && isInExtent(offer, query);
+    for (const { origin: id, offer } of this.believedPaths(kinds, matches)) {
+      if (found.has(id)) continue;
+      const gapMetres = gapMetresTo(offer.areas, query);
+      found.set(id, { id, isOwnDevice: this.isOwnDevice(id), gapMetres, announcement: offer });
+    }
+    return [...found.values()].sort((a, b) => Number(b.isOwnDevice) - Number(a.isOwnDevice));
+  }
+
+  topics(): string[] {
+    const paths = this.believedPaths({ caches: false, relays: true, strangers: true }, () => true);
+    return paths.flatMap(({ offer }) => [...offer.topics]);
+  }
+
+  /** Those of `originsOf` that may add to the parts held. With none held, even one that lately had nothing. */
+  originsBeyond(query: Query, kinds: SourceKinds, held: readonly Answer[]): OriginInReach[] {
+    const needed = originsNeeded(query, this.originsOf(query, kinds), held, this.isOwnDevice);
+    return held.length > 0 ? needed.filter((origin) => !this.absences.has(origin, query)) : needed;
+  }
+
+  /** The origins that have the query's topics, but whose extent says that they have nothing on it. */
+  ruledOutByExtent(query: Query, kinds: SourceKinds): string[] {
+    const paths = this.believedPaths(
+      kinds,
+      (offer) => offers(offer.topics, query) && !isInExtent(offer, query),
+    );
+    return paths.map(({ origin }) => origin);
+  }
+
+  /**
+   * Whom to ask for one origin's part, best first, whatever that origin now announces. If it has more for paired
+   * devices, only those are asked: anybody else could give just the public share of it.
+   */
+  candidatesFor(origin: string, query: Query, kinds: SourceKinds, earlyCaches: number): Iterable<Candidate> {
+    const all = this.paths(kinds, () => true, origin);
+    const paired = all.filter((path) => path.isPairedOffer || (path.hops === 1 && path.session.isPaired));
+    const needsPaired = paired.some((path) => path.isPairedOffer);
+    const caches = (): Candidate[] =>
+      this.caches(query, kinds).filter(
+        ({ session }) => session.peer !== origin && (session.isPaired || !needsPaired),
+      );
+    return rank(needsPaired ? paired : all, caches, earlyCaches);
+  }
+
+  /** The neighbours that may hold a copy, best first. */
+  cachesFor(query: Query, kinds: SourceKinds): Candidate[] {
+    const isOwn = ({ session }: Candidate): number => Number(this.isOwnDevice(session.peer));
+    return [...rank([], () => this.caches(query, kinds), 0)].sort((a, b) => isOwn(b) - isOwn(a));
+  }
+
+  private caches(query: Query, kinds: SourceKinds): Candidate[] {
     const found: Candidate[] = [];
+    const wanted = topicsOfQuery(query);
+    for (const session of kinds.caches ? this.sessions.values() : []) {
+      if (!kinds.strangers && !session.isPaired) continue;
+      if (!offers(offerTo(session, session.announced.cached.offers).topics, query, wanted)) continue;
+      found.push({ session, via: DIRECT, origin: undefined, hops: 1, roundTripMs: session.roundTripMs });
+    }
+    return found;
+  }
+
+  /** Best first. What a neighbour says of itself outranks what others say of it, unless they see more of it. */
+  private believedPaths(kinds: SourceKinds, matches: (offer: Offer) => boolean): Path[] {
+    const paths = this.paths(kinds, matches).filter(({ origin, hops, isPairedOffer }) => {
+      const direct = hops > 1 ? this.sessions.get(origin) : undefined;
+      return !direct?.announced.provided.isCurrent || (isPairedOffer && !direct.isPaired);
+    });
+    return paths.length > 1 ? [...rank(paths, () => [], 0)] : paths;
+  }
+
+  /** The paths to every trusted origin, or to just one. */
+  private paths(kinds: SourceKinds, matches: (offer: Offer) => boolean, only?: string): Path[] {
+    const found: Path[] = [];
     for (const session of this.sessions.values()) {
+      if (!kinds.strangers && !session.isPaired) continue;
+      const { peer, announced, roundTripMs } = session;
+      // Neighbours take turns, so that one which makes up many routes cannot crowd out the others' origins.
       let turn = 0;
-      for (const route of session.announced.routes.values()) {
-        if (wanted(route)) found.push(candidateOf(session, route.via, route.origin, turn++));
+      const add = (origin: string, via: readonly string[], all: Offers): void => {
+        const offer = offerTo(session, all);
+        const isPairedOffer = offer === all.paired;
+        if (!matches(offer) || !this.trusts(origin)) return;
+        if (!kinds.strangers && !isPairedOffer && !this.devices.isPaired(origin)) return;
+        const hops = 1 + via.length;
+        found.push({
+          session,
+          via,
+          origin,
+          offer,
+          isPairedOffer,
+          hops,
+          roundTripMs,
+          turn: hops > 1 ? turn++ : 0,
+        });
+      };
+      if (only === undefined || only === peer) add(peer, DIRECT, announced.provided.offers);
+      if (!kinds.relays) continue;
+      if (only === undefined) {
+        for (const [origin, route] of announced.routes) add(origin, route.path, route.offers);
+      } else {
+        const route = announced.routes.get(only);
+        if (route) add(only, route.path, route.offers);
       }
     }
     return found;
   }
 }
 
-function candidateOf(
-  session: Session,
-  via: readonly string[],
-  origin: string | undefined,
-  turn = 0,
-): Candidate {
-  return { session, via, origin, turn, hops: 1 + via.length, roundTripMs: session.roundTripMs };
+/** Only a paired neighbour is believed about what there is for paired devices. */
+function offerTo({ isPaired }: Session, all: Offers): Offer {
+  return (isPaired && all.paired) || all.public;
+}
+
+function isInExtent({ areas, subjectFilter }: Offer, { subject, place }: Query): boolean {
+  if (place && areas?.length === 0) return false;
+  return subject === null || !subjectFilter || mayHaveSubject(subjectFilter, subject);
+}
+
+function rank<T extends Candidate>(paths: readonly T[], caches: () => T[], earlyCaches: number): Iterable<T> {
+  const direct = (): T[] => paths.filter(({ hops }) => hops === 1);
+  const relayed = (): T[] => paths.filter(({ hops }) => hops > 1);
+  return rankSources({ direct, caches, relayed }, earlyCaches);
 }

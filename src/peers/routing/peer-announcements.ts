@@ -1,21 +1,20 @@
 import { equalBytes } from '../../util/bytes.js';
 import { ProtocolError } from '../events.js';
 import { TIMING, WIRE } from '../limits.js';
-import { decodeRoutes, decodeTopics } from '../wire/messages.js';
+import {
+  decodeOffers,
+  decodeRoutes,
+  hasTopics,
+  NO_OFFERS,
+  type Offers,
+  type Route,
+} from '../wire/announcements.js';
 
-export interface KnownRoute {
-  /** The peers after the neighbour, ending with the origin. */
-  readonly via: readonly string[];
-  readonly origin: string;
-  readonly topics: ReadonlySet<string>;
-}
+const NO_ROUTES: ReadonlyMap<string, Route> = new Map();
 
-const NO_TOPICS: ReadonlySet<string> = new Set();
-const NO_ROUTES: ReadonlyMap<string, KnownRoute> = new Map();
-
-/** A neighbour's list of topics, which is void unless it is repeated. Each method returns whether it changed. */
-class TopicList {
-  topics = NO_TOPICS;
+/** An announcement that is void unless it is repeated. Each method returns whether it changed. */
+class RepeatedOffers {
+  offers: Offers = NO_OFFERS;
   private payload: Uint8Array | undefined;
   private ageBeats = 0;
 
@@ -26,14 +25,14 @@ class TopicList {
   renew(payload: Uint8Array): boolean {
     this.ageBeats = 0;
     if (this.payload && equalBytes(this.payload, payload)) return false;
-    this.topics = new Set(decodeTopics(payload));
+    this.offers = decodeOffers(payload);
     this.payload = new Uint8Array(payload);
     return true;
   }
 
   beat(): boolean {
     if (!this.payload || ++this.ageBeats <= TIMING.announcementBeats) return false;
-    this.topics = NO_TOPICS;
+    this.offers = NO_OFFERS;
     this.payload = undefined;
     return true;
   }
@@ -41,9 +40,9 @@ class TopicList {
 
 /** What one neighbour has announced. */
 export class PeerAnnouncements {
-  readonly provided = new TopicList();
-  readonly cached = new TopicList();
-  private readonly table = new Map<string, KnownRoute>();
+  readonly provided = new RepeatedOffers();
+  readonly cached = new RepeatedOffers();
+  private readonly table = new Map<string, Route>();
 
   constructor(
     private readonly self: string,
@@ -55,7 +54,7 @@ export class PeerAnnouncements {
   }
 
   /** By origin. Routes are not repeated: they count for as long as the provided topics do. */
-  get routes(): ReadonlyMap<string, KnownRoute> {
+  get routes(): ReadonlyMap<string, Route> {
     return this.provided.isCurrent ? this.table : NO_ROUTES;
   }
 
@@ -67,10 +66,11 @@ export class PeerAnnouncements {
   /** Returns the origins whose routes have changed. */
   updateRoutes(payload: Uint8Array): string[] {
     const changed: string[] = [];
-    for (const { path, topics } of decodeRoutes(payload)) {
+    for (const route of decodeRoutes(payload)) {
+      const { path, offers } = route;
       const origin = path.at(-1) as string;
-      const isUsable = topics.length > 0 && !path.includes(this.self) && !path.includes(this.peer);
-      if (isUsable) this.table.set(origin, { via: path, origin, topics: new Set(topics) });
+      const isUsable = hasTopics(offers) && !path.includes(this.self) && !path.includes(this.peer);
+      if (isUsable) this.table.set(origin, route);
       if (isUsable || this.table.delete(origin)) changed.push(origin);
     }
     if (this.table.size > WIRE.routes) throw new ProtocolError(`it announces over ${WIRE.routes} routes`);

@@ -16,6 +16,7 @@ export class Reach {
   // A Set, not an Emitter: thousands of queries may wait at once, and each leaves on its own.
   private readonly listeners = new Set<(hasChanged: boolean) => void>();
   private readonly holds = new Set<Cancel>();
+  private readonly dials = new Set<Cancel>();
 
   constructor(private readonly wireClock: Clock) {}
 
@@ -24,7 +25,12 @@ export class Reach {
     return this.holds.size > 0;
   }
 
-  /** Calls back with true when the directory changes, and with false when it has only stopped settling. */
+  /** Whether this node is itself making a link, which a stranger cannot bring about at will. */
+  get isDialling(): boolean {
+    return this.dials.size > 0;
+  }
+
+  /** Calls back with true when the directory changes, and with false when it has only stopped dialling or settling. */
   listen(listener: (hasChanged: boolean) => void): Cancel {
     const own = (hasChanged: boolean): void => listener(hasChanged);
     this.listeners.add(own);
@@ -35,11 +41,19 @@ export class Reach {
     for (const listener of [...this.listeners]) if (this.listeners.has(listener)) listener(hasChanged);
   }
 
-  /** Counts as settling until it is released, or for `longestMs`. */
+  /** Counts as dialling, and so as settling, until it is released or for `longestMs`. */
   hold(longestMs: number): Cancel {
+    const release = this.expect(longestMs);
+    this.dials.add(release);
+    return release;
+  }
+
+  /** Counts as settling only, for announcements that are on their way. */
+  expect(longestMs: number): Cancel {
     const release = (): void => {
       cancelTimer();
-      if (this.holds.delete(release) && !this.isSettling) this.notify(false);
+      const wasLastDial = this.dials.delete(release) && !this.isDialling;
+      if (this.holds.delete(release) && (wasLastDial || !this.isSettling)) this.notify(false);
     };
     const cancelTimer = this.wireClock.after(longestMs, release);
     this.holds.add(release);

@@ -1,22 +1,22 @@
 import { PEER_LIMITS, WIRE } from '../limits.js';
-import { announceable, type Route } from '../wire/messages.js';
-import type { Directory } from './directory.js';
+import type { Session } from '../session/session.js';
+import { hasTopics, NO_OFFER, NO_OFFERS, type Offers, type Route } from '../wire/announcements.js';
 
-interface Choice {
-  readonly neighbour: string;
-  readonly via: readonly string[];
-  readonly topics: ReadonlySet<string>;
-}
+/** Who hears a table's routes. `pairedOnly` is for a node that must pass on nothing as public. */
+export type RouteAudience = 'public' | 'paired' | 'pairedOnly';
 
-/** The one route to each origin that this node offers to its neighbours. Its work follows what changes. */
+/** The one route to each origin that this node offers to one audience. Its work follows what changes. */
 export class RouteTable {
-  private readonly chosen = new Map<string, Choice>();
+  private readonly chosen = new Map<string, Route>();
   private readonly countByNeighbour = new Map<string, number>();
   private readonly stale = new Set<string>();
   /** The origins that there was no room for. */
   private readonly crowdedOut = new Set<string>();
 
-  constructor(private readonly directory: Directory) {}
+  constructor(
+    private readonly sessions: ReadonlyMap<string, Session>,
+    private readonly audience: RouteAudience,
+  ) {}
 
   get isStale(): boolean {
     return this.stale.size > 0;
@@ -27,50 +27,74 @@ export class RouteTable {
   }
 
   all(): Route[] {
-    return [...this.chosen.values()].map(routeOf);
+    return [...this.chosen.values()];
   }
 
-  /** Chooses again for the origins reconsidered, and returns what differs. A withdrawn route has no topics. */
+  /** What takes back every route. */
+  withdrawals(): Route[] {
+    return [...this.chosen.keys()].map(withdrawalOf);
+  }
+
+  /** Chooses again for the origins reconsidered, and returns what differs. */
   changes(): Route[] {
     const changes: Route[] = [];
     for (const origin of this.stale) {
       const old = this.chosen.get(origin);
       if (old) this.count(old, -1);
       this.chosen.delete(origin);
-      const choice = this.choose(origin, old);
-      if (choice) {
-        this.chosen.set(origin, choice);
-        this.count(choice, 1);
+      const route = this.choose(origin, old);
+      if (route) {
+        this.chosen.set(origin, route);
+        this.count(route, 1);
       }
-      // Each announcement brings a new set of topics, so the same set means the same route.
-      if (choice?.topics !== old?.topics)
-        changes.push(choice ? routeOf(choice) : { path: [origin], topics: [] });
+      // Each announcement is read into new offers, so the same offers mean the same route.
+      if (route?.offers.public !== old?.offers.public || route?.offers.paired !== old?.offers.paired) {
+        changes.push(route ?? withdrawalOf(origin));
+      }
     }
     this.stale.clear();
     return changes;
   }
 
-  /** The shortest route that a neighbour could use within the hop limit; of equals, the old one. */
-  private choose(origin: string, old: Choice | undefined): Choice | undefined {
-    const { sessions } = this.directory;
+  /**
+   * Of the routes within the hop limit: one that carries paired data before one that does not, then the shortest,
+   * then the old one.
+   */
+  private choose(origin: string, old: Route | undefined): Route | undefined {
     this.crowdedOut.delete(origin);
-    // What a neighbour says of itself outranks what others say of it.
-    const direct = sessions.get(origin)?.announced.provided;
-    if (direct?.isCurrent) {
-      return direct.topics.size > 0 && this.hasRoom(origin, origin)
-        ? { neighbour: origin, via: [], topics: direct.topics }
-        : undefined;
+    let best: Route | undefined;
+    const consider = (session: Session, via: readonly string[], announced: Offers): void => {
+      const offers = this.passable(session, announced);
+      if (!hasTopics(offers) || via.length + 2 > WIRE.hops || !this.hasRoom(origin, session.peer)) return;
+      const worseBy = best
+        ? Number(!offers.paired) - Number(!best.offers.paired) || via.length + 1 - best.path.length
+        : -1;
+      if (worseBy < 0 || (worseBy === 0 && session.peer === old?.path[0])) {
+        best = { path: [session.peer, ...via], offers };
+      }
+    };
+    const direct = this.sessions.get(origin);
+    const speaksForItself = direct?.announced.provided.isCurrent;
+    if (speaksForItself) {
+      consider(direct, [], direct.announced.provided.offers);
+      if (this.audience === 'public' || direct.isPaired) return best;
     }
-    let best: Choice | undefined;
-    for (const { peer, announced } of sessions.values()) {
-      const route = announced.routes.get(origin);
-      if (!route || route.via.length + 2 > WIRE.hops || !this.hasRoom(origin, peer)) continue;
-      const longerBy = route.via.length - (best?.via.length ?? Infinity);
-      if (longerBy < 0 || (longerBy === 0 && peer === old?.neighbour)) {
-        best = { neighbour: peer, via: route.via, topics: route.topics };
+    for (const session of this.sessions.values()) {
+      const route = session.announced.routes.get(origin);
+      // What a neighbour says of itself outranks what others say of it, unless they see more of it.
+      if (route && (!speaksForItself || (session.isPaired && route.offers.paired))) {
+        consider(session, route.path, route.offers);
       }
     }
     return best;
+  }
+
+  /** What of a neighbour's announcement this audience may hear. */
+  private passable({ isPaired }: Session, offers: Offers): Offers {
+    const paired = isPaired && this.audience !== 'public' ? offers.paired : undefined;
+    return this.audience === 'pairedOnly'
+      ? { public: NO_OFFER, paired: paired ?? offers.public }
+      : { public: offers.public, paired };
   }
 
   /** A neighbour that makes up origins can fill only its own share of the table. */
@@ -81,13 +105,14 @@ export class RouteTable {
     return false;
   }
 
-  private count({ neighbour }: Choice, change: number): void {
+  private count({ path }: Route, change: number): void {
+    const neighbour = path[0] as string;
     const count = (this.countByNeighbour.get(neighbour) ?? 0) + change;
     if (count > 0) this.countByNeighbour.set(neighbour, count);
     else this.countByNeighbour.delete(neighbour);
   }
 }
 
-function routeOf({ neighbour, via, topics }: Choice): Route {
-  return { path: [neighbour, ...via], topics: announceable(topics, WIRE.routeTopicBytes) };
+function withdrawalOf(origin: string): Route {
+  return { path: [origin], offers: NO_OFFERS };
 }

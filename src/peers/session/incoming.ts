@@ -10,6 +10,8 @@ import type { Send } from './outgoing.js';
 export class IncomingRequest {
   ended = false;
   idleBeats = 0;
+  /** Whether it is being answered as a paired device's. */
+  isPaired = false;
   /** The neighbour has room for one more part. */
   onAcknowledge: (() => void) | undefined;
   /** It ended before its reply did. */
@@ -33,6 +35,12 @@ export class IncomingRequest {
 
   miss(reason: Miss): void {
     if (this.end()) this.send(FRAME.miss, this.id, reason);
+  }
+
+  /** Breaks off a reply that is under way. */
+  fail(): void {
+    this.miss('failed');
+    this.onAbandon?.();
   }
 
   abandon(): void {
@@ -81,10 +89,14 @@ export class IncomingRequests {
   /** Ends the requests that have made no progress, so that none holds a provider or a relay for ever. */
   beat(): void {
     for (const request of [...this.plain.values()]) {
-      if (++request.idleBeats <= TIMING.idleRequestBeats) continue;
-      request.miss('failed');
-      request.onAbandon?.();
+      if (++request.idleBeats > TIMING.idleRequestBeats) request.fail();
     }
+  }
+
+  /** Ends the requests that were taken as a paired device's, once the peer no longer is one. */
+  failPaired(): void {
+    for (const request of [...this.plain.values(), ...this.standing.values()])
+      if (request.isPaired) request.fail();
   }
 
   close(): void {

@@ -42,7 +42,7 @@ export class SessionManager implements SessionOwner {
       return;
     }
     const session = new Session(this.context, channel, this);
-    this.unannounced.set(session, reach.hold(TIMING.settleMs));
+    this.unannounced.set(session, reach.expect(TIMING.settleMs));
     this.sessions.delete(channel.peer);
     this.announcer.greet(session);
     this.sessions.set(channel.peer, session);
@@ -58,6 +58,19 @@ export class SessionManager implements SessionOwner {
     for (const session of sessions) session.close(reason);
   }
 
+  /** The peer may have been paired or unpaired, or have become an own device. */
+  deviceChanged(peer: string): void {
+    const session = this.sessions.get(peer);
+    if (session && session.isPaired !== this.context.devices.isPaired(peer)) {
+      session.isPaired = !session.isPaired;
+      this.announcer.routesChanged(session.announced.origins());
+      this.announcer.greet(session);
+      if (session.isPaired) this.handler.providersChanged();
+      else session.incoming.failPaired();
+    }
+    this.context.reach.notify();
+  }
+
   serve(request: IncomingRequest): void {
     this.handler.serve(request);
   }
@@ -65,7 +78,7 @@ export class SessionManager implements SessionOwner {
   announcementsChanged(session: Session, origins: readonly string[]): void {
     this.announcer.routesChanged(origins);
     if (session.announced.isComplete && this.unannounced.has(session)) {
-      this.context.reach.hold(TIMING.routeGraceMs);
+      this.context.reach.expect(TIMING.routeGraceMs);
       this.stopAwaiting(session);
     }
     this.context.reach.notify();
@@ -79,6 +92,7 @@ export class SessionManager implements SessionOwner {
       this.cancelBeat?.();
       this.cancelBeat = undefined;
     }
+    this.announcer.forget(session);
     this.announcer.routesChanged(session.announced.origins());
     this.stopAwaiting(session);
     this.context.reach.notify();

@@ -32,12 +32,14 @@ export class Session {
   readonly outgoing: OutgoingRequests;
   /** Smoothed, by the wire clock. 0 at first, so that a new neighbour gets tried. */
   roundTripMs = 0;
-  private readonly incoming: IncomingRequests;
+  /** As it was when the announcements to this peer were last chosen; `SessionManager` keeps it current. */
+  isPaired: boolean;
+  isClosed = false;
+  readonly incoming: IncomingRequests;
   private readonly decoder = new FrameDecoder();
   private readonly overhead: TokenBucket;
   private silentBeats = 0;
   private suspectBeats = 0;
-  private isClosed = false;
 
   constructor(
     private readonly context: RouterContext,
@@ -46,6 +48,7 @@ export class Session {
   ) {
     const send: Send = (type, id, payload) => this.send(encodeFrame(type, id, payload));
     this.peer = channel.peer;
+    this.isPaired = context.devices.isPaired(channel.peer);
     this.openedAt = context.wireClock.now();
     this.announced = new PeerAnnouncements(context.keys.id, channel.peer);
     this.outgoing = new OutgoingRequests(context, send);

@@ -13,6 +13,9 @@ export const SIGNATURE_BYTES = 64;
 /** After the texts: the signature, how long the sender holds the answer fresh (8), and the relays passed (1). */
 export const TRAILER_BYTES = SIGNATURE_BYTES + 9;
 
+/** Set in the trailer's last byte by a cache that was asked with `except`, and holds another origin's part too. */
+export const MORE_PARTS_FLAG = 0x80;
+
 // libp2p signs handshakes with the same key, so an answer's message starts with words that theirs never do.
 const SIGNED_PREFIX = encodeUtf8('daypack answer 1\n');
 
@@ -25,20 +28,23 @@ export interface Head {
 
 const count = z.number().int().min(0);
 const any = z.unknown();
-const headSchema = z.tuple([any, any, any, any, any, count, count]);
+const headSchema = z.tuple([any, any, any, any, any, count, count, any.optional()]);
 
 /** The canonical JSON of a head, so that a cache can write out again the very bytes that the origin signed. */
 export function encodeHead({ answer, quadCount, termBytes }: Head): string {
-  const [query, , ...rest] = answerToPlain(answer);
-  const head = [query, ...rest, quadCount, termBytes];
+  const [query, , provider, issuedAt, expiresAt, scope, audience] = answerToPlain(answer);
+  const head = [query, provider, issuedAt, expiresAt, scope, quadCount, termBytes];
+  // The first release cannot read such a head, so it can never pass the answer on as public.
+  if (audience) head.push(audience);
   return answer.scope || answer.query.place ? JSON.stringify(head, sortKeys) : JSON.stringify(head);
 }
 
 export function decodeHead(text: string): Head {
   const head = readJson("an answer's head", text, (json) => {
-    const [query, provider, issuedAt, expiresAt, scope, quadCount, termBytes] = headSchema.parse(json);
+    const [query, provider, issuedAt, expiresAt, scope, quadCount, termBytes, audience] =
+      headSchema.parse(json);
     return {
-      answer: answerFromPlain([query, [], provider, issuedAt, expiresAt, scope]),
+      answer: answerFromPlain([query, [], provider, issuedAt, expiresAt, scope, audience]),
       quadCount,
       termBytes,
     };

@@ -10,6 +10,7 @@ import {
   decodeHead,
   type Head,
   LENGTH_BYTES,
+  MORE_PARTS_FLAG,
   SIGNATURE_BYTES,
   signedMessage,
   TERMS_PER_QUAD,
@@ -27,6 +28,7 @@ export interface Received {
   /** Counted from when the sender got the request. */
   readonly freshForMs: number;
   readonly relays: number;
+  readonly hasMore: boolean;
 }
 
 export function sizeOf({ answer, termBytes }: Head): number {
@@ -74,6 +76,7 @@ export class AnswerReader {
       throw new ProtocolError('an answer is not as long as its head says');
     }
     const trailer = last.subarray(-TRAILER_BYTES);
+    const lastByte = trailer[TRAILER_BYTES - 1] as number;
     // A copy, or a cached answer would keep the whole network buffer alive.
     const signature = new Uint8Array(trailer.subarray(0, SIGNATURE_BYTES));
     if (!this.keys.verify(head.answer.provider, signedMessage(this.hash), signature)) {
@@ -82,7 +85,8 @@ export class AnswerReader {
     return {
       answer: { ...head.answer, quads, sizeBytes: sizeOf(head), signature },
       freshForMs: readFloat64(trailer, SIGNATURE_BYTES),
-      relays: trailer[TRAILER_BYTES - 1] as number,
+      relays: lastByte & ~MORE_PARTS_FLAG,
+      hasMore: (lastByte & MORE_PARTS_FLAG) !== 0,
     };
   }
 

@@ -7,6 +7,7 @@ import {
   encodeHead,
   type Head,
   LENGTH_BYTES,
+  MORE_PARTS_FLAG,
   SIGNATURE_BYTES,
   signedMessage,
   TERMS_PER_QUAD,
@@ -30,7 +31,12 @@ export function headOf(answer: Answer): Head {
  * Yields an answer's parts and returns the last. It encodes and hashes only as parts are taken, so a large answer
  * neither blocks the node nor lies in memory twice. An answer with no signature is signed with `keys`.
  */
-export function* writeAnswer(head: Head, freshForMs: number, keys: Keys): Generator<Uint8Array, Uint8Array> {
+export function* writeAnswer(
+  head: Head,
+  freshForMs: number,
+  keys: Keys,
+  hasMore = false,
+): Generator<Uint8Array, Uint8Array> {
   const { quads, signature } = head.answer;
   const headText = encodeHead(head);
   const texts = 1 + TERMS_PER_QUAD * quads.length;
@@ -60,7 +66,8 @@ export function* writeAnswer(head: Head, freshForMs: number, keys: Keys): Genera
     at,
   );
   at = writeFloat64(part, at + SIGNATURE_BYTES, freshForMs);
-  // The last byte counts relays, and starts at 0.
+  // The rest of the last byte counts relays, from 0.
+  part[at] = hasMore ? MORE_PARTS_FLAG : 0;
   return part.subarray(0, at + 1);
 }
 
