@@ -31,6 +31,9 @@ export async function reloadingProvider(
     get audience() {
       return current.audience;
     },
+    get remote() {
+      return current.remote;
+    },
     extent: () => current.extent?.(),
     topics: () => current.topics(),
     async answer(query: Query, signal?: AbortSignal) {

@@ -22,6 +22,7 @@ interface Parsed {
 
 /** Answers from an HTTP service, so that one peer with an uplink can feed the rest. */
 export class HttpProvider implements Provider {
+  readonly remote = true;
   private readonly upstream: HttpUpstream;
   private readonly offered: ReadonlySet<string>;
   /** By the body of the first page. */
