@@ -11,7 +11,7 @@ import { startServer } from '../../src/server/server.js';
 import { eventually } from '../support/agent-process.js';
 import { scratch } from '../support/cli.js';
 
-const openApi = openApiDocument(apiRoutes({}));
+const openApi = openApiDocument(apiRoutes({ network: {} }));
 
 function expectToFit(name, value) {
   const text = JSON.stringify({ $ref: `#/$defs/${name}`, $defs: openApi.components.schemas });

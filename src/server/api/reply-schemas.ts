@@ -65,6 +65,9 @@ export const statusSchema = z
     peerId: z.string(),
     addresses: texts,
     peers: texts,
+    paired: z.array(
+      z.object({ peerId: z.string(), name: z.string(), connected: z.boolean(), pairedAt: timeSchema }),
+    ),
     now: timeSchema,
     policy: z.string(),
     prefetch: z.boolean(),

@@ -2,6 +2,7 @@ import type { LiveNode } from '../../runtime/live-node.js';
 import { json, type Routes } from '../server.js';
 import { openApiDocument } from './openapi.js';
 import { operation } from './operation.js';
+import { pairRoutes } from './pair-routes.js';
 import { queryRoutes } from './query-routes.js';
 import { stateRoutes } from './state-routes.js';
 
@@ -10,6 +11,7 @@ export function apiRoutes(node: LiveNode): Routes {
   const routes: Routes = {
     ...queryRoutes(node.agent),
     ...stateRoutes(node),
+    ...pairRoutes(node.network.pairing),
     'GET /openapi.json': operation({
       id: 'openApi',
       summary: 'Describe the API',
