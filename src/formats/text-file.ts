@@ -1,16 +1,25 @@
 import { InputError } from '../model/errors.js';
 import { toHex, utf8Length } from '../util/bytes.js';
 
+const SNIFFED_CHARACTERS = 4096;
+
 /**
  * Decodes text as it was saved: by its byte-order mark or the zero bytes of UTF-16 and UTF-32, else as UTF-8 if
  * it is that, else in the encoding that an XML declaration names, else as Windows-1252.
  */
 export function decodeText(bytes: Uint8Array, file?: string): string {
   const text = decode(bytes, file).replace(/^\ufeff+/, '');
-  if (text.slice(0, 4096).includes('\0') || text.startsWith('PK\u0003\u0004')) {
+  if (isBinary(text, bytes)) {
     throw new InputError('this is not a text file; export or save it as text (UTF-8)', { file });
   }
   return text;
+}
+
+/** A zero byte gives a binary file away, unless it stands in quotes in sound UTF-8, as a Turtle literal may. */
+function isBinary(text: string, bytes: Uint8Array): boolean {
+  if (text.startsWith('PK\u0003\u0004')) return true;
+  const zero = text.slice(0, SNIFFED_CHARACTERS).indexOf('\0');
+  return zero >= 0 && (!/["']/.test(text.slice(0, zero)) || utf8Length(text) > bytes.length);
 }
 
 function decode(bytes: Uint8Array, file: string | undefined): string {

@@ -2,7 +2,7 @@ import { localNameOf, type Rdf } from '../formats/rdf/base.js';
 import { InputError } from '../model/errors.js';
 import { normalName } from '../model/query.js';
 import { isLiteral, type Term, textOf } from '../model/terms.js';
-import { didYouMean } from '../util/text.js';
+import { didYouMean, foldName } from '../util/text.js';
 import type { Activity, BeliefSource, Need, Profile, ProfilePlace, Slot } from './model.js';
 import { ProfileGraph } from './read/graph.js';
 import { optional, ProblemList, ProfileNode, type ProfileProblem, type PropertyValue } from './read/node.js';
@@ -161,7 +161,7 @@ class ProfileReader {
       const name = node?.className === 'Activity' ? this.nameOf(node) : undefined;
       return name === undefined ? [text] : [name, ...topicsOf(node as ProfileNode)];
     });
-    return [...new Set(topics?.flat().map((topic) => topic.toLowerCase()))].filter(Boolean);
+    return [...new Set(topics?.flat().map(foldName))].filter(Boolean);
   }
 
   private belief(node: ProfileNode): BeliefSource | undefined {
@@ -207,5 +207,5 @@ class ProfileReader {
 }
 
 function topicsOf(node: ProfileNode): string[] {
-  return node.readAll('topic', (text) => text.toLowerCase()).filter(Boolean);
+  return node.readAll('topic', foldName).filter(Boolean);
 }

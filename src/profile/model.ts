@@ -82,11 +82,19 @@ export interface WeeklySlot extends SlotBase {
 /** A slot on a date, which may repeat. A wall time is the local time in `zone`, counted as if it were UTC. */
 export interface DatedSlot extends SlotBase {
   readonly kind: 'dated';
+  /** An IANA zone, or the rules of one as `formatZoneRules` writes them. */
   readonly zone: string;
   readonly startWall: number;
   readonly endWall: number;
   /** An iCalendar recurrence rule, such as `FREQ=MONTHLY;BYDAY=1MO`. */
   readonly repeat?: string;
+  /**
+   * The start from which the rules are counted, if not `startWall`. Every start that they give is moved by the
+   * difference, which is how to say "the day after the first Monday".
+   */
+  readonly repeatFromWall?: number;
+  /** Recurrence rules whose starts are left out. */
+  readonly exceptRepeats?: readonly string[];
   /** Further starts. */
   readonly alsoWalls: readonly number[];
   /** Starts that are left out. */

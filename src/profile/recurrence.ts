@@ -9,7 +9,7 @@ const MAX_EMPTY_DAYS = 41 * 366;
 const WEEK_MS = 7 * DAY_MS;
 
 /**
- * The starts of a recurrence rule, in wall time. ical.js parses the rule, but its iterator must walk from the
+ * The starts of a recurrence rule, in wall time. The iterator of ical.js must walk from the
  * first start and never returns from a rule with no dates, such as 30 February. This goes straight to the
  * day, week, month or year in question.
  */
@@ -19,6 +19,7 @@ export class Recurrence {
   /** The first period's start, and the length of one: in months if `isMonthBased`, else in milliseconds. */
   private readonly origin: number;
   private readonly span: number;
+  private readonly earliest: number;
   private period = { index: -1, days: 0, starts: [] as number[] };
   private month = { first: 0, next: 0, number: 0, yearFirst: 0, yearNext: 0 };
   /** How far COUNT has been counted. */
@@ -28,6 +29,8 @@ export class Recurrence {
     text: string,
     private readonly firstWall: number,
     zone: Zone,
+    /** An RRULE counts `firstWall` as a start whether or not it fits. An EXRULE has only the starts that fit. */
+    kind: 'RRULE' | 'EXRULE' = 'RRULE',
   ) {
     const rule = withDefaults(parseRepeat(text, zone), firstWall);
     const isWeekly = rule.frequency === 'WEEKLY';
@@ -40,22 +43,23 @@ export class Recurrence {
       this.span = isWeekly ? WEEK_MS : DAY_MS;
       this.origin = isWeekly ? this.weekOf(firstWall) : midnightOf(firstWall);
     }
-    this.counted = { starts: 1, wall: firstWall };
+    this.earliest = kind === 'RRULE' ? firstWall + 1 : firstWall;
+    this.counted = { starts: kind === 'RRULE' ? 1 : 0, wall: this.earliest - 1 };
   }
 
-  /** The first start at or after `wall`, the very first aside; Infinity if there is none. */
+  /** The first start at or after `wall`, an RRULE's `firstWall` aside; Infinity if there is none. */
   startFrom(wall: number): number {
     const { count } = this.rule;
     if (count === Infinity) return this.uncounted(wall);
     const { counted } = this;
-    for (; counted.wall < Math.max(wall, this.firstWall + 1) && counted.starts < count; counted.starts++)
+    for (; counted.wall < Math.max(wall, this.earliest) && counted.starts < count; counted.starts++)
       counted.wall = this.uncounted(counted.wall + 1);
     const start = wall > counted.wall ? Infinity : this.uncounted(wall);
     return start <= counted.wall ? start : Infinity;
   }
 
   private uncounted(wall: number): number {
-    const from = Math.max(wall, this.firstWall + 1);
+    const from = Math.max(wall, this.earliest);
     const until = Math.min(this.rule.untilWall, LAST_WALL);
     const stride = this.span * (this.rule.unitMs ? 1 : this.rule.interval);
     let index = Math.floor(((this.isMonthBased ? monthOf(from) : from) - this.origin) / stride);

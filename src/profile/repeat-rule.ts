@@ -1,5 +1,4 @@
-import ICAL from 'ical.js';
-import { InputError, LimitError, messageOf } from '../model/errors.js';
+import { InputError, LimitError } from '../model/errors.js';
 import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from '../util/clock.js';
 import { didYouMean } from '../util/text.js';
 import { parseWall } from './wall-time.js';
@@ -7,21 +6,25 @@ import { type Zone, zoneNamed } from './zone.js';
 
 export const MAX_REPEATS_PER_DAY = 96;
 export const MAX_REPEAT_COUNT = 100_000;
+/** For one slot. */
+export const MAX_EXCEPT_RULES = 10;
 
 /** iCalendar's names for the days, from Monday. */
 export const ICAL_DAYS = ['MO', 'TU', 'WE', 'TH', 'FR', 'SA', 'SU'];
 
-const LISTS = [
-  'BYSECOND',
-  'BYMINUTE',
-  'BYHOUR',
-  'BYMONTHDAY',
-  'BYYEARDAY',
-  'BYWEEKNO',
-  'BYMONTH',
-  'BYSETPOS',
-] as const;
-const PARTS = ['FREQ', 'INTERVAL', 'COUNT', 'UNTIL', 'WKST', 'BYDAY', ...LISTS];
+/** The parts that list numbers, with the range of each. A negative number counts from the end. */
+const LISTS = {
+  BYSECOND: { min: 0, max: 60 },
+  BYMINUTE: { min: 0, max: 59 },
+  BYHOUR: { min: 0, max: 23 },
+  BYMONTHDAY: { min: -31, max: 31 },
+  BYYEARDAY: { min: -366, max: 366 },
+  BYWEEKNO: { min: -53, max: 53 },
+  BYMONTH: { min: 1, max: 12 },
+  BYSETPOS: { min: -366, max: 366 },
+};
+const PARTS = ['FREQ', 'INTERVAL', 'COUNT', 'UNTIL', 'WKST', 'BYDAY', ...Object.keys(LISTS)];
+const FREQUENCIES = ['SECONDLY', 'MINUTELY', 'HOURLY', 'DAILY', 'WEEKLY', 'MONTHLY', 'YEARLY'];
 const UNIT_MS: Readonly<Record<string, number>> = {
   SECONDLY: SECOND_MS,
   MINUTELY: MINUTE_MS,
@@ -39,14 +42,14 @@ export interface RepeatRule {
   readonly weekStart: number;
   /** `nth` is 0 for every such weekday, and negative to count from the end. */
   readonly weekdays: readonly { readonly weekday: number; readonly nth: number }[] | undefined;
-  readonly by: { readonly [Part in (typeof LISTS)[number]]?: readonly number[] };
+  readonly by: { readonly [Part in keyof typeof LISTS]?: readonly number[] };
 }
 
 /** Checks a rule, and gives it in its plain spelling. */
 export function checkRepeat(text: string): string {
   const plain = text
     .toUpperCase()
-    .replace(/^RRULE:|\s/g, '')
+    .replace(/^(EX|R)RULE:|\s/g, '')
     .split(';')
     .filter(Boolean)
     .join(';');
@@ -54,43 +57,56 @@ export function checkRepeat(text: string): string {
   return plain;
 }
 
+/** ical.js can read a rule too, but then every agent would load it, in a browser as well. */
 export function parseRepeat(text: string, zone: Zone): RepeatRule {
+  const parts = new Map<string, string>();
   for (const part of text.split(';')) {
     const [name = '', value = ''] = part.split('=');
     if (!PARTS.includes(name)) throw wrong(`"${name}" is not a part of one${didYouMean(name, PARTS)}`);
     if ((name === 'COUNT' || name === 'INTERVAL') && !/^0*[1-9]\d{0,8}$/.test(value))
       throw wrong(`${name} must be a whole number from 1`);
+    parts.set(name, value);
   }
-  let recur: ICAL.Recur;
-  try {
-    recur = ICAL.Recur.fromString(text);
-  } catch (error) {
-    throw wrong(messageOf(error));
-  }
-  if (!recur.freq) throw wrong('it has no FREQ');
-  if ((recur.count ?? 0) > MAX_REPEAT_COUNT)
+  const frequency = parts.get('FREQ');
+  if (frequency === undefined) throw wrong('it has no FREQ');
+  if (!FREQUENCIES.includes(frequency)) throw wrong(`the frequency must be one of ${FREQUENCIES.join(', ')}`);
+  if (Number(parts.get('COUNT')) > MAX_REPEAT_COUNT)
     throw new LimitError(
       `COUNT is over the limit of ${MAX_REPEAT_COUNT}; leave it out for a series with no end`,
     );
-  const parts = recur.parts as RepeatRule['by'] & { BYDAY?: string[] };
+  const by: Record<string, number[]> = {};
+  for (const [name, range] of Object.entries(LISTS)) {
+    const list = parts.get(name);
+    if (list !== undefined) by[name] = parseNumbers(name, list, range);
+  }
+  const days = parts.get('BYDAY')?.split(',');
   const rule: RepeatRule = {
-    frequency: recur.freq,
-    interval: recur.interval,
-    unitMs: UNIT_MS[recur.freq],
-    count: recur.count ?? Infinity,
-    untilWall: parseUntil(/UNTIL=([^;]*)/.exec(text)?.[1], zone),
-    weekStart: ((recur.wkst + 5) % 7) + 1,
-    weekdays: parts.BYDAY?.map((day) => ({
-      weekday: ICAL_DAYS.indexOf(day.slice(-2)) + 1,
-      nth: Number(day.slice(0, -2)),
-    })),
-    by: parts,
+    frequency,
+    interval: Number(parts.get('INTERVAL') ?? 1),
+    unitMs: UNIT_MS[frequency],
+    count: Number(parts.get('COUNT') ?? Infinity),
+    untilWall: parseUntil(parts.get('UNTIL'), zone),
+    weekStart: parseWeekday(parts.get('WKST') ?? 'MO').weekday,
+    weekdays: days && [...new Set(days)].map(parseWeekday),
+    by,
   };
-  const { BYHOUR = [0], BYMINUTE = [0], BYSECOND = [0] } = parts;
+  const { BYHOUR = [0], BYMINUTE = [0], BYSECOND = [0] } = by;
   const steps = rule.unitMs ? Math.ceil(DAY_MS / (rule.unitMs * rule.interval)) : BYHOUR.length;
   if (steps * BYMINUTE.length * BYSECOND.length > MAX_REPEATS_PER_DAY)
     throw new LimitError(`the rule ${text} repeats over the limit of ${MAX_REPEATS_PER_DAY} times a day`);
   return rule;
+}
+
+function parseNumbers(name: string, list: string, { min, max }: { min: number; max: number }): number[] {
+  const numbers = list.split(',').map((text) => (/^[+-]?\d+$/.test(text) ? Number(text) : Number.NaN));
+  if (numbers.every((number) => number >= min && number <= max)) return [...new Set(numbers)];
+  throw wrong(`${name} takes whole numbers from ${min} to ${max}`);
+}
+
+function parseWeekday(text: string): { weekday: number; nth: number } {
+  const [, nth = '0', day = ''] = /^([+-]?(?:[1-9]|[1-4]\d|5[0-3]))?([A-Z]{2})$/.exec(text) ?? [];
+  if (ICAL_DAYS.includes(day)) return { weekday: ICAL_DAYS.indexOf(day) + 1, nth: Number(nth) };
+  throw wrong(`"${text}" is not a day such as MO, 1MO or -1FR`);
 }
 
 function parseUntil(text: string | undefined, zone: Zone): number {

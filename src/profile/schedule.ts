@@ -1,10 +1,10 @@
 import { LimitError } from '../model/errors.js';
 import { DAY_MS, SECOND_MS } from '../util/clock.js';
+import { DatedStarts } from './dated-starts.js';
 import type { DatedSlot, Occurrence, Profile, ProfilePlace, Slot, WeeklySlot } from './model.js';
-import { Recurrence } from './recurrence.js';
-import { midnightOf } from './wall-time.js';
 import { weekdayOf } from './week.js';
 import { type Zone, zoneNamed } from './zone.js';
+import { slotZone } from './zone-rules.js';
 
 export const MAX_OCCURRENCES = 1_000_000;
 
@@ -30,7 +30,7 @@ export class Schedule {
       const place = this.placeNamed(name);
       return slot.kind === 'weekly'
         ? new WeeklySeries(slot, zoneNamed(profile.zone), place)
-        : new DatedSeries(slot, zoneNamed(slot.zone), place);
+        : new DatedSeries(slot, slotZone(slot.zone), place);
     });
   }
 
@@ -115,29 +115,9 @@ class WeeklySeries extends WallSeries<WeeklySlot> {
 
 class DatedSeries extends WallSeries<DatedSlot> {
   protected readonly lengthMs = this.slot.endWall - this.slot.startWall;
-  private readonly listed = [this.slot.startWall, ...this.slot.alsoWalls].sort((a, b) => a - b);
-  private readonly except = new Set(this.slot.exceptWalls);
-  private readonly exceptDays = new Set(this.slot.exceptDayWalls);
-  private readonly recurrence =
-    this.slot.repeat === undefined
-      ? undefined
-      : new Recurrence(this.slot.repeat, this.slot.startWall, zoneNamed(this.slot.zone));
+  private readonly starts = new DatedStarts(this.slot, slotZone(this.slot.zone));
 
   protected startFrom(wall: number): number {
-    for (let from = wall; ; ) {
-      const start = Math.min(firstFrom(this.listed, from), this.recurrence?.startFrom(from) ?? Infinity);
-      if (!this.except.has(start) && !this.exceptDays.has(midnightOf(start))) return start;
-      from = start + 1;
-    }
+    return this.starts.startFrom(wall);
   }
-}
-
-function firstFrom(sorted: readonly number[], least: number): number {
-  let [low, high] = [0, sorted.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if ((sorted[middle] as number) < least) low = middle + 1;
-    else high = middle;
-  }
-  return sorted[low] ?? Infinity;
 }

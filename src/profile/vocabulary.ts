@@ -21,7 +21,7 @@ export const CLASSES = {
   Activity: ['name', 'topic', 'needs', 'private', 'place', 'slot', 'confidence'],
   Slot: [
     ...(['name', 'start', 'end', 'days', 'activity', 'place', 'confidence'] as const),
-    ...(['zone', 'repeat', 'also', 'except', 'imported'] as const),
+    ...(['zone', 'repeat', 'repeatFrom', 'also', 'except', 'imported'] as const),
     ...PAPER_TIMES,
   ],
   Place: ['name', 'lat', 'long', 'radiusMetres', 'city', 'state', 'zipcode', 'confidence'],

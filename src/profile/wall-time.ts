@@ -55,7 +55,11 @@ export function startOfMonth(month: number): number {
 export function formatIso(time: number, zone: Zone): string {
   const minutes = Math.round(zone.offsetMs(time) / MINUTE_MS);
   const local = new Date(time + minutes * MINUTE_MS).toISOString().slice(0, -5);
-  return `${local}${minutes < 0 ? '-' : '+'}${formatClock(Math.abs(minutes) * 60)}`;
+  return local + formatOffset(minutes * MINUTE_MS);
+}
+
+export function formatOffset(offsetMs: number): string {
+  return `${offsetMs < 0 ? '-' : '+'}${formatClock(Math.abs(offsetMs) / SECOND_MS)}`;
 }
 
 /** An instant for people: `Mon 2026-03-02 09:30`. */

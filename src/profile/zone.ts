@@ -20,7 +20,7 @@ interface Week {
 export class Zone {
   private readonly weeks = new Map<number, Week>();
 
-  constructor(private readonly zone: IANAZone) {}
+  constructor(private readonly lookUpOffsetMs: (time: number) => number) {}
 
   offsetMs(time: number): number {
     const week = this.week(Math.floor(time / WEEK_MS));
@@ -53,7 +53,7 @@ export class Zone {
   }
 
   private measure(index: number): Week {
-    const offsetAt = (time: number): number => Math.round(this.zone.offset(time) * MINUTE_MS);
+    const offsetAt = this.lookUpOffsetMs;
     let [low, high] = [index * WEEK_MS, (index + 1) * WEEK_MS];
     const before = this.weeks.get(index - 1)?.after ?? offsetAt(low);
     const after = this.weeks.get(index + 1)?.before ?? offsetAt(high);
@@ -87,7 +87,8 @@ export function zoneNamed(name: string): Zone {
     const hint = didYouMean(city ?? name, known) || '; write an IANA name such as "Europe/Berlin"';
     throw new InputError(`"${name}" is not a time zone${hint}`);
   }
-  zone = new Zone(IANAZone.create(name));
+  const iana = IANAZone.create(name);
+  zone = new Zone((time) => Math.round(iana.offset(time) * MINUTE_MS));
   zones.set(name, zone);
   return zone;
 }

@@ -5,6 +5,7 @@ import { midnightOf } from '../profile/wall-time.js';
 import { dayName, weekdayOf } from '../profile/week.js';
 import type { Zone } from '../profile/zone.js';
 import { HOUR_MS, MINUTE_MS } from '../util/clock.js';
+import { foldName } from '../util/text.js';
 import type { Beliefs } from './assessment.js';
 import type { FactValue, RuleScope, Scalar } from './rule.js';
 
@@ -67,7 +68,9 @@ const FACTS = new Map(
     time: ofContext('clock', (context) => Math.floor(sinceMidnightMs(context) / MINUTE_MS)),
     hour: ofContext('number', (context) => Math.floor(sinceMidnightMs(context) / HOUR_MS)),
     weekday: ofContext('day', ({ zone, now }) => dayName(weekdayOf(zone.wallOf(now)))),
-    place: ofContext('text', (context) => context.place?.name.toLowerCase() ?? toldPlace(context.beliefs)),
+    place: ofContext('text', (context) =>
+      context.place ? foldName(context.place.name) : toldPlace(context.beliefs),
+    ),
     running: ofContext('list', ({ activities }) =>
       activities.flatMap(({ active, topics }) => (active ? topics.slice(0, 1) : [])),
     ),
@@ -108,7 +111,7 @@ export function factNamed(name: string): Fact {
 /** A belief from a cached answer is text, so `"15"` and `"True"` are read as what they spell. */
 export function plainValue(value: Scalar): Scalar {
   if (typeof value !== 'string') return value;
-  const text = value.trim().toLowerCase();
+  const text = foldName(value.trim());
   if (text === 'true' || text === 'false') return text === 'true';
   const number = Number(text.replace(/%$/, '') || Number.NaN);
   return Number.isNaN(number) ? text : number;
@@ -116,7 +119,7 @@ export function plainValue(value: Scalar): Scalar {
 
 /** The belief `place` stands in where there is no location, or a place has no coordinates. */
 export function toldPlace({ place }: Beliefs): string | undefined {
-  return place === undefined ? undefined : String(place).trim().toLowerCase();
+  return place === undefined ? undefined : foldName(String(place).trim());
 }
 
 export function minutesUntil(time: number, now: number): number {

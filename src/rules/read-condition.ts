@@ -1,5 +1,6 @@
 import { nearMissOf } from '../profile/read/graph.js';
 import { dayName, parseClock, parseDays } from '../profile/week.js';
+import { foldName } from '../util/text.js';
 import { FACT_NAMES, type FactType, factNamed, plainValue } from './facts.js';
 import type { JsonPart } from './json-part.js';
 import { type Comparison, type Condition, OPERATORS, type Operator, ORDERINGS, type Scalar } from './rule.js';
@@ -70,7 +71,7 @@ function readValue(part: JsonPart, type: FactType): Scalar {
   if (type === 'clock') return part.attempt(() => parseClock(part.text())) / 60;
   if (!['string', 'number', 'boolean'].includes(part.type))
     part.fail('a value is text, a number, true or false; a list goes with "in"');
-  if (type === 'text' || type === 'list') return String(part.value).trim().toLowerCase();
+  if (type === 'text' || type === 'list') return foldName(String(part.value).trim());
   const value = plainValue(part.value as Scalar);
   if (type === 'number' && typeof value !== 'number')
     part.fail(`this fact is a number, and "${value}" is not`);

@@ -1,6 +1,7 @@
 import { fileNameOf } from '../formats/file-name.js';
 import { LimitError } from '../model/errors.js';
 import { MiB } from '../model/limits.js';
+import { foldName } from '../util/text.js';
 import { MAX_UTILITY, MIN_UTILITY } from './assessment.js';
 import { factNamed } from './facts.js';
 import { JsonPart } from './json-part.js';
@@ -62,7 +63,7 @@ function readEvent(part: JsonPart): Pick<Rule, 'effect' | 'target'> {
   const kind = type.choice(['utility', 'prefetch', 'hold']);
   const keys = { utility: ['for', 'value', 'add'], prefetch: ['for'], hold: [] } as const;
   const { for: named, value, add } = params?.fields([], keys[kind]) ?? {};
-  const target = named?.text().toLowerCase();
+  const target = named && foldName(named.text());
   if (kind !== 'utility') return { effect: { kind }, target };
   if (add && !value)
     return { effect: { kind: 'add', add: add.number(-UTILITY_RANGE, UTILITY_RANGE) }, target };

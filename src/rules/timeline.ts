@@ -2,6 +2,7 @@ import type { Occurrence, Profile, ProfilePlace } from '../profile/model.js';
 import { Schedule, type Series } from '../profile/schedule.js';
 import { zoneNamed } from '../profile/zone.js';
 import { DAY_MS } from '../util/clock.js';
+import { foldName } from '../util/text.js';
 import { MAX_UTILITY, MIN_UTILITY, type Situation } from './assessment.js';
 import { type ActivityState, isWithin, type RuleContext, type TopicState, toldPlace } from './facts.js';
 
@@ -44,7 +45,7 @@ export class Timeline {
     for (const { name, topics, place, private: hidden } of profile.activities) {
       tracks.set(name, {
         name,
-        topics: [name.toLowerCase(), ...topics],
+        topics: [foldName(name), ...topics],
         private: hidden,
         place: schedule.placeNamed(place),
         cursors: [],
@@ -84,7 +85,7 @@ export class Timeline {
       if (place.radiusMetres < (found?.radiusMetres ?? Infinity) && isWithin(place, location)) found = place;
     }
     const told = found ? undefined : toldPlace(beliefs);
-    return told === undefined ? found : this.profile.places.find(({ name }) => name.toLowerCase() === told);
+    return told === undefined ? found : this.profile.places.find(({ name }) => foldName(name) === told);
   }
 }
 

@@ -24,3 +24,8 @@ const MAY_NEED_COMPOSING = /[\u0300-\uffff]/;
 export function toNfc(text: string): string {
   return MAY_NEED_COMPOSING.test(text) ? text.normalize('NFC') : text;
 }
+
+/** The form in which topics, and the names that rules test, are compared. */
+export function foldName(name: string): string {
+  return toNfc(name).toLowerCase();
+}

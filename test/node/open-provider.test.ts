@@ -52,6 +52,7 @@ describe('openProvider', () => {
     const { objects, problems } = await provide('sales.csv', 'shop,sold\na,"1,234"\na,5\n');
     expect(objects({ subject: 'dp:sales/1' })).toEqual(['"a"', '"1,234"']);
     expect(problems[0]).toMatch(/thousands or decimals/);
+    expect(problems[1]).toMatch(/no column tells the rows apart/);
   });
 
   it.each([
@@ -81,10 +82,8 @@ describe('openProvider', () => {
   });
 
   it.each([
-    ['a.ttl', '', /a.ttl: the file is empty/],
-    ['a.ttl', '# nothing\n', /holds no triples/],
     ['a.ttl', turtle('\n:a :p'), /a.ttl:2:/],
-    ['a.csv', 'a,b\n', /no rows/],
+    ['a.csv', 'a,b\n"1,2', /a.csv:2: a quote/],
   ])('refuses %s with %j', async (name, content, message) => {
     await expect(provide(name, content, { watch: true })).rejects.toThrow(message);
   });

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { readText } from '../../node/files/read.js';
+import { readCalendarText } from '../../node/calendar.js';
 import { openTurtle, saveTurtle } from '../../node/files/turtle-file.js';
-import { importCalendar, MAX_CALENDAR_BYTES } from '../../profile/import.js';
+import { importCalendar } from '../../profile/import.js';
 import { zoneNamed } from '../../profile/zone.js';
 import { flag } from '../flags.js';
 import { print, printJson, warn } from '../print.js';
@@ -17,7 +17,7 @@ export function define(command: Command): void {
     )
     .option('--json', 'print one JSON document')
     .action(async (file: string, flags: { out: string; zone?: string; json?: boolean }) => {
-      const calendar = await readText(file, MAX_CALENDAR_BYTES);
+      const calendar = await readCalendarText(file);
       const profile = await openTurtle(flags.out);
       const { text, summary } = importCalendar(calendar, profile.text, {
         file,

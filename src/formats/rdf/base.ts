@@ -20,6 +20,8 @@ export interface RdfSource {
   readonly file: string;
   readonly baseIri: string;
   readonly strict: boolean;
+  /** The member of Turtle's family that the text claims to be. With none, it may mix them all. */
+  readonly dialect?: 'turtle' | 'trig' | undefined;
 }
 
 export function checkNesting(depth: number, where: InputLocation): void {

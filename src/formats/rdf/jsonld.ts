@@ -5,10 +5,12 @@ import { type Prefixes, textOf } from '../../model/terms.js';
 import { didYouMean } from '../../util/text.js';
 import { scanJson } from '../json-syntax.js';
 import { localNameOf, quadConverter, type Rdf, type RdfSource } from './base.js';
+import { protectLongIntegers } from './long-integers.js';
 
 export async function readJsonLd(source: RdfSource): Promise<Rdf> {
-  const { text, file, baseIri, strict } = source;
+  const { file, baseIri, strict } = source;
   const { lineOf, terms } = indexLines(source);
+  const { text, restore } = protectLongIntegers(source.text);
   const spell = quadConverter();
   const quads: Rdf['quads'] = [];
   let remote: string | undefined;
@@ -26,7 +28,7 @@ export async function readJsonLd(source: RdfSource): Promise<Rdf> {
   });
   try {
     await new Promise((resolve, reject) => {
-      parser.on('data', (quad: RdfQuad) => quads.push(spell(quad)));
+      parser.on('data', (quad: RdfQuad) => quads.push(restore(spell(quad))));
       parser.on('error', reject).on('end', resolve);
       parser.end(JSON.stringify(JSON.parse(text), inStreamingOrder));
     });

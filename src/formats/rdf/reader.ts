@@ -1,4 +1,4 @@
-import { fileNameOf } from '../file-name.js';
+import { extensionOf, fileNameOf } from '../file-name.js';
 import type { Rdf, RdfSource, RdfSyntax } from './base.js';
 import { readTurtle } from './turtle.js';
 
@@ -10,7 +10,20 @@ export interface RdfOptions {
   readonly baseIri?: string;
   /** Refuse a JSON-LD key that the context does not define. The standard drops it without a word. */
   readonly strict?: boolean;
+  /** Such as `text/turtle`. It stands in for the file's extension. */
+  readonly mediaType?: string | undefined;
 }
+
+/** Outside N-Quads, a fourth term is a slip such as a missing comma, and must not pass for a graph's name. */
+const DIALECTS = new Map<string, RdfSource['dialect']>([
+  ['ttl', 'turtle'],
+  ['turtle', 'turtle'],
+  ['nt', 'turtle'],
+  ['text/turtle', 'turtle'],
+  ['application/n-triples', 'turtle'],
+  ['trig', 'trig'],
+  ['application/trig', 'trig'],
+]);
 
 /**
  * Reads Turtle, TriG, N-Triples, N-Quads, JSON-LD or RDF/XML, told apart by content. Fetches nothing. The
@@ -22,6 +35,7 @@ export async function readRdf(text: string, options: RdfOptions): Promise<Rdf & 
     file: options.file,
     baseIri: options.baseIri ?? `file:///${encodeURIComponent(fileNameOf(options.file))}`,
     strict: options.strict ?? false,
+    dialect: DIALECTS.get(options.mediaType ?? extensionOf(options.file)),
   };
   const syntax = syntaxOf(source.text);
   // The other two parsers are slow to load and seldom needed.

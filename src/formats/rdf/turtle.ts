@@ -25,7 +25,7 @@ interface ObservableParser {
   ): void;
 }
 
-export function readTurtle({ text, file, baseIri }: RdfSource): Rdf {
+export function readTurtle({ text, file, baseIri, dialect }: RdfSource): Rdf {
   const prefixes = new Map<string, string>();
   let line = 1;
   let literalLine = 1;
@@ -49,7 +49,7 @@ export function readTurtle({ text, file, baseIri }: RdfSource): Rdf {
   const listeners = new Map<string, StreamListener>();
   const input = { on: (event: string, listener: StreamListener) => listeners.set(event, listener) };
   try {
-    (new Parser({ baseIRI: baseIri, factory }) as unknown as ObservableParser).parse(input, {
+    (new Parser({ baseIRI: baseIri, format: dialect, factory }) as unknown as ObservableParser).parse(input, {
       onQuad(error, quad) {
         if (error) throw error;
         if (!quad) return;
@@ -84,6 +84,8 @@ function explain(message: string): string {
     return `the prefix "${prefix}:" is not declared; add "@prefix ${prefix}: <${iri}> ." at the top`;
   }
   const problem = `not valid Turtle: ${message}`;
+  if (/graph|but got (\{|GRAPH)/i.test(message))
+    return `${problem}; a file with named graphs must end in .trig or .nq`;
   if (/[“”‘’]/.test(message)) return `${problem}; write straight quotes`;
   return /^Expected (punctuation|dot|entity but got eof)/.test(message)
     ? `${problem}; a ";", "," or "." may be missing here or on the line above`

@@ -1,17 +1,18 @@
 import type { Quad as RdfQuad } from '@rdfjs/types';
-import { RdfXmlParser } from 'rdfxml-streaming-parser';
-import { InputError, LimitError, messageOf } from '../../model/errors.js';
-import { MiB } from '../../model/limits.js';
+import { type IActiveTag, RdfXmlParser } from 'rdfxml-streaming-parser';
+import { InputError, messageOf } from '../../model/errors.js';
 import { COMMON_PREFIXES, DP, type Quad } from '../../model/terms.js';
 import { checkNesting, quadConverter, type Rdf, type RdfSource } from './base.js';
+import { expandEntities } from './xml-entities.js';
 
-/** Entities may add this much to a file, or its own length if that is more. */
-export const MAX_ENTITY_CHARACTERS = MiB;
+const XMLNS = 'http://www.w3.org/2000/xmlns/';
+const ESCAPES: Readonly<Record<string, string>> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
 
 type Tag = Parameters<RdfXmlParser['onTag']>[0];
 
 interface SaxParser {
   readonly line: number;
+  readonly ENTITIES: Record<string, string>;
   write(text: string): SaxParser;
   close(): void;
 }
@@ -25,6 +26,8 @@ class RdfXmlReader extends RdfXmlParser {
   private readonly found = { quads: [] as Quad[], lines: [] as number[] };
   private readonly declared = new Map<string, string>();
   private readonly spell = quadConverter();
+  /** For each open element inside an XML literal, the prefixes that the literal has declared. */
+  private readonly literalNamespaces: Set<string>[] = [];
   private depth = 0;
 
   constructor(private readonly source: RdfSource) {
@@ -54,30 +57,48 @@ class RdfXmlReader extends RdfXmlParser {
   protected override onTag(tag: Tag): void {
     checkNesting(++this.depth, this.where);
     for (const [name, iri] of Object.entries(tag.ns)) this.declared.set(name, iri);
-    super.onTag(tag);
+    super.onTag(this.openTag?.childrenStringTags ? this.asLiteralMarkup(tag) : tag);
   }
 
   protected override onCloseTag(): void {
     this.depth--;
+    this.literalNamespaces.pop();
     super.onCloseTag();
   }
 
-  /** DAML files abbreviate namespaces with entities, so plain ones are allowed. */
+  /** The library keeps only the last piece of a text that CDATA or a comment splits, and escapes nothing. */
+  protected override onText(text: string): void {
+    const { openTag } = this;
+    super.onText(openTag?.childrenStringTags ? escapeMarkup(text, /[&<>\r]/g) : (openTag?.text ?? '') + text);
+  }
+
   protected override onDoctype(doctype: string): void {
-    const lengths = new Map<string, number>();
-    for (const declaration of doctype.split('<!ENTITY').slice(1)) {
-      const [, name, value] = /^\s+([^\s%]+)\s+["']([^"']*)["']\s*>/.exec(declaration) ?? [];
-      if (name === undefined || value === undefined)
-        throw new InputError('external entities are never loaded; write the text in place', this.where);
-      if (value.includes('&'))
-        throw new LimitError(`the entity "${name}" holds another entity; write it out`, this.where);
-      lengths.set(name, value.length);
+    for (const [name, text] of expandEntities(doctype, this.source.text, this.where))
+      this.sax.ENTITIES[name] = text;
+  }
+
+  /** An XML literal must be sound XML by itself: with its attributes escaped, and its namespaces declared. */
+  private asLiteralMarkup(tag: Tag): Tag {
+    const written = Object.values(tag.attributes);
+    const inScope = new Set([...(this.literalNamespaces.at(-1) ?? ['xml', 'xmlns']), ...Object.keys(tag.ns)]);
+    const values = new Map<string, string>();
+    for (const { prefix, uri } of [tag, ...written]) {
+      if (uri !== '' && uri !== XMLNS && !inScope.has(prefix)) {
+        values.set(prefix === '' ? 'xmlns' : `xmlns:${prefix}`, uri);
+        inScope.add(prefix);
+      }
     }
-    let added = 0;
-    for (const [, name = ''] of this.source.text.matchAll(/&([^\s&;]+);/g)) added += lengths.get(name) ?? 0;
-    const limit = Math.max(MAX_ENTITY_CHARACTERS, this.source.text.length);
-    if (added > limit) throw new LimitError(`entities add over the limit of ${limit} characters`, this.where);
-    super.onDoctype(doctype);
+    this.literalNamespaces.push(inScope);
+    for (const { name, value } of written) values.set(name, value);
+    const escaped = [...values].map(([name, value]) => [
+      name,
+      { value: escapeMarkup(value, /[&<"\t\n\r]/g) },
+    ]);
+    return { ...tag, attributes: Object.fromEntries(escaped) };
+  }
+
+  private get openTag(): IActiveTag | undefined {
+    return (this as unknown as { activeTagStack: IActiveTag[] }).activeTagStack.at(-1);
   }
 
   private get sax(): SaxParser {
@@ -87,6 +108,13 @@ class RdfXmlReader extends RdfXmlParser {
   private get where(): { file: string; line: number } {
     return { file: this.source.file, line: this.sax.line };
   }
+}
+
+function escapeMarkup(text: string, special: RegExp): string {
+  return text.replace(
+    special,
+    (each) => ESCAPES[each] ?? `&#x${each.charCodeAt(0).toString(16).toUpperCase()};`,
+  );
 }
 
 /** XML allows no space before its declaration. The space moves behind it, which keeps the line numbers. */

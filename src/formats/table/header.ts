@@ -18,6 +18,16 @@ export function headerKey(title: string): string {
     .replace(/[^\p{L}\p{N}]/gu, '');
 }
 
+/** In lower case and NFC, without the punctuation between them. */
+export function wordsOf(title: string): string[] {
+  return (
+    title
+      .normalize('NFC')
+      .toLowerCase()
+      .match(/[\p{L}\p{M}\p{N}_]+/gu) ?? []
+  );
+}
+
 /**
  * Finds the separator and the header, below any title. The header is the row that `score` likes best or, if
  * it likes none, the first full row of the width that most rows have.
@@ -55,6 +65,16 @@ function sample(lines: readonly string[], separator: string): Header[] {
   });
 }
 
+/** Words right above a row of measurements are its header, though a title is missing. Years may be titles. */
+function isShortHeader(upper: Header | undefined, lower: Header | undefined): boolean {
+  if (!upper || upper.line + 1 !== lower?.line || upper.cells.some((cell) => /^[-+]?\d|^$/.test(cell)))
+    return false;
+  return (
+    lower.cells.length === upper.cells.length + 1 &&
+    lower.cells.some((cell) => /^[-+]?\d+[.,]\d+$/.test(cell))
+  );
+}
+
 function byShape(rows: readonly Header[]): { header: Header | undefined; rows: number } {
   const filled = ({ cells }: Header): number => cells.filter(Boolean).length;
   const wide = rows.filter((row) => filled(row) > 1 && !row.cells[0]?.startsWith('# '));
@@ -63,7 +83,11 @@ function byShape(rows: readonly Header[]): { header: Header | undefined; rows: n
   if (!usual) return { header: undefined, rows: 0 };
   // A header with every cell filled stands, even if the rows below it are ragged.
   const most = Math.max(...wide.map(filled));
-  const first = wide.findIndex((row) => row.cells.length >= usual.cells.length && filled(row) * 2 > most);
+  // Separators at the ends of the rows do not make the table wider than its header.
+  const usualRows = wide.filter(({ cells }) => cells.length === usual.cells.length);
+  const width = Math.max(...usualRows.map(({ cells }) => cells.findLastIndex(Boolean) + 1));
+  let first = wide.findIndex((row) => row.cells.length >= width && filled(row) * 2 > most);
+  if (isShortHeader(wide[first - 1], wide[first])) first--;
   const [upper, lower, below] = first < 0 ? [] : wide.slice(first);
   // A row with gaps that stands over a full row of words, itself over numbers, only groups the columns.
   const hasNumber = (row: Header | undefined): boolean =>

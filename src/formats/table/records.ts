@@ -71,7 +71,7 @@ class RowScanner {
     const quoted = this.betweenQuotes();
     const rest = this.restOfCell();
     // In `"Best" buy` the quotes are part of the text.
-    return rest === '' ? quoted : `"${quoted}"${rest}`;
+    return rest.trim() === '' ? quoted : `"${quoted}"${rest}`;
   }
 
   private betweenQuotes(): string {

@@ -1,12 +1,18 @@
-import { InputError } from '../../model/errors.js';
-import { findHeader, type Header, headerKey } from './header.js';
+import { InputError, Notice } from '../../model/errors.js';
+import { findHeader, type Header, headerKey, wordsOf } from './header.js';
+import { isUnitsRow, TotalRows } from './non-data-rows.js';
 import { readRecords, type TableRecord } from './records.js';
+
+/** How many rows show whether the one above them holds units. */
+const UNITS_SAMPLE_ROWS = 20;
 
 export interface TableOptions<Name extends string> {
   readonly file?: string | undefined;
   /** For each column of interest, the other headers that it goes by, likeliest first. */
   readonly columns?: Readonly<Record<Name, readonly string[]>>;
   readonly required?: readonly NoInfer<Name>[];
+  /** Told once of each row of units or totals that is left out, and of columns that share a name. */
+  readonly onNotice?: ((notice: Notice) => void) | undefined;
 }
 
 export interface TableRow<Name extends string = string> extends TableRecord {
@@ -27,7 +33,7 @@ export interface Table<Name extends string = string> {
 /** Reads CSV as people save it: any common separator, a title above the header, empty rows, any header case. */
 export function readTable<Name extends string = string>(
   source: string,
-  { file, columns, required = [] }: TableOptions<Name> = {},
+  { file, columns, required = [], onNotice }: TableOptions<Name> = {},
 ): Table<Name> {
   const text = source.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n');
   const wanted = Object.entries<readonly string[]>(columns ?? {}).map(
@@ -51,13 +57,52 @@ export function readTable<Name extends string = string>(
 
   const indexes = locate(header.cells);
   checkHeader(header, indexes, required, file);
+  const repeated = repeatedTitle(header.cells);
+  if (repeated !== undefined) {
+    const notice = `two columns are named "${repeated}", so their values cannot be told apart; rename one`;
+    onNotice?.(new Notice(notice, { file, line: header.line }));
+  }
+
+  const allRows = (): Generator<TableRow<Name>> => readRows(text, header, indexes, file);
+  const totals = new TotalRows(allRows, {
+    named: [...indexes.values()],
+    required: required.map((name) => indexes.get(name) as number),
+  });
+  const noticedLines = new Set<number>();
+  const leaveOut = ({ line }: TableRecord, kind: string): void => {
+    if (!noticedLines.has(line)) onNotice?.(new Notice(`left out this row of ${kind}`, { file, line }));
+    noticedLines.add(line);
+  };
+  function* dataRows(): Generator<TableRow<Name>> {
+    const [first, ...below] = take(allRows(), 1 + UNITS_SAMPLE_ROWS);
+    for (const row of allRows()) {
+      if (totals.has(row)) leaveOut(row, 'totals');
+      else if (row.line === first?.line && isUnitsRow(row, below)) leaveOut(row, 'units');
+      else yield row;
+    }
+  }
   return {
     header: header.cells,
     separator: header.separator,
     has: (name) => indexes.has(name),
     indexOf: (name) => indexes.get(name) ?? -1,
-    rows: { [Symbol.iterator]: () => readRows(text, header, indexes, file) },
+    rows: { [Symbol.iterator]: dataRows },
   };
+}
+
+function take<T>(items: Iterable<T>, count: number): T[] {
+  const taken: T[] = [];
+  for (const item of items) if (taken.push(item) === count) break;
+  return taken;
+}
+
+/** A title that differs from an earlier one in nothing but case and punctuation. */
+function repeatedTitle(titles: readonly string[]): string | undefined {
+  const seen = new Set<string>();
+  return titles.find((title) => {
+    const words = wordsOf(title).join(' ');
+    return words !== '' && seen.size === seen.add(words).size;
+  });
 }
 
 function checkHeader(

@@ -1,4 +1,4 @@
-import type { InputError } from '../../model/errors.js';
+import type { Notice } from '../../model/errors.js';
 import { MiB } from '../../model/limits.js';
 import type { Place } from '../places.js';
 import type { RoadNetwork } from '../roads/road-network.js';
@@ -12,7 +12,7 @@ export interface PlaceData {
 export interface PlaceSource {
   readonly file: string;
   /** Told of records that were left out, such as rows with no position. */
-  readonly onProblem?: (problem: InputError) => void;
+  readonly onProblem?: (notice: Notice) => void;
   /** The platform's zlib, which OpenStreetMap PBF needs. It throws rather than give over `maxBytes`. */
   readonly inflate?: (bytes: Uint8Array, maxBytes: number) => Uint8Array;
 }

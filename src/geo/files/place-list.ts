@@ -1,9 +1,10 @@
 import { fileNameOf } from '../../formats/file-name.js';
-import { InputError, LimitError } from '../../model/errors.js';
+import { InputError, LimitError, Notice } from '../../model/errors.js';
 import type { Point } from '../../model/place.js';
 import { normalName } from '../../model/query.js';
 import { DP } from '../../model/terms.js';
 import { decodeUtf8, encodeUtf8 } from '../../util/bytes.js';
+import { toNfc } from '../../util/text.js';
 import type { Outline } from '../outline.js';
 import type { Place } from '../places.js';
 import type { PlaceDescription } from './fields.js';
@@ -60,14 +61,14 @@ export class PlaceList {
       if (this.places.length === 0)
         throw new InputError('no place in it has a position; add coordinates', { file });
       const count = this.skipped === 1 ? '1 place that has' : `${this.skipped} places that have`;
-      onProblem?.(new InputError(`left out ${count} no position, from ${this.firstSkipped} on`, { file }));
+      onProblem?.(new Notice(`left out ${count} no position, from ${this.firstSkipped} on`, { file }));
     }
-    if (this.places.length === 0) onProblem?.(new InputError('it lists no places', { file }));
+    if (this.places.length === 0) onProblem?.(new Notice('it lists no places', { file }));
     return { places: this.places };
   }
 }
 
 function escaped(text: string): string {
   // Going through bytes replaces a lone surrogate, which cannot be escaped.
-  return /^[\w.-]*$/.test(text) ? text : encodeURIComponent(decodeUtf8(encodeUtf8(text)));
+  return /^[\w.-]*$/.test(text) ? text : encodeURIComponent(decodeUtf8(encodeUtf8(toNfc(text))));
 }

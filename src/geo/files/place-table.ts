@@ -73,7 +73,7 @@ export function isPlaceTable(text: string, file: string): boolean {
 
 export function readPlaceTable(text: string, source: PlaceSource): PlaceData {
   const { file } = source;
-  const table = readTable(text, { file, columns: COLUMNS });
+  const table = readTable(text, { file, columns: COLUMNS, onNotice: source.onProblem });
   const columns = positionColumns(table, text, file);
   const taken = [...columns, 'id' as const].map((column) => table.indexOf(column));
   const fields = table.header.flatMap((heading, at) =>

@@ -1,6 +1,6 @@
 import { readRdf } from '../../formats/rdf/reader.js';
 import { decodeText } from '../../formats/text-file.js';
-import { InputError } from '../../model/errors.js';
+import { Notice } from '../../model/errors.js';
 import type { Provider } from '../../model/provider.js';
 import { MAX_MEDIA_BYTES, mediaQuads, mediaTypeOf } from '../../provider/media-quads.js';
 import { isPlaceFile, MAX_PLACE_FILE_BYTES, placeProviderOf } from '../../provider/place-file-provider.js';
@@ -29,22 +29,32 @@ export function openProvider(file: string, options: OpenProviderOptions = {}): P
   const load = async (): Promise<Provider> => {
     const mediaType = mediaTypeOf(file);
     const bytes = await readBytes(file, mediaType ? MAX_MEDIA_BYTES : MAX_PLACE_FILE_BYTES);
-    if (bytes.length === 0) throw new InputError('the file is empty', { file });
     if (mediaType) return new RdfProvider(mediaQuads(bytes, file, mediaType), { ttlMs });
+    const notify = (text: string): void => onProblem(new Notice(text, { file }));
+    // A file may rightly be edited down to nothing, as a list of alerts is, and its old data must then go.
+    if (isBlank(bytes, file)) {
+      notify('the file is empty, so it provides nothing');
+      return new RdfProvider([], { ttlMs });
+    }
     if (isPlaceFile(bytes, file)) return placeProviderOf(bytes, file, { ttlMs, scheme, onProblem, inflate });
     const text = decodeText(bytes, file);
     if (!TABLE.test(file)) {
       const { quads, prefixes } = await readRdf(text, { file });
-      if (quads.length > 0) return new RdfProvider(quads, { ttlMs, prefixes });
-      throw new InputError('it holds no triples; provide RDF, GeoJSON, OpenStreetMap, CSV or media', {
-        file,
-      });
+      if (quads.length === 0) notify('it holds no triples, so it provides none');
+      return new RdfProvider(quads, { ttlMs, prefixes });
     }
     const quads = tableQuads(text, file, onProblem);
-    if (quads.length === 0) throw new InputError('the table has no rows below its header', { file });
-    const notice = `it has no latitude and longitude columns, so it is served as a plain table under ${tableNamespace(file)}, not as places`;
-    onProblem(new InputError(notice, { file }));
+    notify(
+      quads.length === 0
+        ? 'the table has no rows below its header, so it provides no triples'
+        : `it has no latitude and longitude columns, so it is served as a plain table under ${tableNamespace(file)}, not as places`,
+    );
     return new RdfProvider(quads, { ttlMs });
   };
   return watch ? reloadingProvider(file, { load, onProblem }) : load();
+}
+
+/** Whether it has nothing but spaces, line ends and a byte-order mark. */
+function isBlank(bytes: Uint8Array, file: string): boolean {
+  return bytes.every((byte) => byte <= 0x20 || byte >= 0xbb) && decodeText(bytes, file).trim() === '';
 }

@@ -1,6 +1,8 @@
 import { InputError, LimitError } from '../../model/errors.js';
 import { type Point, pointSchema } from '../../model/place.js';
+import type { DatedStarts } from '../dated-starts.js';
 import { calendarTimeOf } from './calendar-time.js';
+import { hasInstance, startsOf } from './instances.js';
 import type { Calendar, IcalComponent, IcalProperty } from './parse.js';
 import { splitSeries } from './split.js';
 import { type Timing, TimingReader } from './timing.js';
@@ -29,8 +31,18 @@ interface EventVersions {
   readonly changes: Map<string, IcalComponent>;
 }
 
-export function entriesOf(calendar: Calendar, setting: EntryOptions): CalendarEntry[] {
-  return new EntryReader(calendar, setting).read();
+/** An event with a RECURRENCE-ID, which stands in for one instance of a series, or for it and all that follow. */
+interface Change {
+  readonly id: string;
+  readonly event: IcalComponent;
+  /** Undefined if the calendar lacks the series. */
+  readonly replaces: Timing['except'][number] | undefined;
+  /** Undefined if it is cancelled. */
+  readonly timing: Timing | undefined;
+}
+
+export function entriesOf(calendar: Calendar, options: EntryOptions): CalendarEntry[] {
+  return new EntryReader(calendar, options).read();
 }
 
 class EntryReader {
@@ -38,9 +50,9 @@ class EntryReader {
 
   constructor(
     private readonly calendar: Calendar,
-    private readonly setting: EntryOptions,
+    private readonly options: EntryOptions,
   ) {
-    const { ownerZone, warn } = setting;
+    const { ownerZone, warn } = options;
     const calendarZone = calendar.zoneId === undefined ? undefined : zoneByName(calendar.zoneId);
     this.timings = new TimingReader(
       new ZoneResolver(calendar.zones, ownerZone, warn),
@@ -50,98 +62,133 @@ class EntryReader {
   }
 
   read(): CalendarEntry[] {
-    const families = new Map<string, EventVersions>();
+    const versionsByUid = new Map<string, EventVersions>();
     for (const event of this.calendar.events) {
       const uid = event.text('uid') ?? `${event.text('summary')} ${event.text('dtstart')}`;
-      const family: EventVersions = families.get(uid) ?? { changes: new Map() };
-      families.set(uid, family);
+      const versions: EventVersions = versionsByUid.get(uid) ?? { changes: new Map() };
+      versionsByUid.set(uid, versions);
       const instance = event.text('recurrence-id');
-      if (instance === undefined) family.master = this.later(family.master, event);
-      else family.changes.set(instance, this.later(family.changes.get(instance), event));
+      if (instance === undefined) versions.master = this.later(versions.master, event);
+      else versions.changes.set(instance, this.later(versions.changes.get(instance), event));
     }
-    return [...families].flatMap(([uid, family]) => this.entriesOfEvent(uid, family));
+    return [...versionsByUid].flatMap(([uid, versions]) => this.entriesOfEvent(uid, versions));
   }
 
   private later(earlier: IcalComponent | undefined, event: IcalComponent): IcalComponent {
     if (!earlier) return event;
-    const [was, is] = [earlier, event].map((each) => Number(each.text('sequence') ?? 0)) as [number, number];
-    if (was === is && earlier.text('dtstart') !== event.text('dtstart'))
-      this.setting.warn(
+    if (sequenceOf(earlier) === sequenceOf(event) && earlier.text('dtstart') !== event.text('dtstart'))
+      this.options.warn(
         `this event replaces the one on line ${earlier.line}, which has the same UID`,
         event.line,
       );
-    return is < was ? earlier : event;
+    return sequenceOf(event) < sequenceOf(earlier) ? earlier : event;
   }
 
   private entriesOfEvent(uid: string, { master, changes }: EventVersions): CalendarEntry[] {
     if (master && isCancelled(master)) return [];
-    const [series, ...extras] = (master && this.timingsOf(master)) ?? [];
-    const entries: CalendarEntry[] = [];
-    const futures: { id: string; event: IcalComponent; inEvent: number; timing: Timing | undefined }[] = [];
-    for (const [instance, event] of changes) {
-      const field = event.first('recurrence-id') as IcalProperty;
-      const replaced = series && this.at(event, () => this.timings.within(series, calendarTimeOf(field)));
-      const timing = isCancelled(event) ? undefined : this.timingsOf(event)?.[0];
-      const id = `${uid} ${instance}`;
-      if (replaced && /^THISANDFUTURE$/i.test(String(field[1].range)))
-        futures.push({ id, event, inEvent: replaced.wall, timing });
+    const timings = (master && this.timingsOf(master)) ?? [];
+    const [series, ...extras] = timings;
+    const moved: CalendarEntry[] = [];
+    const futures: Change[] = [];
+    for (const change of this.currentChanges(uid, changes, master, timings)) {
+      const { id, event, replaces, timing } = change;
+      if (replaces && /^THISANDFUTURE$/i.test(String(event.first('recurrence-id')?.[1].range)))
+        futures.push(change);
       else {
-        if (replaced) series.except.push(replaced);
+        if (replaces) series?.except.push(replaces);
         // Some programs copy the series' rule onto a changed instance.
-        if (timing)
-          entries.push(entryOf(id, { ...timing, repeat: undefined, also: [], except: [] }, event, master));
+        const once = timing && { ...timing, repeat: undefined, exceptRepeats: [], also: [], except: [] };
+        if (once) moved.push(entryOf(id, once, event, master));
       }
     }
-    if (!master || !series) return entries;
-    let open: { entry: CalendarEntry; shift: number; cancelled?: boolean } = {
-      entry: entryOf(uid, series, master),
-      shift: 0,
-    };
-    for (const { id, event, inEvent: at, timing } of futures.sort((a, b) => a.inEvent - b.inEvent)) {
-      const from = at + open.shift;
+    if (!master || !series) return moved;
+    const parts = this.splitAt(futures, entryOf(uid, series, master), master);
+    const others = extras.map((timing, index) => entryOf(`${uid} +${index}`, timing, master));
+    return [...parts, ...others, ...moved];
+  }
+
+  /** The latest change to each instance, less those whose instance a newer version of the series has dropped. */
+  private currentChanges(
+    uid: string,
+    events: EventVersions['changes'],
+    master: IcalComponent | undefined,
+    timings: readonly Timing[],
+  ): Change[] {
+    const [series] = timings;
+    const latest = new Map<number | string, Change>();
+    let starts: DatedStarts[] | undefined;
+    for (const [instance, event] of events) {
+      const field = event.first('recurrence-id') as IcalProperty;
+      const replaces =
+        series && this.inEvent(event, () => this.timings.within(series, calendarTimeOf(field)));
+      if (replaces && master && sequenceOf(event) < sequenceOf(master)) {
+        starts ??= timings.map((timing) => startsOf(timing, this.options.ownerZone));
+        if (!starts.some((each) => hasInstance(each, replaces))) continue;
+      }
+      // Two versions of one change may name its instance in different zones.
+      const key = replaces?.wall ?? instance;
+      if (this.later(latest.get(key)?.event, event) !== event) continue;
+      const timing = isCancelled(event) ? undefined : this.timingsOf(event)?.[0];
+      latest.set(key, { id: `${uid} ${instance}`, event, replaces, timing });
+    }
+    return [...latest.values()];
+  }
+
+  /** The parts of a series, in order, between its changes to "this and future" instances. */
+  private splitAt(changes: readonly Change[], whole: CalendarEntry, master: IcalComponent): CalendarEntry[] {
+    const series = whole.timing;
+    const wallOf = ({ replaces }: Change): number => replaces?.wall ?? 0;
+    const parts: CalendarEntry[] = [];
+    let rest = { entry: whole, shift: 0, cancelled: false };
+    for (const change of changes.toSorted((a, b) => wallOf(a) - wallOf(b))) {
+      const { id, event, timing } = change;
+      const at = wallOf(change) + rest.shift;
       const inSeries = (wall: number): number =>
-        this.timings.within(series, { wall, wholeDay: series.wholeDay, zoneId: timing?.zone }).wall;
+        this.timings.within(series, { wall, wholeDay: series.wholeDay, zoneId: undefined }, timing?.zone)
+          .wall;
       const moved = timing
         ? { start: inSeries(timing.start), end: inSeries(timing.end) }
-        : { start: from, end: from };
-      const halves = splitSeries(open.entry.timing, from, moved, this.setting.ownerZone);
-      if (halves) {
-        if (!open.cancelled) entries.push({ ...open.entry, timing: halves[0] });
-        open = { entry: entryOf(id, halves[1], event, master), shift: moved.start - at, cancelled: !timing };
-      } else if (timing) {
-        this.setting.warn(
-          'this change to future instances fits no rule, so only its first is moved',
+        : { start: at, end: at };
+      const [before, after] = splitSeries(rest.entry.timing, at, moved, this.options.ownerZone);
+      if (timing && series.exceptRepeats.some((rule) => /COUNT|INTERVAL/.test(rule) || !rule.includes('BY')))
+        this.options.warn(
+          "the series' EXRULE is counted afresh from this change on; check its dates",
           event.line,
         );
-        open.entry.timing.except.push({ wall: from, wholeDay: series.wholeDay });
-        entries.push(entryOf(id, timing, event, master));
-      }
+      if (!rest.cancelled) parts.push({ ...rest.entry, timing: before });
+      rest = {
+        entry: entryOf(id, after, event, master),
+        shift: moved.start - wallOf(change),
+        cancelled: !timing,
+      };
     }
-    const others = extras.map((timing, index) => entryOf(`${uid} +${index}`, timing, master));
-    return [...(open.cancelled ? [] : [open.entry]), ...others, ...entries];
+    return rest.cancelled ? parts : [...parts, rest.entry];
   }
 
   private timingsOf(event: IcalComponent): Timing[] | undefined {
     const dtstart = event.first('dtstart');
-    if (!dtstart) this.setting.warn('this event has no DTSTART, so it is left out', event.line);
-    if (event.first('exrule')) this.setting.warn('EXRULE is obsolete and is not applied', event.line);
-    return dtstart && this.at(event, () => this.timings.read(event, dtstart));
+    if (!dtstart) this.options.warn('this event has no DTSTART, so it is left out', event.line);
+    return dtstart && this.inEvent(event, () => this.timings.read(event, dtstart));
   }
 
   /** Runs `read`, and gives a refusal the event's name and line. */
-  private at<T>(event: IcalComponent, read: () => T): T {
+  private inEvent<T>(event: IcalComponent, read: () => T): T {
     try {
       return read();
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       const Refusal = error instanceof LimitError ? LimitError : InputError;
       const problem = `in the event "${event.text('summary')?.slice(0, 80) ?? UNTITLED}", ${error.problem}`;
-      throw new Refusal(problem, { file: this.setting.file, line: event.line });
+      throw new Refusal(problem, { file: this.options.file, line: event.line });
     }
   }
 }
 
 const UNTITLED = 'busy';
+
+function sequenceOf(event: IcalComponent): number {
+  return Number(event.text('sequence') ?? 0);
+}
 
 function isCancelled(event: IcalComponent): boolean {
   return /^CANCELL?ED$/i.test(event.text('status') ?? '');

@@ -132,7 +132,7 @@ function parseComponent(lines: readonly string[], firstLine: number, file: strin
 /** Rules and dates may be in any letter case, and some programs write a COUNT of -1 for no end. */
 function tidy(line: string): string {
   const text = line.trimEnd();
-  if (/^RRULE/i.test(text)) return text.toUpperCase().replace(/;COUNT=-1\b|;$/g, '');
+  if (/^(R|EX)RULE/i.test(text)) return text.toUpperCase().replace(/;COUNT=-1\b|;$/g, '');
   return /^(DT|DURATION|RDATE|EXDATE|RECURRENCE)/i.test(text)
     ? text.replace(/:[^:]*$/, (value) => value.toUpperCase())
     : text;

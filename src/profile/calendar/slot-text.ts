@@ -5,7 +5,7 @@ import { digestsOf, IMPORTED_PROPERTIES, type SlotValues } from './slot-values.j
 // So new ones are written straight as text, and old ones that need no change are commented out while it is edited.
 
 const HIDDEN = '#\u0000';
-const SLOT = /^\[\] a \S+ ;\r?\n(?: {2}\S+ ".*" ;\r?\n){1,9} {2}\S+imported>? "([\w-]+) [\w -]*" \.$/gm;
+const SLOT = /^\[\] a \S+ ;\r?\n(?: {2}\S+ ".*" ;\r?\n){1,12} {2}\S+imported>? "([\w-]+) [\w -]*" \.$/gm;
 /**
  * Matches a slot that shares its last line with another statement. Nothing is hidden in such a text, because
  * removing that slot would move the comments above it, hidden slots included, into the other statement.

@@ -10,7 +10,7 @@ import type { CalendarEntry } from './entries.js';
 export const MERGE_GROUPS = [
   ['activity'],
   ['start', 'end', 'zone'],
-  ['repeat', 'also', 'days'],
+  ['repeat', 'repeatFrom', 'also', 'days'],
   ['except'],
   ['place'],
 ] as const satisfies Property[][];
@@ -32,9 +32,10 @@ export function slotValuesOf(
     end: wholeDay && end - start === DAY_MS ? [] : texts(formatWall(wholeDay ? end - DAY_MS : end, wholeDay)),
     zone: texts(timing.zone ?? localZone),
     repeat: texts(timing.repeat),
+    repeatFrom: timing.repeatFrom === undefined ? [] : texts(formatWall(timing.repeatFrom, wholeDay)),
     also: times(timing.also.map((wall) => ({ wall, wholeDay }))),
     days: [],
-    except: times(timing.except),
+    except: [...times(timing.except), ...timing.exceptRepeats.flatMap(texts)],
     place: texts(place),
   };
 }

@@ -1,8 +1,9 @@
 import ICAL from 'ical.js';
-import { InputError, messageOf } from '../../model/errors.js';
+import { InputError, LimitError, messageOf } from '../../model/errors.js';
 import { DAY_MS, SECOND_MS } from '../../util/clock.js';
+import { MAX_EXCEPT_RULES, parseRepeat } from '../repeat-rule.js';
 import { formatWall, LAST_WALL, midnightOf } from '../wall-time.js';
-import { zoneNamed } from '../zone.js';
+import { slotZone } from '../zone-rules.js';
 import { type CalendarTime, calendarTimeOf, repeatOf, valuesOf } from './calendar-time.js';
 import type { IcalComponent, IcalProperty } from './parse.js';
 import type { ZoneResolver } from './zones.js';
@@ -15,6 +16,9 @@ export interface Timing {
   readonly start: number;
   readonly end: number;
   readonly repeat: string | undefined;
+  /** The start from which the rules are counted, if not `start`. */
+  readonly repeatFrom?: number | undefined;
+  readonly exceptRepeats: readonly string[];
   readonly also: number[];
   readonly except: Pick<CalendarTime, 'wall' | 'wholeDay'>[];
 }
@@ -41,7 +45,11 @@ export class TimingReader {
     const except = event
       .all('exdate')
       .flatMap((field) => valuesOf(field).map((value) => this.within(frame, calendarTimeOf(field, value))));
-    const once: Timing = { ...frame, ...span, repeat: undefined, also: [], except };
+    const withUntil = (rule: string): string => (frame.wholeDay ? this.untilDay(rule) : rule);
+    const exceptRepeats = event.all('exrule').map(repeatOf).map(withUntil);
+    if (exceptRepeats.length > MAX_EXCEPT_RULES)
+      throw new LimitError(`there are over the limit of ${MAX_EXCEPT_RULES} EXRULEs`);
+    const once: Timing = { ...frame, ...span, repeat: undefined, exceptRepeats: [], also: [], except };
     const also: number[] = [];
     const periods: Timing[] = [];
     for (const { field, value } of dates) {
@@ -55,20 +63,42 @@ export class TimingReader {
     }
     const repeating = (rule: string | undefined): Timing => ({
       ...once,
-      repeat: rule && frame.wholeDay ? untilDay(rule) : rule,
+      repeat: rule && withUntil(rule),
+      exceptRepeats,
     });
     return [{ ...repeating(repeat), also }, ...otherRepeats.map(repeating), ...periods];
   }
 
   /** A moment on the clock of an event's zone. A date stays a date, so no offset can move it to the day before. */
-  within(frame: Frame, { wall, wholeDay, zoneId }: CalendarTime): Pick<CalendarTime, 'wall' | 'wholeDay'> {
+  within(
+    frame: Frame,
+    { wall, wholeDay, zoneId }: CalendarTime,
+    from = zoneId && this.zones.resolve(zoneId, wall),
+  ): Pick<CalendarTime, 'wall' | 'wholeDay'> {
     if (frame.wholeDay || wholeDay)
-      return { wall: zoneId === 'UTC' ? nearestMidnight(wall) : midnightOf(wall), wholeDay: true };
-    const [from, to] = [zoneId && this.zones.resolve(zoneId, wall), frame.zone ?? this.ownerZone];
+      return { wall: zoneId === 'UTC' ? this.dayStartingAt(wall) : midnightOf(wall), wholeDay: true };
+    const to = frame.zone ?? this.ownerZone;
     return {
-      wall: !from || from === to ? wall : zoneNamed(to).wallOf(zoneNamed(from).instantOf(wall)),
+      wall: !from || from === to ? wall : slotZone(to).wallOf(slotZone(from).instantOf(wall)),
       wholeDay,
     };
+  }
+
+  /** The day meant by a local midnight that is written in UTC, in a zone that the calendar may not name. */
+  private dayStartingAt(time: number): number {
+    const walls = [this.calendarZone ?? 'UTC', this.ownerZone].map((zone) => slotZone(zone).wallOf(time));
+    return walls.find((wall) => wall === midnightOf(wall)) ?? midnightOf(time + DAY_MS / 2);
+  }
+
+  /**
+   * An all-day series should end on a date, which no zone can change. Outlook gives the last day's first moment in
+   * UTC, which east of Greenwich is on the day before. Of any other time, such as 23:59:59, the date is taken.
+   */
+  private untilDay(repeat: string): string {
+    return repeat.replace(/UNTIL=(\d{8})T(\d+Z?)/, (_, date: string, clock: string) => {
+      if (!/^\d\d(00|15|30|45)00Z$/.test(clock)) return `UNTIL=${date}`;
+      return untilPart(this.dayStartingAt(parseRepeat(repeat, slotZone('UTC')).untilWall), true);
+    });
   }
 
   private frameOf(first: CalendarTime, last: CalendarTime | string | undefined, repeats: boolean): Frame {
@@ -84,7 +114,7 @@ export class TimingReader {
     if (repeats || isLocal) return { wholeDay, zone };
     // In the hour that the clocks repeat, local time cannot tell which one is meant.
     const inUtc = this.span(first, last, { wholeDay, zone: 'UTC' });
-    const local = zoneNamed(zone);
+    const local = slotZone(zone);
     const isClear = [inUtc.start, inUtc.end].every((time) => local.instantOf(local.wallOf(time)) === time);
     return { wholeDay, zone: isClear ? zone : 'UTC' };
   }
@@ -112,15 +142,6 @@ function durationMs(text: string): number {
   } catch (error) {
     throw new InputError(`DURATION is not a length such as PT1H30M: ${messageOf(error)}`);
   }
-}
-
-function nearestMidnight(wall: number): number {
-  return midnightOf(wall + DAY_MS / 2);
-}
-
-/** An all-day series should end on a date. Given a time, its date is taken, so that no zone can change it. */
-function untilDay(repeat: string): string {
-  return repeat.replace(/(?<=UNTIL=\d{8})T\d+Z?/, '');
 }
 
 export function untilPart(wall: number, wholeDay: boolean): string {

@@ -1,8 +1,8 @@
 import { WINDOWS_TO_IANA_MAP } from 'windows-iana';
-import { MINUTE_MS } from '../../util/clock.js';
-import { Recurrence } from '../recurrence.js';
+import { InputError } from '../../model/errors.js';
 import { monthOf, startOfMonth } from '../wall-time.js';
-import { isZone, zoneNamed } from '../zone.js';
+import { isZone, type Zone, zoneNamed } from '../zone.js';
+import { formatZoneRules, isZoneRules, type Observance, parseOffsetMs, slotZone } from '../zone-rules.js';
 import { calendarTimeOf, repeatOf, valuesOf } from './calendar-time.js';
 import type { IcalComponent } from './parse.js';
 
@@ -13,9 +13,16 @@ const WINDOWS_ZONES = new Map(
   ]),
 );
 
-/** Finds the IANA zone for each of a calendar's TZIDs, so that its slots follow later changes in the law. */
+/** An IANA zone stands for a calendar's own if they agree from the year in question through this many. */
+const MATCHED_YEARS = 3;
+
+/**
+ * Finds the zone for each of a calendar's TZIDs. An IANA zone is best, since its slots then follow later changes in
+ * the law. A zone that matches none is given by the calendar's own rules.
+ */
 export class ZoneResolver {
   private readonly found = new Map<string, string>();
+  private readonly matches = new Map<string, string>();
   private readonly definitions: ReadonlyMap<string | undefined, IcalComponent>;
 
   constructor(
@@ -28,28 +35,40 @@ export class ZoneResolver {
 
   /** `wall` is a time at which the zone is in use. */
   resolve(zoneId: string, wall: number): string {
-    let zone = this.found.get(zoneId);
-    if (zone === undefined) {
-      // Abbreviations come last: to the system, BST is in Bangladesh.
-      zone = zoneByName(zoneId) ?? this.byOffsets(zoneId, wall) ?? (isZone(zoneId) ? zoneId : undefined);
-      if (zone === undefined)
-        this.warn(`the time zone "${zoneId}" is unknown, so ${this.fallback} stands in for it`);
-      zone ??= this.fallback;
-      this.found.set(zoneId, zone);
-    }
-    return zone;
+    const zone = this.found.get(zoneId) ?? this.find(zoneId);
+    this.found.set(zoneId, zone);
+    return isZoneRules(zone) ? this.match(zone, wall) : zone;
   }
 
-  /** For a name such as Outlook's "Customized Time Zone": a zone that changes just as it does in that year. */
-  private byOffsets(zoneId: string, wall: number): string | undefined {
-    const definition = this.definitions.get(zoneId);
-    const offsets = definition ? offsetsInYear(definition, wall) : [];
-    if (offsets.length === 0) return undefined;
-    return [this.fallback, ...WINDOWS_ZONES.values()].find(
-      (name) =>
-        isZone(name) && offsets.every(([time, offsetMs]) => zoneNamed(name).offsetMs(time) === offsetMs),
-    );
+  private find(zoneId: string): string {
+    // Abbreviations come last: to the system, BST is in Bangladesh.
+    const zone =
+      zoneByName(zoneId) ?? rulesOf(this.definitions.get(zoneId)) ?? (isZone(zoneId) ? zoneId : undefined);
+    if (zone === undefined)
+      this.warn(`the time zone "${zoneId}" is unknown, so ${this.fallback} stands in for it`);
+    return zone ?? this.fallback;
   }
+
+  /** For a name such as Outlook's "Customized Time Zone": an IANA zone that changes just as it does. */
+  private match(rules: string, wall: number): string {
+    const january = monthOf(wall) - (monthOf(wall) % 12);
+    const key = `${january} ${rules}`;
+    const [from, to] = [startOfMonth(january), startOfMonth(january + 12 * MATCHED_YEARS)];
+    const zone =
+      this.matches.get(key) ??
+      [this.fallback, ...WINDOWS_ZONES.values()].find(
+        (name) => isZone(name) && agree(zoneNamed(name), slotZone(rules), from, to),
+      ) ??
+      rules;
+    this.matches.set(key, zone);
+    return zone;
+  }
+}
+
+function agree(a: Zone, b: Zone, from: number, to: number): boolean {
+  for (let time = from; time < to; time = Math.min(a.steadyUntil(time, to), b.steadyUntil(time, to)))
+    if (a.offsetMs(time) !== b.offsetMs(time)) return false;
+  return true;
 }
 
 /** An IANA name, perhaps behind a vendor's prefix such as `/mozilla.org/20050126_1/`, or a Windows name. */
@@ -66,34 +85,32 @@ export function zoneByName(zoneId: string): string | undefined {
   );
 }
 
-/** Instants, with the offset that a VTIMEZONE gives each: either side of each change, or else all year. */
-function offsetsInYear(definition: IcalComponent, wall: number): [time: number, offsetMs: number][] {
-  const january = monthOf(wall) - (monthOf(wall) % 12);
-  const [first, next] = [startOfMonth(january), startOfMonth(january + 12)];
-  const offsets: [number, number][] = [];
-  let latest = { start: -Infinity, offsetMs: Number.NaN };
-  for (const observance of definition.children) {
-    const [field, rule] = [observance.first('dtstart'), observance.first('rrule')];
-    if (!field) continue;
-    const start = calendarTimeOf(field).wall;
-    const [before, after] = [offsetOf(observance, 'tzoffsetfrom'), offsetOf(observance, 'tzoffsetto')];
-    const listed = observance
-      .all('rdate')
-      .flatMap((each) => valuesOf(each).map((value) => calendarTimeOf(each, value).wall));
-    const repeated = rule
-      ? new Recurrence(repeatOf(rule), start, zoneNamed('UTC')).startFrom(first)
-      : Infinity;
-    for (const change of [start, repeated, ...listed]) {
-      if (change >= first && change < next && before !== after)
-        offsets.push([change - before - 1, before], [change - before, after]);
-      else if (change < next && change > latest.start) latest = { start: change, offsetMs: after };
-    }
+/** A VTIMEZONE as a slot's zone; undefined if it cannot be used. */
+function rulesOf(definition: IcalComponent | undefined): string | undefined {
+  try {
+    const observances = definition?.children.flatMap(observancesOf) ?? [];
+    if (observances.length === 0) return undefined;
+    const rules = formatZoneRules(observances);
+    return slotZone(rules) && rules;
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
   }
-  if (offsets.length > 0 || Number.isNaN(latest.offsetMs)) return offsets;
-  return [first, startOfMonth(january + 6)].map((time) => [time, latest.offsetMs]);
 }
 
-function offsetOf(observance: IcalComponent, name: string): number {
-  const [, sign, hours, minutes] = /^([+-])(\d\d):(\d\d)/.exec(observance.text(name) ?? '') ?? [];
-  return (sign === '-' ? -1 : 1) * (Number(hours) * 60 + Number(minutes)) * MINUTE_MS;
+function observancesOf(part: IcalComponent): Observance[] {
+  const [start, rule] = [part.first('dtstart'), part.first('rrule')];
+  if (!start) return [];
+  const offsetMs = parseOffsetMs(part.text('tzoffsetto') ?? '');
+  const offsets = {
+    offsetMs,
+    offsetBeforeMs: parseOffsetMs(part.text('tzoffsetfrom') ?? part.text('tzoffsetto') ?? ''),
+  };
+  const dates = part
+    .all('rdate')
+    .flatMap((field) => valuesOf(field).map((value) => calendarTimeOf(field, value)));
+  return [
+    { ...offsets, startWall: calendarTimeOf(start).wall, repeat: rule && repeatOf(rule) },
+    ...dates.map(({ wall }) => ({ ...offsets, startWall: wall, repeat: undefined })),
+  ];
 }

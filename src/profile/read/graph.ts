@@ -1,7 +1,7 @@
 import { distance } from 'fastest-levenshtein';
 import { localNameOf, type Rdf } from '../../formats/rdf/base.js';
 import { DP, namespaceOf, RDF, type Term } from '../../model/terms.js';
-import { didYouMean } from '../../util/text.js';
+import { didYouMean, toNfc } from '../../util/text.js';
 import {
   CLASS_NAMES,
   type ClassName,
@@ -49,8 +49,8 @@ export class ProfileGraph {
 
     for (const [index, [subject, predicate, object]] of quads.entries()) {
       const line = Math.max(1, lines[index] ?? 1);
-      const node = this.nodes.get(subject) ?? new ProfileNode(subject, line, problems);
-      this.nodes.set(subject, node);
+      const node = this.get(subject) ?? new ProfileNode(subject, line, problems);
+      this.nodes.set(toNfc(subject), node);
       node.line = Math.min(node.line, line);
       const [property, own] = [meanings.get(predicate), owned.has(predicate)];
       if (predicate === TYPE) this.setClass(node, object, line);
@@ -62,7 +62,7 @@ export class ProfileGraph {
   }
 
   get(term: Term): ProfileNode | undefined {
-    return this.nodes.get(term);
+    return this.nodes.get(toNfc(term));
   }
 
   all(className?: ClassName): ProfileNode[] {

@@ -2,6 +2,7 @@ import { localNameOf } from '../../formats/rdf/base.js';
 import { InputError } from '../../model/errors.js';
 import type { Point } from '../../model/place.js';
 import { isLiteral, type Term, textOf } from '../../model/terms.js';
+import { toNfc } from '../../util/text.js';
 import { CLASSES, type ClassName, type Property } from '../vocabulary.js';
 
 export const MAX_PROBLEMS = 100;
@@ -99,14 +100,14 @@ export class ProfileNode {
   name(): string | undefined {
     const names = this.all('name').filter(({ term }) => isLiteral(term));
     const name = names.find(({ own }) => own) ?? names[0];
-    return (name && textOf(name.term).trim()) || undefined;
+    return (name && toNfc(textOf(name.term).trim())) || undefined;
   }
 
   /** The end of its IRI, for a node that is given no name. */
   shortName(): string | undefined {
     return this.term.startsWith('_:') || isLiteral(this.term)
       ? undefined
-      : localNameOf(this.term) || undefined;
+      : toNfc(localNameOf(this.term)) || undefined;
   }
 
   number(property: Property, min: number, max: number): number | undefined {
@@ -159,4 +160,9 @@ export class ProfileNode {
 /** An object to spread, which leaves the key out if there is no value. */
 export function optional<Key extends string, T>(key: Key, value: T | undefined): { [key in Key]?: T } {
   return value === undefined ? {} : ({ [key]: value } as { [key in Key]: T });
+}
+
+/** An object to spread, which leaves the key out if the list is empty. */
+export function listed<Key extends string, T>(key: Key, values: readonly T[]): { [key in Key]?: T[] } {
+  return optional(key, values.length > 0 ? [...new Set(values)] : undefined);
 }

@@ -1,14 +1,15 @@
 import { localNameOf } from '../../formats/rdf/base.js';
-import { InputError } from '../../model/errors.js';
+import { InputError, LimitError } from '../../model/errors.js';
 import { isLiteral, textOf } from '../../model/terms.js';
 import { DAY_MS, SECOND_MS } from '../../util/clock.js';
 import type { DatedSlot, WeeklySlot } from '../model.js';
-import { checkRepeat, ICAL_DAYS } from '../repeat-rule.js';
+import { checkRepeat, ICAL_DAYS, MAX_EXCEPT_RULES } from '../repeat-rule.js';
 import type { Property } from '../vocabulary.js';
 import { isDated, isWholeDay, midnightOf, parseWall } from '../wall-time.js';
 import { DAY_SECONDS, EVERY_DAY, parseClock, parseDays } from '../week.js';
 import { zoneNamed } from '../zone.js';
-import { optional, type ProfileNode } from './node.js';
+import { slotZone } from '../zone-rules.js';
+import { listed, optional, type ProfileNode } from './node.js';
 
 export type SlotTimes = Omit<WeeklySlot, 'activities'> | Omit<DatedSlot, 'activities'>;
 
@@ -20,9 +21,9 @@ export function readZone(node: ProfileNode | undefined): string | undefined {
 }
 
 export function readTimes(node: ProfileNode, profileZone: string): SlotTimes | undefined {
-  const zone = readZone(node) ?? profileZone;
+  const zone = node.read('zone', (text) => slotZone(text) && text) ?? profileZone;
   if (isDated(textOf(node.one('start')?.term ?? '').trim())) return readDated(node, zone);
-  refuse(node, ['repeat', 'also'], 'needs a "start" with a date, such as "2026-03-02T09:30"');
+  refuse(node, ['repeat', 'repeatFrom', 'also'], 'needs a "start" with a date, such as "2026-03-02T09:30"');
   const [start, end] = [readClock(node, 'start'), readClock(node, 'end')];
   const days = new Set(
     node.readAll('days', (text, term) => parseDays(isLiteral(term) ? text : localNameOf(text))).flat(),
@@ -52,7 +53,7 @@ function readClock(node: ProfileNode, edge: 'start' | 'end'): number | undefined
 
 function readDated(node: ProfileNode, zone: string): SlotTimes | undefined {
   refuse(node, ['days'], 'goes with a time of day; with a date, use "repeat"');
-  const startWall = node.read('start', (text) => parseWall(text, zoneNamed(zone)));
+  const startWall = node.read('start', (text) => parseWall(text, slotZone(zone)));
   if (startWall === undefined) return undefined;
   const parseEnd = (text: string): number => {
     if (!isDated(text)) {
@@ -60,7 +61,7 @@ function readDated(node: ProfileNode, zone: string): SlotTimes | undefined {
       return end > startWall ? end : end + DAY_MS;
     }
     // People name the last day of a stay, not the day after it.
-    const end = parseWall(text, zoneNamed(zone)) + (isWholeDay(text) ? DAY_MS : 0);
+    const end = parseWall(text, slotZone(zone)) + (isWholeDay(text) ? DAY_MS : 0);
     if (end < startWall) throw new InputError(`the end, ${text}, is before the start`);
     return end;
   };
@@ -71,9 +72,13 @@ function readDated(node: ProfileNode, zone: string): SlotTimes | undefined {
     startWall,
     endWall: node.read('end', parseEnd) ?? startWall + DAY_MS,
     ...optional('repeat', node.read('repeat', checkRepeat)),
+    ...optional(
+      'repeatFromWall',
+      node.read('repeatFrom', (text) => parseWall(text, slotZone(zone))),
+    ),
     alsoWalls: node.readAll(
       'also',
-      (text) => parseWall(text, zoneNamed(zone)) + (isWholeDay(text) ? startWall - midnightOf(startWall) : 0),
+      (text) => parseWall(text, slotZone(zone)) + (isWholeDay(text) ? startWall - midnightOf(startWall) : 0),
     ),
   };
 }
@@ -82,11 +87,23 @@ function readExceptions(
   node: ProfileNode,
   zone: string,
 ): Omit<DatedSlot, 'activities' | 'startWall' | 'endWall'> {
-  const walls = (wholeDay: boolean): number[] =>
-    node
-      .readAll('except', (text) => (isWholeDay(text) === wholeDay ? [parseWall(text, zoneNamed(zone))] : []))
-      .flat();
-  return { kind: 'dated', zone, alsoWalls: [], exceptWalls: walls(false), exceptDayWalls: walls(true) };
+  const exceptWalls: number[] = [];
+  const exceptDayWalls: number[] = [];
+  const exceptRepeats: string[] = [];
+  node.readAll('except', (text) => {
+    if (!text.includes('='))
+      (isWholeDay(text) ? exceptDayWalls : exceptWalls).push(parseWall(text, slotZone(zone)));
+    else if (exceptRepeats.push(checkRepeat(text)) > MAX_EXCEPT_RULES)
+      throw new LimitError(`this slot has over the limit of ${MAX_EXCEPT_RULES} rules under "except"`);
+  });
+  return {
+    kind: 'dated',
+    zone,
+    alsoWalls: [],
+    exceptWalls,
+    exceptDayWalls,
+    ...listed('exceptRepeats', exceptRepeats),
+  };
 }
 
 function refuse(node: ProfileNode, properties: readonly Property[], reason: string): void {
