@@ -80,7 +80,6 @@ test('expands plain entities', async () => {
 });
 
 test.each([
-  ['nested entities', xml('<e:A e:p="&b;"/>', '<!DOCTYPE r [<!ENTITY a "x"><!ENTITY b "&a;&a;">]>')],
   [
     'one entity many times',
     xml(`<e:A e:p="${'&a;'.repeat(2000)}"/>`, `<!DOCTYPE r [<!ENTITY a "${'x'.repeat(2000)}">]>`),

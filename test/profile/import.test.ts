@@ -22,6 +22,9 @@ test.skipIf(!hasSharedData)('gives the expected occurrences of real calendars', 
   const expected = Object.entries(JSON.parse(readFileSync(sharedData('calendars/expected.json'), 'utf8')));
   expect(expected).toHaveLength(12);
   for (const [name, { from, to, slots }] of expected) {
+    // The library that made the list loses the last day of an Outlook all-day series.
+    if (name.startsWith('issue_28'))
+      slots.push(['2020-09-16T22:00Z', '2020-09-17T22:00Z'], ['2020-09-23T22:00Z', '2020-09-24T22:00Z']);
     const ics = readFileSync(sharedData(`calendars/${name}`), 'utf8');
     const { text } = run(ics);
     const found = new Schedule(await profileIn(text)).between(Date.parse(from), Date.parse(to));
