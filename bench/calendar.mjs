@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { formatTable } from '../dist/cli/print.js';
 import { packagePath } from '../dist/node/paths.js';
-import { MAX_CALENDAR_BYTES } from '../dist/profile/import.js';
+import { MAX_CALENDAR_BYTES } from '../dist/profile/calendar/decode.js';
 
 const RULES = ['WEEKLY;BYDAY=MO,WE', 'DAILY;COUNT=20', 'MONTHLY;BYDAY=2TU', 'YEARLY'];
 const stamp = (ms) => new Date(ms).toISOString().replace(/[-:]|\.000Z/g, '');

@@ -1,7 +1,40 @@
-import { decodeCalendar } from '../profile/calendar/decode.js';
-import { MAX_CALENDAR_BYTES } from '../profile/import.js';
-import { readBytes } from './files/read.js';
+import { Notice } from '../model/errors.js';
+import { decodeCalendar, MAX_CALENDAR_BYTES } from '../profile/calendar/decode.js';
+import type { Profile } from '../profile/model.js';
+import { MAX_PROFILE_BYTES, readProfile } from '../profile/read.js';
+import { readBytes, readText } from './files/read.js';
 
 export async function readCalendarText(file: string): Promise<string> {
   return decodeCalendar(await readBytes(file, MAX_CALENDAR_BYTES), file);
+}
+
+/**
+ * The profile that importing the calendars into it would give. Nothing is written. A calendar that was imported
+ * before is updated, not added again, and the owner's edits to its slots hold.
+ */
+export async function loadProfileWithCalendars(
+  profileFile: string | undefined,
+  calendars: readonly string[],
+  onProblem: (notice: Notice) => void,
+): Promise<Profile> {
+  // Most nodes follow no calendar, and need not load its parser.
+  const [{ importCalendar }, { turtleOf }] = await Promise.all([
+    import('../profile/import.js'),
+    import('./files/turtle-file.js'),
+  ]);
+  let text = '';
+  if (profileFile !== undefined) {
+    const written = await readText(profileFile, MAX_PROFILE_BYTES);
+    // Read by itself first, so that a mistake is reported at its own line.
+    await readProfile(written, profileFile);
+    text = await turtleOf(written, profileFile);
+  }
+  const otherNames: string[] = [];
+  for (const file of new Set(calendars)) {
+    const imported = importCalendar(await readCalendarText(file), text, { file, profileFile, otherNames });
+    for (const warning of imported.summary.warnings) onProblem(new Notice(warning));
+    otherNames.push(imported.name);
+    text = imported.text;
+  }
+  return readProfile(text, profileFile ?? 'profile.ttl');
 }

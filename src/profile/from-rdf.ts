@@ -2,10 +2,18 @@ import { localNameOf, type Rdf } from '../formats/rdf/base.js';
 import { InputError } from '../model/errors.js';
 import { normalName } from '../model/query.js';
 import { isLiteral, type Term, textOf } from '../model/terms.js';
-import { didYouMean, foldName } from '../util/text.js';
+import { didYouMean, foldName, toNfc } from '../util/text.js';
 import type { Activity, BeliefSource, Need, Profile, ProfilePlace, Slot } from './model.js';
 import { ProfileGraph } from './read/graph.js';
-import { optional, ProblemList, ProfileNode, type ProfileProblem, type PropertyValue } from './read/node.js';
+import { readPath, readSparql } from './read/needs.js';
+import {
+  listed,
+  optional,
+  ProblemList,
+  ProfileNode,
+  type ProfileProblem,
+  type PropertyValue,
+} from './read/node.js';
 import { iriOf, MAX_RADIUS_METRES, readQuery } from './read/queries.js';
 import { readTimes, readZone } from './read/times.js';
 import type { ClassName, Property } from './vocabulary.js';
@@ -21,6 +29,8 @@ export interface ReadProfile {
   readonly nodes: Map<object, Term>;
   /** Every term that stands for an activity or a place. Several may share a name. */
   readonly named: { readonly term: Term; readonly className: 'Activity' | 'Place'; readonly name: string }[];
+  /** The triples by subject, with their lines. */
+  readonly graph: ProfileGraph;
 }
 
 type Mutable<T> = { -readonly [Key in keyof T]: T[Key] extends readonly (infer Item)[] ? Item[] : T[Key] };
@@ -80,14 +90,21 @@ class ProfileReader {
     const named = [...this.names].flatMap(([{ term, className }, name]) =>
       name === undefined ? [] : [{ term, className: className as 'Activity' | 'Place', name }],
     );
-    return { ...(problems.length === 0 && { profile }), problems, nodes: this.nodes, named };
+    return {
+      ...(problems.length === 0 && { profile }),
+      problems,
+      nodes: this.nodes,
+      named,
+      graph: this.graph,
+    };
   }
 
   private slot(node: ProfileNode, zone: string): Slot | undefined {
     const named = this.linked(node, 'activity', 'Activity').flatMap((each) => this.nameOf(each) ?? []);
     const activities = [...new Set([...named, ...(this.claims.get(node) ?? [])])];
     if (activities.length === 0 && !node.has('activity')) node.lacks('this slot has no "activity"');
-    const rest = { ...optional('place', this.placeOf(node)), ...node.confidence() };
+    const mentions = listed('mentions', node.readAll('mentions', toNfc));
+    const rest = { ...optional('place', this.placeOf(node)), ...mentions, ...node.confidence() };
     const times = readTimes(node, zone);
     return times && this.from(node.term, { ...times, activities, ...rest });
   }
@@ -113,6 +130,10 @@ class ProfileReader {
     this.activities.set(key, activity);
     activity.private ||= node.flag('private');
     for (const value of node.all('needs')) activity.needs.push(...this.need(value));
+    const sparql = node.readAll('sparql', (text) => readSparql(text, this.rdf.prefixes));
+    if (sparql.length > 0) Object.assign(activity, listed('sparql', [...(activity.sparql ?? []), ...sparql]));
+    const files = node.readAll('file', readPath);
+    if (files.length > 0) Object.assign(activity, listed('files', [...(activity.files ?? []), ...files]));
     if (node.has('topic')) activity.topics = [...new Set([...activity.topics, ...topicsOf(node)])];
     Object.assign(activity, optional('place', this.placeOf(node)), node.confidence());
     for (const slot of this.linked(node, 'slot', 'Slot'))

@@ -13,22 +13,27 @@ import { DEFAULT_RADIUS_METRES, profileFromRdf } from './from-rdf.js';
 import type { Profile } from './model.js';
 import { refusalOf } from './read.js';
 import { type ClassName, dp, propertyOf } from './vocabulary.js';
+import { LAST_WALL } from './wall-time.js';
 import { TurtleDocument } from './write/document.js';
 import { machineZone } from './zone.js';
 
-export { MAX_CALENDAR_BYTES } from './calendar/parse.js';
-
 const MAX_WARNINGS = 20;
+/** What one calendar's descriptions may add to a profile. */
+const MAX_MENTIONS_CHARACTERS = 4_000_000;
 
 export interface ImportOptions {
   readonly file: string;
   readonly profileFile?: string;
   /** The zone of all-day events, and of a new profile. By default the profile's, the calendar's or the machine's. */
   readonly zone?: string;
+  /** The names that importing other calendars gave. This one is kept apart from them, whatever it shares. */
+  readonly otherNames?: readonly string[];
 }
 
 export interface ImportResult {
   readonly text: string;
+  /** What the profile calls this calendar. */
+  readonly name: string;
   readonly summary: MergeSummary & { readonly warnings: string[] };
 }
 
@@ -46,7 +51,10 @@ export function importCalendar(icsText: string, turtleText: string, options: Imp
   const warn = (message: string, line?: number): void =>
     void warnings.push(`${file}${line ? `:${line}` : ''}: ${message}`);
   const entries = new Map(
-    withPlacesApart(entriesOf(calendar, { file, ownerZone, warn })).map((entry) => [keyOf(entry), entry]),
+    withFewerMentions(withPlacesApart(entriesOf(calendar, { file, ownerZone, warn })), warn).map((entry) => [
+      keyOf(entry),
+      entry,
+    ]),
   );
   if (calendar.events.length === 0) warn('this calendar has no events');
 
@@ -61,12 +69,11 @@ export function importCalendar(icsText: string, turtleText: string, options: Imp
 
   document.declare('dp', DP);
   if (outline.isNew) describe(document, 'Profile', [[dp('zone'), ownerZone]]);
-  const merge = new CalendarMerge(document);
-  merge.merge(
-    calendar.name === undefined ? fileNameOf(file) : `${calendar.name} (${fileNameOf(file)})`,
-    statements,
-    settled,
-  );
+  const otherNames = options.otherNames ?? [];
+  const usualName = calendar.name === undefined ? fileNameOf(file) : `${calendar.name} (${fileNameOf(file)})`;
+  const name = otherNames.includes(usualName) ? file : usualName;
+  const merge = new CalendarMerge(document, otherNames);
+  merge.merge(name, statements, settled);
   describeNew(
     document,
     profile,
@@ -76,7 +83,7 @@ export function importCalendar(icsText: string, turtleText: string, options: Imp
   const more = warnings.splice(MAX_WARNINGS).length;
   if (more > 0) warn(`${more} more warnings`);
   const text = appendSlots(showSlots(document.toString()), merge.added.map(slotOf));
-  return { text, summary: { ...merge.summary, warnings } };
+  return { text, name, summary: { ...merge.summary, warnings } };
 }
 
 interface Opened {
@@ -119,6 +126,27 @@ function withPlacesApart(entries: readonly CalendarEntry[]): CalendarEntry[] {
       ? entry
       : { ...entry, place: `${place} (${at.lat}, ${at.lon})` };
   });
+}
+
+/** Years of long descriptions would swamp a profile, so only series and the latest events keep theirs. */
+function withFewerMentions(
+  entries: readonly CalendarEntry[],
+  warn: (message: string) => void,
+): CalendarEntry[] {
+  const recency = ({ timing }: CalendarEntry): number => (timing.repeat ? LAST_WALL : timing.start);
+  let room = MAX_MENTIONS_CHARACTERS;
+  const cut = new Set(
+    entries
+      .filter(({ mentions }) => mentions.length > 0)
+      .sort((a, b) => recency(b) - recency(a))
+      .filter(({ mentions }) => {
+        room -= mentions.join('').length;
+        return room < 0;
+      }),
+  );
+  if (cut.size > 0)
+    warn(`the descriptions of the ${cut.size} earliest events are left out, so they need no files`);
+  return entries.map((entry) => (cut.has(entry) ? { ...entry, mentions: [] } : entry));
 }
 
 /** States the coordinates and the privacy that the profile does not know of yet. */

@@ -57,10 +57,7 @@ export interface ProfilePlace extends Learnable {
 }
 
 interface Mentioning {
-  /**
-   * Paths, file names and folder names that a calendar event's description or attachments hold, in NFC.
-   * One is a need only if such a file or folder is provided or held.
-   */
+  /** Lines of a calendar event's description, and its attachments' names. `PathIndex` finds the files in them. */
   readonly mentions?: readonly string[];
 }
 

@@ -91,8 +91,9 @@ abstract class WallSeries<Kind extends Slot> implements Series {
       let end = this.zone.instantOf(wall + this.lengthMs);
       // A start in the skipped hour can be pushed past an end that is not.
       if (end <= start) end = start + this.lengthMs;
-      if (start >= startFrom && end > endAfter)
-        return { start, end, activities: this.slot.activities, place: this.place };
+      if (start < startFrom || end <= endAfter) continue;
+      const { activities, mentions } = this.slot;
+      return { start, end, activities, place: this.place, ...(mentions && { mentions }) };
     }
     return undefined;
   }

@@ -18,9 +18,9 @@ const PAPER_TIMES = ['startHrs', 'startMins', 'startSecs', 'endHrs', 'endMins', 
 /** Each class and the properties that it takes. `profiles/vocabulary.ttl` describes them. */
 export const CLASSES = {
   Profile: ['name', 'zone', 'likes', 'dislikes', 'belief', 'slot', 'activity', 'place'],
-  Activity: ['name', 'topic', 'needs', 'private', 'place', 'slot', 'confidence'],
+  Activity: ['name', 'topic', 'needs', 'file', 'sparql', 'private', 'place', 'slot', 'confidence'],
   Slot: [
-    ...(['name', 'start', 'end', 'days', 'activity', 'place', 'confidence'] as const),
+    ...(['name', 'start', 'end', 'days', 'activity', 'place', 'mentions', 'confidence'] as const),
     ...(['zone', 'repeat', 'repeatFrom', 'also', 'except', 'imported'] as const),
     ...PAPER_TIMES,
   ],

@@ -58,3 +58,46 @@ test('import, then slots; a refused calendar leaves the profile as it was', asyn
     slots: [{ start: '2040-01-02T09:00:00-03:30', end: '2040-01-02T10:00:00-03:30', activities: ['a', 'b'] }],
   });
 });
+
+test('add makes a profile that slots lists; a need that can never be fetched changes nothing', async () => {
+  const file = join(scratch(), 'me.ttl');
+  // The second 02:30 of the night on which the clocks go back.
+  const times = [
+    '--start',
+    '2040-10-28T01:30:00.000Z',
+    '--end',
+    '2040-10-28T04:00',
+    '--zone',
+    'Europe/Berlin',
+  ];
+  const added = await profile(
+    'add',
+    file,
+    '--activity',
+    'Site visit',
+    ...times,
+    '--file',
+    'drawings',
+    '--needs',
+    'ex:site',
+  );
+  expect(added).toMatchObject({ code: 0, stderr: '' });
+  const before = readFileSync(file, 'utf8');
+  const [refused, listed] = await Promise.all([
+    profile('add', file, '--activity', 'Site visit', '--file', '/home/me/drawings'),
+    profile('slots', file, '--from', '2040-10-27', '--json'),
+  ]);
+  expect(refused).toMatchObject({ code: 2, stderr: expect.stringContaining('name of the provided folder') });
+  expect(readFileSync(file, 'utf8')).toBe(before);
+  expect(JSON.parse(listed.stdout).slots).toEqual([
+    {
+      start: '2040-10-28T02:30:00+01:00',
+      end: '2040-10-28T04:00:00+01:00',
+      activities: ['Site visit'],
+      needs: [
+        { kind: 'file', need: 'drawings' },
+        { kind: 'query', need: '<http://example.org/site>' },
+      ],
+    },
+  ]);
+});

@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { LimitError } from '../../src/model/errors.js';
-import { importCalendar, MAX_CALENDAR_BYTES } from '../../src/profile/import.js';
+import { MAX_CALENDAR_BYTES } from '../../src/profile/calendar/decode.js';
+import { importCalendar } from '../../src/profile/import.js';
 import { Schedule } from '../../src/profile/schedule.js';
 import { listSlots, profileIn } from '../support/profiles.js';
 import { hasSharedData, sharedData } from '../support/shared-data.js';

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { parseTime } from '../../formats/time-text.js';
 import type { Point } from '../../model/place.js';
 import { loadProfile, loadRules } from '../../node/files/load.js';
+import { type NeedText, needsOf } from '../../profile/needs-text.js';
 import { formatIso, formatLocal } from '../../profile/wall-time.js';
 import { type Zone, zoneNamed } from '../../profile/zone.js';
 import type { Assessment, Beliefs } from '../../rules/assessment.js';
@@ -36,17 +37,28 @@ export function define(command: Command): void {
         beliefs: flags.belief ?? {},
       });
       const zone = zoneNamed(profile.zone);
+      const needs = new Map(profile.activities.map((activity) => [activity.name, needsOf(activity)]));
       if (flags.json)
-        return printJson({ at: formatIso(now, zone), zone: profile.zone, ...asJson(assessment, zone) });
+        return printJson({
+          at: formatIso(now, zone),
+          zone: profile.zone,
+          ...asJson(assessment, needs, zone),
+        });
       const where = assessment.place ? `, at ${assessment.place.name}` : '';
       print(`${profile.name ?? file}, ${formatLocal(now - (now % 60_000), zone)} ${profile.zone}${where}\n`);
-      print(asText(assessment, zone));
+      print(asText(assessment, needs, zone));
     });
 }
 
+type NeedsByActivity = ReadonlyMap<string, readonly NeedText[]>;
+
 const rounded = (utility: number): number => Math.round(utility * 1000) / 1000;
 
-function asJson({ activities, topics, shifts, hold, place }: Assessment, zone: Zone): object {
+function asJson(
+  { activities, topics, shifts, hold, place }: Assessment,
+  needs: NeedsByActivity,
+  zone: Zone,
+): object {
   return {
     activities: activities.map(({ name, utility, active, rule, trigger, slot }) => ({
       name,
@@ -54,7 +66,12 @@ function asJson({ activities, topics, shifts, hold, place }: Assessment, zone: Z
       active,
       rule,
       prefetch: trigger,
-      slot: slot && { start: formatIso(slot.start, zone), end: formatIso(slot.end, zone) },
+      slot: slot && {
+        start: formatIso(slot.start, zone),
+        end: formatIso(slot.end, zone),
+        mentions: slot.mentions,
+      },
+      needs: needs.get(name),
     })),
     topics: [...topics, ...(shifts ?? [])].map(([name, effect]) => ({ name, ...effect })),
     hold,
@@ -62,7 +79,11 @@ function asJson({ activities, topics, shifts, hold, place }: Assessment, zone: Z
   };
 }
 
-function asText({ activities, topics, shifts, hold }: Assessment, zone: Zone): string {
+function asText(
+  { activities, topics, shifts, hold }: Assessment,
+  needs: NeedsByActivity,
+  zone: Zone,
+): string {
   const rows = activities
     .toSorted((a, b) => b.utility - a.utility)
     .map(({ name, utility, active, rule, trigger, slot }) => [
@@ -84,8 +105,10 @@ function asText({ activities, topics, shifts, hold }: Assessment, zone: Zone): s
       rule,
     ]),
   ];
+  const needRows = [...needs].flatMap(([name, list]) => list.map(({ kind, need }) => [name, kind, need]));
   return [
     formatTable(['activity', 'utility', 'slot', 'rule', 'prefetch'], rows),
+    needRows.length > 0 && formatTable(['activity', 'kind', 'need'], needRows),
     topicRows.length > 0 && formatTable(['topic', 'utility', 'rule'], topicRows),
     hold && `Prefetching is held by the rule "${hold}".`,
   ]

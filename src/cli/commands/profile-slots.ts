@@ -3,6 +3,7 @@ import { parseTime } from '../../formats/time-text.js';
 import { InputError } from '../../model/errors.js';
 import { loadProfile } from '../../node/files/load.js';
 import type { Occurrence } from '../../profile/model.js';
+import { type NeedText, needsOf } from '../../profile/needs-text.js';
 import { Schedule } from '../../profile/schedule.js';
 import { formatIso, formatLocal, midnightOf } from '../../profile/wall-time.js';
 import { zoneNamed } from '../../profile/zone.js';
@@ -28,13 +29,20 @@ export function define(command: Command): void {
           : parseTime(flags.to, profile.zone);
       if (to < from) throw new InputError(`--to is before --from, which is ${formatIso(from, zone)}`);
       const slots = merged(new Schedule(profile).between(from, to).filter(({ start }) => start >= from));
+      const needsByActivity = new Map(
+        profile.activities.map((activity) => [activity.name, needsOf(activity)]),
+      );
+      const needsIn = ({ activities }: Occurrence): NeedText[] =>
+        activities.flatMap((name) => needsByActivity.get(name) ?? []);
       if (flags.json) {
         printJson({
-          slots: slots.map(({ start, end, activities, place }) => ({
-            start: formatIso(start, zone),
-            end: formatIso(end, zone),
-            activities,
-            place: place?.name,
+          slots: slots.map((slot) => ({
+            start: formatIso(slot.start, zone),
+            end: formatIso(slot.end, zone),
+            activities: slot.activities,
+            place: slot.place?.name,
+            needs: needsIn(slot).length > 0 ? needsIn(slot) : undefined,
+            mentions: slot.mentions,
           })),
         });
         return;
@@ -42,14 +50,26 @@ export function define(command: Command): void {
       print(
         `Slots from ${formatLocal(from, zone)} to ${formatLocal(to, zone)}, ${profile.zone}: ${slots.length}`,
       );
-      const rows = slots.map(({ start, end, activities, place }) => [
-        formatLocal(start, zone),
-        formatLocal(end, zone),
-        activities.join(', '),
-        place?.name ?? '',
+      const rows = slots.map((slot) => [
+        formatLocal(slot.start, zone),
+        formatLocal(slot.end, zone),
+        slot.activities.join(', '),
+        slot.place?.name ?? '',
+        shortened(
+          [
+            ...needsIn(slot).map(({ need }) => need),
+            ...(slot.mentions ?? []).map((text) => `what "${text}" names`),
+          ].join(', '),
+        ),
       ]);
-      if (rows.length > 0) print(`\n${formatTable(['start', 'end', 'activities', 'place'], rows)}`);
+      if (rows.length > 0) print(`\n${formatTable(['start', 'end', 'activities', 'place', 'needs'], rows)}`);
     });
+}
+
+const MAX_NEEDS_CHARACTERS = 70;
+
+function shortened(text: string): string {
+  return text.length > MAX_NEEDS_CHARACTERS ? `${text.slice(0, MAX_NEEDS_CHARACTERS - 1)}…` : text;
 }
 
 /** Occurrences with the same start and end are one slot with several activities. */
@@ -64,5 +84,8 @@ function merged(sorted: readonly Occurrence[]): Occurrence[] {
     ...group[0],
     activities: [...new Set(group.flatMap(({ activities }) => activities))],
     place: group.find(({ place }) => place)?.place,
+    ...(group.some(({ mentions }) => mentions) && {
+      mentions: group.flatMap(({ mentions = [] }) => mentions),
+    }),
   }));
 }

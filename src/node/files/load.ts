@@ -4,15 +4,13 @@ import { readPlaces } from '../../geo/files/place-file.js';
 import { MAX_TRACK_BYTES, readGpx } from '../../geo/movement/gpx.js';
 import type { Fix } from '../../geo/movement/path.js';
 import type { Profile } from '../../profile/model.js';
-import { checkProfile, MAX_PROFILE_BYTES, refusalOf } from '../../profile/read.js';
+import { MAX_PROFILE_BYTES, readProfile } from '../../profile/read.js';
 import { MAX_RULE_FILE_BYTES } from '../../rules/rule-file.js';
 import { RuleSet } from '../../rules/rule-set.js';
 import { inflate, readBytes, readText } from './read.js';
 
 export async function loadProfile(file: string): Promise<Profile> {
-  const { profile, problems } = await checkProfile(await readText(file, MAX_PROFILE_BYTES), file);
-  if (profile) return profile;
-  throw refusalOf(problems, file);
+  return readProfile(await readText(file, MAX_PROFILE_BYTES), file);
 }
 
 /** The default rules, then those of each file in turn. */

@@ -1,4 +1,7 @@
 import { decodeText } from '../../formats/text-file.js';
+import { MiB } from '../../model/limits.js';
+
+export const MAX_CALENDAR_BYTES = 32 * MiB;
 
 const TAB = 0x09;
 const LF = 0x0a;

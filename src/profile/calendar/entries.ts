@@ -3,6 +3,7 @@ import { type Point, pointSchema } from '../../model/place.js';
 import type { DatedStarts } from '../dated-starts.js';
 import { calendarTimeOf } from './calendar-time.js';
 import { hasInstance, startsOf } from './instances.js';
+import { mentionsIn } from './notes.js';
 import type { Calendar, IcalComponent, IcalProperty } from './parse.js';
 import { splitSeries } from './split.js';
 import { type Timing, TimingReader } from './timing.js';
@@ -17,6 +18,7 @@ export interface CalendarEntry {
   readonly private: boolean;
   readonly place: string | undefined;
   readonly at: Point | undefined;
+  readonly mentions: readonly string[];
 }
 
 export interface EntryOptions {
@@ -205,6 +207,7 @@ function entryOf(id: string, timing: Timing, event: IcalComponent, master = even
     private: /^(PRIVATE|CONFIDENTIAL)$/i.test(event.text('class') ?? master.text('class') ?? ''),
     place: located.text('location') ?? (at && `${at.lat}, ${at.lon}`),
     at,
+    mentions: mentionsIn(event.notes.length > 0 ? event.notes : master.notes),
   };
 }
 

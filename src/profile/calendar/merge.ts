@@ -30,7 +30,11 @@ export class CalendarMerge {
   private readonly calendars = new Map<Term, Set<string>>();
   private readonly slots = new Map<string, { node: Term; digests: string[] }>();
 
-  constructor(private readonly document: TurtleDocument) {
+  constructor(
+    private readonly document: TurtleDocument,
+    /** The names of calendars that this one is known not to be, however many events they share. */
+    private readonly otherNames: readonly string[] = [],
+  ) {
     for (const node of document.subjects(IMPORTED)) {
       const words = document.objects(node, IMPORTED).flatMap((term) => textOf(term).split(' '));
       const [key = '', ...digests] = words;
@@ -75,8 +79,10 @@ export class CalendarMerge {
     const calendars = [...this.calendars];
     const shares = ([, keys]: [Term, Set<string>]): boolean =>
       [...keys].filter((key) => statements.has(key)).length * 2 > keys.size;
-    const named = calendars.find(([node]) => this.document.objects(node, dp('name')).includes(literal(name)));
-    return (named ?? calendars.find(shares))?.[0];
+    const isNamed = (node: Term, text: string): boolean =>
+      this.document.objects(node, dp('name')).includes(literal(text));
+    const candidates = calendars.filter(([node]) => !this.otherNames.some((other) => isNamed(node, other)));
+    return (candidates.find(([node]) => isNamed(node, name)) ?? candidates.find(shares))?.[0];
   }
 
   private update(key: string, statement: SlotValues): void {

@@ -2,9 +2,9 @@ import ICAL from 'ical.js';
 import { checkNesting } from '../../formats/rdf/base.js';
 import { formatBytes } from '../../formats/units.js';
 import { InputError, LimitError, messageOf } from '../../model/errors.js';
-import { MiB } from '../../model/limits.js';
+import { MAX_CALENDAR_BYTES } from './decode.js';
+import { MAX_NOTE_CHARACTERS, NOTE_PROPERTIES } from './notes.js';
 
-export const MAX_CALENDAR_BYTES = 32 * MiB;
 export const MAX_CALENDAR_EVENTS = 50_000;
 
 /** ical.js's plain form of a property and of a component (jCal, RFC 7265). Names are in lower case. */
@@ -20,6 +20,8 @@ export class IcalComponent {
   constructor(
     private readonly jcal: Jcal,
     readonly line: number,
+    /** Its descriptions and attachments, unfolded but not parsed. */
+    readonly notes: readonly string[] = [],
   ) {}
 
   get children(): IcalComponent[] {
@@ -107,21 +109,35 @@ export function parseCalendar(source: string, file: string): Calendar {
 const USED_PROPERTIES =
   /^(BEGIN|END|UID|SEQUENCE|STATUS|CLASS|SUMMARY|LOCATION|GEO|X-APPLE-STRUCTURED-LOCATION|DTSTART|DTEND|DURATION|RRULE|EXRULE|RDATE|EXDATE|RECURRENCE-ID|TZID|TZOFFSETFROM|TZOFFSETTO)[;:]/i;
 
-/** Descriptions and attendees are most of a calendar's bytes and of its faults, so they are never parsed. */
+/** ical.js is given only the properties that are used, so that a fault in another does no harm. */
 function parseComponent(lines: readonly string[], firstLine: number, file: string): IcalComponent {
   const used: { text: string; line: number }[] = [];
+  const notes: typeof used = [];
   let current: (typeof used)[number] | undefined;
+  let depth = 0;
   for (const [index, text] of lines.entries()) {
     if (text.startsWith(' ') || text.startsWith('\t')) {
-      if (current) current.text += text.slice(1);
+      const isFull = current === notes.at(-1) && (current?.text.length ?? 0) > MAX_NOTE_CHARACTERS;
+      if (current && !isFull) current.text += text.slice(1);
     } else if (text !== '') {
-      current = USED_PROPERTIES.test(text) ? { text, line: firstLine + index } : undefined;
-      if (current) used.push(current);
+      depth += Number(text.startsWith('BEGIN:')) - Number(text.startsWith('END:'));
+      // An alarm has a description and an attachment of its own.
+      const list = USED_PROPERTIES.test(text)
+        ? used
+        : depth === 1 && NOTE_PROPERTIES.test(text)
+          ? notes
+          : undefined;
+      current = list && { text, line: firstLine + index };
+      if (current) list?.push(current);
     }
   }
   const texts = used.map(({ text }) => tidy(text));
   try {
-    return new IcalComponent(ICAL.parse(texts.join('\n')) as Jcal, firstLine);
+    return new IcalComponent(
+      ICAL.parse(texts.join('\n')) as Jcal,
+      firstLine,
+      notes.map(({ text }) => text.slice(0, MAX_NOTE_CHARACTERS)),
+    );
   } catch (error) {
     const line =
       used[texts.findIndex((text) => !/^(BEGIN|END):/.test(text) && !parses(text))]?.line ?? firstLine;

@@ -13,6 +13,7 @@ export const MERGE_GROUPS = [
   ['repeat', 'repeatFrom', 'also', 'days'],
   ['except'],
   ['place'],
+  ['mentions'],
 ] as const satisfies Property[][];
 
 export const IMPORTED_PROPERTIES = MERGE_GROUPS.flat();
@@ -22,7 +23,7 @@ export type SlotValues = Readonly<Record<ImportedProperty, readonly Term[]>>;
 
 /** `localZone` is stated on times that have no zone of their own, if the profile's is not the one meant. */
 export function slotValuesOf(
-  { timing, activity, place }: CalendarEntry,
+  { timing, activity, place, mentions }: CalendarEntry,
   localZone: string | undefined,
 ): SlotValues {
   const { wholeDay, start, end } = timing;
@@ -37,6 +38,7 @@ export function slotValuesOf(
     days: [],
     except: [...times(timing.except), ...timing.exceptRepeats.flatMap(texts)],
     place: texts(place),
+    mentions: mentions.flatMap(texts),
   };
 }
 
@@ -61,11 +63,15 @@ function digest(text: string): string {
   return (hash >>> 0).toString(36);
 }
 
+const EMPTY_GROUP = '-';
+
 /** One digest for each group. A group whose values no longer give its stored digest was edited by the owner. */
 export function digestsOf(valuesOf: (property: ImportedProperty) => readonly Term[]): string[] {
-  return MERGE_GROUPS.map((group) => {
+  const digests = MERGE_GROUPS.map((group) => {
     let text = '';
     for (const property of group) for (const value of valuesOf(property).toSorted()) text += property + value;
-    return text === '' ? '-' : digest(text);
+    return text === '' ? EMPTY_GROUP : digest(text);
   });
+  // The first release had no group for mentions, and its slots must still count as unchanged.
+  return digests.at(-1) === EMPTY_GROUP ? digests.slice(0, -1) : digests;
 }

@@ -21,6 +21,8 @@ const IMPLIED_CLASSES: Partial<Record<Property, ClassName>> = {
   startHrs: 'Slot',
   days: 'Slot',
   needs: 'Activity',
+  file: 'Activity',
+  sparql: 'Activity',
   topic: 'Activity',
   private: 'Activity',
   likes: 'Profile',

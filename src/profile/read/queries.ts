@@ -39,7 +39,9 @@ export function iriOf(term: Term, prefixes: Prefixes): string | undefined {
   if (term.startsWith('_:')) throw new InputError('a query cannot ask for a blank node; give an IRI');
   const text = textOf(term);
   if (isLiteral(term) && !/[:?]|^_?$/.test(text)) {
-    throw new InputError(`${term} is not an IRI; write one in <…>, or use "topic" for a topic`);
+    throw new InputError(
+      `${term} is not an IRI; write one in <…>, or use "file" for a file or "topic" for a topic`,
+    );
   }
   const iri = parseTerm(isLiteral(term) ? text : `<${term}>`, prefixes);
   return iri === null ? undefined : `<${iri}>`;

@@ -43,6 +43,33 @@ export function describeSlot(
   });
 }
 
+/** A slot as it is written: each value is the text of its property, such as `2026-03-02T09:30` or `Mon-Fri`. */
+export interface SlotText {
+  readonly start: string;
+  readonly end?: string | undefined;
+  readonly days?: string | undefined;
+  readonly repeat?: string | undefined;
+  readonly zone?: string | undefined;
+  readonly place?: string | undefined;
+}
+
+export function describeSlotText(
+  { start, end, days, repeat, zone, place }: SlotText,
+  activities: readonly string[],
+  refer: (className: 'Activity' | 'Place', name: string) => Term,
+): Description {
+  const activity = activities.map((name) => refer('Activity', name));
+  return describe('Slot', {
+    days,
+    start,
+    end,
+    zone,
+    repeat,
+    activity,
+    place: place === undefined ? [] : [refer('Place', place)],
+  });
+}
+
 export function describeActivity({
   name,
   needs = [],

@@ -1,0 +1,100 @@
+// What people write in an event and attach to it. Descriptions are most of a calendar's bytes and of its faults, so
+// they are read here, leniently, and never given to ical.js.
+import { toNfc } from '../../util/text.js';
+
+export const NOTE_PROPERTIES = /^(DESCRIPTION|X-ALT-DESC|ATTACH)[;:]/i;
+/** The rest of a longer property, such as the bytes of an attachment, is not read. */
+export const MAX_NOTE_CHARACTERS = 64 * 1024;
+/** What is kept of one event. */
+const MAX_MENTIONS_CHARACTERS = 4000;
+
+const FILE_NAME_PARAMETER = /;(?:X-(?:APPLE-)?)?(?:FILENAME|LABEL)=(?:"([^"]*)"|([^;]*))/i;
+const ADDRESS = /\b(?:https?|file|s?ftp|smb|webdavs?|cid):[^\s<>"]+/gi;
+/** Meeting programs put their dial-in details under a ruled line. Neither those nor any secret names a file. */
+const RULED_LINE = /^(_{20}|[-~=:]{20}).*/;
+const SECRET = /\b(pass(code|word)|kennwort|pin|meeting[ -]id)\s?:\s*\S+/gi;
+const ENTITIES = new Map(Object.entries({ amp: '&', lt: '<', gt: '>', quot: '"', apos: "'", nbsp: ' ' }));
+
+/** The lines that may name a file or a folder, from an event's unfolded NOTE_PROPERTIES. */
+export function mentionsIn(properties: readonly string[]): string[] {
+  const lines = properties.flatMap((property) => {
+    const { name, parameters, value } = splitProperty(property);
+    if (name !== 'ATTACH')
+      return linesOf(value.replace(/\\([,;\\nN])/g, (_, mark: string) => (/n/i.test(mark) ? '\n' : mark)));
+    const [, quoted, bare] = FILE_NAME_PARAMETER.exec(parameters) ?? [];
+    const isInline = /;(ENCODING=BASE64|VALUE=BINARY)/i.test(parameters) || /^data:/i.test(value);
+    return [quoted ?? bare ?? (isInline ? '' : fileIn(value))];
+  });
+  const tidy = lines
+    .map((line) => toNfc(line.replace(/[\s\p{Cc}]+/gu, ' ').trim()))
+    .filter((line) => /[\p{L}\p{N}]/u.test(line));
+  const kept: string[] = [];
+  let room = MAX_MENTIONS_CHARACTERS;
+  // A line that looks as if it had a path or a file's name in it is the last to be cut.
+  const looksLikeFile = (line: string): number => Number(/\w[/\\]|\w\.[a-z]\w{0,4}\b/i.test(line));
+  for (const line of [...new Set(tidy)].sort((a, b) => looksLikeFile(b) - looksLikeFile(a))) {
+    if (room > 0) kept.push(line.slice(0, room));
+    room -= line.length;
+  }
+  return kept;
+}
+
+function splitProperty(text: string): { name: string; parameters: string; value: string } {
+  const nameEnd = text.search(/[;:]/);
+  let colon = nameEnd;
+  for (let quoted = false; colon < text.length && (quoted || text[colon] !== ':'); colon++)
+    if (text[colon] === '"') quoted = !quoted;
+  return {
+    name: text.slice(0, nameEnd).toUpperCase(),
+    parameters: text.slice(nameEnd, colon),
+    value: text.slice(colon + 1),
+  };
+}
+
+/** A description, plain or HTML, as lines, with each address cut down to the file that it names. */
+function linesOf(description: string): string[] {
+  const isHtml = /<(\/[a-z]+|br ?\/?)>/i.test(description);
+  const files = (description.match(ADDRESS) ?? []).map((address) =>
+    fileIn(isHtml ? unescapeHtml(address) : address),
+  );
+  const words = description.replace(ADDRESS, ' ');
+  const text = (isHtml ? textOfHtml(words) : words).replace(SECRET, '');
+  const lines: string[] = [];
+  let underRule = false;
+  for (const line of text.split('\n')) {
+    if (RULED_LINE.test(line.trim())) underRule = !underRule;
+    else if (!underRule || /\w\.(?!com\b|us\b)[a-z]\w{1,4}\b|\w\/\w/i.test(line)) lines.push(line);
+  }
+  return [...lines, ...files];
+}
+
+function textOfHtml(html: string): string {
+  const body = html.slice(Math.max(0, html.search(/<body[\s>]/i)));
+  return unescapeHtml(
+    body.replace(/<(br|\/?(p|div|li|td|tr|h\d))\b[^<>]*>/gi, '\n').replace(/<[^<>]*>/g, ''),
+  );
+}
+
+function unescapeHtml(text: string): string {
+  return text.replace(/&(?:#(\d{1,6}|x[\da-f]{1,5})|([a-z]{2,4}));/gi, (whole, code?: string, name = '') =>
+    code ? String.fromCodePoint(Number(`0${code.toLowerCase()}`)) : (ENTITIES.get(name) ?? whole),
+  );
+}
+
+/** The path of an address on a disk or a share; of one on the web, only a file's name at its end. */
+function fileIn(address: string): string {
+  const [, scheme = '', rest = ''] = /^(?:([a-z]{2,}):)?(.*)/is.exec(address.trim()) ?? [];
+  if (scheme === '') return rest;
+  const path = decoded(rest.replace(/^\/\/[^/]*|[?#].*/gs, ''));
+  if (/^(file|smb)$/i.test(scheme)) return path;
+  const name = path.slice(path.lastIndexOf('/') + 1).replace(/[.,;)]$/, '');
+  return /.\.[a-z]\w{0,4}$/i.test(name) && !name.includes('@') ? name : '';
+}
+
+function decoded(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}

@@ -1,0 +1,48 @@
+import { InputError, LimitError } from '../../model/errors.js';
+import { COMMON_PREFIXES, isLiteral, type Prefixes, type Term } from '../../model/terms.js';
+import { utf8Length } from '../../util/bytes.js';
+import { toNfc } from '../../util/text.js';
+
+const MAX_PATH_BYTES = 1024;
+const MAX_SPARQL_CHARACTERS = 100_000;
+
+/** A `dp:file`, with `/` between its names however it was typed. */
+export function readPath(text: string, term?: Term): string {
+  if (term !== undefined && !isLiteral(term))
+    throw new InputError('a file is named by its path in quotes, such as "course/week3/slides.pdf"');
+  const names = toNfc(text).split(/[/\\]/);
+  // A leading slash stays, so that a path on the owner's disk can be told from a provided one.
+  const path = names.filter((name, index) => name !== '.' && (name !== '' || index === 0)).join('/');
+  if (path === '') throw new InputError('this path is empty; name a provided file or folder');
+  if (utf8Length(path) > MAX_PATH_BYTES)
+    throw new LimitError(`this path is over the limit of ${MAX_PATH_BYTES} bytes`);
+  return path;
+}
+
+/** Why no provider can ever have this path; undefined if one may. */
+export function pathProblem(path: string): string | undefined {
+  const fix = 'a path starts with the name of the provided folder, as "daypack ls" shows it';
+  if (/^(https?|file|dp|urn):/i.test(path)) return `it is an address; ${fix}`;
+  if (/^(\/|~(\/|$)|[a-z]:\/)/i.test(path) || path.split('/').includes('..'))
+    return `it is a path on a disk; ${fix}`;
+  if (/(^|\/)\./.test(path)) return 'hidden files and folders are never provided';
+  if (path.includes('*')) return 'a path has no wildcards; a folder stands for all that is under it';
+  return /\p{Cc}/u.test(path) ? 'it holds a control character; in Turtle, write / between names' : undefined;
+}
+
+/** A `dp:sparql`, with a declaration on its first line for each known prefix that it uses and leaves out. */
+export function readSparql(text: string, prefixes: Prefixes): string {
+  if (text.length > MAX_SPARQL_CHARACTERS)
+    throw new LimitError(`this query is over the limit of ${MAX_SPARQL_CHARACTERS} characters`);
+  if (!text.includes('{') && !/\bDESCRIBE\b/i.test(text))
+    throw new InputError('"sparql" takes a query in quotes, such as "SELECT * { ex:a ?p ?o }"');
+  const known = { ...COMMON_PREFIXES, ...prefixes };
+  const used = new Set(
+    Array.from(text.matchAll(/(?<![\p{L}\p{N}_-])([\p{L}\p{N}_-]*):/gu), ([, name = '']) => name),
+  );
+  for (const [, name = ''] of text.matchAll(/\bPREFIX\s([^:]{0,100}):/gi)) used.delete(name.trim());
+  const declarations = [...used]
+    .filter((name) => Object.hasOwn(known, name))
+    .map((name) => `PREFIX ${name}: <${known[name]}> `);
+  return declarations.join('') + text;
+}
