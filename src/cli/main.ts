@@ -20,6 +20,7 @@ const COMMANDS: Readonly<Record<string, string>> = {
   history: "export a running node's query history",
   swarm: 'run a swarm of real peers through a sped-up day',
   compare: 'compare cache policies on a scenario or a trace',
+  'profile add': 'add an activity and what it needs to a profile',
   'profile check': 'find mistakes in a profile',
   'profile show': "show each activity's utility at a time",
   'profile slots': 'list the slots between two times',
