@@ -6,3 +6,8 @@ export function formatRuns(runs: readonly Run[]): string {
   const { header, rows } = tableOf(runs);
   return formatTable(header, rows);
 }
+
+/** Breaks a paragraph into lines that fit a terminal of 80 columns. */
+export function wrapped(text: string): string {
+  return text.replace(/(.{1,79})(?: |$)/g, '$1\n').trimEnd();
+}

@@ -57,3 +57,61 @@ test.each([
   expect({ code, stdout }).toEqual({ code: 2, stdout: '' });
   expect(stderr).toMatch(message);
 });
+
+const OWN_LRU = `export const settings = { touch: 1 };
+export default ({ settings }) => {
+  const order = new Set();
+  return {
+    added: (entry) => order.add(entry),
+    touched: (entry) => settings.touch && order.delete(entry) && order.add(entry),
+    removed: (entry) => order.delete(entry),
+    victim: () => order.values().next().value,
+  };
+};`;
+
+const withPolicy = (source, ...flags) => {
+  const policies = `lru,${fileWith('Mine.mjs', source)}`;
+  return daypack([
+    'compare',
+    'town',
+    '--policies',
+    policies,
+    '--sizes',
+    '4KiB',
+    '--prefetch',
+    'off',
+    ...flags,
+  ]);
+};
+
+test('a policy of your own runs from its module, with its settings', async () => {
+  const gain = async (...flags) =>
+    JSON.parse((await withPolicy(OWN_LRU, '--json', ...flags)).stdout).runs[1].differences.lru.hitRatio;
+  expect(await gain()).toBe(0);
+  expect(await gain('--set', 'touch=0')).not.toBe(0);
+});
+
+test.each([
+  ['export default 3', /Mine\.mjs: its default export must be a function/],
+  [OWN_LRU.replace('order.values().next().value', 'undefined'), /Mine\.mjs: .*victim\(\) must return/],
+  [OWN_LRU.replace('order.add(entry),', 'oops(entry),'), /Mine\.mjs:5: .*oops is not defined/],
+])('a broken policy is refused by its file (%#)', async (source, message) => {
+  expect(await withPolicy(source, '--json')).toMatchObject({
+    code: 2,
+    stderr: expect.stringMatching(message),
+  });
+});
+
+test('the terminal opens with the verdict', async () => {
+  const { stdout } = await daypack([
+    'compare',
+    '--policies',
+    'lru,hybrid',
+    '--sizes',
+    '4KiB',
+    '--out',
+    scratch(),
+  ]);
+  expect(stdout).toMatch(/^With prefetch, .* hits at 4 KiB/s);
+  expect(stdout).toMatch(/vs lru +vs hybrid.*100 agents in all/s);
+});

@@ -49,6 +49,7 @@ test('the page has the three plots, fetches nothing, and keeps names as text', a
   const html = await renderPage({
     title: name,
     summary: name,
+    verdict: name,
     notes: [name],
     runs,
     sections: curvesOf(runs),

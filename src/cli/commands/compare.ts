@@ -1,9 +1,8 @@
 import { availableParallelism } from 'node:os';
 import { type Command, Option } from 'commander';
 import { PREFETCHERS, type PrefetcherName } from '../../agent/options.js';
-import { settingProblem } from '../../cache/policies/registry.js';
 import { parseBytes, parseDurationMs } from '../../formats/units.js';
-import { compare } from '../../lab/compare/compare.js';
+import { compare, DEFAULT_RUN_SEEDS } from '../../lab/compare/compare.js';
 import {
   type CompareOptions,
   DEFAULT_SEED,
@@ -15,10 +14,12 @@ import { checkPolicy, DEFAULT_POLICIES } from '../../lab/compare/variants.js';
 import { jsonOf, writeReport } from '../../lab/report/files.js';
 import { tableOf } from '../../lab/report/table.js';
 import { parseDailyHours } from '../../lab/simulator/daily-hours.js';
+import { isPolicyModule } from '../../lab/simulator/policy-module.js';
 import { InputError } from '../../model/errors.js';
 import { flag, numberFlag } from '../flags.js';
 import { formatTable, print, printJson, warn } from '../print.js';
 import { Progress } from '../progress.js';
+import { wrapped } from '../run-table.js';
 
 const DEFAULT_FOLDER = 'daypack-report';
 const MAX_SEEDS = 1000;
@@ -47,8 +48,8 @@ export function define(command: Command): void {
     .optionsGroup('What to compare:')
     .option(
       '--policies <a,b>',
-      `default: ${DEFAULT_POLICIES.join(',')}`,
-      listOf((name) => checkPolicy(name.toLowerCase())),
+      `names, or paths of your own modules (default: ${DEFAULT_POLICIES.join(',')})`,
+      listOf((name) => checkPolicy(isPolicyModule(name) ? name : name.toLowerCase())),
     )
     .option(
       '--sizes <4KiB,10%>',
@@ -74,7 +75,7 @@ export function define(command: Command): void {
     .option('--seed <seed>', 'equal seeds give equal output', DEFAULT_SEED)
     .option(
       '--seeds <n>',
-      'sum over this many seeds, counting up from --seed',
+      `sum over this many seeds, counting up from --seed (default: 1, or ${DEFAULT_RUN_SEEDS} if no scenario is named)`,
       numberFlag(1, MAX_SEEDS, 'whole number'),
     )
     .option('--answer-bytes <n>', 'count every answer as this size', aboveZero(parseBytes))
@@ -163,7 +164,10 @@ async function run(
   // Printed first, so that a folder that cannot be written does not lose a long run.
   const { header, rows } = report.table ?? tableOf(report.runs);
   if (flags.json) printJson(jsonOf(report));
-  else print([report.title, report.summary, '', formatTable(header, rows), '', ...report.notes].join('\n'));
+  else {
+    const { verdict, title, summary, notes } = report;
+    print([wrapped(verdict), '', title, summary, '', formatTable(header, rows), '', ...notes].join('\n'));
+  }
   const folder = flags.out ?? (flags.json ? undefined : DEFAULT_FOLDER);
   if (folder !== undefined) warn(`Wrote ${(await writeReport(report, folder)).join(', ')}`);
 }
@@ -196,8 +200,6 @@ function parsePrefetcher(text: string): PrefetcherName {
 function addSetting(text: string, earlier: CompareOptions['settings'] = {}): CompareOptions['settings'] {
   const settings = listOf((item) => {
     const [, name, value] = /^(\w+)\s*=\s*(\S+)$/.exec(item) ?? [];
-    const problem = name && settingProblem(name);
-    if (problem) throw new InputError(problem);
     if (name && Number.isFinite(Number(value))) return [name, Number(value)] as const;
     throw new InputError('Write a name and a number, such as referenceExponent=0.9.');
   })(text);

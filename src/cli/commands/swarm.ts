@@ -15,7 +15,7 @@ import { printable } from '../../util/text.js';
 import { openInBrowser } from '../browser.js';
 import { flag, numberFlag, repeated } from '../flags.js';
 import { print, printJson, warn } from '../print.js';
-import { formatRuns } from '../run-table.js';
+import { formatRuns, wrapped } from '../run-table.js';
 import { showFrames, showLines } from '../swarm-display.js';
 
 /** How long a run takes unless a speed is given, and the speed below which a short one is not slowed. */
@@ -129,10 +129,10 @@ function report({ totals, baselines, complete, network }: SwarmResult): string {
     ...(complete ? [] : ['Stopped early. The figures so far:']),
     formatRuns([totals, ...baselines]),
     '',
-    `The swarm ran ${totals.policy} with prefetch ${totals.prefetch ? 'on' : 'off'}. ${SWARM_METHOD}`.replace(
-      /(.{1,79})(?: |$)/g,
-      '$1\n',
+    wrapped(
+      `The swarm ran ${totals.policy} with prefetch ${totals.prefetch ? 'on' : 'off'}. ${SWARM_METHOD}`,
     ),
+    '',
     `${network.peers} peers made ${network.dials} dials, of which ${network.failedDials} failed.${elsewhere}`,
   ].join('\n');
 }

@@ -1,6 +1,14 @@
+import { settingProblem } from '../../cache/policies/registry.js';
 import { InputError } from '../../model/errors.js';
 import type { Report } from '../report/report.js';
+import { loadPolicyModules } from '../simulator/policy-module.js';
 import type { CompareOptions } from './options.js';
+
+/**
+ * One day of the default scenario has too few agents to tell policies apart. More seeds bring more agents, and other
+ * outages of the providers too, which a larger crowd on one seed would all share.
+ */
+export const DEFAULT_RUN_SEEDS = 20;
 
 export interface CompareInput {
   /** A bundled scenario's name or a file. */
@@ -13,6 +21,7 @@ export async function compare({ scenario, trace }: CompareInput, options: Compar
   if (options.providers !== undefined && options.contacts === undefined) {
     throw new InputError('--providers says who in the contacts provides; give --contacts too');
   }
+  await checkSettings(options);
   if (trace !== undefined) {
     if (scenario !== undefined) throw new InputError('give a scenario or --trace, not both');
     refuse(options, ['agents', 'days', 'places', 'track'], 'a trace');
@@ -29,7 +38,19 @@ export async function compare({ scenario, trace }: CompareInput, options: Compar
     return (await import('../papers/index.js')).runExperiment(document, options);
   }
   refuse(options, ['users', 'places', 'track'], 'this scenario');
-  return (await import('./scenario-study.js')).studyScenario(document, options);
+  const isDefaultRun = [scenario, options.seeds, options.agents, options.days, options.contacts].every(
+    (given) => given === undefined,
+  );
+  const { studyScenario } = await import('./scenario-study.js');
+  return studyScenario(document, isDefaultRun ? { ...options, seeds: DEFAULT_RUN_SEEDS } : options);
+}
+
+async function checkSettings({ policies = [], settings }: CompareOptions): Promise<void> {
+  const declared = await loadPolicyModules(policies);
+  for (const name of Object.keys(settings)) {
+    const problem = declared.includes(name) ? undefined : settingProblem(name);
+    if (problem) throw new InputError(`--set: ${problem}`);
+  }
 }
 
 /** A flag that did nothing would leave its user believing a figure that was never measured. */

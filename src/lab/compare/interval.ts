@@ -3,6 +3,8 @@ export interface Interval {
   readonly high: number;
 }
 
+type Sample = readonly [numerator: number, denominator: number];
+
 /** Student's t at 97.5% for 1 to 5 degrees of freedom, where the series below is too rough. */
 const SMALL_T = [12.706, 4.303, 3.182, 2.776, 2.571];
 /** The normal distribution's 97.5% quantile. */
@@ -20,9 +22,7 @@ function studentT(degrees: number): number {
  * Each sample is a whole user or seed, because one user's
  * requests are not independent of each other. Null with fewer than two samples.
  */
-export function ratioInterval(
-  all: readonly (readonly [numerator: number, denominator: number])[],
-): Interval | null {
+export function ratioInterval(all: readonly Sample[], min = 0): Interval | null {
   const samples = all.filter(([y, x]) => y !== 0 || x !== 0);
   const count = samples.length;
   const denominator = samples.reduce((sum, [, x]) => sum + x, 0);
@@ -30,5 +30,5 @@ export function ratioInterval(
   const ratio = samples.reduce((sum, [y]) => sum + y, 0) / denominator;
   const squares = samples.reduce((sum, [y, x]) => sum + (y - ratio * x) ** 2, 0);
   const margin = (studentT(count - 1) * Math.sqrt((squares * count) / (count - 1))) / denominator;
-  return { low: Math.max(0, ratio - margin), high: ratio + margin };
+  return { low: Math.max(min, ratio - margin), high: ratio + margin };
 }

@@ -54,7 +54,7 @@ export function traceNotes(
 
 export function scenarioNotes(
   { agents, providers, days }: Scenario,
-  { answerBytes, ttlMs, offline, warmup = 0 }: CompareOptions,
+  { answerBytes, ttlMs, offline, warmup = 0, seeds = 1 }: CompareOptions,
 ): string[] {
   const changes = [
     answerBytes ? ` Answers count as ${formatBytes(answerBytes)} each.` : '',
@@ -63,7 +63,7 @@ export function scenarioNotes(
   ];
   return [
     'The requests, sizes, lifetimes, outages and the network are modelled, not measured.',
-    `${counted(agents.length, 'agent')} and ${counted(providers.length, 'provider')} over ${counted(days, 'day')}. ${warmUp(warmup, 'agent')}${changes.join('')}`,
+    `${counted(agents.length, 'agent')} and ${counted(providers.length, 'provider')} over ${counted(days, 'day')}${seeds > 1 ? `, on each of ${seeds} seeds: ${counted(seeds * agents.length, 'agent')} in all` : ''}. ${warmUp(warmup, 'agent')}${changes.join('')}`,
   ];
 }
 
@@ -102,6 +102,6 @@ export function commonNotes({ options, variants, samples, carriers, share }: Not
     variants.some(({ policy }) => policy === BELADY) &&
       'Belady sees the future and never prefetches. It is a strict bound only for equal sizes fetched on demand.',
     'Turnaround is that of the requests that were answered.',
-    `${seeds > 1 ? `Counts are summed over ${seeds} seeds from` : 'The seed is'} ${seed}. ${samples.startsWith('1 ') ? 'One sample gives no intervals; add --seeds.' : `Intervals are at 95%, over ${samples}.`}`,
+    `${seeds > 1 ? `Counts are summed over ${seeds} seeds from` : 'The seed is'} ${seed}. ${samples.startsWith('1 ') ? 'One sample gives no intervals; add --seeds.' : `Intervals are at 95%, over ${samples}. Differences are paired: every policy gets the same requests.`}`,
   ].filter((note) => typeof note === 'string');
 }

@@ -7,6 +7,16 @@ export interface RunLabel {
   readonly cacheBytes: number;
 }
 
+/** How one run differs from another that had the same requests. */
+export interface Difference {
+  /** This run's hit ratio less the other's. */
+  readonly hitRatio: number;
+  /** At 95%, from the samples taken in pairs; null where there is only one. */
+  readonly interval: Interval | null;
+  /** This run's traffic over the other's; null if the other had none. */
+  readonly trafficRatio: number | null;
+}
+
 /** One policy at one size, summed over agents and seeds. Turnaround is that of the answered requests. */
 export interface Run extends RunLabel {
   readonly requests: number;
@@ -21,6 +31,8 @@ export interface Run extends RunLabel {
   readonly evictions: number;
   readonly meanTurnaroundMs: number;
   readonly p95TurnaroundMs: number;
+  /** From each of LRU and Hybrid that ran at the same size, with prefetch switched the same way. */
+  readonly differences?: Readonly<Record<string, Difference>>;
   /** At 95%; null where there is only one sample. */
   readonly intervals: {
     readonly hitRatio: Interval | null;

@@ -1,4 +1,3 @@
-import { curvesOf } from '../report/curves.js';
 import type { Report } from '../report/report.js';
 import type { ScenarioDocument } from '../scenario/document.js';
 import { generateWorkload } from '../scenario/generate-workload.js';
@@ -11,7 +10,7 @@ import { commonNotes, counted, scenarioNotes } from './notes.js';
 import { type CompareOptions, seedsOf, usesHints } from './options.js';
 import { runJobs } from './pool.js';
 import { type ScenarioJob, task } from './scenario-task.js';
-import { bytesOf, runOfVariant, variantsOf } from './variants.js';
+import { bytesOf, findingsOf, sampledRunOf, variantsOf } from './variants.js';
 
 const AGENTS_PER_JOB = 5 * GROUP_SIZE;
 /** As fractions of an average agent's working set. */
@@ -60,7 +59,7 @@ export async function studyScenario(document: ScenarioDocument, options: Compare
     ),
   );
   const results = await runJobs(task, jobs, pool);
-  const runs = variants.map((variant) => runOfVariant(variant, byVariant(jobs, results, variant)));
+  const runs = variants.map((variant) => sampledRunOf(variant, byVariant(jobs, results, variant)));
   const samples = summed ? counted(seeds.length, 'seed') : counted(count, 'agent');
   return {
     title: `Cache policies on ${scenario.name}`,
@@ -69,8 +68,7 @@ export async function studyScenario(document: ScenarioDocument, options: Compare
       ...scenarioNotes(scenario, { ...options, ttlMs }),
       ...commonNotes({ options, variants, samples, carriers, share: scenario.share }),
     ],
-    runs,
-    sections: curvesOf(runs),
+    ...findingsOf(runs),
   };
 }
 

@@ -3,6 +3,7 @@ import { generateWorkload } from '../scenario/generate-workload.js';
 import { loadScenario, type Overrides, type Scenario } from '../scenario/load.js';
 import { type DailyHours, outagesOutside } from '../simulator/daily-hours.js';
 import { mergePeriods } from '../simulator/outages.js';
+import { loadPolicyModules } from '../simulator/policy-module.js';
 import { simulate } from '../simulator/simulate.js';
 import type { Variant } from '../simulator/simulated-user.js';
 import { sumTallies, type Tally } from '../simulator/tally.js';
@@ -32,6 +33,7 @@ export const task: Task<ScenarioJob, Tally[][]> = {
   url: import.meta.url,
   steps: ({ variants, range: [from, to] }) => variants.length * (to - from),
   async run(job, tick) {
+    await loadPolicyModules(job.variants.map(({ policy }) => policy));
     const scenario = await loadScenario(job.file, job.overrides);
     const agents = scenario.agents.slice(...job.range);
     const results = job.variants.map((): Tally[] => []);

@@ -1,7 +1,6 @@
 import { basename } from 'node:path';
 import { InputError } from '../../model/errors.js';
 import { KiB, MiB } from '../../model/limits.js';
-import { curvesOf } from '../report/curves.js';
 import type { Report } from '../report/report.js';
 import { sumTallies, type Tally } from '../simulator/tally.js';
 import { TraceAnswers } from '../trace/answers.js';
@@ -15,7 +14,7 @@ import { commonNotes, counted, traceNotes } from './notes.js';
 import { type CacheSize, type CompareOptions, seedsOf, usesHints } from './options.js';
 import { runJobs } from './pool.js';
 import { areIndependent, rowsOf, type TraceJob, task } from './trace-task.js';
-import { bytesOf, runOfVariant, variantsOf } from './variants.js';
+import { bytesOf, findingsOf, sampledRunOf, variantsOf } from './variants.js';
 
 const DEFAULT_BUDGET = 1;
 const DEFAULT_WARMUP = 0.5;
@@ -78,7 +77,7 @@ export async function studyTrace(file: string, options: CompareOptions): Promise
   const isCounted = (_: Tally, index: number): boolean =>
     countedUsers.has(running[index % running.length] as TraceUser);
   const runs = variants.map((variant) =>
-    runOfVariant(variant, samplesOf(byVariant(jobs, results, variant).filter(isCounted), users.length)),
+    sampledRunOf(variant, samplesOf(byVariant(jobs, results, variant).filter(isCounted), users.length)),
   );
   const samples = users.length > 1 ? counted(users.length, 'user') : counted(seeds.length, 'seed');
   const left =
@@ -93,8 +92,7 @@ export async function studyTrace(file: string, options: CompareOptions): Promise
         : []),
       ...commonNotes({ options, variants, samples, carriers, share }),
     ],
-    runs,
-    sections: curvesOf(runs),
+    ...findingsOf(runs),
   };
 }
 

@@ -1,4 +1,5 @@
 import { Query } from '../../model/query.js';
+import { loadPolicyModules } from '../simulator/policy-module.js';
 import { simulate } from '../simulator/simulate.js';
 import type { Variant } from '../simulator/simulated-user.js';
 import type { Tally } from '../simulator/tally.js';
@@ -32,6 +33,7 @@ export const task: Task<TraceJob, Tally[][]> = {
   url: import.meta.url,
   steps: ({ users, variants }) => rowsOf(users) * variants.length,
   async run(job, tick) {
+    await loadPolicyModules(job.variants.map(({ policy }) => policy));
     const { users, model, variants, carriers } = job;
     // Queries lose their class on the way to a thread.
     for (const { rows } of users) {

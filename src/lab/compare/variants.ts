@@ -1,15 +1,21 @@
 import { policyNamed } from '../../cache/policies/registry.js';
+import { formatBytes } from '../../formats/units.js';
 import { InputError } from '../../model/errors.js';
 import { didYouMean } from '../../util/text.js';
+import { curvesOf } from '../report/curves.js';
+import type { Report } from '../report/report.js';
+import { isPolicyModule } from '../simulator/policy-module.js';
 import { BELADY, type Variant } from '../simulator/simulated-user.js';
 import type { Tally } from '../simulator/tally.js';
 import type { CacheSize, CompareOptions } from './options.js';
-import { type Run, runOf } from './run.js';
+import { type SampledRun, withDifferences } from './paired.js';
+import { runOf } from './run.js';
+import { verdictOf } from './verdict.js';
 
 export const DEFAULT_POLICIES = ['lru', 'hybrid', 'semantic', 'adaptive', BELADY];
 
 export function checkPolicy(name: string): string {
-  if (name === BELADY) return name;
+  if (name === BELADY || isPolicyModule(name)) return name;
   const hint = didYouMean(name, [BELADY]);
   if (hint) throw new InputError(`there is no policy "${name}"${hint}`);
   policyNamed(name);
@@ -54,6 +60,13 @@ export function variantsOf(
   );
 }
 
-export function runOfVariant(variant: Variant, samples: readonly Tally[]): Run {
-  return runOf({ ...variant, prefetch: variant.prefetch !== false }, samples);
+export function sampledRunOf(variant: Variant, samples: readonly Tally[]): SampledRun {
+  const run = runOf({ ...variant, prefetch: variant.prefetch !== false }, samples);
+  return { run, samples, name: variant.policy, point: formatBytes(variant.cacheBytes) };
+}
+
+/** The part of a report that a scenario and a trace have in common. */
+export function findingsOf(sampled: readonly SampledRun[]): Pick<Report, 'verdict' | 'runs' | 'sections'> {
+  const runs = withDifferences(sampled);
+  return { verdict: verdictOf(sampled, 'size'), runs, sections: curvesOf(runs) };
 }

@@ -1,14 +1,18 @@
 import { policyNamed } from '../../cache/policies/registry.js';
 import { InputError, LimitError } from '../../model/errors.js';
 import { type CompareOptions, seedsOf } from '../compare/options.js';
+import { withDifferences } from '../compare/paired.js';
 import { runJobs } from '../compare/pool.js';
+import { verdictOf } from '../compare/verdict.js';
 import type { Report } from '../report/report.js';
 import type { ScenarioDocument } from '../scenario/document.js';
+import { isPolicyModule } from '../simulator/policy-module.js';
 import { prepareTrial, type TrialJob, type TrialResult, task } from './job.js';
-import { type LabelledConfig, planOf } from './plan.js';
+import { type LabelledConfig, PREFETCH_SUFFIX, planOf } from './plan.js';
 import { sectionsOf, sweepTableOf } from './report.js';
 import { sweptRunOf } from './results.js';
 import { type Experiment, experimentSchema, MAX_EXPERIMENT_RUNS, type Setup } from './schema.js';
+import { AXES } from './sweeps.js';
 import { tripSection } from './trip-section.js';
 
 /** Runs a scenario file that has an `experiment` key: every configuration at every point of its sweeps. */
@@ -47,18 +51,26 @@ export async function runExperiment(document: ScenarioDocument, options: Compare
   );
   const done = await runJobs(task, [...jobs.values()], options);
   const results = new Map([...jobs.keys()].map((key, index) => [key, done[index] as TrialResult]));
-  const rows = cases.map((each) => ({
-    ...each,
-    runs: configs.map((config) => {
-      const bySeed = seeds.map(
+  const sampled = cases.map((each) =>
+    configs.map((config) => {
+      const samples = seeds.map(
         (seed) => results.get(JSON.stringify(jobOf(each.setup, config, seed))) as TrialResult,
       );
-      return sweptRunOf(each, config, bySeed, !isTrip);
+      const run = sweptRunOf(each, config, samples, !isTrip);
+      const { title, text } = AXES[each.sweep];
+      return {
+        run,
+        samples,
+        name: config.label.replace(PREFETCH_SUFFIX, ''),
+        point: `${title} ${text(each.setup)}`,
+      };
     }),
-  }));
+  );
+  const rows = cases.map((each, index) => ({ ...each, runs: withDifferences(sampled[index] ?? []) }));
   return {
     title: experiment.title ?? document.name,
     summary: experiment.summary,
+    verdict: verdictOf(sampled.flat(), 'set-up'),
     notes: [...sample.environment.notes, ...notesOn(base, seeds, isTrip), ...(credit ? [credit] : [])],
     runs: rows.flatMap(({ runs }) => runs),
     table: sweepTableOf(rows),
@@ -75,7 +87,7 @@ function check(document: ScenarioDocument, experiment: Experiment, options: Comp
       document.refuse(['compare', index], error.problem);
     }
   }
-  for (const policy of options.policies ?? []) policyNamed(policy);
+  for (const policy of options.policies ?? []) if (!isPolicyModule(policy)) policyNamed(policy);
   const unused = {
     'answer-bytes': options.answerBytes,
     ttl: options.ttlMs,

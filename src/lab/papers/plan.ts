@@ -5,6 +5,8 @@ import { DEFAULT_SETUP, type Experiment, type PolicyConfig, type Setup, type Swe
 /** Those that need no profile and have something to fetch when nothing expires. */
 const PLACE_PREFETCHERS: PrefetcherName[] = ['places', 'estimate'];
 
+export const PREFETCH_SUFFIX = ' +prefetch';
+
 export type LabelledConfig = PolicyConfig & { readonly label: string };
 
 /** One value of one sweep. Everything else is as in the base set-up. */
@@ -44,7 +46,7 @@ function configsOf(written: readonly PolicyConfig[], options: CompareOptions): L
     .map((config) => {
       const { policy, scheme, prefetch, settings } = config;
       const name = config.label ?? (schemes.length > 1 ? `${policy} ${scheme}` : policy);
-      const label = prefetch.length > 0 ? `${name} +prefetch` : name;
+      const label = prefetch.length > 0 ? name + PREFETCH_SUFFIX : name;
       return { ...config, label, settings: { ...settings, ...options.settings } };
     });
   const distinct = [...new Map(labelled.map((each) => [JSON.stringify(each), each])).values()];

@@ -2,6 +2,7 @@ import { Agent } from '../../agent/agent.js';
 import type { AgentEvents } from '../../agent/reports.js';
 import type { Provider } from '../../model/provider.js';
 import { SimulatedClock } from '../../util/simulated-clock.js';
+import { loadedPolicy, loadPolicyModules } from '../simulator/policy-module.js';
 import { countTurnaround, type Tally, type Turnarounds } from '../simulator/tally.js';
 import { ModelledWorld } from '../simulator/world.js';
 import type { PolicyConfig } from './schema.js';
@@ -31,6 +32,7 @@ export async function runTrial({
   budget,
   onQuery,
 }: Trial): Promise<Tally> {
+  await loadPolicyModules([config.policy]);
   const clock = new SimulatedClock();
   const world = new ModelledWorld(clock, { share: false });
   world.host({ name: 'server', link: LINK, provider });
@@ -38,7 +40,7 @@ export async function runTrial({
     clock,
     network: world.join({ name: 'client', link: LINK }),
     cacheBytes,
-    policy: config.policy,
+    policy: loadedPolicy(config.policy),
     policySettings: config.settings,
     prefetch: config.prefetch,
     budget,

@@ -7,8 +7,13 @@ import { renderPage } from './page.js';
 import type { Report } from './report.js';
 import { cellsOf } from './table.js';
 
-export function jsonOf({ title, notes, runs }: Report): Pick<Report, 'title' | 'notes' | 'runs'> {
-  return { title, notes, runs };
+export function jsonOf({
+  title,
+  verdict,
+  notes,
+  runs,
+}: Report): Pick<Report, 'title' | 'verdict' | 'notes' | 'runs'> {
+  return { title, verdict, notes, runs };
 }
 
 /** Writes the report as JSON, CSV and HTML, and returns the files' paths. */

@@ -1,10 +1,18 @@
-import { element } from './html.js';
+import { element, escapeHtml } from './html.js';
 import type { Report, Section, Table } from './report.js';
 import { STYLE } from './style.js';
 import { tableOf } from './table.js';
 
 /** One file that needs no network and runs no script. */
-export async function renderPage({ title, summary, notes, runs, table, sections }: Report): Promise<string> {
+export async function renderPage({
+  title,
+  summary,
+  verdict,
+  notes,
+  runs,
+  table,
+  sections,
+}: Report): Promise<string> {
   const drawn: string[] = [];
   for (const section of sections) drawn.push(await renderSection(section));
   return `<!doctype html>
@@ -18,7 +26,8 @@ ${element('title', title)}
 </head>
 <body>
 <main>
-<header><small>Daypack</small>${element('h1', title)}${element('p', summary)}</header>
+<header><small>Daypack</small>${element('h1', title)}
+<p class="verdict">${escapeHtml(verdict)}</p>${element('p', summary)}</header>
 ${drawn.join('\n')}
 <section><h2>What is modelled</h2><ul>${notes.map((note) => element('li', note)).join('')}</ul></section>
 <section><h2>Every run</h2>${renderTable(table ?? tableOf(runs))}</section>

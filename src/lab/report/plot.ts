@@ -26,8 +26,9 @@ export interface LinePlot {
   readonly percent?: boolean;
   readonly logX?: boolean;
   readonly formatX?: (x: number) => string;
-  /** These two give plots that stand side by side the same colours and the same top. */
+  /** These three give plots that stand side by side the same colours and the same scale. */
   readonly order?: readonly string[];
+  readonly lowest?: number;
   readonly highest?: number;
 }
 
@@ -99,6 +100,7 @@ function optionsOf(plot: LinePlot): Plot.PlotOptions {
     percent ? `${Number((y * 100).toFixed(1))}%` : Number(y.toPrecision(4)).toLocaleString('en-US');
   const xs = [...new Set(points.map(({ x }) => x))];
   const highest = plot.highest ?? Math.max(...points.map(({ y, high }) => high ?? y));
+  const lowest = plot.lowest ?? Math.min(...points.map(({ y }) => y));
   const series = seriesOf(plot);
   const tip = ({ series: name, x, y, low, high }: PlotPoint): string =>
     `${name} at ${formatX(x)}: ${formatY(y)}${low === undefined || high === undefined ? '' : ` (${formatY(low)} to ${formatY(high)})`}`;
@@ -123,7 +125,7 @@ function optionsOf(plot: LinePlot): Plot.PlotOptions {
     y: {
       label: yLabel,
       labelArrow: 'none',
-      domain: [Math.min(0, ...points.map(({ y }) => y)), highest || 1],
+      domain: lowest < 0 ? [lowest, Math.max(0, highest)] : [0, highest || 1],
       nice: true,
       grid: true,
       ticks: 6,
@@ -131,6 +133,7 @@ function optionsOf(plot: LinePlot): Plot.PlotOptions {
       tickFormat: formatY,
     },
     marks: [
+      lowest < 0 ? Plot.ruleY([0], { strokeOpacity: 0.6 }) : null,
       series.map(({ points: own, colour }, index) =>
         xs.length === 1
           ? Plot.ruleX(own, { x: 'x', y1: 'low', y2: 'high', stroke: colour, strokeWidth: 2, dx: dx(index) })

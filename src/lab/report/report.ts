@@ -16,6 +16,8 @@ export interface Section {
 export interface Report {
   readonly title: string;
   readonly summary: string;
+  /** Who wins, by how much, at what traffic, and where it is too close to call. */
+  readonly verdict: string;
   /** What was modelled, and how to read the figures. */
   readonly notes: readonly string[];
   /** Further fields of a run go to the JSON, and to the CSV if they are plain values. */

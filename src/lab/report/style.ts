@@ -24,6 +24,8 @@ header small { color: var(--good); font-weight: 650; letter-spacing: .08em; text
 h1 { margin: 4px 0 8px; font-size: clamp(26px, 4vw, 38px); line-height: 1.15; letter-spacing: -.02em; overflow-wrap: anywhere; }
 h2 { margin: 40px 0 2px; font-size: 21px; letter-spacing: -.01em; }
 p { margin: 0; max-width: 75ch; color: var(--muted); }
+.verdict { margin: 16px 0; padding: 14px 18px; max-width: none; color: var(--text); font-size: 18px;
+  background: var(--card); border-left: 4px solid var(--good); border-radius: 4px 12px 12px 4px; }
 ul { margin: 8px 0 0; padding-left: 20px; max-width: 90ch; color: var(--muted); }
 .figures { display: grid; gap: 16px; margin-top: 14px; grid-template-columns: repeat(auto-fit, minmax(min(100%, 420px), 1fr)); }
 figure, .table { margin: 0; padding: 16px; background: var(--card); border: 1px solid var(--line); border-radius: 12px; }

@@ -5,6 +5,7 @@ import { isBaseline } from '../../cache/policies/registry.js';
 import { NoProviderError } from '../../model/errors.js';
 import type { Network } from '../../model/network.js';
 import type { Clock } from '../../util/clock.js';
+import { loadedPolicy } from './policy-module.js';
 import { countTurnaround, type Tally, type Turnarounds } from './tally.js';
 import type { AgentConfig, TimedRequest, Workload } from './workload.js';
 
@@ -39,7 +40,8 @@ export class SimulatedUser {
     private readonly clock: Clock,
     network: Network,
   ) {
-    const policy = variant.policy === BELADY ? () => new Belady(config.requests) : variant.policy;
+    const policy =
+      variant.policy === BELADY ? () => new Belady(config.requests) : loadedPolicy(variant.policy);
     const options = { ...variant, policy, clock, network, rules, share, hints, profile: config.profile };
     this.agent = new Agent(options);
     this.agent.on('problem', (error) => this.fail(error));

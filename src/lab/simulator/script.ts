@@ -1,1 +1,0 @@
-export type { ContactChange, LinkModel, Period, ProviderConfig as ProviderPart } from './workload.js';
