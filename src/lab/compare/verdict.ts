@@ -85,7 +85,7 @@ function doubtText(rankings: readonly Ranking[], pointNoun: string): string {
     return 'one sample cannot tell a lead from chance; add --seeds';
   }
   const close: string[] = [];
-  const reversed: string[] = [];
+  const reversals = new Map<string, string[]>();
   for (const { mode, leader, others } of contested) {
     const contests = leader.runs.map((own, index) => {
       const rivals = others.map(({ runs }) => runs[index] as SampledRun);
@@ -105,14 +105,20 @@ function doubtText(rankings: readonly Ranking[], pointNoun: string): string {
     };
     if (contests.some(({ isClose }) => isClose)) close.push(at(contests.filter(({ isClose }) => isClose)));
     for (const name of new Set(contests.flatMap(({ ahead }) => ahead ?? []))) {
-      reversed.push(`${name} beats ${leader.name} ${at(contests.filter(({ ahead }) => ahead === name))}`);
+      const claim = `${name} beats ${leader.name}`;
+      reversals.set(claim, [
+        ...(reversals.get(claim) ?? []),
+        at(contests.filter(({ ahead }) => ahead === name)),
+      ]);
     }
   }
   const closeText =
     close.length > 0
       ? `it is too close to call ${close.join(', and ')}`
       : `no ${pointNoun} is too close to call`;
-  return [closeText, ...reversed].join('; ');
+  return [closeText, ...Array.from(reversals, ([claim, places]) => `${claim} ${places.join(', and ')}`)].join(
+    '; ',
+  );
 }
 
 function pointsText(points: readonly string[], total: number, noun: string): string {

@@ -36,11 +36,14 @@ export async function runTrial({
   const clock = new SimulatedClock();
   const world = new ModelledWorld(clock, { share: false });
   world.host({ name: 'server', link: LINK, provider });
+  let failure: Error | undefined;
   const agent = new Agent({
     clock,
     network: world.join({ name: 'client', link: LINK }),
     cacheBytes,
-    policy: loadedPolicy(config.policy),
+    policy: loadedPolicy(config.policy, (error) => {
+      failure ??= error;
+    }),
     policySettings: config.settings,
     prefetch: config.prefetch,
     budget,
@@ -63,5 +66,6 @@ export async function runTrial({
   };
   await agent.start();
   await Promise.all([follow().finally(() => agent.stop()), clock.runUntil()]);
+  if (failure) throw failure;
   return { stats: agent.stats, turnarounds };
 }

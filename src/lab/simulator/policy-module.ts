@@ -1,11 +1,12 @@
 import { existsSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
-import type { Entry } from '../../cache/entry.js';
 import type { Policy, PolicyContext, PolicyFactory } from '../../cache/policy.js';
 import { InputError, messageOf } from '../../model/errors.js';
 
 const REQUIRED_METHODS = ['added', 'touched', 'removed', 'victim'] as const;
 const SHAPE = `its default export must be a function that returns an object with ${REQUIRED_METHODS.join(', ')}`;
+
+const DECLINE_ALL: Policy = { added() {}, touched() {}, removed() {}, victim: (incoming) => incoming };
 
 /** A user's own policy, in a JavaScript module. */
 interface PolicyModule {
@@ -29,18 +30,24 @@ export async function loadPolicyModules(names: readonly string[]): Promise<strin
   return files.flatMap((file) => Object.keys(loaded.get(file)?.settings ?? {}));
 }
 
-/** What to hand an agent: the factory of a module that has been loaded, or else the name as it is. */
-export function loadedPolicy(name: string): string | PolicyFactory {
+/**
+ * What to hand an agent: the factory of a module that has been loaded, or else the name as it is. A policy is called
+ * from timers that have no caller to throw to, so its mistakes go to `onFailure`.
+ */
+export function loadedPolicy(name: string, onFailure: (error: InputError) => void): string | PolicyFactory {
   const module = loaded.get(name);
   if (!module) return name;
   return (context) => {
     // Inherited, not copied, because a context's fields change while the policy runs.
     const settings = { value: { ...module.settings, ...context.settings } };
-    const withDefaults = Object.create(context, { settings }) as PolicyContext;
-    return checked(
-      blamed(name, () => module.default(withDefaults)),
-      name,
-    );
+    try {
+      const policy = module.default(Object.create(context, { settings }) as PolicyContext);
+      if (REQUIRED_METHODS.some((method) => typeof policy?.[method] !== 'function')) throw new Error(SHAPE);
+      return checked(policy, (error) => onFailure(failureIn(name, error)));
+    } catch (error) {
+      onFailure(failureIn(name, error));
+      return DECLINE_ALL;
+    }
   };
 }
 
@@ -53,43 +60,34 @@ async function importPolicy(file: string): Promise<PolicyModule> {
   return module;
 }
 
-/** Turns a mistake in the policy into an error that names its file, where the cache would hang or miscount. */
-function checked(policy: Policy, file: string): Policy {
-  if (REQUIRED_METHODS.some((name) => typeof policy?.[name] !== 'function'))
-    throw new InputError(SHAPE, { file });
-  const held = new Set<Entry>();
-  const guards: Pick<Policy, 'added' | 'removed' | 'victim'> = {
-    added(entry, now) {
-      held.add(entry);
-      policy.added(entry, now);
-    },
-    removed(entry, now, evicted) {
-      held.delete(entry);
-      policy.removed(entry, now, evicted);
-    },
-    victim(incoming, now) {
-      const victim = policy.victim(incoming, now);
-      if (victim === incoming || held.has(victim)) return victim;
-      throw new Error('victim() must return an entry that is in the cache, or the incoming one');
-    },
+/** Catches what the policy throws, and a victim with which the cache would hang or miscount. */
+function checked(policy: Policy, onFailure: (error: unknown) => void): Policy {
+  const held = new Set<unknown>();
+  const call = (name: string | symbol, values: unknown[]): unknown => {
+    if (name === 'added') held.add(values[0]);
+    if (name === 'removed') held.delete(values[0]);
+    const result: unknown = Reflect.apply(Reflect.get(policy, name), policy, values);
+    if (name !== 'victim' || result === values[0] || held.has(result)) return result;
+    throw new Error('victim() must return an entry that is in the cache, or the incoming one');
   };
   return new Proxy(policy, {
-    get(_, name) {
-      const member: unknown = Reflect.get(Object.hasOwn(guards, name) ? guards : policy, name);
+    get(target, name) {
+      const member: unknown = Reflect.get(target, name);
       if (typeof member !== 'function') return member;
-      return (...values: unknown[]) => blamed(file, () => member.apply(policy, values));
+      return (...values: unknown[]) => {
+        try {
+          return call(name, values);
+        } catch (error) {
+          onFailure(error);
+          return name === 'victim' ? values[0] : undefined;
+        }
+      };
     },
   });
 }
 
-function blamed<T>(file: string, call: () => T): T {
-  try {
-    return call();
-  } catch (error) {
-    const frame = (error as Error | undefined)?.stack?.split(`${pathToFileURL(file).href}:`)[1];
-    throw new InputError(`the policy failed: ${messageOf(error)}`, {
-      file,
-      line: frame ? Number.parseInt(frame, 10) : undefined,
-    });
-  }
+function failureIn(file: string, error: unknown): InputError {
+  const frame = (error as Error | undefined)?.stack?.split(`${pathToFileURL(file).href}:`)[1];
+  const line = frame ? Number.parseInt(frame, 10) : undefined;
+  return new InputError(`the policy failed: ${messageOf(error)}`, { file, line });
 }

@@ -41,7 +41,9 @@ export class SimulatedUser {
     network: Network,
   ) {
     const policy =
-      variant.policy === BELADY ? () => new Belady(config.requests) : loadedPolicy(variant.policy);
+      variant.policy === BELADY
+        ? () => new Belady(config.requests)
+        : loadedPolicy(variant.policy, (error) => this.fail(error));
     const options = { ...variant, policy, clock, network, rules, share, hints, profile: config.profile };
     this.agent = new Agent(options);
     this.agent.on('problem', (error) => this.fail(error));
