@@ -3,6 +3,10 @@ import { Heap } from './heap.js';
 
 const MAX_IN_A_TURN = 256;
 
+/** Runs a task once pending promises have settled. Browsers have no `setImmediate`, and a timer is slower. */
+const afterPromises =
+  (globalThis as { setImmediate?: (task: () => void) => unknown }).setImmediate ?? setTimeout;
+
 /** A discrete-event clock: time jumps from task to task, and tasks due together run in the order they were set. */
 export class SimulatedClock implements Clock {
   private readonly tasks = new Heap<() => void>();
@@ -44,7 +48,7 @@ export class SimulatedClock implements Clock {
           reject(error);
         }
       };
-      for (let queued = 0; queued < size; queued++) setImmediate(step);
+      for (let queued = 0; queued < size; queued++) afterPromises(step);
     });
   }
 

@@ -16,6 +16,7 @@ import { tableOf } from '../../lab/report/table.js';
 import { parseDailyHours } from '../../lab/simulator/daily-hours.js';
 import { isPolicyModule } from '../../lab/simulator/policy-module.js';
 import { InputError } from '../../model/errors.js';
+import { DAY_MS } from '../../util/clock.js';
 import { flag, numberFlag } from '../flags.js';
 import { formatTable, print, printJson, warn } from '../print.js';
 import { Progress } from '../progress.js';
@@ -27,12 +28,14 @@ const MAX_THREADS = 64;
 /** Each thread holds its own agents, so more than this by default would cost more memory than it is worth. */
 const DEFAULT_THREADS = 8;
 
-interface Flags extends Omit<CompareOptions, 'share' | 'hints' | 'settings' | 'ttlMs' | 'threads'> {
+interface Flags
+  extends Omit<CompareOptions, 'share' | 'hints' | 'settings' | 'ttlMs' | 'horizonMs' | 'threads'> {
   readonly trace?: string;
   readonly share?: 'on' | 'off';
   readonly hints?: 'on' | 'off';
   readonly set?: CompareOptions['settings'];
   readonly ttl?: number;
+  readonly horizon?: number;
   readonly threads?: number;
   readonly out?: string;
   readonly json?: boolean;
@@ -69,6 +72,11 @@ export function define(command: Command): void {
       numberFlag(0, 1e6),
     )
     .option('--prefetchers <a,b>', `only these of ${PREFETCHERS.join(',')}`, listOf(parsePrefetcher))
+    .option(
+      '--horizon <24h>',
+      "with prefetch, also pack the profile's needs this far ahead",
+      flag(parseHorizon),
+    )
     .option('--set <name=value>', 'a constant of a policy; may be repeated', addSetting)
     .option('--learn', 'keep learning the profile during the run')
     .optionsGroup('The modelled world:')
@@ -157,6 +165,7 @@ async function run(
       hints: flags.hints && flags.hints === 'on',
       settings: flags.set ?? {},
       ttlMs: flags.ttl,
+      horizonMs: flags.horizon,
       threads: flags.threads ?? Math.min(DEFAULT_THREADS, availableParallelism()),
       onProgress: (done, total) => progress.update(done, total),
     },
@@ -189,6 +198,12 @@ function aboveZero(parse: (text: string) => number): (text: string) => number {
     if (value > 0) return value;
     throw new InputError('It must be above 0.');
   });
+}
+
+function parseHorizon(text: string): number {
+  const horizonMs = parseDurationMs(text);
+  if (horizonMs <= SCENARIO_LIMITS.days * DAY_MS) return horizonMs;
+  throw new InputError(`It must be at most ${SCENARIO_LIMITS.days} days.`);
 }
 
 function parsePrefetcher(text: string): PrefetcherName {

@@ -17,9 +17,13 @@ function percent(fraction: number): string {
   return `${Number((fraction * 100).toFixed(1))}%`;
 }
 
+function durationText(ms: number): string {
+  return Duration.fromMillis(ms, { locale: 'en-US' }).rescale().toHuman();
+}
+
 function lifetime(ttlMs: number): string {
   if (ttlMs === Infinity) return 'never expire';
-  return `expire after ${Duration.fromMillis(ttlMs, { locale: 'en-US' }).rescale().toHuman()}`;
+  return `expire after ${durationText(ttlMs)}`;
 }
 
 function warmUp(fraction: number, whose: string): string {
@@ -84,7 +88,7 @@ export interface NoteInputs {
 }
 
 export function commonNotes({ options, variants, samples, carriers, share }: NoteInputs): string[] {
-  const { seed, seeds = 1, settings, online } = options;
+  const { seed, seeds = 1, settings, online, horizonMs } = options;
   const prefetching = variants.find(({ prefetch }) => prefetch !== false);
   const changed = Object.entries(settings).map(([name, value]) => `${name} = ${value}`);
   return [
@@ -98,6 +102,9 @@ export function commonNotes({ options, variants, samples, carriers, share }: Not
     carriers &&
       `The contacts decide who is in reach. The providers are carried by ${carriers.providers.join(', ')}, and agents are matched to people ${carriers.byName ? 'by name' : 'in order'}.`,
     prefetching && `Prefetched bytes stay within ${budgetText(prefetching)}.`,
+    prefetching &&
+      Boolean(horizonMs) &&
+      `The profile's needs are also packed ${durationText(horizonMs as number)} ahead, outside that budget.`,
     changed.length > 0 && `Policy settings: ${changed.join(', ')}.`,
     variants.some(({ policy }) => policy === BELADY) &&
       'Belady sees the future and never prefetches. It is a strict bound only for equal sizes fetched on demand.',

@@ -18,6 +18,8 @@ export interface CompareOptions extends PoolOptions {
   readonly prefetch?: 'on' | 'off' | 'both';
   readonly prefetchers?: readonly PrefetcherName[];
   readonly budget?: number;
+  /** How far ahead the profile's needs are packed, as on a node. */
+  readonly horizonMs?: number;
   readonly settings: Readonly<Record<string, number>>;
   readonly learn?: boolean;
   readonly seed: string;

@@ -91,6 +91,7 @@ function check(document: ScenarioDocument, experiment: Experiment, options: Comp
   const unused = {
     'answer-bytes': options.answerBytes,
     ttl: options.ttlMs,
+    horizon: options.horizonMs,
     learn: options.learn,
     providers: options.providers,
   };

@@ -14,7 +14,10 @@ export const BELADY = 'belady';
 
 /** How the agents of one run are set up. Plain data, so that it can go to another thread. */
 export interface Variant
-  extends Pick<AgentOptions, 'cacheBytes' | 'policySettings' | 'budget' | 'allowanceBytesPerDay' | 'learn'> {
+  extends Pick<
+    AgentOptions,
+    'cacheBytes' | 'policySettings' | 'budget' | 'allowanceBytesPerDay' | 'horizonMs' | 'learn'
+  > {
   readonly policy: string;
   readonly prefetch: NonNullable<AgentOptions['prefetch']>;
 }
