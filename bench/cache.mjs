@@ -99,7 +99,8 @@ async function filledAgent(items, clock) {
   const nothing = () => () => {};
   const network = {
     id: 'me',
-    fetch: async () => items[next++],
+    fetchAll: async () => ({ parts: [items[next++]], missing: [], absent: [] }),
+    origins: () => [],
     canReach: () => false,
     onReach: nothing,
     serve: nothing,

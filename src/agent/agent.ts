@@ -1,18 +1,23 @@
 import { DEFAULT_POLICY } from '../cache/policies/registry.js';
 import { InputError } from '../model/errors.js';
 import { type Point, pointSchema } from '../model/place.js';
+import type { Provider } from '../model/provider.js';
 import type { Query, QueryInput } from '../model/query.js';
+import type { Prefixes } from '../model/terms.js';
 import type { Profile } from '../profile/model.js';
 import type { Beliefs } from '../rules/assessment.js';
 import type { RuleSet } from '../rules/rule-set.js';
 import type { StoredHistoryRecord } from '../store/store.js';
 import type { Cancel } from '../util/clock.js';
+import { ClockGuard } from './clock-guard.js';
 import { SlotWatcher } from './context/slot-watcher.js';
 import { AgentCore } from './core.js';
+import { Explainer } from './explainer.js';
 import { HistorySaver } from './history-saver.js';
 import type { AgentOptions, QueryOptions } from './options.js';
 import { Prefetching } from './prefetching.js';
 import { ExplicitQueries } from './query/explicit-queries.js';
+import { type Lookup, type LookupOptions, lookUp } from './query/lookup.js';
 import { emptyStats } from './query/result.js';
 import { Sharing } from './query/sharing.js';
 import { StandingQueries } from './query/standing-queries.js';
@@ -26,6 +31,7 @@ export class Agent {
   private readonly core: AgentCore;
   private readonly queries: ExplicitQueries;
   private readonly historySaver: HistorySaver | undefined;
+  private readonly explainer: Explainer;
   private readonly sharing: Sharing;
   private readonly prefetching: Prefetching;
   private readonly standing: StandingQueries;
@@ -37,6 +43,8 @@ export class Agent {
     const awaitsSlots = (): boolean => core.events.has('context') || this.standing.followsSlots;
     this.core = core;
     this.queries = new ExplicitQueries(core);
+    core.add(new ClockGuard(core));
+    this.explainer = core.add(new Explainer(core));
     this.historySaver = options.store && core.add(new HistorySaver(core, options.store));
     const shared = options.share === false ? undefined : core.persistentCache;
     this.sharing = core.add(new Sharing(core.local, shared, core.clock));
@@ -47,6 +55,10 @@ export class Agent {
 
   get profile(): Profile {
     return this.core.context.profile;
+  }
+
+  get prefixes(): Prefixes {
+    return this.core.prefixes;
   }
 
   get stats(): Stats {
@@ -75,6 +87,7 @@ export class Agent {
     const { core } = this;
     core.stopped = true;
     core.context.invalidate();
+    core.local.stop();
     for (const cancel of this.cancels.splice(0)) cancel();
     await Promise.all(core.parts.map((part) => part.stop?.()));
   }
@@ -92,6 +105,26 @@ export class Agent {
 
   query(input: Query | QueryInput, options?: QueryOptions): Promise<Result> {
     return this.queries.query(input, options);
+  }
+
+  /** Answers one pattern of a larger query; see `lookUp`. */
+  lookup(query: Query, options?: LookupOptions): Promise<Lookup> {
+    return lookUp(this.core, query, options);
+  }
+
+  /** Fetches an answer into the cache. That does not count as asking for it, and no budget holds it back. */
+  async prefetch(input: Query | QueryInput, options?: { readonly signal?: AbortSignal }): Promise<void> {
+    await this.queries.prefetch(this.parse(input), options?.signal);
+  }
+
+  /** Drops the cached answers that overlap the query, or all of them, and counts them. Files stay. */
+  invalidate(input: Query | QueryInput = {}): number {
+    return this.core.persistentCache.invalidate(this.parse(input), this.core.clock.now());
+  }
+
+  /** Adds a provider while running, and returns the way to withdraw it. Closing it is left to the caller. */
+  provide(provider: Provider): Cancel {
+    return this.core.local.add(provider);
   }
 
   /** Hears the present answer and each change: for as long as `activity` runs, or else until cancelled. */
@@ -176,8 +209,7 @@ export class Agent {
 
   /** `query` may be an entry's key. */
   async explain(query?: Query | QueryInput | string, limit = 50): Promise<Explanation[]> {
-    const { context, persistentCache, clock } = this.core;
-    await context.refresh();
-    return persistentCache.explain(typeof query === 'object' ? this.parse(query) : query, clock.now(), limit);
+    await this.core.context.refresh();
+    return this.explainer.explain(typeof query === 'object' ? this.parse(query) : query, limit);
   }
 }

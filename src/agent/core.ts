@@ -1,4 +1,3 @@
-import type { Entry } from '../cache/entry.js';
 import { DEFAULT_POLICY, policyNamed } from '../cache/policies/registry.js';
 import type { Policy } from '../cache/policy.js';
 import type { SemanticCache } from '../cache/semantic-cache.js';
@@ -7,6 +6,7 @@ import { DaypackError, messageOf } from '../model/errors.js';
 import type { Network } from '../model/network.js';
 import { parseQuery, Query, type QueryInput } from '../model/query.js';
 import type { Prefixes } from '../model/terms.js';
+import { emptyProfile } from '../profile/model.js';
 import { NO_RECORDS, type Records } from '../store/store.js';
 import type { Clock } from '../util/clock.js';
 import { Emitter } from '../util/emitter.js';
@@ -15,11 +15,13 @@ import { OwnerContext } from './context/owner-context.js';
 import { History } from './history/history.js';
 import type { AgentOptions } from './options.js';
 import type { AgentPart } from './part.js';
-import { ASKED, type EntryMetadata } from './query/entry-metadata.js';
-import { Fetcher, type PendingFetch } from './query/fetcher.js';
+import { Fetcher } from './query/fetcher.js';
+import { Intake } from './query/intake.js';
 import { LocalProviders } from './query/local-providers.js';
-import { isFileQuery, PersistentCache } from './query/persistent-cache.js';
+import { PersistentCache } from './query/persistent-cache.js';
+import { Resolver } from './query/resolver.js';
 import { emptyStats } from './query/result.js';
+import { Wholeness } from './query/wholeness.js';
 import type { AgentEvents, Reason } from './reports.js';
 
 /** The state that all parts of an agent share, and the way in which they hear of each other. */
@@ -33,36 +35,30 @@ export class AgentCore {
   readonly persistentCache: PersistentCache;
   readonly cache: SemanticCache;
   readonly local: LocalProviders;
-  readonly fetcher: Fetcher;
-  readonly parts: AgentPart[] = [];
+  readonly fetcher = new Fetcher(this);
+  readonly intake = new Intake(this);
+  readonly resolver = new Resolver(this);
+  readonly wholeness = new Wholeness(this);
+  readonly parts: AgentPart[] = [this.resolver, this.wholeness];
   stats = emptyStats();
   stopped = false;
   /** The parts with a `queried` hook, listed apart so that a hit does not visit the others. */
   private readonly queryListeners: AgentPart[] = [];
-  private prefixes: Prefixes | undefined;
+  private knownPrefixes: Prefixes | undefined;
 
   constructor(readonly options: AgentOptions) {
-    const { clock, network, policy = DEFAULT_POLICY } = options;
+    const { clock, network, policy = DEFAULT_POLICY, zone = 'UTC', profile = emptyProfile(zone) } = options;
     this.clock = clock;
     this.network = network;
-    this.context = new OwnerContext(options, this.history, {
+    this.context = new OwnerContext({ ...options, profile }, this.history, {
       observe: (profile, now) => observeBeliefs(profile, this.cache, now),
       changed: () => this.contextChanged(),
       failed: this.failed,
     });
     this.policy = (typeof policy === 'string' ? policyNamed(policy) : policy)(this.context);
-    this.persistentCache = new PersistentCache(this.policy, this.context, options.store, {
-      departed: (entry, why) => {
-        for (const part of this.parts) part.departed?.(entry, why);
-        if (why !== 'evicted') return;
-        this.stats.evictions++;
-        this.events.emit('evict', { query: entry.answer.query });
-      },
-      changed: () => this.cacheChanged(),
-    });
+    this.persistentCache = new PersistentCache(this);
     this.cache = this.persistentCache.cache;
-    this.local = new LocalProviders(options.providers ?? [], network.id, clock, this.failed);
-    this.fetcher = new Fetcher(network, (fetched, request) => this.receive(fetched, request));
+    this.local = new LocalProviders(options.providers ?? [], network.id, clock, this.failed, options.public);
   }
 
   /** Parts hear each hook in the order in which they were added. */
@@ -82,41 +78,30 @@ export class AgentCore {
     return this.options.store?.records(name) ?? NO_RECORDS;
   }
 
+  /** Those of the provided files and the profile. */
+  get prefixes(): Prefixes {
+    this.knownPrefixes ??= { ...this.local.prefixes(), ...this.context.profile.prefixes };
+    return this.knownPrefixes;
+  }
+
   parse(input: Query | QueryInput): Query {
     if (input instanceof Query) return input;
-    this.prefixes ??= { ...this.local.prefixes(), ...this.context.profile.prefixes };
     return parseQuery(input, { prefixes: this.prefixes, location: this.context.motion?.at });
   }
 
-  /** Counts an answer that came from a peer, and offers it to the cache. */
-  receive(fetched: Fetched, request: PendingFetch): Entry | undefined {
-    const { stats } = this;
-    const { query, reason, implicit, references } = request;
-    const { sizeBytes, quads } = fetched.answer;
-    const unusedIn = implicit && references === 0 ? stats : undefined;
-    stats.bytesFetched += sizeBytes;
-    if (implicit) {
-      stats.prefetches++;
-      stats.bytesPrefetched += sizeBytes;
-      if (unusedIn) stats.bytesPrefetchedUnused += sizeBytes;
-    }
-    for (const part of this.parts) part.fetched?.(fetched, request);
-    this.events.emit('fetch', { query, fetched, reason });
-    // "Nothing matches" speaks for the providers in reach just now, so it is not kept.
-    if (this.stopped || isFileQuery(query) || (quads.length === 0 && !query.place)) return undefined;
-    const metadata: EntryMetadata | undefined =
-      reason !== ASKED || request.private ? { reason, private: request.private, unusedIn } : undefined;
-    const entry = this.persistentCache.admit(fetched, this.clock.now(), references, metadata);
-    if (this.context.profile.beliefs?.length) {
-      this.context.invalidate();
-      this.situationChanged();
-    }
-    return entry;
+  /** Brings the context up to date before a request. Returns a promise only if the rules engine has to run. */
+  ready(): Promise<void> | undefined {
+    if (this.stopped) throw new DaypackError('the agent has stopped', { code: 'STOPPED' });
+    return this.context.refresh();
   }
+
+  /** Whether an origin is this node or one of its owner's devices. */
+  readonly isOwn = (origin: string): boolean =>
+    origin === this.network.id || this.network.isOwnDevice(origin);
 
   /** Takes room in the cache for a file or folder; see `PersistentCache.hold`. */
   hold(fetched: Fetched, claim: { readonly reason: Reason; readonly private: boolean }): boolean {
-    return this.persistentCache.hold(fetched, this.clock.now(), { ...claim, unusedIn: undefined });
+    return this.persistentCache.hold(fetched, { ...claim, unusedIn: undefined }, this.clock.now());
   }
 
   release(query: Query): void {
@@ -125,7 +110,7 @@ export class AgentCore {
 
   /** Counts an explicit request that is not made through `query`, such as one for a file. */
   async asked(query: Query): Promise<{ readonly private: boolean }> {
-    await this.context.refresh();
+    await this.ready();
     const { circumstances } = this.context;
     const now = this.clock.now();
     this.stats.requests++;
@@ -147,12 +132,9 @@ export class AgentCore {
       part.unanswered?.(query, error, isPrivate || this.context.interests.isPrivate(query));
   }
 
-  /** Counts bytes that came from peers. */
-  countFetched(bytes: number, { kind }: Reason): void {
-    const { stats } = this;
-    stats.bytesFetched += bytes;
-    if (kind !== 'asked' && kind !== 'standing') stats.bytesPrefetched += bytes;
-    if (kind === 'needs' && this.options.horizonMs) stats.bytesPacked += bytes;
+  /** Counts bytes of files that came from peers. */
+  countFetched(bytes: number, reason: Reason): void {
+    this.intake.countBytes(bytes, reason, reason.kind !== 'asked');
     for (const part of this.parts) part.bytesFetched?.();
   }
 
@@ -165,14 +147,14 @@ export class AgentCore {
   }
 
   profileChanged(): void {
-    this.prefixes = undefined;
+    this.knownPrefixes = undefined;
     // The profile says which cached answers are private.
     this.cacheChanged();
     this.situationChanged();
   }
 
   providedChanged(): void {
-    this.prefixes = undefined;
+    this.knownPrefixes = undefined;
     for (const part of this.parts) part.providedChanged?.();
   }
 
@@ -180,7 +162,7 @@ export class AgentCore {
     for (const part of this.parts) part.reachChanged?.();
   }
 
-  private cacheChanged(): void {
+  cacheChanged(): void {
     for (const part of this.parts) part.cacheChanged?.();
   }
 

@@ -35,6 +35,8 @@ export interface AgentOptions {
   readonly policy?: string | PolicyFactory;
   readonly policySettings?: Readonly<Record<string, number>>;
   readonly profile?: Profile;
+  /** The IANA zone in which habits are kept when there is no profile. UTC by default, so that simulations repeat. */
+  readonly zone?: string;
   /** The default rules if left out. One set can serve many agents, which then share its results. */
   readonly rules?: RuleSet;
   readonly providers?: readonly Provider[];

@@ -29,7 +29,9 @@ export interface AgentPart {
   /** Bytes of files came from peers, and are counted in the stats. */
   bytesFetched?(): void;
   /** An entry is leaving the cache, or was not let in. */
-  departed?(entry: Entry, why: Departure): void;
+  departed?(entry: Entry, why: Departure, now: number): void;
+  /** Times that were noted before now are too late by this much. The cache's have been moved. */
+  clockSetBack?(byMs: number): void;
   moved?(at: Point): void;
   statsReset?(): void;
 }

@@ -10,8 +10,14 @@ export interface Result {
   readonly source: 'cache' | 'peer' | 'local';
   /** True only if the caller allowed stale data and got some. */
   readonly stale: boolean;
-  /** The peer id of the origin. */
+  /** The first of `origins`. */
   readonly provider: string;
+  /** The peer ids of the origins whose triples it holds, own devices first. */
+  readonly origins: readonly string[];
+  /** The origins whose part it lacks: they gave none in time, or are out of reach and theirs has expired. */
+  readonly missing: readonly string[];
+  /** Whether no origin is `missing`. */
+  readonly complete: boolean;
   /** Just what was asked for. Places come nearest first. */
   readonly quads: readonly Quad[];
   /** Milliseconds since the Unix epoch; `Infinity` for never. */
@@ -44,6 +50,7 @@ export interface Reason {
     | 'asked'
     | 'standing'
     | 'stored'
+    | 'prefetch'
     | 'needs'
     | 'history'
     | 'places'

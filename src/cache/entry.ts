@@ -1,6 +1,6 @@
 import type { Answer, Held } from '../model/answer.js';
 
-/** One cached answer. Only the cache writes to it, but for `state` and `metadata`. */
+/** One cached answer. Only the cache writes to it, but for the fields that say otherwise. */
 export class Entry<State = unknown> implements Held {
   /** How often explicit queries have asked for it since it came in. 0 for a prefetch that is still unused. */
   references = 0;
@@ -10,6 +10,8 @@ export class Entry<State = unknown> implements Held {
   expirySlot = 0;
   /** Whether it is withheld from the policy. */
   pinned = false;
+  /** The agent's own: when it last found that no other origin has a part of the answer. */
+  wholeInEpoch = 0;
   /** The agent's own. Most entries need none. */
   metadata: unknown = undefined;
 

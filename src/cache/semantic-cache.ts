@@ -80,12 +80,13 @@ export class SemanticCache {
     return this.patterns.findWider(query, (wide) => wide.freshUntil > freshAt && hasMatch(wide, query));
   }
 
-  /** Every entry that contains the query, fresh or not. The one with its own key comes first. */
+  /** Every entry that contains the query or is about its subject, fresh or not. Its own comes first. */
   containing(query: Query): Entry[] {
     const own = this.entries.get(query.key);
     const found = own ? [own] : [];
     const collect = (entry: Entry): boolean => {
-      if (entry !== own && (query.place || hasMatch(entry, query))) found.push(entry);
+      const counts = query.place || entry.answer.query.subject !== null || hasMatch(entry, query);
+      if (counts && entry !== own) found.push(entry);
       return false;
     };
     if (query.place) this.places?.findAll(query).forEach(collect);
@@ -99,7 +100,7 @@ export class SemanticCache {
     const found = new Set(own && [own]);
     if (!query.place) this.patterns.findWider(query, (entry) => !found.add(entry));
     // Nothing indexes entries by the patterns that contain them, so scan, but only if there can be any.
-    if (query.place || this.patterns.mayHaveNarrower(query)) {
+    if ((this.places && query.subject === null) || query.place || this.patterns.mayHaveNarrower(query)) {
       for (const entry of this.entries.values())
         if (patternContains(query, entry.answer.query)) found.add(entry);
     }
@@ -128,12 +129,7 @@ export class SemanticCache {
     const { answer, freshUntil } = fetched;
     const old = this.replacedBy(answer);
     if (references === 0 && old?.key === answer.query.key && old.sizeBytes === answer.sizeBytes) {
-      // A refresh is no reference, so the entry keeps its standing with the policy.
-      this.unindex(old);
-      old.answer = answer;
-      old.freshUntil = freshUntil;
-      this.index(old);
-      return old;
+      return this.renew(old, fetched);
     }
     const latencyMs = Math.max(1, Math.min(MAX_LATENCY_MS, fetched.latencyMs + 0.5) | 0);
     const entry = new Entry(answer, freshUntil, latencyMs);
@@ -148,6 +144,15 @@ export class SemanticCache {
     if (claim.rank !== UNPINNED) this.pins.set(entry, claim.rank);
     this.index(entry);
     if (!entry.pinned) this.policy.added(entry, now);
+    return entry;
+  }
+
+  /** Gives an entry a new answer of the same size. A refresh is no reference, so the policy does not hear of it. */
+  renew(entry: Entry, { answer, freshUntil }: Held): Entry {
+    this.unindex(entry);
+    entry.answer = answer;
+    entry.freshUntil = freshUntil;
+    this.index(entry);
     return entry;
   }
 

@@ -1,4 +1,4 @@
-import { didYouMean } from '../util/text.js';
+import { didYouMean, toNfc } from '../util/text.js';
 import { InputError } from './errors.js';
 import { type PlacePart, type Point, placePartSchema } from './place.js';
 import { DP, literal, type Prefixes, parseTerm, type Quad, type Term } from './terms.js';
@@ -30,6 +30,7 @@ export class Query {
   readonly key: string;
   /** The key of the pattern alone, shared by the same question asked in different places. */
   readonly patternKey: string;
+  #isAscii: boolean | undefined;
 
   constructor(
     readonly subject: Term | null,
@@ -42,11 +43,14 @@ export class Query {
     this.key = place ? `@${placeKey(place)} ${this.patternKey}` : this.patternKey;
   }
 
+  /** A query's terms are in NFC, while data keeps its own spelling. */
   matches(quad: Quad): boolean {
+    this.#isAscii ??= !/[^ -~]/.test(this.patternKey);
+    const isAscii = this.#isAscii;
     return (
-      (this.subject === null || this.subject === quad[0]) &&
-      (this.predicate === null || this.predicate === quad[1]) &&
-      (this.object === null || this.object === quad[2])
+      accepts(this.subject, quad[0], isAscii) &&
+      accepts(this.predicate, quad[1], isAscii) &&
+      accepts(this.object, quad[2], isAscii)
     );
   }
 
@@ -54,6 +58,10 @@ export class Query {
   withPlace(place: PlacePart | null): Query {
     return new Query(this.subject, this.predicate, this.object, place);
   }
+}
+
+function accepts(wanted: Term | null, term: Term, isAscii: boolean): boolean {
+  return wanted === null || wanted === term || (!isAscii && wanted === toNfc(term));
 }
 
 export function patternKeyOf(subject: Term | null, predicate: Term | null, object: Term | null): string {

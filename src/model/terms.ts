@@ -1,3 +1,4 @@
+import { toNfc } from '../util/text.js';
 import { InputError, LimitError } from './errors.js';
 import { LIMITS } from './limits.js';
 
@@ -62,7 +63,7 @@ export function parseTerm(input: string | null | undefined, prefixes: Prefixes =
   if (input.length > LIMITS.termCharacters) {
     throw new LimitError(`a query term is over the limit of ${LIMITS.termCharacters} characters`);
   }
-  const text = input.trim();
+  const text = toNfc(input.trim());
   if (text === '' || text === '_' || text.startsWith('?')) return null;
   if (isLiteral(text)) return parseLiteral(text, prefixes);
   if (text === 'a') return `${RDF}type`;
@@ -97,7 +98,7 @@ function parseIri(text: string, prefixes: Prefixes): Term {
   if (prefix === '_')
     throw new InputError(`${text} is a blank node, which has no name outside its file; use ?`);
   const known = Object.hasOwn(prefixes, prefix) ? prefixes : COMMON_PREFIXES;
-  if (Object.hasOwn(known, prefix)) return known[prefix] + iri.slice(colon + 1);
+  if (Object.hasOwn(known, prefix)) return toNfc(known[prefix] + iri.slice(colon + 1));
   if (SCHEMES_WITHOUT_HOST.has(prefix)) return iri;
   throw new InputError(
     `the prefix "${prefix}:" is unknown; declare it in the profile or write the IRI in <…>`,

@@ -10,6 +10,7 @@ import {
   HISTORY_PREFIX,
   historyFromPlain,
   IDENTITY_KEY,
+  PARTS_PREFIX,
   RECORD_PREFIX,
   unseal,
 } from './records.js';
@@ -37,7 +38,8 @@ export async function readContents(database: Database, name: string, crypto: Cry
         const plain = unseal(key, record, crypto);
         if (key === FORMAT_KEY) format = z.number().parse(plain);
         else if (key === IDENTITY_KEY) contents.identity = z.string().parse(plain);
-        else if (key.startsWith(ENTRY_PREFIX)) contents.entries.push(entryFromPlain(plain));
+        else if (key.startsWith(ENTRY_PREFIX) || key.startsWith(PARTS_PREFIX))
+          contents.entries.push(entryFromPlain(key, plain));
         else if (key.startsWith(HISTORY_PREFIX)) contents.history.set(key, historyFromPlain(plain));
         else if (key.startsWith(RECORD_PREFIX)) contents.records.set(key, plain);
       } catch {

@@ -4,6 +4,7 @@ import type { Contents } from './contents.js';
 import type { Database } from './database.js';
 import {
   ENTRY_PREFIX,
+  entryKey,
   entryToPlain,
   FORMAT,
   FORMAT_KEY,
@@ -11,9 +12,17 @@ import {
   historyKey,
   historyToPlain,
   IDENTITY_KEY,
+  PARTS_PREFIX,
   RECORD_PREFIX,
 } from './records.js';
-import type { Records, Store, Stored, StoredEntry, StoredHistoryRecord } from './store.js';
+import {
+  queryOfStored,
+  type Records,
+  type Store,
+  type Stored,
+  type StoredEntry,
+  type StoredHistoryRecord,
+} from './store.js';
 import { Writer, type WriterOptions } from './writer.js';
 
 /** A database and what was read from it. */
@@ -51,11 +60,7 @@ export class DatabaseStore implements Store {
     this.historyKeys = new Set(contents.history.keys());
     const lastHistory = Number([...this.historyKeys].at(-1)?.slice(HISTORY_PREFIX.length) ?? 0);
     this.sequence = Math.max(lastHistory, contents.entries.at(-1)?.sequence ?? 0);
-    const keys = [
-      ...this.historyKeys,
-      ...contents.records.keys(),
-      ...entries.map(({ answer }) => ENTRY_PREFIX + answer.query.key),
-    ];
+    const keys = [...this.historyKeys, ...contents.records.keys(), ...entries.map(entryKey)];
     this.writer = new Writer(database, new Set(keys), options);
     if (!database) this.writer.fail(failure);
     this.writer.put(FORMAT_KEY, () => FORMAT);
@@ -85,11 +90,13 @@ export class DatabaseStore implements Store {
 
   putEntry(entry: StoredEntry): void {
     const sequence = ++this.sequence;
-    this.writer.put(ENTRY_PREFIX + entry.answer.query.key, () => entryToPlain(entry, sequence));
+    this.deleteEntry(queryOfStored(entry).key);
+    this.writer.put(entryKey(entry), () => entryToPlain(entry, sequence));
   }
 
   deleteEntry(key: string): void {
     this.writer.delete(ENTRY_PREFIX + key);
+    this.writer.delete(PARTS_PREFIX + key);
   }
 
   appendHistory(records: readonly StoredHistoryRecord[]): void {

@@ -1,15 +1,17 @@
 import { z } from 'zod';
+import type { Held } from '../model/answer.js';
 import { answerFromPlain, answerToPlain, queryFromPlain, queryToPlain } from '../model/answer-codec.js';
 import type { Crypto } from '../model/crypto.js';
 import { pointSchema } from '../model/place.js';
 import { concatBytes, decodeUtf8, encodeUtf8, equalBytes, fromBase64, toBase64 } from '../util/bytes.js';
-import type { StoredEntry, StoredHistoryRecord } from './store.js';
+import { queryOfStored, type StoredEntry, type StoredHistoryRecord } from './store.js';
 
 // Everything in this file is the stored format. A change that an older release cannot read needs a new number.
 export const FORMAT = 1;
 export const FORMAT_KEY = 'format';
 export const IDENTITY_KEY = 'identity';
 export const ENTRY_PREFIX = 'entry/';
+export const PARTS_PREFIX = 'parts/';
 export const HISTORY_PREFIX = 'history/';
 /** Then the name of a feature, a slash and its own key. A release that does not know a key leaves it alone. */
 export const RECORD_PREFIX = 'record/';
@@ -37,35 +39,64 @@ export function unseal(key: string, record: Uint8Array, crypto: Crypto): unknown
   return JSON.parse(decodeUtf8(payload));
 }
 
-const entrySchema = z.object({
-  sequence: z.number(),
+const heldSchema = z.object({
   answer: z.unknown(),
   signature: z.string().nullable(),
   freshUntil: z.number().nullable(),
+});
+const usageSchema = z.object({
+  sequence: z.number(),
   latencyMs: z.number(),
   references: z.number(),
   private: z.boolean(),
 });
+const partsSchema = z.object({
+  query: z.unknown(),
+  parts: z.array(heldSchema),
+  lacking: z.array(z.string()),
+});
 
-export function entryToPlain(entry: StoredEntry, sequence: number): z.infer<typeof entrySchema> {
-  const { answer, freshUntil, latencyMs, references } = entry;
+function heldToPlain({ answer, freshUntil }: Held): z.infer<typeof heldSchema> {
   return {
-    sequence,
     answer: answerToPlain(answer),
     signature: answer.signature ? toBase64(answer.signature) : null,
     freshUntil: freshUntil === Infinity ? null : freshUntil,
-    latencyMs,
-    references,
-    private: entry.private,
   };
 }
 
-export function entryFromPlain(plain: unknown): { sequence: number; entry: StoredEntry } {
-  const { sequence, answer, signature, freshUntil, ...rest } = entrySchema.parse(plain);
+function heldFromPlain({ answer, signature, freshUntil }: z.infer<typeof heldSchema>): Held {
   const signed = signature === null ? undefined : fromBase64(signature);
+  return { answer: answerFromPlain(answer, signed), freshUntil: freshUntil ?? Infinity };
+}
+
+/** An answer for paired devices is kept as parts, where the first release cannot find it and hand it to strangers. */
+function inStoredForm(entry: StoredEntry): StoredEntry {
+  if ('parts' in entry || !entry.answer.audience) return entry;
+  const { answer, freshUntil, ...usage } = entry;
+  return { ...usage, query: answer.query, parts: [{ answer, freshUntil }], lacking: [] };
+}
+
+export function entryKey(entry: StoredEntry): string {
+  return ('parts' in inStoredForm(entry) ? PARTS_PREFIX : ENTRY_PREFIX) + queryOfStored(entry).key;
+}
+
+export function entryToPlain(given: StoredEntry, sequence: number): unknown {
+  const entry = inStoredForm(given);
+  const usage = { latencyMs: entry.latencyMs, references: entry.references, private: entry.private };
+  if (!('parts' in entry)) return { sequence, ...heldToPlain(entry), ...usage };
+  const { query, parts, lacking } = entry;
+  return { sequence, query: queryToPlain(query), parts: parts.map(heldToPlain), lacking, ...usage };
+}
+
+/** Throws if `plain` is not what a record with this key holds. */
+export function entryFromPlain(key: string, plain: unknown): { sequence: number; entry: StoredEntry } {
+  const { sequence, ...usage } = usageSchema.parse(plain);
+  if (key.startsWith(ENTRY_PREFIX))
+    return { sequence, entry: { ...usage, ...heldFromPlain(heldSchema.parse(plain)) } };
+  const { query, parts, lacking } = partsSchema.parse(plain);
   return {
     sequence,
-    entry: { ...rest, answer: answerFromPlain(answer, signed), freshUntil: freshUntil ?? Infinity },
+    entry: { ...usage, query: queryFromPlain(query), parts: parts.map(heldFromPlain), lacking },
   };
 }
 

@@ -1,11 +1,29 @@
 import type { Held } from '../model/answer.js';
 import type { HistoryRecord } from '../model/history-record.js';
+import type { Query } from '../model/query.js';
 
-export interface StoredEntry extends Held {
+interface Usage {
   readonly latencyMs: number;
   readonly references: number;
   /** Asked for in a private activity: never served or announced. */
   readonly private: boolean;
+}
+
+/** One origin's answer. */
+export interface StoredAnswer extends Held, Usage {}
+
+/** What any number of origins said to one query, each part under its own signature and expiry. */
+export interface StoredParts extends Usage {
+  readonly query: Query;
+  readonly parts: readonly Held[];
+  /** The origins that were asked, but whose part never came. */
+  readonly lacking: readonly string[];
+}
+
+export type StoredEntry = StoredAnswer | StoredParts;
+
+export function queryOfStored(entry: StoredEntry): Query {
+  return 'parts' in entry ? entry.query : entry.answer.query;
 }
 
 export interface StoredHistoryRecord extends HistoryRecord {
@@ -35,7 +53,11 @@ export const NO_RECORDS: Records = { load: () => new Map(), put() {}, delete() {
  * throw: a store reports its faults to its maker, and the agent goes on from memory.
  */
 export interface Store {
+  /** Why changes are not reaching the disk just now, if they are not. */
+  readonly failure: Error | undefined;
   load(): Promise<Stored>;
+  /** Resolves when all changes so far are on disk, or writing has failed. */
+  flush(): Promise<void>;
   /** Replaces any entry with the same query key. */
   putEntry(entry: StoredEntry): void;
   deleteEntry(key: string): void;

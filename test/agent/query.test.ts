@@ -85,7 +85,8 @@ test("the node's own files answer together, and are neither hits nor traffic", a
   const providers = ['a', 'b'].map(
     (name) => new RdfProvider([[ex('x'), ex(name), '"1"']], { ttlMs: HOUR_MS }),
   );
-  const { ask, agent } = await world({ providers });
+  const { ask, agent, network } = await world({ providers });
+  network.setUp(false);
   const result = await ask('x');
   expect(result.source).toBe('local');
   expect(result.quads.map(([, predicate]) => predicate)).toEqual([ex('a'), ex('b')]);

@@ -1,6 +1,6 @@
 import { Agent } from '../../src/agent/agent.js';
 import { narrow } from '../../src/cache/containment.js';
-import { LimitError, NoProviderError } from '../../src/model/errors.js';
+import { LimitError } from '../../src/model/errors.js';
 import { checkProfile } from '../../src/profile/read.js';
 import { Emitter } from '../../src/util/emitter.js';
 import { SimulatedClock } from '../../src/util/simulated-clock.js';
@@ -33,15 +33,20 @@ export class OneProvider {
     return { answer, freshUntil: expiresAt, from: 'origin', hops: 1, connectMs: 50, latencyMs: 50 };
   }
 
-  async fetch(query, options = {}) {
-    if (!this.up) throw new NoProviderError('nobody');
+  origins = (_query, { held = [] } = {}) =>
+    this.up && !held.some(({ provider }) => provider === 'origin') ? ['origin'] : [];
+  isOwnDevice = () => false;
+  trusts = () => true;
+
+  async fetchAll(query, { held, ...options } = {}) {
+    if (this.origins(query, { held }).length === 0) return { parts: [], missing: [], absent: [] };
     if (this.sizeOf(query) > (options.maxBytes ?? Infinity)) throw new LimitError('too large');
     this.log.push({ name: query.subject?.slice(ex('').length), at: this.clock.now(), ...options });
     await new Promise((resolve, reject) => {
       this.clock.after(50, resolve);
       options.signal?.addEventListener('abort', () => reject(options.signal.reason));
     });
-    return this.answer(query);
+    return { parts: [this.answer(query)], missing: [], absent: [] };
   }
 
   canReach = () => this.up;
@@ -67,7 +72,7 @@ export class OneProvider {
   }
 
   shared(query) {
-    const held = this.responder.cached(query);
+    const [held] = this.responder.copies(query, { peerId: 'peer', paired: false, demand: false });
     return held && narrow(held.answer, query);
   }
 }

@@ -1,5 +1,5 @@
+import type { Entry } from '../../cache/entry.js';
 import type { Answer } from '../../model/answer.js';
-import { DaypackError, NoProviderError } from '../../model/errors.js';
 import type { Query, QueryInput } from '../../model/query.js';
 import type { AgentCore } from '../core.js';
 import type { QueryOptions } from '../options.js';
@@ -7,7 +7,7 @@ import type { Result } from '../reports.js';
 import { ASKED, metadataOf } from './entry-metadata.js';
 import { resultOf } from './result.js';
 
-/** Answers the owner's queries: from the cache, else from this node's own providers, else from peers. */
+/** Answers the owner's queries, and counts them in the history and the stats. */
 export class ExplicitQueries {
   constructor(private readonly core: AgentCore) {}
 
@@ -17,8 +17,7 @@ export class ExplicitQueries {
     const query = core.parse(input);
     let now = clock.now();
     if (now >= context.validUntil) {
-      if (core.stopped) throw new DaypackError('the agent has stopped');
-      const pending = context.refresh();
+      const pending = core.ready();
       if (pending) now = await pending.then(() => clock.now());
     }
     const circumstances =
@@ -26,16 +25,36 @@ export class ExplicitQueries {
     core.stats.requests++;
     core.history.record(query, now, circumstances);
     const entry = core.cache.get(query, now);
-    if (entry === undefined) return this.miss(query, now, circumstances.private, options);
-    core.stats.hits++;
-    if (circumstances.private) core.persistentCache.markPrivate(entry);
+    if (entry !== undefined) {
+      this.markUsed(entry, circumstances.private);
+      if (core.wholeness.isWhole(entry, query, now, circumstances.private)) {
+        core.stats.hits++;
+        return this.answered(query, entry.answer, resultOf(query, entry, 'cache'), true, now, now);
+      }
+    }
+    return this.miss(query, now, circumstances.private, options);
+  }
+
+  /** Fetches into the cache what it lacks of the answer. That does not count as asking for it. */
+  async prefetch(query: Query, signal?: AbortSignal): Promise<void> {
+    const { context, resolver } = this.core;
+    await this.core.ready();
+    const resolution = await resolver.resolve(query, {
+      reason: { kind: 'prefetch', text: 'a program asked for it ahead of time' },
+      signal,
+      implicit: true,
+      private: context.circumstances.private || context.interests.isPrivate(query),
+    });
+    if (!resolution.held) throw resolver.errorOf(query, resolution);
+  }
+
+  private markUsed(entry: Entry, inPrivate: boolean): void {
+    if (inPrivate) this.core.persistentCache.markPrivate(entry);
     const metadata = metadataOf(entry);
     if (metadata?.unusedIn) {
       metadata.unusedIn.bytesPrefetchedUnused -= entry.sizeBytes;
       metadata.unusedIn = undefined;
     }
-    const result = resultOf(query, entry.answer, entry.freshUntil, 'cache');
-    return this.answered(query, entry.answer, result, now, now);
   }
 
   private async miss(
@@ -45,22 +64,19 @@ export class ExplicitQueries {
     { signal, allowStale }: QueryOptions = {},
   ): Promise<Result> {
     const { core } = this;
-    const { clock, local } = core;
-    const reply = (answer: Answer, expiresAt: number, source: Result['source'], stale = false): Result =>
-      this.answered(query, answer, resultOf(query, answer, expiresAt, source, stale), askedAt, clock.now());
-    const own = local.offers(query) ? await local.answer(query, signal).catch(core.failed) : undefined;
-    if (own && (own.quads.length > 0 || !core.network.canReach(query)))
-      return reply(own, own.expiresAt, 'local');
     const isPrivate = inPrivate || core.context.interests.isPrivate(query);
     try {
-      const { answer, freshUntil } = await core.fetcher.fetch(query, ASKED, { signal, private: isPrivate });
-      return reply(answer, freshUntil, 'peer');
+      const options = { reason: ASKED, signal, allowStale, private: isPrivate, demand: !isPrivate };
+      const resolution = await core.resolver.resolve(query, options);
+      const { held, source, stale, missing, asked } = resolution;
+      if (!held) throw core.resolver.errorOf(query, resolution);
+      const result = { ...resultOf(query, held, source, missing), stale };
+      if (stale || !result.complete) core.unanswered(query, undefined, isPrivate);
+      const hit = source === 'cache' && !stale && !asked;
+      if (hit) core.stats.hits++;
+      return this.answered(query, held.answer, result, hit, askedAt, core.clock.now());
     } catch (error) {
-      const now = clock.now();
-      const unanswered = error instanceof NoProviderError;
-      const old = unanswered && allowStale ? core.cache.peek(query, -Infinity) : undefined;
-      if (old) return reply(old.answer, old.freshUntil, 'cache', old.freshUntil <= now);
-      if (own && unanswered) return reply(own, own.expiresAt, 'local');
+      const now = core.clock.now();
       core.unanswered(query, error, isPrivate);
       core.queried(now);
       const turnaroundMs = now - askedAt;
@@ -69,16 +85,21 @@ export class ExplicitQueries {
     }
   }
 
-  private answered(query: Query, answer: Answer, result: Result, askedAt: number, now: number): Result {
+  private answered(
+    query: Query,
+    answer: Answer,
+    result: Result,
+    hit: boolean,
+    askedAt: number,
+    now: number,
+  ): Result {
     const { stats, events } = this.core;
     stats.answered++;
     stats.bytesAsked += answer.sizeBytes;
     if (result.stale) stats.staleAnswers++;
     this.core.queried(now);
-    if (events.has('query')) {
-      const hit = result.source === 'cache' && !result.stale;
+    if (events.has('query'))
       events.emit('query', { query, result, answer, hit, turnaroundMs: now - askedAt });
-    }
     return result;
   }
 }

@@ -1,6 +1,7 @@
-import type { Fetched } from '../../model/answer.js';
-import type { FetchOptions, Network } from '../../model/network.js';
+import type { Held } from '../../model/answer.js';
+import type { FetchOptions, Gathered } from '../../model/network.js';
 import type { Query } from '../../model/query.js';
+import type { AgentCore } from '../core.js';
 import type { Reason } from '../reports.js';
 
 /** One request on the network, and who waits for it. */
@@ -14,9 +15,11 @@ export interface PendingFetch {
 }
 
 interface Flight extends PendingFetch {
+  /** Whether it has limits of size or freshness, which one who joins it may not. */
+  readonly isLimited: boolean;
   waiting: number;
   readonly controller: AbortController | undefined;
-  done: Promise<Fetched>;
+  done: Promise<Gathered>;
 }
 
 /** Fetches from peers. Equal queries in flight share one request, which ends early only if all give up. */
@@ -25,45 +28,52 @@ export class Fetcher {
   explicit = 0;
   private readonly flights = new Map<string, Flight>();
 
-  constructor(
-    private readonly network: Network,
-    private readonly received: (fetched: Fetched, flight: PendingFetch) => void,
-  ) {}
+  constructor(private readonly core: AgentCore) {}
 
   has(query: Query): boolean {
     return this.flights.has(query.key);
   }
 
-  async fetch(query: Query, reason: Reason, options: FetchOptions): Promise<Fetched> {
+  /** Fetches the parts that the cache lacks, and gives the merge of all. Rejects if none came. */
+  async fetch(query: Query, reason: Reason, options: FetchOptions): Promise<Held> {
+    const resolution = await this.core.resolver.resolve(query, { ...options, reason });
+    if (resolution.held && resolution.source === 'peer') return resolution.held;
+    throw this.core.resolver.errorOf(query, resolution);
+  }
+
+  /** Asks the origins in reach, and offers what they give to the cache. */
+  async gather(query: Query, reason: Reason, options: FetchOptions): Promise<Gathered> {
     const { signal, implicit = false } = options;
     signal?.throwIfAborted();
-    const flight = this.flights.get(query.key) ?? this.launch(query, reason, options);
+    const joined = this.flights.get(query.key);
+    const flight = joined ?? this.launch(query, reason, options);
     flight.waiting++;
     flight.private ||= options.private === true;
-    if (implicit) return flight.done;
-    flight.references++;
-    this.explicit++;
-    try {
-      return await (signal ? this.unlessAborted(flight, signal) : flight.done);
-    } catch (error) {
-      if (!flight.implicit || signal?.aborted) throw error;
-      // The prefetch had limits of size and freshness that an explicit query does not.
-      return await this.fetch(query, reason, options);
-    } finally {
-      this.explicit--;
+    if (!implicit) {
+      flight.references++;
+      this.explicit++;
     }
+    try {
+      const gathered = await (signal ? this.unlessAborted(flight, signal) : flight.done);
+      if (!joined?.isLimited || (gathered.parts.length > 0 && gathered.missing.length === 0)) return gathered;
+    } catch (error) {
+      if (!joined?.isLimited || signal?.aborted) throw error;
+    } finally {
+      if (!implicit) this.explicit--;
+    }
+    return this.gather(query, reason, options);
   }
 
   private launch(query: Query, reason: Reason, options: FetchOptions): Flight {
     // A controller is slow to make, and only a flight whose first caller can give up will ever need one.
     const controller = options.signal && new AbortController();
-    const done = this.network
-      .fetch(query, controller ? { ...options, signal: controller.signal } : options)
+    const done = this.core.network
+      .fetchAll(query, controller ? { ...options, signal: controller.signal } : options)
       .then(
-        (fetched) => {
+        (gathered) => {
           this.forget(flight);
-          this.received(fetched, flight);
-          return fetched;
+          this.core.intake.receive(flight, gathered);
+          return gathered;
         },
         (error: unknown) => {
           this.forget(flight);
@@ -75,6 +85,7 @@ export class Fetcher {
       query,
       reason,
       implicit,
+      isLimited: implicit || options.maxBytes !== undefined,
       private: false,
       references: 0,
       waiting: 0,
@@ -89,7 +100,7 @@ export class Fetcher {
     if (this.flights.get(flight.query.key) === flight) this.flights.delete(flight.query.key);
   }
 
-  private unlessAborted(flight: Flight, signal: AbortSignal): Promise<Fetched> {
+  private unlessAborted(flight: Flight, signal: AbortSignal): Promise<Gathered> {
     return new Promise((resolve, reject) => {
       const giveUp = (): void => {
         reject(signal.reason);

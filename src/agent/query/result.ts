@@ -1,18 +1,27 @@
 import { narrow } from '../../cache/containment.js';
-import type { Answer } from '../../model/answer.js';
+import type { Held } from '../../model/answer.js';
 import type { Query } from '../../model/query.js';
 import type { Result, Stats } from '../reports.js';
+import { isComposed } from './parts.js';
+
+const NOBODY: readonly string[] = Object.freeze([]);
 
 /** The reply to `query` from an answer that contains it. */
-export function resultOf(
-  query: Query,
-  answer: Answer,
-  expiresAt: number,
-  source: Result['source'],
-  stale = false,
-): Result {
+export function resultOf(query: Query, held: Held, source: Result['source'], missing = NOBODY): Result {
+  const { answer, freshUntil: expiresAt } = held;
+  const { provider } = answer;
   const quads = answer.query === query ? answer.quads : (narrow(answer, query) ?? []);
-  return { source, stale, provider: answer.provider, quads, expiresAt };
+  const origins = isComposed(answer) ? answer.origins : [provider];
+  return {
+    source,
+    stale: false,
+    provider,
+    origins,
+    missing,
+    complete: missing.length === 0,
+    quads,
+    expiresAt,
+  };
 }
 
 export function emptyStats(): Stats {

@@ -1,19 +1,22 @@
+import { narrow } from '../../cache/containment.js';
+import type { Entry } from '../../cache/entry.js';
 import type { Answer, Held } from '../../model/answer.js';
-import type { Responder } from '../../model/network.js';
+import type { Extent } from '../../model/extent.js';
+import type { Asker, Responder } from '../../model/network.js';
 import type { Query } from '../../model/query.js';
 import { ANY_TOPIC, topicsOfQuads, topicsOfQuery } from '../../model/topics.js';
 import type { Cancel, Clock } from '../../util/clock.js';
 import { Emitter } from '../../util/emitter.js';
 import type { AgentPart } from '../part.js';
 import type { LocalProviders } from './local-providers.js';
-import { partsOf } from './parts.js';
+import { originOf, partsOf } from './parts.js';
 import type { PersistentCache } from './persistent-cache.js';
 
 /** A larger cache announces every topic, so that announcing never costs a long scan. */
 const MAX_LISTED_ENTRIES = 1024;
 const topicsByAnswer = new WeakMap<Answer, readonly string[]>();
 
-function topicsOf(answer: Answer): readonly string[] {
+function topicsOf({ answer }: Held): readonly string[] {
   const topics = topicsByAnswer.get(answer) ?? [
     ...topicsOfQuery(answer.query),
     ...topicsOfQuads(answer.quads),
@@ -22,10 +25,14 @@ function topicsOf(answer: Answer): readonly string[] {
   return topics;
 }
 
-/** What the agent shows to its peers: its providers and, if it shares, the public part of its cache. */
+/**
+ * What the agent shows to its peers: its providers and, if it shares, its cache. Nothing private comes out of it,
+ * and a stranger is shown nothing that is for paired devices.
+ */
 export class Sharing implements Responder, AgentPart {
   private readonly events = new Emitter<{ change: 'provided' | 'cached' }>();
-  private topics: ReadonlySet<string> | undefined;
+  /** By whether they are for a paired device. */
+  private readonly topics = new Map<boolean, ReadonlySet<string>>();
 
   constructor(
     private readonly local: LocalProviders,
@@ -34,23 +41,35 @@ export class Sharing implements Responder, AgentPart {
     private readonly clock: Clock,
   ) {}
 
-  providedTopics(): ReadonlySet<string> {
-    return this.local.topics();
+  providedTopics(paired = false): ReadonlySet<string> {
+    return this.local.topics(paired);
   }
 
-  cachedTopics(): ReadonlySet<string> {
-    this.topics ??= new Set(this.listTopics());
-    return this.topics;
+  providedExtent(paired = false): Extent {
+    return this.local.extent(paired);
   }
 
-  provide(query: Query, signal?: AbortSignal): Promise<Answer | undefined> {
-    return this.local.answer(query, signal);
+  cachedTopics(paired = false): ReadonlySet<string> {
+    const topics = this.topics.get(paired) ?? new Set(this.listTopics(paired));
+    this.topics.set(paired, topics);
+    return topics;
+  }
+
+  provide(query: Query, signal?: AbortSignal, asker?: Asker): Promise<Answer | undefined> {
+    return this.local.answer(query, signal, asker?.paired === true);
   }
 
   cached(query: Query): Held | undefined {
-    const entry = this.shared?.cache.peek(query, this.clock.now());
-    const parts = entry && this.shared?.isShareable(entry) ? partsOf(entry) : [];
-    return parts.find(({ freshUntil }) => freshUntil > this.clock.now());
+    return this.copies(query, { peerId: '', paired: false, demand: false })[0];
+  }
+
+  copies(query: Query, { paired }: Asker): Held[] {
+    const byOrigin = new Map<string, Held>();
+    for (const entry of this.shared?.cache.containing(query) ?? []) {
+      for (const part of this.shareableParts(entry, paired))
+        if (!byOrigin.has(originOf(part)) && narrow(part.answer, query)) byOrigin.set(originOf(part), part);
+    }
+    return [...byOrigin.values()];
   }
 
   onChange(listener: (what: 'provided' | 'cached') => void): Cancel {
@@ -62,17 +81,29 @@ export class Sharing implements Responder, AgentPart {
   }
 
   cacheChanged(): void {
-    this.topics = undefined;
+    if (this.topics.size > 0) this.topics.clear();
     if (this.shared) this.events.emit('change', 'cached');
   }
 
-  private listTopics(): string[] {
+  /** An empty answer to a pattern is not passed on: its origin may have more by now, and the asker gains nothing. */
+  private shareableParts(entry: Entry, paired: boolean): Held[] {
+    if (!this.shared?.isShareable(entry)) return [];
+    const now = this.clock.now();
+    return partsOf(entry).filter(
+      ({ answer: { audience, provider, quads, query }, freshUntil }) =>
+        freshUntil > now &&
+        provider !== this.local.id &&
+        (paired || !audience) &&
+        (quads.length > 0 || query.place !== null),
+    );
+  }
+
+  private listTopics(paired: boolean): string[] {
     const { shared } = this;
     if (!shared) return [];
     if (shared.cache.size > MAX_LISTED_ENTRIES) return [ANY_TOPIC];
-    const now = this.clock.now();
     return [...shared.cache.values()].flatMap((entry) =>
-      entry.freshUntil > now && shared.isShareable(entry) ? topicsOf(entry.answer) : [],
+      this.shareableParts(entry, paired).flatMap(topicsOf),
     );
   }
 }

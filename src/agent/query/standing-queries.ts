@@ -1,4 +1,3 @@
-import type { Answer, Fetched } from '../../model/answer.js';
 import { LimitError } from '../../model/errors.js';
 import { LIMITS } from '../../model/limits.js';
 import type { Query } from '../../model/query.js';
@@ -7,7 +6,7 @@ import { activityNamed, queryOf, reasonIn } from '../context/needs.js';
 import type { AgentCore } from '../core.js';
 import type { AgentPart } from '../part.js';
 import type { Intention, Reason, Update } from '../reports.js';
-import { resultOf } from './result.js';
+import { Feed, type FeedTerms } from './feed.js';
 
 interface Request {
   readonly query: Query;
@@ -15,25 +14,17 @@ interface Request {
   readonly listener: (update: Update) => void;
 }
 
-interface Wanted {
-  readonly query: Query;
-  readonly reason: Reason;
+interface Wanted extends FeedTerms {
   readonly listeners: Set<Request>;
   private: boolean;
 }
 
-interface Feed {
-  wanted: Wanted;
-  cancel?: Cancel;
-  last?: Update;
-  /** The last answer of this node's own providers, to tell a change from a reload. */
-  localText?: string;
-}
-
 /** Keeps one subscription for each query that a running activity or a caller stands on. */
 export class StandingQueries implements AgentPart {
-  private readonly requests = new Set<Request>();
+  /** Each with whether it was made in a private activity; undefined until the rules have said. */
+  private readonly requests = new Map<Request, boolean | undefined>();
   private readonly feeds = new Map<string, Feed>();
+  private wanted = new Map<string, Wanted>();
 
   constructor(private readonly core: AgentCore) {}
 
@@ -43,7 +34,7 @@ export class StandingQueries implements AgentPart {
 
   /** Whether a slot edge can start or end a subscription. */
   get followsSlots(): boolean {
-    if ([...this.requests].some(({ activity }) => activity !== undefined)) return true;
+    if ([...this.requests.keys()].some(({ activity }) => activity !== undefined)) return true;
     return this.core.context.profile.activities.some(({ needs }) => needs.some((need) => need.standing));
   }
 
@@ -51,39 +42,27 @@ export class StandingQueries implements AgentPart {
     if (this.requests.size >= LIMITS.subscriptions) {
       throw new LimitError(`there are already ${LIMITS.subscriptions} subscriptions; end one first`);
     }
-    this.requests.add(request);
-    this.reconcile();
+    const { context } = this.core;
+    const pending = this.core.ready();
+    // Nothing is sent until it is known whether a private activity is running.
+    const settle = (): void => {
+      if (!this.requests.has(request)) return;
+      this.requests.set(request, context.circumstances.private);
+      this.reconcile();
+    };
+    this.requests.set(request, undefined);
+    if (pending) pending.then(settle).catch(this.core.failed);
+    else settle();
     return () => {
       if (this.requests.delete(request)) this.reconcile();
     };
   }
 
   intentions(): Intention[] {
-    return [...this.feeds.values()].map(({ wanted: { query, reason } }) => {
+    return [...this.wanted.values()].map(({ query, reason }) => {
       const served = this.core.local.offers(query) || this.core.network.canReach(query);
       return { query: query.key, kind: 'standing', state: served ? 'subscribed' : 'no provider', reason };
     });
-  }
-
-  /** Opens and closes subscriptions to match the running activities and the callers. */
-  reconcile(): void {
-    const all = this.wanted();
-    for (const [key, feed] of this.feeds) {
-      if (all.get(key)?.private === feed.wanted.private) continue;
-      this.feeds.delete(key);
-      feed.cancel?.();
-    }
-    for (const [key, wanted] of all) {
-      const feed = this.feeds.get(key);
-      if (!feed) {
-        this.open(wanted);
-        continue;
-      }
-      const joined = [...wanted.listeners].filter((request) => !feed.wanted.listeners.has(request));
-      feed.wanted = wanted;
-      const { last } = feed;
-      if (last) queueMicrotask(() => this.tell(joined, last));
-    }
   }
 
   contextChanged(): void {
@@ -91,16 +70,39 @@ export class StandingQueries implements AgentPart {
   }
 
   providedChanged(): void {
-    for (const feed of this.feeds.values()) this.askLocal(feed);
+    for (const feed of this.feeds.values()) feed.askLocal();
   }
 
   stop(): void {
-    for (const feed of this.feeds.values()) feed.cancel?.();
+    for (const feed of this.feeds.values()) feed.close();
     this.feeds.clear();
     this.requests.clear();
+    this.wanted.clear();
   }
 
-  private wanted(): Map<string, Wanted> {
+  /** Opens and closes subscriptions to match the running activities and the callers. */
+  private reconcile(): void {
+    const before = this.wanted;
+    this.wanted = this.findWanted();
+    for (const [key, feed] of this.feeds) {
+      if (this.wanted.get(key)?.private === feed.terms.private) continue;
+      this.feeds.delete(key);
+      feed.close();
+    }
+    for (const [key, wanted] of this.wanted) {
+      const feed = this.feeds.get(key);
+      if (!feed) {
+        this.open(key, wanted);
+        continue;
+      }
+      feed.terms = wanted;
+      const joined = [...wanted.listeners].filter((request) => !before.get(key)?.listeners.has(request));
+      const { last } = feed;
+      if (last) queueMicrotask(() => this.tell(joined, last));
+    }
+  }
+
+  private findWanted(): Map<string, Wanted> {
     const { profile, assessment, circumstances, interests } = this.core.context;
     const all = new Map<string, Wanted>();
     const want = (query: Query, reason: Reason): Wanted => {
@@ -121,56 +123,23 @@ export class StandingQueries implements AgentPart {
         if (query) want(query, reasonIn(activity, 'standing', `"${activity.name}" follows it while it runs`));
       }
     }
-    for (const request of this.requests) {
+    for (const [request, madeInPrivate] of this.requests) {
       const { query, activity } = request;
+      if (madeInPrivate === undefined) continue;
       if (activity !== undefined && !circumstances.activities.includes(activity)) continue;
-      want(query, { kind: 'standing', text: 'you subscribed to it', activity }).listeners.add(request);
+      const wanted = want(query, { kind: 'standing', text: 'you subscribed to it', activity });
+      wanted.listeners.add(request);
+      wanted.private ||= madeInPrivate;
     }
     return all;
   }
 
-  private open(wanted: Wanted): void {
-    const { query } = wanted;
-    const feed: Feed = { wanted };
-    this.feeds.set(query.key, feed);
-    this.askLocal(feed);
-    try {
-      feed.cancel = this.core.network.subscribe(
-        query,
-        (push) => {
-          const fetched = push.kind === 'answer' ? push.fetched : undefined;
-          this.updateCache(feed.wanted, fetched);
-          if (feed.localText !== undefined) return;
-          this.announce(feed, fetched && resultOf(query, fetched.answer, fetched.freshUntil, 'peer'));
-        },
-        { private: wanted.private },
-      );
-    } catch (error) {
-      this.core.failed(error);
-    }
-  }
-
-  /** A push has come: a new answer, or none if the last is void. */
-  private updateCache({ query, reason, private: isPrivate }: Wanted, fetched: Fetched | undefined): void {
-    const { core } = this;
-    const request = { query, reason, implicit: false, private: isPrivate, references: 0 };
-    core.persistentCache.invalidate(query, core.clock.now(), fetched && core.receive(fetched, request));
-  }
-
-  private askLocal(feed: Feed): void {
-    const { query } = feed.wanted;
-    const heard = (answer: Answer | undefined): void => {
-      const text = answer?.quads.length ? JSON.stringify(answer.quads) : undefined;
-      if (text === feed.localText) return;
-      feed.localText = text;
-      this.announce(feed, text && answer ? resultOf(query, answer, answer.expiresAt, 'local') : undefined);
-    };
-    this.core.local.answer(query).then(heard, this.core.failed);
-  }
-
-  private announce(feed: Feed, result: ReturnType<typeof resultOf> | undefined): void {
-    feed.last = result ? { kind: 'answer', result } : { kind: 'invalid' };
-    this.tell(feed.wanted.listeners, feed.last);
+  private open(key: string, wanted: Wanted): void {
+    const feed: Feed = new Feed(this.core, wanted, (update) => {
+      if (this.feeds.get(key) === feed) this.tell(this.wanted.get(key)?.listeners ?? [], update);
+    });
+    this.feeds.set(key, feed);
+    feed.open();
   }
 
   private tell(requests: Iterable<Request>, update: Update): void {

@@ -1,0 +1,81 @@
+import type { Query } from '../../model/query.js';
+import type { Quad } from '../../model/terms.js';
+import type { AgentCore } from '../core.js';
+import type { Reason } from '../reports.js';
+import { ASKED } from './entry-metadata.js';
+import { withOwnBlankNodes } from './merge-origins.js';
+import { isComposed } from './parts.js';
+import { isFileQuery } from './pin-table.js';
+import { resultOf } from './result.js';
+
+export interface LookupOptions {
+  readonly signal?: AbortSignal;
+  /** An origin's part that is larger is not fetched. One that is held is given whatever its size. */
+  readonly maxBytes?: number;
+  /** Sends nothing. */
+  readonly cacheOnly?: boolean;
+  /** Fetches again each part that expires by this time. */
+  readonly freshPast?: number;
+  /** Why it is fetched, if the owner does not wait for it. */
+  readonly reason?: Reason;
+  readonly private?: boolean;
+}
+
+export interface Lookup {
+  /** Blank nodes are labelled by origin: alike in all of its answers, and unlike any other's. */
+  readonly quads: readonly Quad[];
+  readonly stale: boolean;
+  /** False if a part is missing or too large, or if nobody was ever there to ask. */
+  readonly complete: boolean;
+  /** Whether there is an answer, if only that nobody has anything on it. */
+  readonly known: boolean;
+  /** Of the parts from peers. */
+  readonly expiresAt: number;
+  readonly origins: readonly string[];
+  readonly missing: readonly string[];
+  readonly tooLarge: boolean;
+  readonly sizeBytes: number;
+  /** The queries of the cache entries that hold it, empty and expired ones too. */
+  readonly entries: readonly Query[];
+}
+
+/**
+ * Answers one pattern of a larger query, with stale parts if need be. It stays out of the history, and it does not
+ * reject for want of a provider. That nobody has anything is cached too, so that it is still known offline.
+ */
+export async function lookUp(core: AgentCore, query: Query, options: LookupOptions = {}): Promise<Lookup> {
+  const { cache, clock, context, persistentCache } = core;
+  await core.ready();
+  const { reason = ASKED, cacheOnly } = options;
+  const implicit = reason !== ASKED;
+  const isPrivate =
+    options.private === true ||
+    (!implicit && context.circumstances.private) ||
+    context.interests.isPrivate(query);
+  if (!implicit && !cacheOnly) cache.get(query, clock.now());
+  const { held, stale, missing, refusal, absent, usableUntil } = await core.resolver.resolve(query, {
+    ...options,
+    reason,
+    implicit,
+    private: isPrivate,
+    allowStale: true,
+  });
+  if (absent && !cacheOnly && !core.stopped && !isFileQuery(query) && !cache.withKey(query.key)) {
+    const metadata = { reason, private: isPrivate, unusedIn: undefined };
+    persistentCache.admit(query, [], { latencyMs: 0, references: implicit ? 0 : 1, metadata }, clock.now());
+  }
+  const known = held !== undefined || (absent && !cacheOnly) || cache.withKey(query.key) !== undefined;
+  const common = {
+    stale,
+    complete: known && missing.length === 0 && !refusal,
+    known,
+    missing,
+    tooLarge: refusal !== undefined,
+    entries: cache.containing(query).map(({ answer }) => answer.query),
+  };
+  if (!held) return { ...common, quads: [], expiresAt: Infinity, origins: [], sizeBytes: 0 };
+  const { answer } = held;
+  const { quads, origins } = resultOf(query, held, 'cache');
+  const labelled = isComposed(answer) ? quads : withOwnBlankNodes(quads, answer.provider);
+  return { ...common, quads: labelled, expiresAt: usableUntil, origins, sizeBytes: answer.sizeBytes };
+}

@@ -1,0 +1,100 @@
+import { narrow, patternContains } from '../../cache/containment.js';
+import { mergePlaces } from '../../geo/merge-places.js';
+import { placesOf, positionOf } from '../../geo/places.js';
+import type { Answer } from '../../model/answer.js';
+import type { Provided } from '../../model/provider.js';
+import type { Query } from '../../model/query.js';
+import type { Scope } from '../../model/scope.js';
+import type { Quad, Term } from '../../model/terms.js';
+import { toNfc } from '../../util/text.js';
+import { distinctQuads } from './merge-provided.js';
+
+export interface Merged {
+  readonly quads: readonly Quad[];
+  readonly scope: Scope | undefined;
+  /** Those whose triples are in it, own devices first. If it is empty, all that said so. */
+  readonly origins: readonly string[];
+}
+
+export interface Precedence {
+  /** Whether an origin is this node or one of its owner's devices. */
+  readonly isOwn: (origin: string) => boolean;
+  /** Parts that give no triples, since they have expired. An own device's still keeps strangers off its subjects. */
+  readonly expired?: readonly Answer[];
+}
+
+interface Contribution extends Provided {
+  readonly origin: string;
+}
+
+const isBlank = (term: Term): boolean => term.startsWith('_:');
+
+/**
+ * One origin's triples for a query, or undefined if its answer does not settle them. A wider answer with no match
+ * settles them only if it is about the same subject: an HTTP source, for one, is left out of `? ? ?`.
+ */
+export function quadsFor(answer: Answer, query: Query): readonly Quad[] | undefined {
+  const asked = answer.query;
+  const isAboutSubject = asked.subject !== null && !asked.place && !query.place;
+  return narrow(answer, query) ?? (isAboutSubject && patternContains(asked, query) ? [] : undefined);
+}
+
+/** The quads with blank nodes labelled by their origin, alike in all of its answers and unlike any other's. */
+export function withOwnBlankNodes(quads: readonly Quad[], origin: string): readonly Quad[] {
+  const label = (term: Term): Term => (isBlank(term) ? `_:${origin}_${term.slice(2)}` : term);
+  return quads.map((quad) => {
+    const [subject, predicate, object, graph] = quad;
+    if (!isBlank(subject) && !isBlank(object) && !(graph && isBlank(graph))) return quad;
+    const triple = [label(subject), predicate, label(object)] as const;
+    return graph ? [...triple, label(graph)] : triple;
+  });
+}
+
+/**
+ * The answer that several origins give between them: the union for a pattern, and the nearest of all for a search
+ * by distance. What an own device says of a subject replaces all that strangers say of it.
+ */
+export function mergeOrigins(query: Query, parts: readonly Answer[], precedence: Precedence): Merged {
+  const { isOwn, expired = [] } = precedence;
+  const own = parts.filter(({ provider }) => isOwn(provider));
+  const strangers = parts.filter(({ provider }) => !isOwn(provider));
+  const claimed = new Set<Term>();
+  if (strangers.length > 0) {
+    for (const { quads } of [...own, ...expired.filter(({ provider }) => isOwn(provider))])
+      for (const [subject] of quads) if (!isBlank(subject)) claimed.add(toNfc(subject));
+  }
+  let isCut = false;
+  const all = [...own, ...strangers].map((answer, index): Contribution => {
+    const given = quadsFor(answer, query) ?? [];
+    const kept = index < own.length ? given : given.filter(([subject]) => !claimed.has(toNfc(subject)));
+    isCut ||= kept.length < given.length;
+    // A scope speaks for the very query that was asked.
+    const scope = answer.query.key === query.key ? answer.scope : undefined;
+    return { origin: answer.provider, quads: withOwnBlankNodes(kept, answer.provider), scope, ttlMs: 0 };
+  });
+  const full = all.filter(({ quads }) => quads.length > 0);
+  const { quads, scope } = combine(query, full);
+  const subjects = new Set(query.place ? quads.map(([subject]) => subject) : []);
+  const used = query.place ? full.filter((each) => each.quads.some(([id]) => subjects.has(id))) : full;
+  // An origin with nothing at this point may have something elsewhere in the scope, unless any distance would do.
+  const holds = !isCut && (full.length === all.length || query.place?.kind === 'nearest');
+  return {
+    quads,
+    scope: holds ? scope : undefined,
+    origins: (used.length > 0 ? used : all).map(({ origin }) => origin),
+  };
+}
+
+function combine({ place }: Query, full: readonly Provided[]): Pick<Provided, 'quads' | 'scope'> {
+  if (full.length < 2) return full[0] ?? { quads: [] };
+  const union = distinctQuads(full);
+  if (!place || place.kind === 'in' || !full.every((reply) => positionOf(reply))) return { quads: union };
+  const search = place.kind === 'at' ? ({ ...place, kind: 'nearest', k: 1, by: 'line' } as const) : place;
+  const found = mergePlaces(search, full);
+  // A place that several origins know is described by all of them.
+  const described = new Map(placesOf(union).map(({ id, quads }) => [id, quads]));
+  const quads = placesOf(found.quads).flatMap((each) => described.get(each.id) ?? each.quads);
+  // Roads of two maps do not compare, and a zone says nothing of another origin's zones.
+  const isByLine = place.kind === 'nearest' && place.by === 'line';
+  return { quads, scope: isByLine ? found.scope : undefined };
+}

@@ -1,0 +1,181 @@
+import type { Entry } from '../../cache/entry.js';
+import type { Held } from '../../model/answer.js';
+import { LimitError, NoProviderError } from '../../model/errors.js';
+import type { FetchOptions, Gathered } from '../../model/network.js';
+import { Query } from '../../model/query.js';
+import { BoundedMap } from '../../util/bounded-map.js';
+import { SECOND_MS } from '../../util/clock.js';
+import type { AgentCore } from '../core.js';
+import type { AgentPart } from '../part.js';
+import type { Reason, Result } from '../reports.js';
+import { heldParts } from './held-parts.js';
+import { compose, lackingIn, originOf } from './parts.js';
+
+/** After an origin has not replied, queries that have other parts do not wait for it again for this long. */
+const SILENCE_MS = 10 * SECOND_MS;
+const MAX_SILENCES = 1024;
+const NOTHING: Gathered = { parts: [], missing: [], absent: [] };
+const ANYTHING = new Query(null, null, null);
+
+export interface ResolveOptions extends Omit<FetchOptions, 'held'> {
+  /** Asks again for each part that expires by this time. */
+  readonly freshPast?: number;
+  readonly reason: Reason;
+  /** Takes an origin's expired part if it gives no fresh one. */
+  readonly allowStale?: boolean;
+  /** Sends nothing. */
+  readonly cacheOnly?: boolean;
+}
+
+/** What own providers, the cache and the origins in reach have on one query. */
+export interface Resolution {
+  /** The merge of all parts. Undefined if there is none. */
+  readonly held: Held | undefined;
+  readonly source: Result['source'];
+  readonly stale: boolean;
+  /** When the first part that came from a peer or the cache expires. */
+  readonly usableUntil: number;
+  /** The origins whose part is not in it: they gave none in time, or are out of reach and theirs has expired. */
+  readonly missing: readonly string[];
+  /** Whether the network was asked. */
+  readonly asked: boolean;
+  /** Whether all who could be asked said that they have nothing on it, or offer nothing like it. */
+  readonly absent: boolean;
+  /** Whether an expired part was left out. */
+  readonly expired: boolean;
+  /** Set if a part was refused for its size. */
+  readonly refusal: LimitError | undefined;
+  /** The cache entries that contain the query. */
+  readonly entries: readonly Entry[];
+}
+
+/** Puts an answer together from every origin that has a part of it, and asks only for the parts that it lacks. */
+export class Resolver implements AgentPart {
+  private readonly silences = new BoundedMap<string, number>(MAX_SILENCES);
+
+  constructor(private readonly core: AgentCore) {}
+
+  reachChanged(): void {
+    this.silences.clear();
+  }
+
+  clockSetBack(): void {
+    this.silences.clear();
+  }
+
+  async resolve(query: Query, options: ResolveOptions): Promise<Resolution> {
+    const { local, network, clock, cache, persistentCache, failed } = this.core;
+    const isOffered = local.offers(query);
+    const asksOwn = isOffered && !(options.cacheOnly && local.isRemote(query));
+    const reply = asksOwn ? await local.ask(query, options.signal) : undefined;
+    reply?.errors.forEach(failed);
+    const ownFailed = isOffered && (!reply || reply.errors.length > 0);
+
+    const askedAt = clock.now();
+    // The cache has an answer of this node's own providers only if it was packed, for a time when they fail.
+    const cached = heldParts(cache, query, askedAt).filter(
+      (part) => ownFailed || originOf(part) !== network.id,
+    );
+    const hasPacked = cached.some((part) => originOf(part) === network.id && part.freshUntil > askedAt);
+    const own =
+      reply?.answer && !hasPacked ? [{ answer: reply.answer, freshUntil: reply.answer.expiresAt }] : [];
+    const fresh = cached.filter(({ freshUntil }) => freshUntil > askedAt);
+    const { gathered, asked, refusal } = await this.askForTheRest(query, own, fresh, options);
+
+    const replied = [...gathered.absent, ...[...own, ...gathered.parts].map(originOf)];
+    const standing = cached.filter((part) => !replied.includes(originOf(part)));
+    const current = [...own, ...gathered.parts, ...standing.filter((part) => fresh.includes(part))];
+    const expired = this.stillExpected(query, standing, current, gathered);
+    const used = options.allowStale ? [...current, ...expired] : current;
+    const leftOut = options.allowStale ? [] : expired;
+    const entries = cache.containing(query);
+    if (options.private) for (const entry of entries) persistentCache.markPrivate(entry);
+    const awaited = [...gathered.missing, ...leftOut.map(originOf), ...entries.flatMap(lackingIn)];
+    const missing = [...new Set(awaited)].filter(
+      (origin) => !replied.includes(origin) && !used.some((part) => originOf(part) === origin),
+    );
+    if (ownFailed && !hasPacked && !missing.includes(network.id)) missing.unshift(network.id);
+    const isUnanswered = used.length === 0 && missing.length === 0 && !refusal;
+    return {
+      held: this.merge(query, used, leftOut),
+      source: gathered.parts.length > 0 ? 'peer' : used.length > own.length ? 'cache' : 'local',
+      stale: used.length > current.length,
+      usableUntil: Math.min(...used.slice(own.length).map(({ freshUntil }) => freshUntil)),
+      missing,
+      asked,
+      absent: isUnanswered && (gathered.absent.length > 0 || isOffered || network.canReach(ANYTHING)),
+      expired: leftOut.length > 0,
+      refusal,
+      entries,
+    };
+  }
+
+  /** Why a resolution brought nothing. */
+  errorOf({ key }: Query, { refusal, expired, absent, missing }: Resolution): Error {
+    if (refusal) return refusal;
+    const failure = (code: 'EXPIRED' | 'ABSENT' | 'UNREACHABLE', why: string): Error =>
+      new NoProviderError(`no provider for ${key}: no peer in reach ${why}`, { code });
+    if (expired) {
+      const fix = 'ask with --stale (allowStale in the library) to take it';
+      return failure('EXPIRED', `has a fresh answer, and the cached one has expired; ${fix}`);
+    }
+    if (absent) return failure('ABSENT', 'has it');
+    return failure('UNREACHABLE', missing.length > 0 ? 'answered in time' : 'offers it');
+  }
+
+  private async askForTheRest(
+    query: Query,
+    own: readonly Held[],
+    fresh: readonly Held[],
+    { reason, allowStale, cacheOnly, freshPast = -Infinity, ...options }: ResolveOptions,
+  ): Promise<{ gathered: Gathered; asked: boolean; refusal?: LimitError }> {
+    const { network, clock, fetcher } = this.core;
+    const held = [...own, ...fresh.filter((part) => part.freshUntil > freshPast)].map(({ answer }) => answer);
+    const unasked =
+      held.length > 0 || cacheOnly ? network.origins(query, { held, private: options.private }) : [];
+    const isSilent = !options.implicit && (this.silences.get(query.key) ?? -Infinity) > clock.now();
+    if (cacheOnly || (held.length > 0 && (unasked.length === 0 || isSilent)))
+      return { gathered: { ...NOTHING, missing: unasked }, asked: false };
+    // A copy that lasts no longer than the one that it renews is of no use.
+    const renewedUntil = Math.min(...fresh.map(({ freshUntil }) => freshUntil));
+    const renews = renewedUntil <= freshPast && renewedUntil < Infinity;
+    try {
+      const request = { ...options, held, freshPast: renews ? renewedUntil : undefined };
+      const gathered = await fetcher.gather(query, reason, request);
+      if (gathered.missing.length > 0 && !options.implicit && options.maxBytes === undefined)
+        this.silences.set(query.key, clock.now() + SILENCE_MS);
+      return { gathered, asked: true };
+    } catch (error) {
+      if (!(error instanceof LimitError)) throw error;
+      return { gathered: { ...NOTHING, missing: unasked }, asked: true, refusal: error };
+    }
+  }
+
+  /**
+   * The expired parts whose origins the answer still waits for. A stranger that has gone is forgotten once another
+   * origin has answered anew, as is one whose part merely lingers in a wider entry.
+   */
+  private stillExpected(
+    query: Query,
+    standing: readonly Held[],
+    current: readonly Held[],
+    gathered: Gathered,
+  ): Held[] {
+    return standing.filter((part) => {
+      if (current.includes(part)) return false;
+      const origin = originOf(part);
+      if (current.length === 0 || this.core.isOwn(origin) || gathered.missing.includes(origin)) return true;
+      return gathered.parts.length === 0 && part.answer.query.key === query.key;
+    });
+  }
+
+  private merge(query: Query, used: readonly Held[], expired: readonly Held[]): Held | undefined {
+    if (used.length === 0) return undefined;
+    if (used.length === 1 && expired.length === 0) return used[0];
+    // To `compose`, the parts to use are those that are fresh at this time.
+    const parts = [...used, ...expired.map(({ answer }) => ({ answer, freshUntil: -Infinity }))];
+    const merged = compose(query, parts, -Number.MAX_VALUE, this.core.isOwn);
+    // Nothing may be left but what a stranger says of an own device's subject, and that is no answer.
+    return merged.answer.quads.length === 0 && expired.length > 0 ? undefined : merged;
+  }
+}

@@ -1,0 +1,56 @@
+import type { Entry } from '../../cache/entry.js';
+import type { Held } from '../../model/answer.js';
+import type { Query } from '../../model/query.js';
+import type { AgentCore } from '../core.js';
+import type { AgentPart } from '../part.js';
+import { heldParts } from './held-parts.js';
+import { isComposed, originOf, partsOf } from './parts.js';
+import { isFileQuery } from './pin-table.js';
+
+/** Tells whether a fresh entry is by itself the whole answer, or another origin may have a part of it. */
+export class Wholeness implements AgentPart {
+  /** Rises whenever a cached answer may have gained an origin. Until then, an entry is not checked twice. */
+  private epoch = 1;
+
+  constructor(private readonly core: AgentCore) {}
+
+  reachChanged(): void {
+    this.epoch++;
+  }
+
+  providedChanged(): void {
+    this.epoch++;
+  }
+
+  /** This is on the path of every hit. */
+  isWhole(entry: Entry, query: Query, now: number, inPrivate: boolean): boolean {
+    if (entry.wholeInEpoch === this.epoch && entry.answer.query.key === query.key) return true;
+    return this.check(entry, query, now, inPrivate);
+  }
+
+  private check(entry: Entry, query: Query, now: number, inPrivate: boolean): boolean {
+    const { local, network, cache, persistentCache, context, isOwn } = this.core;
+    const { answer } = entry;
+    const isOwnKey = answer.query.key === query.key;
+    if (local.offers(query) || isFileQuery(query)) return false;
+    const parts = partsOf(entry);
+    if (parts.some((part) => originOf(part) === network.id)) return false;
+    if (isComposed(answer)) {
+      const isAsMerged = (part: Held, index: number): boolean =>
+        part.freshUntil > now && answer.wasOwn[index] === isOwn(originOf(part));
+      if (!isOwnKey || parts.length === 0 || answer.lacking.length > 0 || !parts.every(isAsMerged))
+        return false;
+    }
+    if (persistentCache.hasSeveralOrigins) {
+      const counts = (part: Held): boolean => part.freshUntil > now || isOwn(originOf(part));
+      const isInEntry = (part: Held): boolean => parts.some((each) => originOf(each) === originOf(part));
+      if (heldParts(cache, query, now).some((part) => counts(part) && !isInEntry(part))) return false;
+    }
+    const isPrivate = inPrivate || context.interests.isPrivate(query);
+    const held = parts.map((part) => part.answer);
+    if (network.origins(query, { held, private: isPrivate }).length > 0) return false;
+    // A private query is for fewer origins, so what holds for it need not hold for the next.
+    if (isOwnKey && !isPrivate) entry.wholeInEpoch = this.epoch;
+    return true;
+  }
+}
