@@ -47,14 +47,23 @@ export function json(value: unknown, status = 200): Content {
   return { status, type: 'application/json', body: JSON.stringify(value) };
 }
 
-/** The status and code under which the API reports an error. */
-export function httpErrorOf(error: unknown): HttpError {
-  if (error instanceof HttpError) return error;
-  const message = messageOf(error);
-  if (error instanceof LimitError) return new HttpError(400, 'limit', message);
-  if (error instanceof InputError) return new HttpError(400, 'bad-input', message);
-  if (error instanceof NoProviderError) return new HttpError(503, 'no-provider', message);
-  return new HttpError(500, 'failed', message);
+/** How the API reports an error. `error` is the API's own code, and `code` the library's. */
+export function errorReplyOf(cause: unknown): {
+  status: number;
+  error: string;
+  message: string;
+  code?: string;
+} {
+  const message = messageOf(cause);
+  if (cause instanceof HttpError) return { status: cause.status, error: cause.apiCode, message };
+  const details = {
+    message,
+    code: cause instanceof DaypackError && 'code' in cause ? String(cause.code) : undefined,
+  };
+  if (cause instanceof LimitError) return { status: 400, error: 'limit', ...details };
+  if (cause instanceof InputError) return { status: 400, error: 'bad-input', ...details };
+  if (cause instanceof NoProviderError) return { status: 503, error: 'no-provider', ...details };
+  return { status: 500, error: 'failed', ...details };
 }
 
 /** One request, as a route sees it. */

@@ -3,7 +3,7 @@ import { createServer, type IncomingMessage, type ServerResponse } from 'node:ht
 import { type AddressInfo, isIPv6 } from 'node:net';
 import { pipeline } from 'node:stream/promises';
 import { DaypackError, InputError, messageOf } from '../model/errors.js';
-import { Call, type Content, type Handler, HttpError, httpErrorOf, json, type Routes } from './call.js';
+import { Call, type Content, errorReplyOf, type Handler, HttpError, json, type Routes } from './call.js';
 import { streamEvents } from './events.js';
 import { checkSite, isLoopback, type TokenGuard, tokenGuard } from './guards.js';
 
@@ -49,9 +49,9 @@ export async function startServer(options: ServerOptions): Promise<Server> {
   const server = createServer((request, response) => {
     response.setHeaders(SAFE_HEADERS);
     respond(request, response, { routes: options.routes, host, checkToken }).catch((error: unknown) => {
-      const { status, apiCode, message } = httpErrorOf(error);
+      const { status, ...body } = errorReplyOf(error);
       if (response.headersSent) response.destroy();
-      else void send(response, json({ error: apiCode, message }, status));
+      else void send(response, json(body, status));
       request.resume();
     });
   });

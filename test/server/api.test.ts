@@ -61,6 +61,24 @@ describe('the HTTP API', () => {
     expect((await send(path, { headers: { accept: 'text/html' } })).status).toBe(406);
   });
 
+  it('names every origin of an answer, in the body and in the headers', async () => {
+    const nodes = [];
+    for (const word of ['one', 'two']) {
+      const provide = join(scratch(), 'a.ttl');
+      writeFileSync(provide, `<urn:x:a> <urn:x:says> "${word}" .`);
+      nodes.push(await serve({ provide, peers: nodes[0]?.node.network.addresses() }));
+    }
+    await eventually(() => expect(nodes[1].node.network.neighbours()).toHaveLength(1));
+    const response = await nodes[1].send('/v1/query?subject=urn:x:a');
+    const { origins, missing, complete, triples } = await response.json();
+    expect(origins.toSorted()).toEqual(nodes.map(({ node }) => node.network.id).sort());
+    expect([missing, complete, triples.length]).toEqual([[], true, 2]);
+    expect(['origins', 'complete'].map((name) => response.headers.get(`daypack-${name}`))).toEqual([
+      origins.join(', '),
+      'true',
+    ]);
+  });
+
   it("keeps a peer's terms from passing for syntax", async () => {
     const quads = [
       ['urn:a> <urn:b> <urn:c> . <urn:d', 'urn:p', '"x" . <urn:e> <urn:f> "\n"@en . #'],

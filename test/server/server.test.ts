@@ -104,7 +104,7 @@ describe('startServer', () => {
     const lines = { accept: PROGRESS_TYPE };
     expect((await send('/slow', {}, 'POST')).text).toBe('2');
     expect((await send('/slow', lines, 'POST')).text).toBe('{"progress":1}\n{"result":2}\n');
-    expect((await send('/slow?fail', lines, 'POST')).text).toContain('{"error":"bad-input","message":"no"');
+    expect((await send('/slow?fail', lines, 'POST')).text).toContain('"error":"bad-input","message":"no"');
   });
 
   it('names a port that is in use', async () => {

@@ -11,8 +11,16 @@ type Provenance = z.infer<typeof provenanceSchema>;
 export type QueryDocument = z.infer<typeof answerSchema>;
 export type NearDocument = z.infer<typeof placesSchema>;
 
-function provenance({ source, stale, provider, expiresAt }: Result): Provenance {
-  return { source, stale, provider, expiresAt: expiresAt === Infinity ? null : expiresAt };
+function provenance({ source, stale, provider, origins, missing, complete, expiresAt }: Result): Provenance {
+  return {
+    source,
+    stale,
+    provider,
+    origins: [...origins],
+    missing: [...missing],
+    complete,
+    expiresAt: expiresAt === Infinity ? null : expiresAt,
+  };
 }
 
 export function queryDocument(result: Result): QueryDocument {

@@ -1,5 +1,5 @@
 import { Readable } from 'node:stream';
-import { type Call, type Content, httpErrorOf, json } from '../call.js';
+import { type Call, type Content, errorReplyOf, json } from '../call.js';
 
 export const PROGRESS_TYPE = 'application/x-ndjson';
 const PROGRESS_INTERVAL_MS = 100;
@@ -37,10 +37,7 @@ export async function withProgress<Progress>(
   })
     .then(
       (result) => send({ result }),
-      (error: unknown) => {
-        const { apiCode, message, status } = httpErrorOf(error);
-        send({ error: apiCode, message, status });
-      },
+      (error: unknown) => send(errorReplyOf(error)),
     )
     .finally(() => {
       clearInterval(timer);

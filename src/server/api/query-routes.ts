@@ -35,6 +35,8 @@ export function queryRoutes(agent: Agent): Routes {
             'Daypack-Source': provenanceSchema.shape.source,
             'Daypack-Stale': z.boolean(),
             'Daypack-Provider': z.string(),
+            'Daypack-Origins': z.string().describe('Peer ids, with commas between them.'),
+            'Daypack-Complete': z.boolean(),
           },
           json: answerSchema,
           types: ['text/turtle', 'application/ld+json'],
@@ -52,6 +54,8 @@ export function queryRoutes(agent: Agent): Routes {
           'daypack-source': result.source,
           'daypack-stale': String(result.stale),
           'daypack-provider': encodeURIComponent(result.provider),
+          'daypack-origins': result.origins.map(encodeURIComponent).join(', '),
+          'daypack-complete': String(result.complete),
         };
         return { type, body: write(result), headers };
       },

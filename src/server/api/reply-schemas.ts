@@ -23,6 +23,7 @@ const errorSchema = z
         'Such as bad-input, limit, unauthorized, forbidden, not-found, wrong-method, not-acceptable, no-provider or failed.',
       ),
     message: z.string(),
+    code: z.string().optional().describe("The library's finer code, such as ABSENT, UNREACHABLE or EXPIRED."),
   })
   .meta({ id: 'Error' });
 
@@ -33,7 +34,10 @@ export const NO_PROVIDER: ReplySpec = { description: 'Nobody in reach could answ
 export const provenanceSchema = z.object({
   source: z.enum(['cache', 'peer', 'local']),
   stale: z.boolean(),
-  provider: z.string().describe('The peer id of the origin.'),
+  provider: z.string().describe('The peer id of the origin, or of the first if there are several.'),
+  origins: texts.describe('The peer ids of all whose data is in the answer.'),
+  missing: texts.describe('The origins that may hold a part, but gave none in time.'),
+  complete: z.boolean().describe('Whether no origin is missing.'),
   expiresAt,
 });
 
@@ -75,7 +79,7 @@ export const statusSchema = z
     store: z.enum(['memory', 'ok', 'failing']),
     stats: counts(
       ...['requests', 'hits', 'answered', 'staleAnswers', 'prefetches', 'evictions'],
-      ...['bytesAsked', 'bytesFetched', 'bytesPrefetched', 'bytesPrefetchedUnused'],
+      ...['bytesAsked', 'bytesFetched', 'bytesPrefetched', 'bytesPrefetchedUnused', 'bytesPacked'],
     ),
     location: locationSchema.nullable(),
     place: z.string().nullable(),
