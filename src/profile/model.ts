@@ -1,3 +1,4 @@
+import type { PageRequest } from '../formats/page-url.js';
 import type { Point } from '../model/place.js';
 import type { QueryInput } from '../model/query.js';
 import type { Prefixes } from '../model/terms.js';
@@ -35,6 +36,7 @@ export interface Activity extends Learnable {
   readonly needs: readonly Need[];
   /** Paths of provided files, such as `course/week3/slides.pdf`, in NFC. A folder means all under it. */
   readonly files?: readonly string[];
+  readonly pages?: readonly PageRequest[];
   /** SPARQL queries, each with the profile's prefixes declared in its text. */
   readonly sparql?: readonly string[];
   /** In lower case, as `namesOfQuery` gives them. */
@@ -59,6 +61,8 @@ export interface ProfilePlace extends Learnable {
 interface Mentioning {
   /** Lines of a calendar event's description, and its attachments' names. `PathIndex` finds the files in them. */
   readonly mentions?: readonly string[];
+  /** The addresses of web pages that it needs, from an event that the owner made or accepted. */
+  readonly links?: readonly string[];
 }
 
 interface SlotBase extends Learnable, Mentioning {

@@ -23,6 +23,7 @@ async function provide(name, content, options = {}) {
   const quads = (input = {}) => provider.answer(parseQuery(input))?.quads ?? [];
   return {
     file,
+    provider,
     notices,
     quads,
     values: (input?) => quads(input).map((quad) => textOf(quad[2])),
@@ -57,6 +58,7 @@ describe('tables', () => {
   it.each([
     [`${HEADER},,EUR/l\n${ROWS}`, ':2: left out this row of units'],
     [`${HEADER}-,(text),[EUR/100 l]\n${ROWS}`, ':2: left out this row of units'],
+    [`${HEADER},,-\n${ROWS}`, ':2: left out this row of units'],
     [`${HEADER},,m3\n${ROWS}`, ':2: left out this row of units'],
     [`${HEADER + ROWS}Total,,3.20\n`, ':4: left out this row of totals'],
     [`${HEADER + ROWS},TOTAL:,1.60\n`, ':4: left out this row of totals'],
@@ -195,10 +197,11 @@ describe('a file with nothing in it', () => {
   });
 
   it('takes the place of what the file held before', async () => {
-    const { file, values } = await provide('a.ttl', '<urn:x:s> <urn:x:p> "storm" .', { watch: true });
-    expect(values()).toEqual(['storm']);
+    const { file, provider } = await provide('a.ttl', '<urn:x:s> <urn:x:p> "storm" .', { watch: true });
+    const alerts = async () => (await provider.answer(parseQuery({ subject: 'urn:x:s' })))?.quads ?? [];
+    expect(await alerts()).toHaveLength(1);
     writeFileSync(file, '# no alerts today\n');
-    await eventually(() => expect(values()).toEqual([]));
+    await eventually(async () => expect(await alerts()).toEqual([]));
   });
 });
 

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { loadProfileWithCalendars } from '../../src/node/calendar.js';
+import { profileTextWithCalendars } from '../../src/node/calendar.js';
 import { importCalendar } from '../../src/profile/import.js';
 import { PathIndex } from '../../src/profile/mentions.js';
 import { checkProfile } from '../../src/profile/read.js';
@@ -148,8 +148,8 @@ test('a followed calendar joins the profile, once, and apart from another of the
   );
   writeFileSync(one, calendar(event('visit', 'DESCRIPTION:plan.pdf'), event('shared')));
   writeFileSync(two, calendar(event('shared'), event('choir')));
-  const { activities, slots } = await loadProfileWithCalendars(file, [one, two], () => {});
+  const { activities, slots } = await profileIn(await profileTextWithCalendars(file, [one, two], () => {}));
   expect(slots.flatMap((slot) => slot.activities).sort()).toEqual(['choir', 'shared', 'visit']);
   expect([activities[0].files, slots[0].mentions]).toEqual([['drawings'], ['plan.pdf']]);
-  expect((await loadProfileWithCalendars(undefined, [two], () => {})).slots).toHaveLength(2);
+  expect((await profileIn(await profileTextWithCalendars(undefined, [two], () => {}))).slots).toHaveLength(2);
 });

@@ -17,7 +17,9 @@ export function isUnitsRow({ cells }: TableRecord, below: readonly TableRecord[]
   };
   const filled = [...cells.entries()].filter(([, cell]) => !NO_VALUE.test(cell));
   return (
-    filled.some(([column]) => isMeasured(column)) &&
+    cells.some(
+      (cell, column) => isMeasured(column) && (filled.length === 0 ? cell === '-' : !NO_VALUE.test(cell)),
+    ) &&
     filled.every(([column, cell]) =>
       isMeasured(column) ? cell.length <= MAX_UNIT_CHARACTERS && !isValue(cell) : UNIT_OF_TEXT.test(cell),
     )
