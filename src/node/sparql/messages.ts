@@ -1,0 +1,19 @@
+import type { Plan } from '../../rdfjs/sparql/plan.js';
+
+export type Request =
+  | { readonly kind: 'plan'; readonly text: string }
+  | {
+      readonly kind: 'evaluate';
+      readonly text: string;
+      readonly mediaType: string;
+      readonly datasetId: number;
+      /** Given unless the worker has the dataset loaded. */
+      readonly nQuads: readonly string[] | undefined;
+      /** Datasets to unload first. */
+      readonly drop: readonly number[];
+    };
+
+/** An error loses its class between threads, so a refusal is spelt out. */
+export type Reply =
+  | { readonly result: Plan | string }
+  | { readonly problem: string; readonly line: number | undefined; readonly isLimit: boolean };

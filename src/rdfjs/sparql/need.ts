@@ -1,0 +1,76 @@
+import type { Agent } from '../../agent/agent.js';
+import type { Holding, NeedKind, PackItem } from '../../agent/pack/types.js';
+import type { Lookup } from '../../agent/query/lookup.js';
+import { InputError, LimitError, NoProviderError } from '../../model/errors.js';
+import { Query } from '../../model/query.js';
+import type { Sparql } from './sparql.js';
+
+const NOTHING: Holding = { held: 'none', usableUntil: -Infinity, refreshAt: -Infinity, entries: [] };
+
+/** Lets `pack` cover an activity's SPARQL queries. Each is held when every pattern that it gathers is. */
+export function sparqlNeeds(
+  agent: Pick<Agent, 'lookup'>,
+  sparql: Sparql,
+  canReach: (query: Query) => boolean,
+): NeedKind {
+  const itemOf = (text: string): PackItem => ({
+    name: text,
+    canReach: () => canReach(new Query(null, null, null)),
+    async inspect() {
+      try {
+        return holdingOf(
+          await sparql.gather(text, (query, options) => agent.lookup(query, { ...options, cacheOnly: true })),
+        );
+      } catch (error) {
+        if (error instanceof InputError) return { ...NOTHING, remark: error.message };
+        throw error;
+      }
+    },
+    async fetch({ signal, reason, private: isPrivate, neededUntil, maxBytes, keep }) {
+      const used = await sparql.gather(
+        text,
+        (query, options) => {
+          if (options.cacheOnly) return agent.lookup(query, options);
+          keep(query);
+          const limitBytes = Math.min(maxBytes, options.maxBytes ?? maxBytes);
+          return agent.lookup(query, {
+            ...options,
+            maxBytes: limitBytes,
+            reason,
+            private: isPrivate,
+            freshPast: neededUntil,
+          });
+        },
+        { signal },
+      );
+      if (weightOf(used) > maxBytes) throw new LimitError('its data is larger than the room in the cache');
+      if (!used.every(({ complete }) => complete))
+        throw new NoProviderError('not every provider of its data is in reach');
+    },
+  });
+  return { name: 'sparql', itemsOf: ({ sparql: queries = [] }) => queries.map(itemOf) };
+}
+
+function holdingOf(used: readonly Lookup[]): Holding {
+  if (used.length > 0 && !used.some(({ known }) => known)) return NOTHING;
+  const isWhole = used.every(({ complete }) => complete);
+  const expiresAt = used.reduce((first, lookup) => Math.min(first, lookup.expiresAt), Infinity);
+  return {
+    held: isWhole ? 'whole' : 'partial',
+    weightBytes: isWhole ? weightOf(used) : undefined,
+    usableUntil: expiresAt,
+    refreshAt: expiresAt,
+    entries: used.flatMap(({ entries }) => entries),
+    remark: isWhole
+      ? undefined
+      : 'some of its patterns have not been fetched; pack again with their providers in reach',
+  };
+}
+
+/** An entry that holds several of the patterns counts once. Own providers take no room. */
+function weightOf(used: readonly Lookup[]): number {
+  const sizes = new Map(
+    used.flatMap(({ entries: [entry], sizeBytes }) => (entry ? [[entry.key, sizeBytes] as const] : [])),
+  );
+  return [...sizes.values()].reduce((sum, bytes) => sum + bytes, 0);
+}
