@@ -1,7 +1,7 @@
 import { formatBytes } from '../../formats/units.js';
 import { ratio } from '../compare/run.js';
 import type { LinePlot } from '../report/plot.js';
-import type { Section, Table } from '../report/report.js';
+import type { ReportTable, Section } from '../report/report.js';
 import { meanGain, type SweepRow, type SweptRun } from './results.js';
 import { AXES } from './sweeps.js';
 
@@ -18,7 +18,7 @@ function gainText(rows: readonly SweepRow[], other: number): string {
 }
 
 /** Hit ratios, a column for each configuration, and under each sweep the first one's mean gain over the others. */
-export function sweepTableOf(rows: readonly SweepRow[]): Table {
+export function sweepTableOf(rows: readonly SweepRow[]): ReportTable {
   const labels = rows[0]?.runs.map(({ label }) => label) ?? [];
   return {
     header: ['hit ratio at', ...labels],

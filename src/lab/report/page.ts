@@ -1,5 +1,5 @@
 import { element, escapeHtml } from './html.js';
-import type { Report, Section, Table } from './report.js';
+import type { Report, ReportTable, Section } from './report.js';
 import { STYLE } from './style.js';
 import { tableOf } from './table.js';
 
@@ -42,7 +42,7 @@ async function renderSection({ heading, text, figures }: Section): Promise<strin
   return `<section>${element('h2', heading)}${text ? element('p', text) : ''}<div class="figures">${html.join('\n')}</div></section>`;
 }
 
-function renderTable({ header, rows }: Table): string {
+function renderTable({ header, rows }: ReportTable): string {
   const body = rows.map((row, index) => {
     const cells = row.map((cell) => element('td', cell)).join('');
     return `<tr${row[0] === rows[index - 1]?.[0] ? '' : ' class="first"'}>${cells}</tr>`;

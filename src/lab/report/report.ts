@@ -1,6 +1,6 @@
 import type { Run } from '../compare/run.js';
 
-export interface Table {
+export interface ReportTable {
   readonly header: readonly string[];
   readonly rows: readonly (readonly (string | number)[])[];
 }
@@ -23,6 +23,6 @@ export interface Report {
   /** Further fields of a run go to the JSON, and to the CSV if they are plain values. */
   readonly runs: readonly Run[];
   /** In place of the usual table of runs. */
-  readonly table?: Table;
+  readonly table?: ReportTable;
   readonly sections: readonly Section[];
 }

@@ -2,7 +2,7 @@ import type { Cell } from '../../formats/csv-output.js';
 import { formatBytes } from '../../formats/units.js';
 import { REFERENCE_POLICIES } from '../compare/paired.js';
 import { type Difference, type Run, ratio } from '../compare/run.js';
-import type { Table } from './report.js';
+import type { ReportTable } from './report.js';
 
 function points(fraction: number): string {
   return (fraction * 100).toFixed(1);
@@ -20,7 +20,7 @@ function differenceText(difference: Difference | undefined): string {
 }
 
 /** The runs for people to read, with those at one size together. */
-export function tableOf(runs: readonly Run[]): Table {
+export function tableOf(runs: readonly Run[]): ReportTable {
   const ordered = runs.toSorted(
     (a, b) => a.cacheBytes - b.cacheBytes || Number(a.prefetch) - Number(b.prefetch),
   );

@@ -7,7 +7,7 @@ import { randomFor } from '../simulator/random.js';
 import type { AgentConfig, PeerConfig, Period, TimedRequest, Workload } from '../simulator/workload.js';
 import type { Scenario } from './load.js';
 import { RequestGenerator } from './request-generator.js';
-import { Routine } from './routine.js';
+import { DailyRoutine } from './routine.js';
 import type { PeerFields } from './schema.js';
 
 /** Draws the requests and outages of one run. Equal seeds give equal workloads. */
@@ -33,10 +33,10 @@ export function generateWorkload(scenario: Scenario, seed: string = DEFAULT_SEED
     };
   };
 
-  const routines = new Map<Profile, Routine>();
+  const routines = new Map<Profile, DailyRoutine>();
   const everything = { needs: [], others: catalogue.items };
   const agents = scenario.agents.map(({ name, type }): AgentConfig => {
-    const routine = routines.get(type.profile) ?? new Routine(type.profile, catalogue);
+    const routine = routines.get(type.profile) ?? new DailyRoutine(type.profile, catalogue);
     routines.set(type.profile, routine);
     const workload = new RequestGenerator(type, routine, everything, randomFor(seed, 'requests', name));
     const requests = scenario.repeat ? repeated(workload, days) : days.flatMap((day) => workload.during(day));

@@ -2,7 +2,7 @@ import type { Query } from '../../model/query.js';
 import { type Random, shuffled, weighted, zipf } from '../simulator/random.js';
 import type { Period, TimedRequest } from '../simulator/workload.js';
 import type { AgentType } from './load.js';
-import type { ActivePeriod, QueryPool, Routine } from './routine.js';
+import type { ActivePeriod, DailyRoutine, QueryPool } from './routine.js';
 
 /** One person's requests. Their favourites are drawn once and last for the whole scenario. */
 export class RequestGenerator {
@@ -10,7 +10,7 @@ export class RequestGenerator {
 
   constructor(
     private readonly type: AgentType,
-    private readonly routine: Routine,
+    private readonly routine: DailyRoutine,
     /** What a request that ignores the profile draws from. */
     private readonly everything: QueryPool,
     private readonly random: Random,

@@ -18,7 +18,7 @@ export interface ActivePeriod extends Period {
 }
 
 /** When the owner of a profile makes requests, and for what. Agents with one profile share them. */
-export class Routine {
+export class DailyRoutine {
   private readonly schedule: Schedule;
   private readonly pools = new Map<string, QueryPool>();
   private readonly days = new Map<number, readonly ActivePeriod[]>();

@@ -1,7 +1,7 @@
 import seedrandom from 'seedrandom';
+import type { Random } from '../../geo/movement/movement.js';
 
-/** Uniform in [0, 1). */
-export type Random = () => number;
+export type { Random };
 
 /** A stream for each purpose, so that adding an agent or an outage leaves every other draw as it was. */
 export function randomFor(seed: string, ...purpose: readonly string[]): Random {

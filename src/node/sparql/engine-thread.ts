@@ -3,9 +3,9 @@ import { formatBytes } from '../../formats/units.js';
 import { DaypackError, InputError, LimitError } from '../../model/errors.js';
 import type { Dataset } from '../../rdfjs/sparql/engine.js';
 import { SPARQL_LIMITS } from '../../rdfjs/sparql/limits.js';
-import type { Plan } from '../../rdfjs/sparql/plan.js';
+import type { QueryPlan } from '../../rdfjs/sparql/planning/plan.js';
 import { packagePath } from '../paths.js';
-import type { Reply, Request } from './messages.js';
+import type { EngineReply, EngineRequest } from './messages.js';
 
 const MEMORY_CHECK_MS = 100;
 const MAX_LOADED_DATASETS = 16;
@@ -17,11 +17,11 @@ export class EngineThread {
   readonly loaded = new Map<Dataset, number>();
   // The parent's flags, such as --input-type, may not suit a worker.
   private readonly worker = new Worker(packagePath('dist/node/sparql/worker.js'), { execArgv: [] });
-  private pending: { resolve(reply: Reply): void; reject(error: unknown): void } | undefined;
+  private pending: { resolve(reply: EngineReply): void; reject(error: unknown): void } | undefined;
   private lastId = 0;
 
   constructor() {
-    this.worker.on('message', (reply: Reply) => this.pending?.resolve(reply));
+    this.worker.on('message', (reply: EngineReply) => this.pending?.resolve(reply));
     this.worker.on('error', (error) => {
       const isExhausted =
         /^(RangeError|RuntimeError)$/.test(error.name) || /memory|string longer/i.test(error.message);
@@ -35,8 +35,8 @@ export class EngineThread {
     this.worker.unref();
   }
 
-  plan(text: string, signal: AbortSignal): Promise<Plan> {
-    return this.call({ kind: 'plan', text }, signal) as Promise<Plan>;
+  plan(text: string, signal: AbortSignal): Promise<QueryPlan> {
+    return this.call({ kind: 'plan', text }, signal) as Promise<QueryPlan>;
   }
 
   async evaluate(text: string, dataset: Dataset, mediaType: string, signal: AbortSignal): Promise<string> {
@@ -72,14 +72,14 @@ export class EngineThread {
     return dropped;
   }
 
-  private async call(request: Request, signal: AbortSignal): Promise<Plan | string> {
+  private async call(request: EngineRequest, signal: AbortSignal): Promise<QueryPlan | string> {
     signal.throwIfAborted();
     if (this.hasEnded) throw new DaypackError('the agent has stopped');
     const abort = (): void => void this.end(signal.reason);
     signal.addEventListener('abort', abort);
     const watchdog = this.watchMemory();
     try {
-      const reply = await new Promise<Reply>((resolve, reject) => {
+      const reply = await new Promise<EngineReply>((resolve, reject) => {
         this.pending = { resolve, reject };
         this.worker.postMessage(request);
       });

@@ -1,6 +1,6 @@
-import type { Plan } from '../../rdfjs/sparql/plan.js';
+import type { QueryPlan } from '../../rdfjs/sparql/planning/plan.js';
 
-export type Request =
+export type EngineRequest =
   | { readonly kind: 'plan'; readonly text: string }
   | {
       readonly kind: 'evaluate';
@@ -14,6 +14,6 @@ export type Request =
     };
 
 /** An error loses its class between threads, so a refusal is spelt out. */
-export type Reply =
-  | { readonly result: Plan | string }
+export type EngineReply =
+  | { readonly result: QueryPlan | string }
   | { readonly problem: string; readonly line: number | undefined; readonly isLimit: boolean };

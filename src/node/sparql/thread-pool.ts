@@ -1,6 +1,6 @@
 import { DaypackError } from '../../model/errors.js';
 import type { Dataset, SparqlEngine } from '../../rdfjs/sparql/engine.js';
-import type { Plan } from '../../rdfjs/sparql/plan.js';
+import type { QueryPlan } from '../../rdfjs/sparql/planning/plan.js';
 import { MINUTE_MS } from '../../util/clock.js';
 import { EngineThread } from './engine-thread.js';
 
@@ -16,7 +16,7 @@ export class ThreadPoolEngine implements SparqlEngine {
   private readonly waiting = new Set<() => void>();
   private isStopped = false;
 
-  plan(text: string, signal: AbortSignal): Promise<Plan> {
+  plan(text: string, signal: AbortSignal): Promise<QueryPlan> {
     return this.withThread(undefined, signal, (thread) => thread.plan(text, signal));
   }
 

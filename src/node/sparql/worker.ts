@@ -3,8 +3,8 @@ import oxigraph from 'oxigraph';
 import { formatBytes } from '../../formats/units.js';
 import { InputError, LimitError, messageOf } from '../../model/errors.js';
 import { SPARQL_LIMITS } from '../../rdfjs/sparql/limits.js';
-import { planQuery } from '../../rdfjs/sparql/parse.js';
-import type { Reply, Request } from './messages.js';
+import { planQuery } from '../../rdfjs/sparql/planning/parse.js';
+import type { EngineReply, EngineRequest } from './messages.js';
 
 /** Its memory is WebAssembly's, which the collector does not see. `free` is missing from its types. */
 type Store = oxigraph.Store & { free(): void };
@@ -24,7 +24,7 @@ function evaluate({
   datasetId,
   nQuads,
   drop,
-}: Extract<Request, { kind: 'evaluate' }>): string {
+}: Extract<EngineRequest, { kind: 'evaluate' }>): string {
   for (const id of drop) {
     stores.get(id)?.free();
     stores.delete(id);
@@ -42,7 +42,7 @@ function evaluate({
   );
 }
 
-function replyTo(request: Request): Reply {
+function replyTo(request: EngineRequest): EngineReply {
   try {
     return { result: request.kind === 'plan' ? planQuery(request.text, resolveIri) : evaluate(request) };
   } catch (error) {
@@ -58,4 +58,4 @@ function replyTo(request: Request): Reply {
   }
 }
 
-parentPort?.on('message', (request: Request) => parentPort?.postMessage(replyTo(request)));
+parentPort?.on('message', (request: EngineRequest) => parentPort?.postMessage(replyTo(request)));

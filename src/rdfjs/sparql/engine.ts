@@ -1,4 +1,4 @@
-import type { Plan } from './plan.js';
+import type { QueryPlan } from './planning/plan.js';
 
 /** The triples gathered for one query. An engine may keep them loaded for as long as it is handed the same object. */
 export interface Dataset {
@@ -9,7 +9,7 @@ export interface Dataset {
 
 /** What parses and evaluates SPARQL, somewhere that it can be stopped. Each platform has its own. */
 export interface SparqlEngine {
-  plan(text: string, signal: AbortSignal): Promise<Plan>;
+  plan(text: string, signal: AbortSignal): Promise<QueryPlan>;
   /** The result, written in the format of that media type. */
   evaluate(text: string, dataset: Dataset, mediaType: string, signal: AbortSignal): Promise<string>;
   stop(): Promise<void>;

@@ -1,7 +1,7 @@
 import { Parser } from 'n3';
 import { quadConverter } from '../../formats/rdf/base.js';
 import { isLiteral, type Quad, type Term, textOf } from '../../model/terms.js';
-import type { Plan } from './plan.js';
+import type { QueryPlan } from './planning/plan.js';
 
 export const JSON_RESULTS = 'application/sparql-results+json';
 export const N_TRIPLES = 'application/n-triples';
@@ -41,7 +41,7 @@ export interface SparqlResult extends SparqlStatus {
   readonly boolean?: boolean;
 }
 
-export function givesGraph(form: Plan['form']): boolean {
+export function givesGraph(form: QueryPlan['form']): boolean {
   return form === 'construct' || form === 'describe';
 }
 

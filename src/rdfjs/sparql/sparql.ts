@@ -7,11 +7,11 @@ import { BoundedMap } from '../../util/bounded-map.js';
 import { SECOND_MS } from '../../util/clock.js';
 import { datasetOf } from './dataset.js';
 import type { Dataset, SparqlEngine } from './engine.js';
-import { Gatherer } from './gatherer.js';
+import { Gatherer } from './gathering/gatherer.js';
+import { type LookUp, Lookups } from './gathering/lookups.js';
 import { SPARQL_LIMITS } from './limits.js';
-import { type LookUp, Lookups } from './lookups.js';
-import type { Plan } from './plan.js';
-import { withKnownPrefixes } from './prefixes.js';
+import type { QueryPlan } from './planning/plan.js';
+import { withKnownPrefixes } from './planning/prefixes.js';
 import {
   givesGraph,
   graphAsJsonResults,
@@ -47,7 +47,7 @@ interface LastRun {
 
 /** Runs SPARQL queries over what an agent can get: it gathers the triples, and an engine evaluates. */
 export class Sparql {
-  private readonly plans = new BoundedMap<string, Plan>(MAX_PLANS);
+  private readonly plans = new BoundedMap<string, QueryPlan>(MAX_PLANS);
   private readonly lastRuns = new BoundedMap<string, LastRun>(MAX_REMEMBERED);
   private running = 0;
 
@@ -64,7 +64,7 @@ export class Sparql {
   /** The result as text, in the format that `chooseType` picks once the query's form is known. */
   respond(
     text: string,
-    chooseType: (form: Plan['form']) => string,
+    chooseType: (form: QueryPlan['form']) => string,
     options?: SparqlOptions,
   ): Promise<SparqlResponse> {
     return this.bounded(text, options, async (source, plan, signal) => {
@@ -103,7 +103,7 @@ export class Sparql {
   /** The last run's triples if each of its patterns still has the same answer, and otherwise new ones. */
   private async currentRun(
     source: string,
-    plan: Plan,
+    plan: QueryPlan,
     signal: AbortSignal,
   ): Promise<{ run: LastRun; used: readonly Lookup[] }> {
     const lookups = new Lookups((query, options) => this.agent.lookup(query, options), signal);
@@ -137,7 +137,7 @@ export class Sparql {
   private async bounded<T>(
     text: string,
     { signal, timeoutMs = SPARQL_LIMITS.defaultTimeoutMs }: SparqlOptions = {},
-    work: (source: string, plan: Plan, signal: AbortSignal) => Promise<T>,
+    work: (source: string, plan: QueryPlan, signal: AbortSignal) => Promise<T>,
   ): Promise<T> {
     check(text, timeoutMs);
     signal?.throwIfAborted();

@@ -2,7 +2,7 @@ import Negotiator from 'negotiator';
 import * as z from 'zod';
 import { InputError } from '../../model/errors.js';
 import { SPARQL_LIMITS } from '../../rdfjs/sparql/limits.js';
-import type { Plan } from '../../rdfjs/sparql/plan.js';
+import type { QueryPlan } from '../../rdfjs/sparql/planning/plan.js';
 import { GRAPH_TYPES, givesGraph, JSON_RESULTS, TABLE_TYPES } from '../../rdfjs/sparql/results.js';
 import type { Sparql } from '../../rdfjs/sparql/sparql.js';
 import { SECOND_MS } from '../../util/clock.js';
@@ -107,7 +107,7 @@ async function paramsInBody(call: Call): Promise<Iterable<[string, string]>> {
   throw new HttpError(415, 'bad-input', `send the query as ${QUERY} or ${FORM}`);
 }
 
-function typeFor({ request }: Call, form: Plan['form']): string {
+function typeFor({ request }: Call, form: QueryPlan['form']): string {
   const negotiator = new Negotiator(request);
   // A client that takes both gets a graph as RDF, whichever it lists first.
   const offers = givesGraph(form)

@@ -1,6 +1,6 @@
 import type { Parser } from '@traqula/parser-sparql-1-1';
-import { type Term, XSD } from '../../model/terms.js';
-import type { Path, Slot } from './plan.js';
+import { type Term, XSD } from '../../../model/terms.js';
+import type { PatternTerm, PropertyPath } from './plan.js';
 
 // The parser's own types, which its package does not export by name.
 type Parsed = ReturnType<Parser['parse']>;
@@ -47,7 +47,7 @@ export class TermReader {
   }
 
   /** A blank node in a pattern is a variable that cannot be selected. */
-  slot(node: TermNode): Slot {
+  slot(node: TermNode): PatternTerm {
     switch (node.subType) {
       case 'variable':
         return `?${node.value}`;
@@ -61,10 +61,10 @@ export class TermReader {
     }
   }
 
-  path(node: PathNode): Path {
+  path(node: PathNode): PropertyPath {
     if (node.type === 'term') return { kind: 'link', predicate: this.slot(node) };
     const items = node.items.map((item) => this.path(item));
-    const item = items[0] as Path;
+    const item = items[0] as PropertyPath;
     switch (node.subType) {
       case '/':
         return { kind: 'sequence', items };
@@ -86,7 +86,7 @@ export class TermReader {
   }
 }
 
-function withAnyPredicate(path: Path): Path {
+function withAnyPredicate(path: PropertyPath): PropertyPath {
   if (path.kind === 'link') return { kind: 'link', predicate: null };
   return 'items' in path
     ? { ...path, items: path.items.map(withAnyPredicate) }

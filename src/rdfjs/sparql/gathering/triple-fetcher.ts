@@ -1,8 +1,8 @@
-import type { Lookup } from '../../agent/query/lookup.js';
-import { KiB, MiB } from '../../model/limits.js';
-import type { Quad } from '../../model/terms.js';
+import type { Lookup } from '../../../agent/query/lookup.js';
+import { KiB, MiB } from '../../../model/limits.js';
+import type { Quad } from '../../../model/terms.js';
+import { SPARQL_LIMITS } from '../limits.js';
 import { type Access, accessesFor, type Constraints } from './access.js';
-import { SPARQL_LIMITS } from './limits.js';
 import { type Lookups, tooMuchData } from './lookups.js';
 
 /**

@@ -1,6 +1,6 @@
-import { KiB, LIMITS } from '../../model/limits.js';
-import { Query } from '../../model/query.js';
-import { isLiteral, type Term } from '../../model/terms.js';
+import { KiB, LIMITS } from '../../../model/limits.js';
+import { Query } from '../../../model/query.js';
+import { isLiteral, type Term } from '../../../model/terms.js';
 import { type Domain, hasOneSpelling } from './domain.js';
 
 /** What a request costs beside its answer: its frames, and the signature. */

@@ -1,8 +1,8 @@
-import type { Lookup, LookupOptions } from '../../agent/query/lookup.js';
-import { formatBytes } from '../../formats/units.js';
-import { LimitError } from '../../model/errors.js';
-import type { Query } from '../../model/query.js';
-import { SPARQL_LIMITS } from './limits.js';
+import type { Lookup, LookupOptions } from '../../../agent/query/lookup.js';
+import { formatBytes } from '../../../formats/units.js';
+import { LimitError } from '../../../model/errors.js';
+import type { Query } from '../../../model/query.js';
+import { SPARQL_LIMITS } from '../limits.js';
 
 const CONCURRENT_LOOKUPS = 16;
 /** Cached answers never wait for the event loop, so gathering steps aside this often to let the node serve others. */

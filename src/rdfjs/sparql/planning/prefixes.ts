@@ -1,4 +1,4 @@
-import { COMMON_PREFIXES, type Prefixes } from '../../model/terms.js';
+import { COMMON_PREFIXES, type Prefixes } from '../../../model/terms.js';
 
 const PREFIX_USE = /(?<![\w.-])([A-Za-z][\w-]{0,63}):/g;
 const PLAIN_IRI = /^[a-z][a-z\d+.-]*:[^\p{Cc} <>"{}|^`\\]*$/iu;

@@ -1,5 +1,5 @@
-import { isLiteral, type Term } from '../../model/terms.js';
-import { type Group, isVariable, type Path, type Slot, type Subquery } from './plan.js';
+import { isLiteral, type Term } from '../../../model/terms.js';
+import { type GroupPlan, isVariable, type PatternTerm, type PropertyPath, type Subquery } from './plan.js';
 import {
   type ExpressionNode,
   nodesIn,
@@ -9,7 +9,7 @@ import {
   type TriplesNode,
 } from './syntax.js';
 
-type Draft = { -readonly [Name in keyof Group]: Group[Name][number][] };
+type Draft = { -readonly [Name in keyof GroupPlan]: GroupPlan[Name][number][] };
 type PatternOperation = Extract<ExpressionNode, { subType: 'patternOperation' }>;
 
 /** Turns a syntax tree into groups. Where it cannot tell that a value narrows a pattern, it leaves the pattern wide. */
@@ -30,7 +30,7 @@ export class Planner {
     // A closing VALUES is joined after grouping, so it cannot narrow what is grouped.
     if (query.values && !isAggregated) this.addValues(where, query.values);
 
-    const variablesIn = (nodes: readonly object[]): Slot[] =>
+    const variablesIn = (nodes: readonly object[]): PatternTerm[] =>
       nodes.flatMap((node) =>
         'subType' in node && node.subType === 'variable' && 'value' in node ? `?${node.value}` : [],
       );
@@ -105,7 +105,7 @@ export class Planner {
   }
 
   private addTriples(group: Draft, triples: TriplesNode): void {
-    const slotOf = (node: Extract<TriplesNode[number], { type: 'triple' }>['object']): Slot => {
+    const slotOf = (node: Extract<TriplesNode[number], { type: 'triple' }>['object']): PatternTerm => {
       if (node.type === 'term') return this.terms.slot(node);
       this.addTriples(group, node.triples);
       return this.terms.slot(node.identifier);
@@ -116,7 +116,7 @@ export class Planner {
         continue;
       }
       const { subject, predicate, object } = triple;
-      const path: Path =
+      const path: PropertyPath =
         predicate.type === 'term'
           ? { kind: 'link', predicate: this.terms.slot(predicate) }
           : this.terms.path(predicate);
@@ -125,7 +125,7 @@ export class Planner {
   }
 
   /** As much of a path as can be becomes plain triples, which are then ordered with the group's others. */
-  private addPath(group: Draft, subject: Slot, path: Path, object: Slot): void {
+  private addPath(group: Draft, subject: PatternTerm, path: PropertyPath, object: PatternTerm): void {
     bind(group, [subject, object]);
     if (path.kind === 'inverse') this.addPath(group, object, path.item, subject);
     else if (path.kind === 'link') {
@@ -135,7 +135,7 @@ export class Planner {
     } else if (path.kind === 'sequence') {
       const stops = [subject, ...path.items.slice(1).map(() => this.freshVariable()), object];
       for (const [index, item] of path.items.entries())
-        this.addPath(group, stops[index] as Slot, item, stops[index + 1] as Slot);
+        this.addPath(group, stops[index] as PatternTerm, item, stops[index + 1] as PatternTerm);
     } else group.joins.push({ kind: 'path', subject, path, object, isInNamedGraph: this.graphDepth > 0 });
   }
 
@@ -150,7 +150,7 @@ export class Planner {
     }
   }
 
-  private addExists(group: Draft, expression: object, bound: readonly Slot[]): void {
+  private addExists(group: Draft, expression: object, bound: readonly PatternTerm[]): void {
     for (const node of nodesIn(expression, isPatternOperation)) {
       if (isPatternOperation(node))
         group.dependents.push({ group: this.group([node.args]), bound: [...bound] });
@@ -158,7 +158,7 @@ export class Planner {
   }
 
   /** What `?x = term`, `sameTerm` and `IN` require. Of literals only plain text counts: 1 = 1.0, for one. */
-  private valuesRequiredBy(expression: ExpressionNode): [Slot, Term[]][] {
+  private valuesRequiredBy(expression: ExpressionNode): [PatternTerm, Term[]][] {
     if (expression.subType !== 'operation') return [];
     const operator = expression.operator.toLowerCase();
     if (operator === '&&') return expression.args.flatMap((operand) => this.valuesRequiredBy(operand));
@@ -171,17 +171,17 @@ export class Planner {
     return isVariable(variable) && terms.every(isExact) ? [[variable, terms]] : [];
   }
 
-  private freshVariable(): Slot {
+  private freshVariable(): PatternTerm {
     return `?#${this.freshVariables++}`;
   }
 }
 
-function bind(group: Draft, slots: readonly Slot[]): void {
+function bind(group: Draft, slots: readonly PatternTerm[]): void {
   for (const slot of slots) if (isVariable(slot) && !group.bound.includes(slot)) group.bound.push(slot);
 }
 
 /** A nested group is joined with its parent, and its dependents already say which variables they may use. */
-function merge(group: Draft, inner: Group): void {
+function merge(group: Draft, inner: GroupPlan): void {
   group.values.push(...inner.values);
   group.triples.push(...inner.triples);
   group.joins.push(...inner.joins);

@@ -1,5 +1,5 @@
-import { isLiteral, type Term, textOf, XSD } from '../../model/terms.js';
-import type { Slot } from './plan.js';
+import { isLiteral, type Term, textOf, XSD } from '../../../model/terms.js';
+import type { PatternTerm } from '../planning/plan.js';
 
 const EXACT_NUMBER = /^(decimal|long|int|short|byte|unsigned\w+|\w*[iI]nteger)$/;
 const OTHER_VALUE = /^(boolean|float|double|date\w*|time|g[A-Z]\w+|\w*[dD]uration)$/;
@@ -47,12 +47,12 @@ export class Domain {
 }
 
 /** By variable. One that is not listed may take any value. */
-export type Domains = ReadonlyMap<Slot, Domain>;
+export type Domains = ReadonlyMap<PatternTerm, Domain>;
 
 export function unionOf(domains: readonly Domain[]): Domain {
   return new Domain(domains.flatMap(({ terms }) => [...terms]));
 }
 
-export function only(domains: Domains, variables: readonly Slot[]): Domains {
+export function only(domains: Domains, variables: readonly PatternTerm[]): Domains {
   return new Map([...domains].filter(([variable]) => variables.includes(variable)));
 }

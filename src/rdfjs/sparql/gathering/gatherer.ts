@@ -1,17 +1,17 @@
-import type { Quad } from '../../model/terms.js';
+import type { Quad } from '../../../model/terms.js';
+import {
+  type GroupPlan,
+  isVariable,
+  type Join,
+  type PathPattern,
+  type PatternTerm,
+  type QueryPlan,
+  type TriplePattern,
+} from '../planning/plan.js';
 import type { Constraints } from './access.js';
 import { Domain, type Domains, only, unionOf } from './domain.js';
 import type { Lookups } from './lookups.js';
 import { PathWalker } from './paths.js';
-import {
-  type Group,
-  isVariable,
-  type Join,
-  type PathPattern,
-  type Plan,
-  type Slot,
-  type TriplePattern,
-} from './plan.js';
 import { matching, TripleFetcher } from './triple-fetcher.js';
 
 const POSITIONS = [0, 1, 2] as const;
@@ -32,7 +32,7 @@ export class Gatherer {
     this.fetcher = new TripleFetcher(lookups);
   }
 
-  async gather({ where, described }: Plan): Promise<ReadonlySet<Quad>> {
+  async gather({ where, described }: QueryPlan): Promise<ReadonlySet<Quad>> {
     const domains = await this.group(where, new Map());
     for (const slot of described) {
       if (isVariable(slot) && !domains) continue;
@@ -53,7 +53,7 @@ export class Gatherer {
    * Gathers for those solutions of the group that agree with `outer`. Returns the values that they leave to each
    * variable, or undefined if there can be no such solution.
    */
-  private async group(group: Group, outer: Domains): Promise<Domains | undefined> {
+  private async group(group: GroupPlan, outer: Domains): Promise<Domains | undefined> {
     const domains = new Map(outer);
     for (const [variable, terms] of group.values)
       if (!narrow(domains, variable, new Domain(terms))) return undefined;
@@ -80,7 +80,7 @@ export class Gatherer {
   }
 
   /** Drops the triples and values that join with nothing, until none is left to drop. False if a pattern is empty. */
-  private async reduce(matches: Matches, domains: Map<Slot, Domain>): Promise<boolean> {
+  private async reduce(matches: Matches, domains: Map<PatternTerm, Domain>): Promise<boolean> {
     for (let isSettled = false; !isSettled; ) {
       isSettled = true;
       for (const [triple, before] of matches) {
@@ -156,7 +156,7 @@ export class Gatherer {
   }
 }
 
-function domainOf(slot: Slot, domains: Domains): Domain | undefined {
+function domainOf(slot: PatternTerm, domains: Domains): Domain | undefined {
   return isVariable(slot) ? domains.get(slot) : new Domain([slot]);
 }
 
@@ -165,7 +165,7 @@ function constraintsOf([subject, predicate, object]: TriplePattern, domains: Dom
 }
 
 /** False if no value is left. */
-function narrow(domains: Map<Slot, Domain>, variable: Slot, values: Domain): boolean {
+function narrow(domains: Map<PatternTerm, Domain>, variable: PatternTerm, values: Domain): boolean {
   const left = values === domains.get(variable) ? values : values.intersect(domains.get(variable));
   domains.set(variable, left);
   return left.size > 0;
@@ -173,8 +173,8 @@ function narrow(domains: Map<Slot, Domain>, variable: Slot, values: Domain): boo
 
 /** Whether it starts from something known, and so is likely to be smaller than a pattern that has proved large. */
 function isAnchored(join: Join, domains: Domains): boolean {
-  const isKnown = (slot: Slot): boolean => !isVariable(slot) || domains.has(slot);
-  const hasAnchor = ({ values, triples, joins }: Group): boolean =>
+  const isKnown = (slot: PatternTerm): boolean => !isVariable(slot) || domains.has(slot);
+  const hasAnchor = ({ values, triples, joins }: GroupPlan): boolean =>
     values.length > 0 ||
     triples.some(([subject, , object]) => isKnown(subject) || isKnown(object)) ||
     joins.some((inner) => isAnchored(inner, domains));

@@ -1,6 +1,6 @@
 import { Parser } from '@traqula/parser-sparql-1-1';
-import { InputError, LimitError, messageOf } from '../../model/errors.js';
-import type { Plan } from './plan.js';
+import { InputError, LimitError, messageOf } from '../../../model/errors.js';
+import type { QueryPlan } from './plan.js';
 import { Planner } from './planner.js';
 import { type IriResolver, nodesIn, type QueryNode, TermReader } from './syntax.js';
 
@@ -11,7 +11,7 @@ const MAX_QUOTED_CHARACTERS = 40;
 const parser = new Parser({ lexerConfig: { positionTracking: 'full' } });
 
 /** Checks a query and plans its gathering. It refuses all that would fetch from elsewhere or change anything. */
-export function planQuery(text: string, resolveIri: IriResolver): Plan {
+export function planQuery(text: string, resolveIri: IriResolver): QueryPlan {
   try {
     return planOf(parse(text), resolveIri);
   } catch (error) {
@@ -51,7 +51,7 @@ function syntaxError(message: string): InputError {
   });
 }
 
-function planOf(query: QueryNode, resolveIri: IriResolver): Plan {
+function planOf(query: QueryNode, resolveIri: IriResolver): QueryPlan {
   if (query.datasets.clauses.length > 0) {
     throw new InputError(
       'FROM is refused: a query runs over what the peers provide. Leave it out, or use GRAPH',

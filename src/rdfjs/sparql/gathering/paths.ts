@@ -1,7 +1,7 @@
-import type { Quad } from '../../model/terms.js';
+import type { Quad } from '../../../model/terms.js';
+import type { PropertyPath } from '../planning/plan.js';
 import type { Constraints } from './access.js';
 import { Domain, unionOf } from './domain.js';
-import type { Path } from './plan.js';
 
 /** A repeated step is followed node by node for this many rounds. Then all its triples are fetched at once. */
 const MAX_ROUNDS = 32;
@@ -19,7 +19,11 @@ export class PathWalker {
   ) {}
 
   /** Where the path may end if it begins at `starts`, or at its far end if `isBackward`. Undefined is anywhere. */
-  async walk(path: Path, starts: Domain | undefined, isBackward: boolean): Promise<Domain | undefined> {
+  async walk(
+    path: PropertyPath,
+    starts: Domain | undefined,
+    isBackward: boolean,
+  ): Promise<Domain | undefined> {
     if (starts?.size === 0) return starts;
     switch (path.kind) {
       case 'link': {
@@ -60,7 +64,7 @@ export class PathWalker {
   }
 
   private async closure(
-    step: Path,
+    step: PropertyPath,
     starts: Domain | undefined,
     isBackward: boolean,
   ): Promise<Domain | undefined> {
