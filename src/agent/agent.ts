@@ -15,6 +15,8 @@ import { AgentCore } from './core.js';
 import { Explainer } from './explainer.js';
 import { HistorySaver } from './history-saver.js';
 import type { AgentOptions, QueryOptions } from './options.js';
+import { Horizon } from './pack/horizon.js';
+import type { NeedKind, PackOptions, PackReport } from './pack/types.js';
 import { Prefetching } from './prefetching.js';
 import { ExplicitQueries } from './query/explicit-queries.js';
 import { type Lookup, type LookupOptions, lookUp } from './query/lookup.js';
@@ -33,6 +35,7 @@ export class Agent {
   private readonly historySaver: HistorySaver | undefined;
   private readonly explainer: Explainer;
   private readonly sharing: Sharing;
+  private readonly horizon: Horizon;
   private readonly prefetching: Prefetching;
   private readonly standing: StandingQueries;
   private readonly slots: SlotWatcher;
@@ -48,6 +51,7 @@ export class Agent {
     this.historySaver = options.store && core.add(new HistorySaver(core, options.store));
     const shared = options.share === false ? undefined : core.persistentCache;
     this.sharing = core.add(new Sharing(core.local, shared, core.clock));
+    this.horizon = core.add(new Horizon(core));
     this.prefetching = core.add(new Prefetching(core));
     this.standing = core.add(new StandingQueries(core));
     this.slots = core.add(new SlotWatcher(core, awaitsSlots));
@@ -80,7 +84,7 @@ export class Agent {
       core.network.serve(this.sharing),
       core.network.onReach(() => core.reachChanged()),
     );
-    await Promise.all(core.parts.map((part) => part.start?.()));
+    for (const part of core.parts) await part.start?.();
   }
 
   async stop(): Promise<void> {
@@ -125,6 +129,16 @@ export class Agent {
   /** Adds a provider while running, and returns the way to withdraw it. Closing it is left to the caller. */
   provide(provider: Provider): Cancel {
     return this.core.local.add(provider);
+  }
+
+  /** Fetches the declared needs of the coming hours now, and says whether all will open with no peer in reach. */
+  pack(options?: PackOptions): Promise<PackReport> {
+    return this.horizon.pack(options);
+  }
+
+  /** Makes `pack` and the horizon cover another kind of need, until cancelled. */
+  addNeedKind(kind: NeedKind): Cancel {
+    return this.horizon.addKind(kind);
   }
 
   /** Hears the present answer and each change: for as long as `activity` runs, or else until cancelled. */
@@ -204,7 +218,11 @@ export class Agent {
 
   async plan(): Promise<Plan> {
     await this.core.context.refresh();
-    return this.prefetching.plan(this.standing);
+    const packing = await this.horizon.intentions();
+    const plan = this.prefetching.plan(this.standing);
+    const packed = new Set(packing.map(({ query }) => query));
+    const others = plan.intentions.filter(({ kind, query }) => kind === 'standing' || !packed.has(query));
+    return { ...plan, intentions: [...packing, ...others] };
   }
 
   /** `query` may be an entry's key. */

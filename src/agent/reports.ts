@@ -84,6 +84,7 @@ export interface Intention {
     | 'fetching'
     | 'no provider'
     | 'over budget'
+    | 'too large'
     | 'held'
     | 'later'
     | 'subscribed';

@@ -37,11 +37,15 @@ export function describeExpiry(expiresAt: number | null): string {
 export function describeSource({
   source,
   stale,
-  provider,
+  origins,
+  missing,
   expiresAt,
 }: Omit<QueryDocument, 'triples'>): string {
   const from = { cache: 'the cache', peer: 'a peer', local: "this agent's own data" }[source];
-  return `${stale ? 'STALE, ' : ''}from ${from}, ${describeExpiry(expiresAt)} (origin ${provider})`;
+  const marks = `${stale ? 'STALE, ' : ''}${missing.length > 0 ? 'INCOMPLETE, ' : ''}`;
+  const names = `origin${origins.length === 1 ? '' : 's'} ${origins.join(', ')}`;
+  const lacking = missing.length > 0 ? `; no reply from ${missing.join(', ')}` : '';
+  return `${marks}from ${from}, ${describeExpiry(expiresAt)} (${names}${lacking})`;
 }
 
 export function describeSlot({ start, end }: NonNullable<Reason['slot']>): string {

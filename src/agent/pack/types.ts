@@ -1,5 +1,6 @@
-import type { Query } from '../../model/query.js';
+import type { Query, QueryInput } from '../../model/query.js';
 import type { Activity, Occurrence } from '../../profile/model.js';
+import type { Cancel } from '../../util/clock.js';
 import type { Reason } from '../reports.js';
 
 /** `expires`: it is held, but will not be fresh for the whole slot. */
@@ -16,6 +17,8 @@ export interface PackedNeed {
   readonly kind: string;
   /** A query's key, a path, or the text of a SPARQL query. */
   readonly need: string;
+  /** For a query: what to ask. */
+  readonly query?: QueryInput;
   readonly state: NeedState;
   /** Null until its size is known. */
   readonly sizeBytes: number | null;
@@ -51,6 +54,8 @@ export interface PackOptions {
   readonly forMs?: number;
   /** Only reports, and fetches nothing. */
   readonly check?: boolean;
+  /** Whether files are read back from the disk and checked. On by default. */
+  readonly verify?: boolean;
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: PackProgress) => void;
 }
@@ -69,13 +74,17 @@ export interface Holding {
   readonly refreshAt: number;
   /** The queries whose cache entries make it up. They are kept from eviction. */
   readonly entries: readonly Query[];
-  /** Why it is partial, with the fix; or a warning about one that is whole. */
+  /** Why it is not whole, with the fix; or a warning about one that is whole. */
   readonly remark?: string;
 }
 
-export interface NeedFetchOptions {
+export interface NeedTerms {
   readonly reason: Reason;
+  /** Whether a private activity needs it. */
   readonly private: boolean;
+}
+
+export interface NeedFetchOptions extends NeedTerms {
   readonly signal: AbortSignal;
   /** Whether the owner asked for this pack and waits for it. */
   readonly explicit: boolean;
@@ -92,21 +101,21 @@ export interface NeedFetchOptions {
 export interface PackItem {
   /** For people, and unique within its kind. */
   readonly name: string;
-  /** It counts only if it is held or turns out to exist, like a file that a calendar event mentions. */
-  readonly optional?: boolean;
+  /** See `PackedNeed.query`. */
+  readonly input?: QueryInput;
   /** Sends nothing. With `verify`, it also reads back what is on disk. */
-  inspect(options: { readonly verify: boolean }): Promise<Holding>;
+  inspect(options: { readonly verify: boolean; readonly private: boolean }): Promise<Holding>;
   /** Brings what is absent or out of date. Rejects with an error whose message gives the cause and the fix. */
   fetch(options: NeedFetchOptions): Promise<void>;
   /** Whether `fetch` has anybody to ask just now. */
   canReach(): boolean;
-  /** A query whose answer changes whenever the need does. It is subscribed to. */
-  readonly watch?: Query;
+  /** Calls back when it should be fetched again. Without this, it goes by `Holding.refreshAt`. */
+  watch?(changed: () => void, terms: NeedTerms): Cancel | undefined;
 }
 
 /** A kind of need: queries, files, SPARQL. Add one with `agent.addNeedKind`. */
 export interface NeedKind {
   readonly name: string;
   /** The needs of this kind that an activity has in one slot. */
-  itemsOf(activity: Activity, slot: Occurrence): readonly PackItem[];
+  itemsOf(activity: Activity, slot: Occurrence): readonly PackItem[] | Promise<readonly PackItem[]>;
 }

@@ -13,7 +13,7 @@ import { compose, lackingIn, originOf } from './parts.js';
 
 /** After an origin has not replied, queries that have other parts do not wait for it again for this long. */
 const SILENCE_MS = 10 * SECOND_MS;
-const MAX_SILENCES = 1024;
+const MAX_REMEMBERED = 1024;
 const NOTHING: Gathered = { parts: [], missing: [], absent: [] };
 const ANYTHING = new Query(null, null, null);
 
@@ -51,7 +51,9 @@ export interface Resolution {
 
 /** Puts an answer together from every origin that has a part of it, and asks only for the parts that it lacks. */
 export class Resolver implements AgentPart {
-  private readonly silences = new BoundedMap<string, number>(MAX_SILENCES);
+  private readonly silences = new BoundedMap<string, number>(MAX_REMEMBERED);
+  /** By query, the origins that had nothing on it. The network soon asks them again, but nothing is owed by them. */
+  private readonly absences = new BoundedMap<string, readonly string[]>(MAX_REMEMBERED);
 
   constructor(private readonly core: AgentCore) {}
 
@@ -133,9 +135,13 @@ export class Resolver implements AgentPart {
     const held = [...own, ...fresh.filter((part) => part.freshUntil > freshPast)].map(({ answer }) => answer);
     const unasked =
       held.length > 0 || cacheOnly ? network.origins(query, { held, private: options.private }) : [];
+    const absent = this.absences.get(query.key) ?? [];
     const isSilent = !options.implicit && (this.silences.get(query.key) ?? -Infinity) > clock.now();
     if (cacheOnly || (held.length > 0 && (unasked.length === 0 || isSilent)))
-      return { gathered: { ...NOTHING, missing: unasked }, asked: false };
+      return {
+        gathered: { ...NOTHING, missing: unasked.filter((id) => !absent.includes(id)) },
+        asked: false,
+      };
     // A copy that lasts no longer than the one that it renews is of no use.
     const renewedUntil = Math.min(...fresh.map(({ freshUntil }) => freshUntil));
     const renews = renewedUntil <= freshPast && renewedUntil < Infinity;
@@ -144,6 +150,8 @@ export class Resolver implements AgentPart {
       const gathered = await fetcher.gather(query, reason, request);
       if (gathered.missing.length > 0 && !options.implicit && options.maxBytes === undefined)
         this.silences.set(query.key, clock.now() + SILENCE_MS);
+      if (gathered.absent.length > 0)
+        this.absences.set(query.key, [...new Set([...absent, ...gathered.absent])]);
       return { gathered, asked: true };
     } catch (error) {
       if (!(error instanceof LimitError)) throw error;

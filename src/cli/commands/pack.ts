@@ -1,0 +1,60 @@
+import type { Command } from 'commander';
+import type { PackedNeed, PackProgress, PackReport } from '../../agent/pack/types.js';
+import { formatBytes, parseDurationMs } from '../../formats/units.js';
+import { printable } from '../../util/text.js';
+import { type ApiFlags, requestJson, requestWithProgress, withApi } from '../api-client.js';
+import { describeKey, describeSlot } from '../describe.js';
+import { formatTable, print, printJson, warn } from '../print.js';
+
+const PROGRESS_EVERY_MS = 1000;
+const MAX_NEED_CHARACTERS = 60;
+
+interface Flags extends ApiFlags {
+  readonly for?: string;
+  readonly check?: boolean;
+}
+
+export function define(command: Command): void {
+  withApi(command)
+    .option('--for <time>', "how far ahead, such as 24h or 3d; the agent's --horizon if left out")
+    .option('--check', 'only say what is packed, and fetch nothing')
+    .option('--json', 'print JSON')
+    .action(async (flags: Flags) => {
+      if (flags.for !== undefined) parseDurationMs(flags.for);
+      const request = { path: '/v1/pack', params: { for: flags.for } };
+      const report = flags.check
+        ? await requestJson<PackReport>(flags, request)
+        : await requestWithProgress<PackReport, PackProgress>(
+            flags,
+            { ...request, method: 'POST' },
+            progressLog(),
+          );
+      process.exitCode = report.ready ? 0 : 1;
+      if (flags.json) return printJson(report);
+      if (report.needs.length > 0)
+        print(`${formatTable(['slot', 'activity', 'need', 'state', 'size'], report.needs.map(rowOf))}\n`);
+      for (const { state, need, reason } of report.needs)
+        if (state === 'ready' && reason) print(printable(`Note: ${need}: ${reason}.`));
+      print(report.verdict);
+    });
+}
+
+function rowOf(need: PackedNeed): string[] {
+  const { activity, kind, state, sizeBytes } = need;
+  const name = kind === 'query' ? describeKey(need.need) : need.need.replace(/\s+/g, ' ');
+  const short = name.length > MAX_NEED_CHARACTERS ? `…${name.slice(1 - MAX_NEED_CHARACTERS)}` : name;
+  return [describeSlot(need), activity, short, state, sizeBytes === null ? '-' : formatBytes(sizeBytes)];
+}
+
+/** A line on stderr for each need as it is reached, and then one a second. */
+function progressLog(): (progress: PackProgress) => void {
+  let shownIndex = 0;
+  let shownAt = -Infinity;
+  return ({ index, count, need, doneBytes, sizeBytes }) => {
+    if (index === shownIndex && performance.now() - shownAt < PROGRESS_EVERY_MS) return;
+    shownIndex = index;
+    shownAt = performance.now();
+    const amount = sizeBytes ? `: ${formatBytes(doneBytes)} of ${formatBytes(sizeBytes)}` : '';
+    warn(printable(`Packing ${index} of ${count}, ${need}${amount}`));
+  };
+}
