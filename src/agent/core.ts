@@ -18,10 +18,10 @@ import type { AgentPart } from './part.js';
 import { Fetcher } from './query/fetcher.js';
 import { Intake } from './query/intake.js';
 import { LocalProviders } from './query/local-providers.js';
+import { AnswerResolver } from './query/origins/answer-resolver.js';
+import { Wholeness } from './query/origins/wholeness.js';
 import { PersistentCache } from './query/persistent-cache.js';
-import { Resolver } from './query/resolver.js';
 import { emptyStats } from './query/result.js';
-import { Wholeness } from './query/wholeness.js';
 import type { AgentEvents, Reason } from './reports.js';
 
 /** The state that all parts of an agent share, and the way in which they hear of each other. */
@@ -37,7 +37,7 @@ export class AgentCore {
   readonly local: LocalProviders;
   readonly fetcher = new Fetcher(this);
   readonly intake = new Intake(this);
-  readonly resolver = new Resolver(this);
+  readonly resolver = new AnswerResolver(this);
   readonly wholeness = new Wholeness(this);
   readonly parts: AgentPart[] = [this.resolver, this.wholeness];
   stats = emptyStats();

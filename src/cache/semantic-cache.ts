@@ -14,14 +14,14 @@ export type Departure = 'evicted' | 'expired' | 'declined' | 'invalidated';
 export type DepartureListener = (entry: Entry, why: Departure, now: number) => void;
 
 /** An answer's right to room. */
-export interface Claim {
+export interface RoomClaim {
   /** Its rank among the pins, lowest first, or `UNPINNED`. */
   readonly rank: number;
   /** Whether it is let in even if the policy would decline it. */
   readonly forced: boolean;
 }
 
-const NO_CLAIM: Claim = { rank: UNPINNED, forced: false };
+const NO_CLAIM: RoomClaim = { rank: UNPINNED, forced: false };
 /** Keeps a latency a small integer, which V8 stores without a heap number. */
 const MAX_LATENCY_MS = 1e9;
 
@@ -180,7 +180,7 @@ export class SemanticCache {
     this.remove(entry, now, why === 'evicted');
   }
 
-  private makeRoom(incoming: Entry, now: number, claim: Claim): boolean {
+  private makeRoom(incoming: Entry, now: number, claim: RoomClaim): boolean {
     while (this.usedBytes + incoming.sizeBytes > this.capacityBytes) {
       const expired = this.expiry.expired(now);
       const victim = expired ?? this.victimFor(incoming, now, claim);
@@ -190,7 +190,7 @@ export class SemanticCache {
     return true;
   }
 
-  private victimFor(incoming: Entry, now: number, { rank, forced }: Claim): Entry {
+  private victimFor(incoming: Entry, now: number, { rank, forced }: RoomClaim): Entry {
     if (this.pins.size === this.entries.size) return this.pins.last() ?? incoming;
     const victim = this.chooseVictim?.(incoming, now) ?? this.policy.victim(incoming, now);
     if (victim !== incoming || (!forced && rank === UNPINNED)) return victim;

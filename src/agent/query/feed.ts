@@ -4,7 +4,7 @@ import type { Query } from '../../model/query.js';
 import type { Cancel } from '../../util/clock.js';
 import type { AgentCore } from '../core.js';
 import type { Reason, Result, Update } from '../reports.js';
-import { compose, originOf } from './parts.js';
+import { compose, originOf } from './origins/parts.js';
 import { resultOf } from './result.js';
 
 export interface FeedTerms {

@@ -5,7 +5,7 @@ import type { AgentCore } from '../core.js';
 import type { Reason } from '../reports.js';
 import { ASKED } from './entry-metadata.js';
 import type { PendingFetch } from './fetcher.js';
-import { lackingIn, originOf, partsOf } from './parts.js';
+import { lackingIn, originOf, partsOf } from './origins/parts.js';
 import { isFileQuery } from './pin-table.js';
 
 /** Counts what comes from peers, and offers it to the cache. */

@@ -3,8 +3,8 @@ import type { Quad } from '../../model/terms.js';
 import type { AgentCore } from '../core.js';
 import type { Reason } from '../reports.js';
 import { ASKED } from './entry-metadata.js';
-import { withOwnBlankNodes } from './merge-origins.js';
-import { isComposed } from './parts.js';
+import { withOwnBlankNodes } from './origins/merge-origins.js';
+import { isComposed } from './origins/parts.js';
 import { isFileQuery } from './pin-table.js';
 import { resultOf } from './result.js';
 

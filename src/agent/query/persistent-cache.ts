@@ -6,7 +6,7 @@ import type { Store, Stored } from '../../store/store.js';
 import type { AgentCore } from '../core.js';
 import type { Reason } from '../reports.js';
 import { ASKED, type EntryMetadata, metadataOf } from './entry-metadata.js';
-import { type ComposedAnswer, compose, isComposed, originOf, partsOf } from './parts.js';
+import { type ComposedAnswer, compose, isComposed, originOf, partsOf } from './origins/parts.js';
 import { isFileQuery, PinTable } from './pin-table.js';
 
 const STORED: Reason = { kind: 'stored', text: 'it was in the cache when the agent last stopped' };

@@ -2,7 +2,7 @@ import { narrow } from '../../cache/containment.js';
 import type { Held } from '../../model/answer.js';
 import type { Query } from '../../model/query.js';
 import type { Result, Stats } from '../reports.js';
-import { isComposed } from './parts.js';
+import { isComposed } from './origins/parts.js';
 
 const NOBODY: readonly string[] = Object.freeze([]);
 

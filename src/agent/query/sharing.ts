@@ -9,7 +9,7 @@ import type { Cancel, Clock } from '../../util/clock.js';
 import { Emitter } from '../../util/emitter.js';
 import type { AgentPart } from '../part.js';
 import type { LocalProviders } from './local-providers.js';
-import { originOf, partsOf } from './parts.js';
+import { originOf, partsOf } from './origins/parts.js';
 import type { PersistentCache } from './persistent-cache.js';
 
 /** A larger cache announces every topic, so that announcing never costs a long scan. */

@@ -1,5 +1,5 @@
-import type { Answer, Held } from '../../model/answer.js';
-import type { Query } from '../../model/query.js';
+import type { Answer, Held } from '../../../model/answer.js';
+import type { Query } from '../../../model/query.js';
 import { mergeOrigins, type Precedence } from './merge-origins.js';
 
 /** What an entry with no triples weighs beside its key, so that their number is bounded too. */

@@ -1,13 +1,13 @@
-import type { Entry } from '../../cache/entry.js';
-import type { Held } from '../../model/answer.js';
-import { LimitError, NoProviderError } from '../../model/errors.js';
-import type { FetchOptions, Gathered } from '../../model/network.js';
-import { Query } from '../../model/query.js';
-import { BoundedMap } from '../../util/bounded-map.js';
-import { SECOND_MS } from '../../util/clock.js';
-import type { AgentCore } from '../core.js';
-import type { AgentPart } from '../part.js';
-import type { Reason, Result } from '../reports.js';
+import type { Entry } from '../../../cache/entry.js';
+import type { Held } from '../../../model/answer.js';
+import { LimitError, NoProviderError } from '../../../model/errors.js';
+import type { FetchOptions, Gathered } from '../../../model/network.js';
+import { Query } from '../../../model/query.js';
+import { BoundedMap } from '../../../util/bounded-map.js';
+import { SECOND_MS } from '../../../util/clock.js';
+import type { AgentCore } from '../../core.js';
+import type { AgentPart } from '../../part.js';
+import type { Reason, Result } from '../../reports.js';
 import { heldParts } from './held-parts.js';
 import { compose, lackingIn, originOf } from './parts.js';
 
@@ -17,7 +17,7 @@ const MAX_REMEMBERED = 1024;
 const NOTHING: Gathered = { parts: [], missing: [], absent: [] };
 const ANYTHING = new Query(null, null, null);
 
-export interface ResolveOptions extends Omit<FetchOptions, 'held'> {
+export interface AnswerOptions extends Omit<FetchOptions, 'held'> {
   /** Asks again for each part that expires by this time. */
   readonly freshPast?: number;
   readonly reason: Reason;
@@ -50,7 +50,7 @@ export interface Resolution {
 }
 
 /** Puts an answer together from every origin that has a part of it, and asks only for the parts that it lacks. */
-export class Resolver implements AgentPart {
+export class AnswerResolver implements AgentPart {
   private readonly silences = new BoundedMap<string, number>(MAX_REMEMBERED);
   /** By query, the origins that had nothing on it. The network soon asks them again, but nothing is owed by them. */
   private readonly absences = new BoundedMap<string, readonly string[]>(MAX_REMEMBERED);
@@ -65,7 +65,7 @@ export class Resolver implements AgentPart {
     this.silences.clear();
   }
 
-  async resolve(query: Query, options: ResolveOptions): Promise<Resolution> {
+  async resolve(query: Query, options: AnswerOptions): Promise<Resolution> {
     const { local, network, clock, cache, persistentCache, failed } = this.core;
     const isOffered = local.offers(query);
     const asksOwn = isOffered && !(options.cacheOnly && local.isRemote(query));
@@ -129,7 +129,7 @@ export class Resolver implements AgentPart {
     query: Query,
     own: readonly Held[],
     fresh: readonly Held[],
-    { reason, allowStale, cacheOnly, freshPast = -Infinity, ...options }: ResolveOptions,
+    { reason, allowStale, cacheOnly, freshPast = -Infinity, ...options }: AnswerOptions,
   ): Promise<{ gathered: Gathered; asked: boolean; refusal?: LimitError }> {
     const { network, clock, fetcher } = this.core;
     const held = [...own, ...fresh.filter((part) => part.freshUntil > freshPast)].map(({ answer }) => answer);

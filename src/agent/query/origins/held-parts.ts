@@ -1,9 +1,9 @@
-import type { SemanticCache } from '../../cache/semantic-cache.js';
-import type { Held } from '../../model/answer.js';
-import type { Query } from '../../model/query.js';
+import type { SemanticCache } from '../../../cache/semantic-cache.js';
+import type { Held } from '../../../model/answer.js';
+import type { Query } from '../../../model/query.js';
+import { isFileQuery } from '../pin-table.js';
 import { quadsFor } from './merge-origins.js';
 import { originOf, partsOf } from './parts.js';
-import { isFileQuery } from './pin-table.js';
 
 /** Each origin's best part for a query, from all the entries that contain it: a fresh one, and then the newest. */
 export function heldParts(cache: SemanticCache, query: Query, now: number): Held[] {

@@ -1,11 +1,11 @@
-import type { Entry } from '../../cache/entry.js';
-import type { Held } from '../../model/answer.js';
-import type { Query } from '../../model/query.js';
-import type { AgentCore } from '../core.js';
-import type { AgentPart } from '../part.js';
+import type { Entry } from '../../../cache/entry.js';
+import type { Held } from '../../../model/answer.js';
+import type { Query } from '../../../model/query.js';
+import type { AgentCore } from '../../core.js';
+import type { AgentPart } from '../../part.js';
+import { isFileQuery } from '../pin-table.js';
 import { heldParts } from './held-parts.js';
 import { isComposed, originOf, partsOf } from './parts.js';
-import { isFileQuery } from './pin-table.js';
 
 /** Tells whether a fresh entry is by itself the whole answer, or another origin may have a part of it. */
 export class Wholeness implements AgentPart {

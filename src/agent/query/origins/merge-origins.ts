@@ -1,13 +1,13 @@
-import { narrow, patternContains } from '../../cache/containment.js';
-import { mergePlaces } from '../../geo/merge-places.js';
-import { placesOf, positionOf } from '../../geo/places.js';
-import type { Answer } from '../../model/answer.js';
-import type { Provided } from '../../model/provider.js';
-import type { Query } from '../../model/query.js';
-import type { Scope } from '../../model/scope.js';
-import type { Quad, Term } from '../../model/terms.js';
-import { toNfc } from '../../util/text.js';
-import { distinctQuads } from './merge-provided.js';
+import { narrow, patternContains } from '../../../cache/containment.js';
+import { mergePlaces } from '../../../geo/merge-places.js';
+import { placesOf, positionOf } from '../../../geo/places.js';
+import type { Answer } from '../../../model/answer.js';
+import type { Provided } from '../../../model/provider.js';
+import type { Query } from '../../../model/query.js';
+import type { Scope } from '../../../model/scope.js';
+import type { Quad, Term } from '../../../model/terms.js';
+import { toNfc } from '../../../util/text.js';
+import { distinctQuads } from '../merge-provided.js';
 
 export interface Merged {
   readonly quads: readonly Quad[];
