@@ -14,6 +14,7 @@ const COMMANDS: Readonly<Record<string, string>> = {
   unpair: 'end a pairing',
   query: 'ask a running node for triples',
   near: 'ask a running node for places',
+  sparql: 'run a SPARQL query over the peers and the cache',
   status: 'show how a running node is doing',
   plan: 'show what a running node means to fetch',
   explain: 'say why an entry was fetched, kept or evicted',
