@@ -12,6 +12,7 @@ const COMMANDS: Readonly<Record<string, string>> = {
   agent: 'run a node',
   pair: 'pair this node with another of your devices',
   unpair: 'end a pairing',
+  pack: 'fetch what the coming day needs, and say if it is ready',
   query: 'ask a running node for triples',
   near: 'ask a running node for places',
   sparql: 'run a SPARQL query over the peers and the cache',
