@@ -79,17 +79,15 @@ export type Push =
 /** The agent as its peers see it. Nothing private comes out of it. */
 export interface Responder {
   /** The topics of this node's own providers: the public ones, or with `paired` all of them. */
-  providedTopics(paired?: boolean): ReadonlySet<string>;
+  providedTopics(paired: boolean): ReadonlySet<string>;
   /** The extent of the same providers; see `unionOfExtents`. */
-  providedExtent?(paired?: boolean): Extent;
-  /** The topics of the answers in its cache that it would share. */
-  cachedTopics(paired?: boolean): ReadonlySet<string>;
+  providedExtent?(paired: boolean): Extent;
+  /** The topics of the answers in its cache that it would share with a stranger, or with a paired device. */
+  cachedTopics(paired: boolean): ReadonlySet<string>;
   /** An original answer, not yet signed. */
-  provide(query: Query, signal?: AbortSignal, asker?: Asker): Promise<Answer | undefined>;
-  /** A fresh cached answer that contains the query, whole. */
-  cached(query: Query): Held | undefined;
+  provide(query: Query, signal: AbortSignal | undefined, asker: Asker): Promise<Answer | undefined>;
   /** The fresh cached parts that contain the query and that the asker may have, one for each origin. */
-  copies?(query: Query, asker: Asker): readonly Held[];
+  copies(query: Query, asker: Asker): readonly Held[];
   /** Calls back when the providers' data or topics (`provided`) or the cached topics (`cached`) change. */
   onChange(listener: (what: 'provided' | 'cached') => void): Cancel;
 }
@@ -97,12 +95,7 @@ export interface Responder {
 /** The peers as the agent sees them: libp2p when live, a model in simulation. Its maker starts and stops it. */
 export interface Network extends Origins {
   readonly id: string;
-  /**
-   * Asks the best peer in reach, then the next. The answer is genuine and fresh, and contains the query, though
-   * it may be for a wider one. Always settles; rejects with `NoProviderError` when nobody answers.
-   */
-  fetch(query: Query, options?: FetchOptions): Promise<Fetched>;
-  /** Whether `fetch` has anybody to ask just now. Cheap, and sends nothing. */
+  /** Whether `fetchAll` has anybody to ask just now. Cheap, and sends nothing. */
   canReach(query: Query): boolean;
   /** Calls back when peers or their topics come into reach or leave it. */
   onReach(listener: () => void): Cancel;

@@ -1,4 +1,3 @@
-import type { Fetched } from '../model/answer.js';
 import { InputError, LimitError, NoProviderError } from '../model/errors.js';
 import { LIMITS } from '../model/limits.js';
 import type { FetchOptions, Gathered, Network, Push, Responder, SubscribeOptions } from '../model/network.js';
@@ -6,7 +5,6 @@ import type { Query } from '../model/query.js';
 import type { Cancel, Clock } from '../util/clock.js';
 import { Emitter } from '../util/emitter.js';
 import { Counters, type NetworkEvents } from './events.js';
-import { firstPart } from './first-part.js';
 import { isPeerId, type Keys } from './identity.js';
 import { PEER_LIMITS } from './limits.js';
 import { type Devices, NO_DEVICES } from './pairing/devices.js';
@@ -136,10 +134,6 @@ export class Router implements Network {
     return this.context.directory
       .originsBeyond(query, sourceKindsOf(options), options.held ?? [])
       .map(({ id }) => id);
-  }
-
-  fetch(query: Query, options: FetchOptions = {}): Promise<Fetched> {
-    return this.fetchAll(query, options).then((gathered) => firstPart(query, gathered));
   }
 
   fetchAll(query: Query, options: FetchOptions = {}): Promise<Gathered> {

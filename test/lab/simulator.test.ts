@@ -4,6 +4,7 @@ import { ModelledWorld } from '../../src/lab/simulator/world.js';
 import { LimitError, NoProviderError } from '../../src/model/errors.js';
 import { Query } from '../../src/model/query.js';
 import { SimulatedClock } from '../../src/util/simulated-clock.js';
+import { withFetch } from '../peers/support.js';
 
 const query = new Query('http://example.org/news/a', null, null);
 const link = (latencyMs) => ({ latencyMs, bytesPerSecond: 1000 });
@@ -16,7 +17,7 @@ function setUp(options = {}, origin = {}) {
     answer: ({ subject }) => ({ quads: [[subject, 'urn:p', '"x"']], ttlMs: 60_000, sizeBytes: 500 }),
   };
   world.host({ name: 'origin', link: link(40), provider, ...origin });
-  const join = (name, spec = {}) => world.join({ name, link: link(10), carrier: name, ...spec });
+  const join = (name, spec = {}) => withFetch(world.join({ name, link: link(10), carrier: name, ...spec }));
   const agent = async (name) => {
     const made = new Agent({ clock, network: join(name), cacheBytes: 1000, policy: 'lru', prefetch: false });
     await made.start();

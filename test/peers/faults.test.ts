@@ -6,19 +6,23 @@ import { runFaults } from '../support/faults/fault-run.js';
 const SEEDS = [6, 1, 3, 8, 10];
 const FORGER_SEED = 10;
 
-/** The agent's network, with `fetch` replaced. */
-const withFetch = (fetch) => ({
+/** The agent's network, with `fetchAll` replaced. */
+const withFetchAll = (fetchAll) => ({
   agent: (options) => {
     const { network } = options;
-    const bound = Object.fromEntries(
-      ['canReach', 'onReach', 'subscribe', 'serve'].map((name) => [name, network[name].bind(network)]),
-    );
-    return {
-      ...options,
-      network: { ...bound, id: network.id, fetch: (query, how) => fetch(network, query, how) },
+    const get = (_, name) => {
+      if (name === 'fetchAll') return (query, how) => fetchAll(network, query, how);
+      return typeof network[name] === 'function' ? network[name].bind(network) : network[name];
     };
+    return { ...options, network: new Proxy(network, { get }) };
   },
 });
+
+const withParts = (change) =>
+  withFetchAll(async (network, query, how) => {
+    const gathered = await network.fetchAll(query, how);
+    return { ...gathered, parts: change(gathered.parts) };
+  });
 
 describe('fault runs', () => {
   test("a relay's copy does not overtake the first reading of a skewed origin's clock", async () => {
@@ -30,7 +34,19 @@ describe('fault runs', () => {
     for (const seed of SEEDS) reports.push(await runFaults(seed));
     expect(reports.flatMap(({ violations }) => violations)).toEqual([]);
     expect(new Set(reports.flatMap(({ attacks }) => attacks)).size).toBe(ATTACKS.length);
-    for (const name of ['answered', 'hits', 'pushes', 'partitions', 'relayed', 'refused', 'rejected']) {
+    for (const name of [
+      'answered',
+      'hits',
+      'storedBlocks',
+      'refusedBlocks',
+      'merged',
+      'incomplete',
+      'pushes',
+      'partitions',
+      'relayed',
+      'refused',
+      'rejected',
+    ]) {
       expect(
         reports.some(({ counts }) => counts[name] > 0),
         name,
@@ -51,19 +67,18 @@ describe('fault runs', () => {
         }),
       },
     ],
-    [
-      'expired',
-      withFetch(async (network, query) => ({ ...(await network.fetch(query)), freshUntil: Infinity })),
-    ],
+    ['expired', withParts((parts) => parts.map((part) => ({ ...part, freshUntil: Infinity })))],
+    ['partial', withParts((parts) => parts.slice(0, 1))],
     [
       'wrong',
-      withFetch((network, query) =>
-        network.fetch(new query.constructor(query.subject.replace(/.$/, '0'), null, null)),
+      withFetchAll((network, query) =>
+        network.fetchAll(new query.constructor(query.subject.replace(/.$/, '0'), null, null)),
       ),
     ],
+    ['leaked', { devices: (devices) => ({ ...devices, isPaired: () => true }) }],
     ['over bound', { agent: (options) => ({ ...options, cacheBytes: 1e9 }) }],
-    ['unended', withFetch((network, query) => network.fetch(query).catch(() => new Promise(() => {})))],
-    ['not healed', withFetch((network, query) => network.fetch(query, { private: true }))],
+    ['unended', withFetchAll(() => new Promise(() => {}))],
+    ['not healed', withFetchAll((network, query) => network.fetchAll(query, { private: true }))],
   ])('catch a node that is broken on purpose: %s', async (rule, sabotage) => {
     const { violations } = await runFaults(FORGER_SEED, sabotage);
     expect(violations.map((violation) => violation.rule)).toContain(rule);

@@ -127,6 +127,15 @@ describe.each([
     expect(providersOf(await world.outcome(asker.fetchAll(A)))).toEqual(idsOf(one, other));
   });
 
+  test('does not take back a copy of what it has itself withdrawn', async () => {
+    const world = newWorld();
+    const [origin, holder] = [world.node(NEWS), world.node()];
+    await world.chain(origin, holder);
+    holder.shelf.keep(await world.outcome(holder.fetch(A)));
+    await world.clock.advance(1000, origin.shelf.set([]));
+    expect((await world.outcome(origin.fetchAll(A))).parts).toEqual([]);
+  });
+
   test('follows each origin apart', async () => {
     const world = newWorld();
     const [one, asker, other] = [world.node(NEWS), world.node(), world.node([fact('a', 'other')])];

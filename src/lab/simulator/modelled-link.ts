@@ -4,7 +4,7 @@ import { type Clock, SECOND_MS } from '../../util/clock.js';
 import type { Peer } from './peer.js';
 
 /** `missing`: an outage came first, or the answer is not fresh enough. `large`: it is over `maxBytes`. */
-export type Reply = Fetched | 'absent' | 'missing' | 'large';
+export type ModelledReply = Fetched | 'absent' | 'missing' | 'large';
 
 /**
  * One peer's modelled link. A reply takes a round trip, and then the answer's size over the slower end. Explicit
@@ -25,7 +25,7 @@ export class ModelledLink {
     offered: Held | undefined,
     { signal, implicit, maxBytes = Infinity, freshPast = -Infinity }: FetchOptions,
     askedAt: number,
-  ): Promise<Reply> {
+  ): Promise<ModelledReply> {
     const { self, clock } = this;
     const held = offered && offered.freshUntil > freshPast ? offered : undefined;
     const firstByteAt = clock.now() + self.link.latencyMs + peer.link.latencyMs * hops;

@@ -9,7 +9,6 @@ import type {
   SubscribeOptions,
 } from '../../model/network.js';
 import type { Query } from '../../model/query.js';
-import { firstPart } from '../../peers/first-part.js';
 import {
   Absences,
   firstWave,
@@ -19,7 +18,7 @@ import {
 } from '../../peers/routing/origin-selection.js';
 import { type Ranked, rankSources } from '../../peers/routing/ranking.js';
 import type { Cancel, Clock } from '../../util/clock.js';
-import { ModelledLink, type Reply } from './modelled-link.js';
+import { ModelledLink, type ModelledReply } from './modelled-link.js';
 import type { Peer } from './peer.js';
 import { subscribe } from './subscription.js';
 
@@ -27,21 +26,21 @@ import { subscribe } from './subscription.js';
 const EARLY_CACHES = 0;
 const NO_PARTS: readonly Answer[] = [];
 
-export interface Route extends Ranked {
+export interface ModelledRoute extends Ranked {
   readonly peer: Peer;
 }
 
 /** An origin, with the routes to it and to its mirrors, best first. */
 interface Origin extends OriginInReach {
   readonly dataset: object;
-  readonly routes: Route[];
+  readonly routes: ModelledRoute[];
 }
 
 /** What a peer's network needs of the world. */
 export interface Routing {
   readonly clock: Clock;
   /** The origins in reach that offer the query, nearest first; if `direct`, with no relay between. */
-  originsFor(from: Peer, query: Query, direct: boolean): Route[];
+  originsFor(from: Peer, query: Query, direct: boolean): ModelledRoute[];
   cachesAround(from: Peer): readonly Peer[];
   peerNamed(name: string): Peer | undefined;
   serve(peer: Peer, responder: Responder): Cancel;
@@ -86,10 +85,6 @@ export class ModelledNetwork implements Network {
   origins(query: Query, options: Pick<FetchOptions, 'held' | 'private'> = {}): string[] {
     const { held = NO_PARTS } = options;
     return originsNeeded(query, this.inReach(query, options), held, isNobodys).map(({ id }) => id);
-  }
-
-  async fetch(query: Query, options: FetchOptions = {}): Promise<Fetched> {
-    return firstPart(query, await this.fetchAll(query, options));
   }
 
   async fetchAll(query: Query, options: FetchOptions = {}): Promise<Gathered> {
@@ -152,8 +147,8 @@ export class ModelledNetwork implements Network {
     const all = this.world.originsFor(this.self, query, options.private === true);
     const routes = all.filter(({ peer }) => !held.some(({ provider }) => this.isMirror(peer, provider)));
     if (routes.length === 0) return [];
-    const direct = (): Route[] => routes.filter(({ hops }) => hops === 1);
-    const relayed = (): Route[] => routes.filter(({ hops }) => hops > 1);
+    const direct = (): ModelledRoute[] => routes.filter(({ hops }) => hops === 1);
+    const relayed = (): ModelledRoute[] => routes.filter(({ hops }) => hops > 1);
     const origins: Origin[] = [];
     for (const route of rankSources({ direct, relayed, caches: () => [] }, EARLY_CACHES)) {
       const { name: id, dataset, extent } = route.peer;
@@ -175,7 +170,7 @@ export class ModelledNetwork implements Network {
 
   private async askOrigin(origin: Origin, progress: Progress): Promise<void> {
     const { query, options, askedAt } = progress;
-    let reply: Reply = 'missing';
+    let reply: ModelledReply = 'missing';
     for (const route of origin.routes) {
       reply = await this.request(route, query, options, askedAt);
       if (reply !== 'missing') break;
@@ -188,7 +183,12 @@ export class ModelledNetwork implements Network {
     progress.isOverLimit ||= reply === 'large';
   }
 
-  private async request(route: Route, query: Query, options: FetchOptions, askedAt: number): Promise<Reply> {
+  private async request(
+    route: ModelledRoute,
+    query: Query,
+    options: FetchOptions,
+    askedAt: number,
+  ): Promise<ModelledReply> {
     const asker = { peerId: this.id, paired: false, demand: options.demand === true && !options.private };
     const answer = await route.peer.responder?.provide(query, options.signal, asker);
     return this.link.receive(route, answer && { answer, freshUntil: answer.expiresAt }, options, askedAt);
@@ -199,8 +199,8 @@ export class ModelledNetwork implements Network {
     const { query, options, askedAt, parts } = progress;
     const asker = { peerId: this.id, paired: false, demand: false };
     for (const peer of this.world.cachesAround(this.self)) {
-      const { responder } = peer;
-      for (const copy of responder?.copies?.(query, asker) ?? [responder?.cached(query) ?? []].flat()) {
+      for (const copy of peer.responder?.copies(query, asker) ?? []) {
+        if (copy.answer.provider === this.id) continue;
         const reply = await this.link.receive({ peer, hops: 1 }, copy, options, askedAt);
         if (typeof reply === 'object') parts.push(reply);
         progress.isOverLimit ||= reply === 'large';

@@ -2,14 +2,14 @@ import type { Fetched } from '../../model/answer.js';
 import type { Push } from '../../model/network.js';
 import { RENEW_AT_SHARE } from '../../peers/limits.js';
 import type { Cancel, Clock } from '../../util/clock.js';
-import type { Route } from './network.js';
+import type { ModelledRoute } from './network.js';
 import type { Peer } from './peer.js';
 
 const MIN_GAP_MS = 1000;
 
 export interface Source {
-  routes(): readonly Route[];
-  ask(route: Route): Promise<Fetched | undefined>;
+  routes(): readonly ModelledRoute[];
+  ask(route: ModelledRoute): Promise<Fetched | undefined>;
 }
 
 /** Follows a query at every origin that comes into reach. */
@@ -20,7 +20,7 @@ export function subscribe(self: Peer, clock: Clock, listener: (push: Push) => vo
     for (const standing of followed.values()) standing.review(routes, changed);
     for (const { dataset } of routes.map(({ peer }) => peer)) {
       if (followed.has(dataset)) continue;
-      const mirrors = (): Route[] => source.routes().filter(({ peer }) => peer.dataset === dataset);
+      const mirrors = (): ModelledRoute[] => source.routes().filter(({ peer }) => peer.dataset === dataset);
       followed.set(dataset, new StandingQuery(clock, listener, { ...source, routes: mirrors }));
     }
   };
@@ -51,7 +51,7 @@ class StandingQuery {
   }
 
   /** Who is in reach may have changed; or, with `changed`, that peer's data has. */
-  review(routes: readonly Route[], changed: Peer | undefined): void {
+  review(routes: readonly ModelledRoute[], changed: Peer | undefined): void {
     if (changed) {
       if (changed === this.origin) void this.renew(true);
     } else if (!routes.some(({ peer }) => peer === this.origin)) void this.renew();

@@ -5,7 +5,7 @@ import type { Provider } from '../../model/provider.js';
 import type { Query } from '../../model/query.js';
 import { WIRE } from '../../peers/limits.js';
 import type { Cancel, Clock } from '../../util/clock.js';
-import { ModelledNetwork, type Route, type Routing } from './network.js';
+import { ModelledNetwork, type ModelledRoute, type Routing } from './network.js';
 import { Peer, type PeerSpec } from './peer.js';
 import { ContactTopology, OpenTopology, type Topology } from './topology.js';
 import type { ContactChange, Period } from './workload.js';
@@ -76,8 +76,8 @@ export class ModelledWorld implements Routing {
     for (const peer of affected) peer.events.emit('reach', undefined);
   }
 
-  originsFor(from: Peer, query: Query, direct: boolean): Route[] {
-    const routes: Route[] = [];
+  originsFor(from: Peer, query: Query, direct: boolean): ModelledRoute[] {
+    const routes: ModelledRoute[] = [];
     if (!from.online) return routes;
     let hops = 0;
     for (const ring of this.topology.origins(from, direct ? 1 : this.maxHops)) {

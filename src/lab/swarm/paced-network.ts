@@ -8,7 +8,6 @@ import type {
   SubscribeOptions,
 } from '../../model/network.js';
 import type { Query } from '../../model/query.js';
-import { firstPart } from '../../peers/first-part.js';
 import { type Cancel, SECOND_MS } from '../../util/clock.js';
 import type { LinkModel } from '../simulator/workload.js';
 import type { SharedFetches } from './shared-fetches.js';
@@ -39,10 +38,6 @@ export class PacedNetwork implements Network {
     private readonly pacing: Pacing,
   ) {
     this.id = real.id;
-  }
-
-  async fetch(query: Query, options?: FetchOptions): Promise<Fetched> {
-    return firstPart(query, await this.fetchAll(query, options));
   }
 
   async fetchAll(query: Query, options?: FetchOptions): Promise<Gathered> {

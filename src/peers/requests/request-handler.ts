@@ -80,9 +80,7 @@ export class RequestHandler {
   private copiesFor(incoming: IncomingRequest, askedAt: number, origin: string | undefined): Held[] {
     const { ask } = incoming;
     if (ask.originOnly || ask.unless !== undefined || this.isShutOut(incoming)) return [];
-    const { responder } = this;
-    const copies =
-      responder?.copies?.(ask.query, askerOf(incoming)) ?? [responder?.cached(ask.query) ?? []].flat();
+    const copies = this.responder?.copies(ask.query, askerOf(incoming)) ?? [];
     return copies.filter(
       ({ answer, freshUntil }) =>
         answer.signature &&

@@ -135,7 +135,9 @@ export class ScatterGather {
     const caches = this.context.directory
       .cachesFor(this.query, this.kinds)
       .filter(({ session }) => session.peer === cacheWithMore || (!hasData && !askedCaches.has(session)));
-    const except = [...new Set([...this.held().map(({ provider }) => provider), ...this.absent])];
+    // This node knows its own data best, and a cache may hold what it has since taken back.
+    const known = [this.context.keys.id, ...this.held().map(({ provider }) => provider), ...this.absent];
+    const except = [...new Set(known)];
     if (caches.length === 0 || except.length > PEER_LIMITS.originsPerQuery) return false;
     for (const { session } of caches) askedCaches.add(session);
     const fetch = this.newFetch({ except, caches }, (outcome) => {

@@ -37,7 +37,7 @@ const REPLIES: readonly number[] = [FRAME.part, FRAME.last, FRAME.miss];
 
 /** A peer that claims to have everything. It runs the real router, and misbehaves above and below it. */
 export class ByzantinePeer implements Responder {
-  /** The first genuine answer that it got for each query. */
+  /** The first genuine answer that it got for each query from each origin. */
   private readonly stolen = new Map<string, Answer>();
 
   constructor(
@@ -48,7 +48,8 @@ export class ByzantinePeer implements Responder {
   ) {}
 
   keep(answer: Answer): void {
-    if (!this.stolen.has(answer.query.key)) this.stolen.set(answer.query.key, answer);
+    const key = `${answer.provider} ${answer.query.key}`;
+    if (!this.stolen.has(key)) this.stolen.set(key, answer);
   }
 
   providedTopics(): ReadonlySet<string> {
@@ -71,10 +72,11 @@ export class ByzantinePeer implements Responder {
     return { query, quads, provider, issuedAt: this.clock.now(), expiresAt: Infinity, sizeBytes: 1 };
   }
 
-  cached(query: Query): Held | undefined {
+  copies(query: Query): Held[] {
     const fits = this.attack !== 'swap';
-    const answer = [...this.stolen.values()].find((held) => (narrow(held, query) !== undefined) === fits);
-    return answer && { answer: this.alter(answer), freshUntil: this.clock.now() + HOUR_MS };
+    return [...this.stolen.values()]
+      .filter((held) => (narrow(held, query) !== undefined) === fits)
+      .map((answer) => ({ answer: this.alter(answer), freshUntil: this.clock.now() + HOUR_MS }));
   }
 
   /** What goes on the wire in place of one frame. */
@@ -90,7 +92,7 @@ export class ByzantinePeer implements Responder {
   /** Requests that are never acknowledged, then frames for no request at all. */
   burst(query: Query): Buffer {
     const firstId = this.rng.between(2 ** 20, 2 ** 31);
-    const ask = encodeAsk({ query });
+    const ask = encodeAsk({ query, paired: true });
     const asks = Array.from({ length: 300 }, (_, index) => encodeFrame(FRAME.ask, firstId + index, ask));
     const junk = encodeFrame(this.rng.pick([FRAME.ack, FRAME.miss, 99]), 0);
     return Buffer.concat([...asks, Buffer.alloc(junk.length * this.rng.pick([100, 25_000]), junk)]);

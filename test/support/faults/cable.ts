@@ -57,6 +57,8 @@ interface Node {
 export class Cable {
   /** Set it to lose everything from now on, with neither end told: a peer that walked out of range. */
   isDead = false;
+  /** The other streams of the same connection, which break with it. */
+  readonly streams: Cable[] = [];
   readonly ends: readonly [End, End];
 
   constructor(
@@ -79,5 +81,11 @@ export class Cable {
   /** Breaks it, and both ends know at once. */
   reset(): void {
     for (const end of this.ends) end.hangUp();
+    for (const stream of this.streams) stream.reset();
+  }
+
+  /** Loses everything from now on, on every stream. */
+  fallSilent(): void {
+    for (const cable of [this, ...this.streams]) cable.isDead = true;
   }
 }

@@ -1,4 +1,5 @@
 import type { Router } from '../../../src/peers/router.js';
+import type { Channel } from '../../../src/peers/session/channel.js';
 import { type Clock, SECOND_MS } from '../../../src/util/clock.js';
 import type { ByzantinePeer } from './byzantine-peer.js';
 import { Cable, type Carry } from './cable.js';
@@ -18,6 +19,8 @@ interface Edge {
 /** The network of a fault run: who can hear whom, and the delay, loss and partitions between them. */
 export class FaultyNetwork {
   partitions = 0;
+  /** Hears each frame that an honest node sends to a Byzantine one. */
+  onFrameToAttacker: ((frame: Uint8Array) => void) | undefined;
   private readonly edges: Edge[] = [];
   private lossRate: number;
   private island = new Set<FaultNode>();
@@ -55,11 +58,35 @@ export class FaultyNetwork {
     for (const node of this.island) node.router.stop();
   }
 
+  /** The cable between two nodes, while it works. */
+  cableBetween(a: string, b: string): Cable | undefined {
+    const cable = this.edgeBetween(a, b)?.cable;
+    return cable?.isOpen ? cable : undefined;
+  }
+
+  /** Another stream between two neighbours, with the same faults. Gives the end of `from`. */
+  openStream(from: string, to: string, accept: (channel: Channel) => void): Channel {
+    const edge = this.edgeBetween(from, to);
+    if (!edge?.cable?.isOpen) throw new Error('there is no connection');
+    const stream = new Cable(
+      this.clock,
+      { id: from, attach: () => {} },
+      { id: to, attach: accept },
+      this.carrier(edge),
+    );
+    edge.cable.streams.push(stream);
+    return stream.ends[0];
+  }
+
   /** Puts bytes on every link of a node, past its router. */
   inject(node: FaultNode, bytes: Uint8Array): void {
     for (const { ends, cable } of this.edges) {
       if (ends.includes(node)) cable?.ends.find(({ peer }) => peer !== node.router.id)?.send(bytes);
     }
+  }
+
+  private edgeBetween(a: string, b: string): Edge | undefined {
+    return this.edges.find(({ ends }) => [a, b].every((id) => ends.some(({ router }) => router.id === id)));
   }
 
   private split(): void {
@@ -68,7 +95,7 @@ export class FaultyNetwork {
     if (this.island.size > 0) this.partitions++;
     for (const { ends, cable } of this.edges) {
       if (!cable || this.island.has(ends[0]) === this.island.has(ends[1])) continue;
-      if (this.rng.chance(0.5)) cable.isDead = true;
+      if (this.rng.chance(0.5)) cable.fallSilent();
       else cable.reset();
     }
   }
@@ -82,6 +109,7 @@ export class FaultyNetwork {
     const { rng } = this;
     return (frame, from) => {
       const byzantine = ends.find(({ router }) => router.id === from)?.byzantine;
+      if (!byzantine && ends.some((end) => end.byzantine)) this.onFrameToAttacker?.(frame);
       return (byzantine?.tamper(frame) ?? [frame]).flatMap((bytes) => {
         // On a stream a lost packet is a late one: it is sent again after a timeout.
         const lateMs = rng.chance(this.lossRate) ? rng.between(200, 3 * SECOND_MS) : 0;

@@ -5,7 +5,6 @@ import { topicsOfQuads } from '../../../src/model/topics.js';
 import { type Cancel, type Clock, SECOND_MS } from '../../../src/util/clock.js';
 import { Emitter } from '../../../src/util/emitter.js';
 
-const ITEMS = 6;
 const VERSION = 'http://example.org/version';
 const BODY = 'http://example.org/body';
 /** The last two go in parts, and the last fills more than one window. */
@@ -21,8 +20,17 @@ export interface Issue {
   readonly ttlMs: number;
 }
 
+export interface FeedOptions {
+  /** The namespace of its subjects. Feeds that share one have triples about the same subjects. */
+  readonly topic: string;
+  readonly itemCount?: number;
+  readonly audience?: 'paired';
+}
+
 /** A provider of a few items that change, which remembers all that it has said. */
 export class Feed implements Provider {
+  readonly audience: 'paired' | undefined;
+  private readonly topic: string;
   readonly issues: Issue[] = [];
   /** Each item whole, and one triple of it, which the whole contains. */
   readonly queries: readonly Query[];
@@ -32,10 +40,14 @@ export class Feed implements Provider {
   private version = 0;
 
   constructor(
+    /** Each of its literals starts with this. */
     private readonly name: string,
     private readonly clock: Clock,
+    { topic, itemCount = BODY_BYTES.length, audience }: FeedOptions,
   ) {
-    this.items = Array.from({ length: ITEMS }, (_, index) => this.item(index));
+    this.topic = topic;
+    this.audience = audience;
+    this.items = Array.from({ length: itemCount }, (_, index) => this.item(index));
     this.offered = topicsOfQuads(this.items.flat());
     this.queries = this.items.flatMap((_, index) =>
       [null, VERSION].map((predicate) => new Query(this.subject(index), predicate, null)),
@@ -44,6 +56,10 @@ export class Feed implements Provider {
 
   topics(): ReadonlySet<string> {
     return this.offered;
+  }
+
+  isAuthorOf([, , object]: Quad): boolean {
+    return object.startsWith(`"${this.name} `);
   }
 
   present(query: Query): Quad[] {
@@ -62,19 +78,19 @@ export class Feed implements Provider {
   }
 
   change(): void {
-    const index = ++this.version % ITEMS;
+    const index = ++this.version % this.items.length;
     this.items[index] = this.item(index);
     this.events.emit('change', undefined);
   }
 
   private subject(index: number): string {
-    return `http://example.org/${this.name}/${index}`;
+    return `http://example.org/${this.topic}/${index}`;
   }
 
   private item(index: number): Quad[] {
     return [
-      [this.subject(index), VERSION, literal(this.version)],
-      [this.subject(index), BODY, literal('x'.repeat(BODY_BYTES[index] ?? 0))],
+      [this.subject(index), VERSION, literal(`${this.name} ${this.version}`)],
+      [this.subject(index), BODY, literal(`${this.name} ${'x'.repeat(BODY_BYTES[index] ?? 0)}`)],
     ];
   }
 }
