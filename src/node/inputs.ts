@@ -1,12 +1,17 @@
 import { KiB } from '../model/limits.js';
 import type { Provider } from '../model/provider.js';
+import type { Profile } from '../profile/model.js';
 import { HttpProvider } from '../provider/http/http-provider.js';
+import { MAX_RULE_FILE_BYTES } from '../rules/rule-file.js';
+import { RuleSet } from '../rules/rule-set.js';
+import { profileOfText, withRuleText } from '../runtime/library/text-inputs.js';
 import type { Lifetime } from '../runtime/lifetime.js';
+import type { Text } from '../runtime/options.js';
 import type { Inputs, Reloadable } from '../runtime/platform.js';
 import type { Settings } from '../runtime/settings.js';
 import { wallClock } from '../util/clock.js';
 import { Emitter } from '../util/emitter.js';
-import { loadProfile, loadRules } from './files/load.js';
+import { loadProfile as loadProfileFile } from './files/load.js';
 import { readText } from './files/read.js';
 import { loadHttpSource } from './providers/http-source.js';
 import { openProvider } from './providers/open-provider.js';
@@ -26,11 +31,27 @@ export async function openInputs(settings: Settings, lifetime: Lifetime): Promis
   };
 }
 
+function loadProfile(profile: string | Text): Promise<Profile> {
+  return typeof profile === 'string' ? loadProfileFile(profile) : profileOfText(profile);
+}
+
+async function loadRules(sources: readonly (string | Text)[]): Promise<RuleSet> {
+  let rules = RuleSet.defaults();
+  for (const source of sources) {
+    rules =
+      typeof source === 'string'
+        ? rules.with(await readText(source, MAX_RULE_FILE_BYTES), source)
+        : withRuleText(rules, source);
+  }
+  return rules;
+}
+
 async function follow<T>(
-  files: readonly string[],
+  sources: readonly (string | Text)[],
   load: () => Promise<T>,
   { defer, onProblem }: Lifetime,
 ): Promise<Reloadable<T>> {
+  const files = sources.filter((source) => typeof source === 'string');
   const events = new Emitter<{ reload: T }>();
   const watched = await watchFiles(files, {
     load,

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import type { Records } from '../store/store.js';
 import { type Cancel, type Clock, MINUTE_MS, SECOND_MS } from '../util/clock.js';
+import { Emitter } from '../util/emitter.js';
 
 const KEY = 'checkpoint';
 const SAVE_INTERVAL_MS = 5 * MINUTE_MS;
@@ -17,40 +18,49 @@ export type Uptime = z.infer<typeof uptimeSchema>;
 const checkpointSchema = z.object({ at: z.number(), uptime: uptimeSchema.optional() });
 type Checkpoint = z.infer<typeof checkpointSchema>;
 
-export interface ClockCheckpointOptions {
-  readonly clock: Clock;
-  readonly records: Records;
-  readonly readUptime?: () => Uptime;
-  /** Hears by how much, at least, the clock was set back while the node was down. */
-  readonly onSetBack: (byMs: number) => void;
-}
+/** A clock that also tells of having been set back while the node was down, by comparing with a stored reading. */
+export class CheckpointedClock implements Clock {
+  readonly now: Clock['now'];
+  readonly after: Clock['after'];
+  private readonly events = new Emitter<{ setBack: number }>();
 
-/** Compares the time with the last one that was stored, and keeps storing it until cancelled. */
-export function keepClockCheckpoint({
-  clock,
-  records,
-  readUptime,
-  onSetBack,
-}: ClockCheckpointOptions): Cancel {
-  const read = (): Checkpoint => ({ at: clock.now(), uptime: readUptime?.() });
-  const before = checkpointSchema.safeParse(records.load().get(KEY)).data;
-  const byMs = before ? setBackBetween(before, read()) : 0;
-  if (byMs > TOLERANCE_MS) onSetBack(byMs);
+  constructor(
+    private readonly clock: Required<Clock>,
+    private readonly readUptime?: () => Uptime,
+  ) {
+    this.now = clock.now;
+    this.after = clock.after;
+  }
 
-  // The store writes in order, so a checkpoint lands after the expiry times that were moved for it.
-  const save = (): void => records.put(KEY, read());
-  let cancelTimer: Cancel;
-  const saveRegularly = (): void => {
-    save();
-    cancelTimer = clock.after(SAVE_INTERVAL_MS, saveRegularly);
-  };
-  saveRegularly();
-  const cancelListener = clock.onSetBack?.(save);
-  return () => {
-    cancelTimer();
-    save();
-    cancelListener?.();
-  };
+  onSetBack(listener: (byMs: number) => void): Cancel {
+    return this.events.on('setBack', listener);
+  }
+
+  /** Call it once the listeners hold what was stored. It goes on storing the time until cancelled. */
+  start(records: Records): Cancel {
+    const read = (): Checkpoint => ({ at: this.now(), uptime: this.readUptime?.() });
+    const before = checkpointSchema.safeParse(records.load().get(KEY)).data;
+    const whileDownMs = before ? setBackBetween(before, read()) : 0;
+    if (whileDownMs > TOLERANCE_MS) this.events.emit('setBack', whileDownMs);
+
+    const save = (): void => records.put(KEY, read());
+    const cancelListener = this.clock.onSetBack((byMs) => {
+      this.events.emit('setBack', byMs);
+      // The store writes in order, so this lands after the expiry times that were moved.
+      save();
+    });
+    let cancelTimer: Cancel;
+    const saveRegularly = (): void => {
+      save();
+      cancelTimer = this.after(SAVE_INTERVAL_MS, saveRegularly);
+    };
+    saveRegularly();
+    return () => {
+      cancelTimer();
+      save();
+      cancelListener();
+    };
+  }
 }
 
 /** Within one boot the uptime says how long has passed. Across boots, all that is known is that it is not negative. */

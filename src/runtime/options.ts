@@ -1,19 +1,28 @@
+import type { PolicyFactory } from '../cache/policy.js';
 import type { Point } from '../model/place.js';
 import type { Beliefs } from '../rules/assessment.js';
+import type { DataSource } from './library/data-source.js';
 
-type OneOrMany = string | readonly string[];
+type OneOrMany<T = string> = T | readonly T[];
+
+/** What a file would hold, given in place of its path. */
+export interface Text {
+  readonly text: string;
+}
 
 /** Every option may be left out. Files are loaded again when they change. */
 export interface CreateAgentOptions {
-  /** A profile file. */
-  readonly profile?: string;
+  /** A profile, in any RDF syntax. */
+  readonly profile?: string | Text;
+  /** iCalendar files whose events are added to the profile. */
+  readonly calendar?: OneOrMany;
   /** Rule files, added to the default rules. */
-  readonly rules?: OneOrMany;
-  /** RDF, place, CSV or media files to answer from. */
-  readonly provide?: OneOrMany;
+  readonly rules?: OneOrMany<string | Text>;
+  /** Folders, files of any kind, and data from the program. RDF, place and CSV files are also read as data. */
+  readonly provide?: OneOrMany<string | DataSource>;
   /** Files that each describe an HTTP source to answer from. */
   readonly sources?: OneOrMany;
-  /** How long answers from provided files stay fresh. A day by default; `Infinity` for ever. */
+  /** How long provided answers stay fresh. A day by default; `Infinity` for ever. */
   readonly ttlMs?: number;
   /** The shape in which the valid scopes of provided places are sent. `ceb` by default. */
   readonly scopes?: 'ceb' | 'pe' | 'ac';
@@ -43,12 +52,16 @@ export interface CreateAgentOptions {
 
   /** 256 MiB by default. */
   readonly cacheBytes?: number;
-  /** `adaptive` by default. */
-  readonly policy?: string;
+  /** A name, `adaptive` by default, or a function that makes a policy of your own. */
+  readonly policy?: string | PolicyFactory;
   /** On by default. */
   readonly prefetch?: boolean;
   /** Holds prefetched bytes to this many times the bytes asked for. By default 1, plus a cacheful a day. */
   readonly budget?: number;
+  /** How far ahead declared needs are packed. 24 hours by default, or 0 if `prefetch` is off. */
+  readonly horizonMs?: number;
+  /** Whether to give and take hints about what is popular. On by default. */
+  readonly hints?: boolean;
   /** Whether to learn slots and needs from the query history. On by default. */
   readonly learn?: boolean;
 

@@ -1,5 +1,6 @@
 import { BoundedMap } from '../util/bounded-map.js';
-import { type Clock, SECOND_MS } from '../util/clock.js';
+import { type Cancel, type Clock, SECOND_MS } from '../util/clock.js';
+import { Emitter } from '../util/emitter.js';
 
 const MAX_PROBLEMS = 20;
 const REPEAT_AFTER_MS = 10 * SECOND_MS;
@@ -12,6 +13,7 @@ export interface Problem {
 /** Remembers the latest problems, and passes them on without repeating one at every query. */
 export class ProblemLog {
   private readonly reportedAt = new BoundedMap<string, number>(MAX_PROBLEMS);
+  private readonly events = new Emitter<{ problem: Error }>();
 
   constructor(
     private readonly clock: Clock,
@@ -20,10 +22,16 @@ export class ProblemLog {
 
   readonly report = (problem: Error): void => {
     const now = this.clock.now();
-    if (now - (this.reportedAt.get(problem.message) ?? -Infinity) < REPEAT_AFTER_MS) return;
+    // The clock may have been set back since.
+    if (Math.abs(now - (this.reportedAt.get(problem.message) ?? -Infinity)) < REPEAT_AFTER_MS) return;
     this.reportedAt.set(problem.message, now);
     this.listener(problem);
+    this.events.emit('problem', problem);
   };
+
+  listen(listener: (problem: Error) => void): Cancel {
+    return this.events.on('problem', listener);
+  }
 
   /** Oldest first. */
   latest(): Problem[] {

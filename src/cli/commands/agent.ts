@@ -19,7 +19,9 @@ import { addBelief } from '../belief-flag.js';
 import { flag, numberFlag, repeated } from '../flags.js';
 import { print, printJson, warn } from '../print.js';
 
-interface Flags extends CreateAgentOptions, MovementChoice {
+interface Flags extends Omit<CreateAgentOptions, 'hints'>, MovementChoice {
+  readonly hints?: 'on' | 'off';
+  readonly horizon?: number;
   readonly source?: string[];
   readonly peer?: string[];
   readonly ttl?: number;
@@ -66,6 +68,17 @@ export function define(command: Command): void {
     .option('--policy <name>', 'the eviction policy (default: adaptive)')
     .option('--no-prefetch', 'fetch only what is asked for')
     .option('--budget <x>', 'prefetch at most x times the bytes asked for', numberFlag(0, 1e6))
+    .option(
+      '--horizon <time>',
+      'how far ahead declared needs are packed, or "none" (default: 24h)',
+      flag(parseHorizonMs),
+    )
+    .addOption(
+      new Option('--hints <on|off>', 'give and take hints about what is popular (default: on)').choices([
+        'on',
+        'off',
+      ]),
+    )
     .optionsGroup('Its peers:')
     .option(
       '--listen <multiaddr>',
@@ -88,13 +101,30 @@ export function define(command: Command): void {
 }
 
 async function run(flags: Flags): Promise<void> {
-  const { source, peer, ttl, cacheSize, belief, track, move, port, host, token, json, ...options } = flags;
+  const {
+    source,
+    peer,
+    ttl,
+    horizon,
+    hints,
+    cacheSize,
+    belief,
+    track,
+    move,
+    port,
+    host,
+    token,
+    json,
+    ...options
+  } = flags;
   checkServerOptions({ host, token });
   const node = await startNode({
     ...options,
     sources: source,
     peers: peer,
     ttlMs: ttl,
+    horizonMs: horizon,
+    hints: hints !== 'off',
     cacheBytes: cacheSize,
     beliefs: belief,
     onProblem: (problem) => warn(`daypack: ${printable(problem.message)}`),
@@ -117,6 +147,10 @@ async function run(flags: Flags): Promise<void> {
   } finally {
     await node.stop();
   }
+}
+
+function parseHorizonMs(text: string): number {
+  return /^(0|none|off)$/i.test(text.trim()) ? 0 : parseDurationMs(text);
 }
 
 function printStartup({ network }: LiveNode, url: string, token: string | undefined): void {

@@ -1,3 +1,4 @@
+/// <reference lib="esnext.disposable" preserve="true" />
 import type { QueryOptions } from '../../agent/options.js';
 import type { Explanation, Plan, Result, Update } from '../../agent/reports.js';
 import type { Point } from '../../model/place.js';
@@ -5,10 +6,13 @@ import type { QueryInput } from '../../model/query.js';
 import type { NewInvite } from '../../peers/pairing/invite.js';
 import type { Beliefs } from '../../rules/assessment.js';
 import type { LiveNode } from '../live-node.js';
+import { checkDataSource } from '../settings.js';
 import type { NodeStatus } from '../status.js';
+import type { DataSource, Provision } from './data-source.js';
+import { type DaypackEvents, listen } from './events.js';
 
 /** A running agent. */
-export interface DaypackAgent {
+export interface DaypackAgent extends AsyncDisposable {
   readonly peerId: string;
   /** Multiaddrs that other agents can give as `peers`. */
   readonly addresses: string[];
@@ -19,6 +23,17 @@ export interface DaypackAgent {
     query: QueryInput,
     listener: (update: Update) => void,
     options?: { readonly activity?: string },
+  ): () => void;
+  /** Fetches an answer into the cache. That does not count as asking for it, and no budget holds it back. */
+  prefetch(query: QueryInput, options?: { readonly signal?: AbortSignal }): Promise<void>;
+  /** Drops the cached answers that overlap the query, or all of them, and gives their number. Files stay. */
+  invalidate(query?: QueryInput): number;
+  /** Starts to provide quads, a Source or a function, to this agent's own queries and to peers. */
+  provide(source: DataSource): Promise<Provision>;
+  /** Returns the way to stop listening. */
+  on<Name extends keyof DaypackEvents>(
+    name: Name,
+    listener: (event: DaypackEvents[Name]) => void,
   ): () => void;
   setLocation(at: Point): void;
   /** Adds to, or replaces some of, the beliefs held so far. */
@@ -33,7 +48,7 @@ export interface DaypackAgent {
   /** Uses another device's invite. Resolves once both have stored the pairing and are connected. */
   pair(invite: string): Promise<{ readonly peerId: string }>;
   unpair(peerId: string): Promise<void>;
-  /** Saves, disconnects and lets the process end. */
+  /** Saves, disconnects and lets the process end. `await using` calls it. */
   stop(): Promise<void>;
 }
 
@@ -47,6 +62,10 @@ export function publicAgentOf(node: LiveNode): DaypackAgent {
     },
     query: agent.query.bind(agent),
     subscribe: agent.subscribe.bind(agent),
+    prefetch: (query, options) => agent.prefetch(query, options),
+    invalidate: (query) => agent.invalidate(query),
+    provide: async (source) => node.provisions.add(checkDataSource(source)),
+    on: (name, listener) => listen(node, name, listener),
     setLocation: agent.setLocation.bind(agent),
     setBeliefs: agent.setBeliefs.bind(agent),
     status: node.status,
@@ -56,5 +75,6 @@ export function publicAgentOf(node: LiveNode): DaypackAgent {
     pair: async (invite) => ({ peerId: await network.pairing.join(String(invite)) }),
     unpair: (peerId) => network.pairing.unpair(peerId),
     stop: node.stop,
+    [Symbol.asyncDispose]: node.stop,
   };
 }
