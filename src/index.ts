@@ -1,4 +1,5 @@
 export type { QueryOptions } from './agent/options.js';
+export type { PackOptions, PackReport } from './agent/pack/types.js';
 export type { Explanation, Plan, Result, Update } from './agent/reports.js';
 export type { Entry } from './cache/entry.js';
 export type { Policy, PolicyContext, PolicyFactory } from './cache/policy.js';

@@ -1,6 +1,7 @@
 import { KiB } from '../model/limits.js';
 import type { Provider } from '../model/provider.js';
 import type { Profile } from '../profile/model.js';
+import { readProfile } from '../profile/read.js';
 import { HttpProvider } from '../provider/http/http-provider.js';
 import { MAX_RULE_FILE_BYTES } from '../rules/rule-file.js';
 import { RuleSet } from '../rules/rule-set.js';
@@ -11,7 +12,7 @@ import type { Inputs, Reloadable } from '../runtime/platform.js';
 import type { Settings } from '../runtime/settings.js';
 import { wallClock } from '../util/clock.js';
 import { Emitter } from '../util/emitter.js';
-import { loadProfile as loadProfileFile } from './files/load.js';
+import { profileTextWithCalendars } from './calendar.js';
 import { readText } from './files/read.js';
 import { loadHttpSource } from './providers/http-source.js';
 import { openProvider } from './providers/open-provider.js';
@@ -22,17 +23,21 @@ const MAX_SWARM_KEY_BYTES = KiB;
 
 /** Reads the files that the options name, and follows their changes. */
 export async function openInputs(settings: Settings, lifetime: Lifetime): Promise<Inputs> {
-  const { profile, rules, swarmKey } = settings;
+  const { profile, calendar, rules, swarmKey } = settings;
+  const profileSources = profile === undefined ? calendar : [profile, ...calendar];
+  const profileText = (): Promise<string> => profileTextWithCalendars(profile, calendar, lifetime.onProblem);
+  const loadProfile = async (): Promise<Profile> =>
+    typeof profile === 'string'
+      ? readProfile(await profileText(), profile)
+      : profileOfText({ text: await profileText() });
+  const hasProfile = profileSources.length > 0;
   return {
-    profile: profile ? await follow([profile], () => loadProfile(profile), lifetime) : undefined,
+    profile: hasProfile ? await follow(profileSources, loadProfile, lifetime) : undefined,
+    readProfile: hasProfile ? profileText : undefined,
     rules: await follow(rules, () => loadRules(rules), lifetime),
     providers: await openProviders(settings, lifetime),
     swarmKey: swarmKey && (await readText(swarmKey, MAX_SWARM_KEY_BYTES)),
   };
-}
-
-function loadProfile(profile: string | Text): Promise<Profile> {
-  return typeof profile === 'string' ? loadProfileFile(profile) : profileOfText(profile);
 }
 
 async function loadRules(sources: readonly (string | Text)[]): Promise<RuleSet> {

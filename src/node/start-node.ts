@@ -7,12 +7,16 @@ import { loadIdentity } from './identity.js';
 import { openInputs } from './inputs.js';
 import { nodeLibp2p } from './network.js';
 import { openStore } from './store/open-store.js';
+import { openTransports } from './transports.js';
 import { readUptime } from './uptime.js';
 
 export type { LiveNode, NodeStatus } from '../runtime/live-node.js';
 
 const nodePlatform: Platform = {
-  libp2p: nodeLibp2p,
+  libp2p: async (settings, { onProblem }) => ({
+    ...nodeLibp2p,
+    transports: await openTransports(settings, onProblem),
+  }),
   warn: (problem) => process.emitWarning(problem),
   readUptime,
   openInputs,

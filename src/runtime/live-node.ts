@@ -39,7 +39,7 @@ export async function startLiveNode(platform: Platform, options: CreateAgentOpti
     for (const source of settings.dataSources) await provisions.add(source);
     const storage = settings.data ? await platform.openStorage(settings.data, lifetime) : undefined;
     const { listen, peers, mdns, dht, trust, pairedOnly, forward } = settings;
-    const network = await LiveNetwork.start(platform.libp2p, {
+    const network = await LiveNetwork.start(await platform.libp2p(settings, lifetime), {
       clock,
       privateKey: storage?.privateKey,
       listen,
@@ -50,6 +50,7 @@ export async function startLiveNode(platform: Platform, options: CreateAgentOpti
       trust,
       pairedOnly,
       relay: forward,
+      readProfile: inputs.readProfile,
       deviceStorage: storage?.devices,
       onProblem: lifetime.onProblem,
     });

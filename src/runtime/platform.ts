@@ -10,7 +10,8 @@ import type { Settings } from './settings.js';
 
 /** All that differs between a node in Node and one in a browser. What it opens, it closes through `lifetime`. */
 export interface Platform {
-  readonly libp2p: Libp2pPlatform;
+  /** Called after `openStorage`. */
+  libp2p(settings: Settings, lifetime: Lifetime): Promise<Libp2pPlatform>;
   /** Where problems go if the caller gives no `onProblem`. */
   warn(problem: Error): void;
   /** Where the system can say how long it has been up, sleep included. */
@@ -29,6 +30,8 @@ export interface Reloadable<T> {
 /** What the options name, read and checked. */
 export interface Inputs {
   readonly profile?: Reloadable<Profile>;
+  /** The profile's text as it is now, with the events of any calendars in it. */
+  readonly readProfile?: () => Promise<string>;
   readonly rules: Reloadable<RuleSet>;
   readonly providers: readonly Provider[];
   /** The text of the key file. */

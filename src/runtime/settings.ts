@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { DEFAULT_HORIZON_MS, MAX_HORIZON_MS } from '../agent/pack/horizon.js';
 import { policyNamed } from '../cache/policies/registry.js';
 import type { PolicyFactory } from '../cache/policy.js';
 import { InputError } from '../model/errors.js';
@@ -12,8 +13,7 @@ import type { CreateAgentOptions } from './options.js';
 const DEFAULT_CACHE_BYTES = 256 * MiB;
 /** Long enough to outlast the provider's leaving and a night with the laptop off. */
 const DEFAULT_TTL_MS = DAY_MS;
-const DEFAULT_HORIZON_MS = DAY_MS;
-const MAX_HORIZON_DAYS = 31;
+
 export const MAX_BELIEFS = 256;
 
 export const beliefsSchema = z
@@ -72,7 +72,7 @@ const schema = z.strictObject({
   horizonMs: z
     .number()
     .min(0)
-    .max(MAX_HORIZON_DAYS * DAY_MS, `it is at most ${MAX_HORIZON_DAYS} days`)
+    .max(MAX_HORIZON_MS, `it is at most ${MAX_HORIZON_MS / DAY_MS} days`)
     .optional(),
   hints: z.boolean().default(true),
   prefetch: z.boolean().optional(),

@@ -9,6 +9,7 @@ export interface DeviceStatus {
   readonly connected: boolean;
   /** Milliseconds since the Unix epoch. */
   readonly pairedAt: number;
+  readonly mayTakeProfile: boolean;
 }
 
 /** The agent's status, with that of the network and the store around it. */
@@ -22,7 +23,11 @@ export interface NodeStatus extends Status {
 
 export function pairedDevicesOf(network: LiveNetwork): DeviceStatus[] {
   const neighbours = new Set(network.neighbours());
-  return network.deviceList
-    .list()
-    .map(({ peerId, name, pairedAt }) => ({ peerId, name, connected: neighbours.has(peerId), pairedAt }));
+  return network.deviceList.list().map(({ peerId, name, pairedAt, mayTakeProfile = false }) => ({
+    peerId,
+    name,
+    connected: neighbours.has(peerId),
+    pairedAt,
+    mayTakeProfile,
+  }));
 }

@@ -81,6 +81,7 @@ describe('data from code', () => {
     provision.changed();
     await eventually(() => expect(heard).toEqual(['soon', 'now']));
     provision.withdraw();
+    await eventually(() => expect(heard).toEqual(['soon', 'now', 'invalid']));
     await expect(origin.query({ subject: `${BUS}4` })).rejects.toBeInstanceOf(daypack.NoProviderError);
   });
 
@@ -172,7 +173,7 @@ test('a profile and rules are given as text', async () => {
   const text = (file) => ({ text: `\ufeff${readFileSync(file, 'utf8')}` });
   const agent = await start({
     profile: text('examples/courier.ttl'),
-    rules: text('profiles/rules/rain.json'),
+    rules: { text: text('profiles/rules/rain.json').text.replace('"traffic"', '"driving"') },
     beliefs: { weather: 'rain' },
   });
   const running = new Promise((resolve) => agent.on('activity', resolve));

@@ -38,6 +38,7 @@ export function define(command: Command): void {
   command
     .optionsGroup('Its owner:')
     .option('--profile <file>', 'the profile of the day')
+    .option('--calendar <file>', 'an .ics file whose events are added to the profile (repeatable)', repeated)
     .option('--rules <file>', 'rules to add to the default ones (repeatable)', repeated)
     .option('--belief <name=value>', 'a fact for the rules, such as metered=true (repeatable)', addBelief)
     .option('--location <lat,lon>', 'where the owner is', flag(parsePoint))

@@ -25,8 +25,8 @@ export function define(command: Command): void {
     });
 }
 
-function describeDevice({ peerId, name, connected }: DeviceStatus): string {
-  return `${peerId} (${name}), ${connected ? 'connected' : 'out of reach'}`;
+function describeDevice({ peerId, name, connected, mayTakeProfile }: DeviceStatus): string {
+  return `${peerId} (${name}), ${connected ? 'connected' : 'out of reach'}${mayTakeProfile ? ', may take the profile' : ''}`;
 }
 
 function facts(status: NodeStatus): [string, readonly string[]][] {

@@ -2,14 +2,20 @@ import { CODE_P2P, type Multiaddr, multiaddr } from '@multiformats/multiaddr';
 import { InputError } from '../../model/errors.js';
 import { isPeerId } from '../identity.js';
 
-const TCP_ADDRESS = /^\/(?:ip[46]|dns[46]?)\/[^/]+\/tcp\/\d+(?:\/p2p\/([^/]+))?$/;
+const HOST = '/(?:ip[46]|dns[46]?)/[^/]+';
+const TCP_OR_WEBSOCKET = '/tcp/\\d+(?:/ws|/wss|/tls/ws)?';
+const WEBRTC = '/udp/\\d+/webrtc-direct(?:/certhash/[^/]+)?';
+const ADDRESS = new RegExp(`^${HOST}(?:${TCP_OR_WEBSOCKET}|${WEBRTC})(?:/p2p/([^/]+))?$`);
+
+/** Fastest first. */
+export const TRANSPORTS = ['tcp', 'websocket', 'webrtc'] as const;
 
 export function parseAddress(text: string): Multiaddr {
   const tidy = text.trim().replace(/\/$/, '');
   const refusal = new InputError(
     `"${text}" is not a peer address; write one such as /ip4/192.168.1.20/tcp/4001, with /p2p/PEER_ID after it if known`,
   );
-  const match = TCP_ADDRESS.exec(tidy);
+  const match = ADDRESS.exec(tidy);
   if (!match || (match[1] !== undefined && !isPeerId(match[1]))) throw refusal;
   try {
     return multiaddr(tidy);
@@ -50,4 +56,10 @@ export function portOfAddress(address: Multiaddr): number {
 /** Whether only this machine can reach the address. */
 export function isLoopback(address: Multiaddr): boolean {
   return /^(127\.|::1$)/.test(ipOfAddress(address) ?? '');
+}
+
+export function transportOf(address: Multiaddr): (typeof TRANSPORTS)[number] {
+  const names = address.getComponents().map(({ name }) => name);
+  if (names.includes('webrtc-direct')) return 'webrtc';
+  return names.includes('ws') || names.includes('wss') ? 'websocket' : 'tcp';
 }

@@ -4,12 +4,16 @@ import { PROTOCOL } from './create-libp2p.js';
 export const NOT_PAIRED =
   'it is not paired with this node, which deals with paired devices only; see "daypack pair"';
 
+/** Such as ECONNREFUSED. */
+const SYSTEM_ERROR = /\bE[A-Z]{5,}\b/;
+
 /** The cause of a failed dial, and its fix. */
 export function describeDialFailure(error: unknown): string {
   if (error instanceof AggregateError && error.errors.length > 0) {
     // A peer that answered and then refused says more than the addresses at which nothing listens.
-    const answered = error.errors.find((each) => !/\bE[A-Z]{5,}\b/.test(messageOf(each)));
-    return describeDialFailure(answered ?? error.errors[0]);
+    const dialled = error.errors.filter((each: Error) => each.name !== 'NoValidAddressesError');
+    const answered = dialled.find((each) => !SYSTEM_ERROR.test(messageOf(each)));
+    return describeDialFailure(answered ?? dialled[0] ?? error.errors[0]);
   }
   const message = messageOf(error);
   if (message.includes('ECONNREFUSED'))
@@ -20,6 +24,8 @@ export function describeDialFailure(error: unknown): string {
       return `it does not speak ${PROTOCOL}; run the same major release on both`;
     case 'EncryptionFailedError':
       return `the handshake failed (${message}); check the peer id, and that both have the same swarm key or none`;
+    case 'NoValidAddressesError':
+      return 'this node cannot dial that kind of address: a browser needs /ws or /webrtc-direct, and Node /tcp or /ws';
     case 'ConnectionInterceptedError':
       return NOT_PAIRED;
     default:

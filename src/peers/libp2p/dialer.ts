@@ -4,7 +4,7 @@ import { DaypackError, messageOf } from '../../model/errors.js';
 import type { Timer } from '../../util/clock.js';
 import { TIMING } from '../limits.js';
 import type { Router } from '../router.js';
-import { withoutPeerId } from './addresses.js';
+import { TRANSPORTS, transportOf, withoutPeerId } from './addresses.js';
 import { DIAL_TIMEOUT_MS, PROTOCOL } from './create-libp2p.js';
 import { Deadlines } from './deadlines.js';
 import { describeDialFailure, NOT_PAIRED } from './dial-failure.js';
@@ -90,7 +90,7 @@ export class Dialer {
     const existing = this.existing(peerId);
     if (existing) return existing;
     return raceAddresses({
-      addresses: addresses.slice(0, MAX_ADDRESSES),
+      addresses: addresses.slice(0, MAX_ADDRESSES).sort((a, b) => speedRank(a) - speedRank(b)),
       signal,
       discard: closeIfIdle,
       attempt: async (address, attemptSignal) => {
@@ -161,6 +161,10 @@ function singleFlight<T>(running: Map<string, Promise<T>>, key: string, start: (
     });
   running.set(key, task);
   return task;
+}
+
+function speedRank(address: Multiaddr): number {
+  return TRANSPORTS.indexOf(transportOf(address));
 }
 
 /** libp2p hands out a connection that it already has to an address, and that one may be in use. */

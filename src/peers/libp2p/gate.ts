@@ -2,6 +2,7 @@ import type { Connection, ConnectionGater, PeerId } from '@libp2p/interface';
 import type { Multiaddr } from '@multiformats/multiaddr';
 import { ipOfAddress, withoutPeerId } from './addresses.js';
 import type { Libp2pPlatform, Locality } from './platform.js';
+import { isProtectable, refuseIfUnprotected } from './swarm-key.js';
 
 /** Where cloud machines keep their credentials. No peer is there unless this machine has such an address too. */
 const LINK_LOCAL = /^(169\.254\.|::ffff:a9fe:|fe[89ab].:)/i;
@@ -45,6 +46,7 @@ export class Gate {
 
   /** Lets an address be dialled while `dial` runs: one from the user, a paired device or the peer that is at it. */
   async approve<T>(address: Multiaddr, dial: () => Promise<T>): Promise<T> {
+    if (this.options.hasSwarmKey) refuseIfUnprotected(address);
     const key = withoutPeerId(address).toString();
     this.approved.set(key, (this.approved.get(key) ?? 0) + 1);
     try {
@@ -61,7 +63,7 @@ export class Gate {
    * at what only this node can reach: its own machine, or hosts beyond the local network.
    */
   allowsHearsay(address: Multiaddr): boolean {
-    if (this.options.hasSwarmKey) return true;
+    if (this.options.hasSwarmKey) return isProtectable(address);
     const ip = ipOfAddress(address);
     if (ip === undefined) return false;
     const locality = this.localityOf(address);

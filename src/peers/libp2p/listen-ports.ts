@@ -36,5 +36,6 @@ function protocolsOf(address: Multiaddr): string {
   return address
     .getComponents()
     .map(({ name }) => name)
+    .filter((name) => name !== 'certhash')
     .join('/');
 }

@@ -13,6 +13,7 @@ import { DhtFinder } from './dht-finder.js';
 import { Gate } from './gate.js';
 import { boundPorts, withRememberedPorts } from './listen-ports.js';
 import type { Libp2pPlatform } from './platform.js';
+import { refuseIfUnprotected } from './swarm-key.js';
 
 export interface NetworkOptions
   extends Pick<RouterOptions, 'clock' | 'trust' | 'relay' | 'requestsPerSecond'> {
@@ -32,6 +33,8 @@ export interface NetworkOptions
   readonly pairedOnly?: boolean;
   /** Without it, pairings last until the node stops. */
   readonly deviceStorage?: DeviceStorage;
+  /** The text of the owner's profile, for a device whose invite said that it may take it. */
+  readonly readProfile?: () => Promise<string>;
   /** Whether `setReachable(true)` dials the neighbours that were lost on going offline. On by default. */
   readonly redial?: boolean;
   /** Hears problems from the very start, such as one of `peers` that cannot be reached. */
@@ -82,6 +85,7 @@ export class LiveNetwork extends Router {
     const { privateKey = newPrivateKey(platform.crypto), swarmKey, pairedOnly = false } = options;
     const hasSwarmKey = swarmKey !== undefined;
     const peers = (options.peers ?? []).map(parseAddress);
+    if (hasSwarmKey) [...listen.map(parseAddress), ...peers].forEach(refuseIfUnprotected);
     const keys = new Identity(privateKey, platform.crypto);
     const devices = new DeviceList({
       selfId: keys.id,
@@ -145,6 +149,7 @@ export class LiveNetwork extends Router {
       devices,
       crypto,
       clock: options.clock,
+      readProfile: options.readProfile,
       deviceName: platform.deviceName(),
       // Another machine is the likeliest to read them, so loopback goes last.
       addresses: () => this.boundAddresses().sort((a, b) => Number(isLoopback(a)) - Number(isLoopback(b))),

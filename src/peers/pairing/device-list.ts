@@ -19,8 +19,10 @@ const pairedDeviceSchema = z.object({
   addresses: z.array(z.string()),
   /** Milliseconds since the Unix epoch. */
   pairedAt: z.number(),
+  /** Whether the owner chose, in making its invite, to let it take the profile. */
+  mayTakeProfile: z.boolean().optional(),
 });
-type PairedDevice = Readonly<z.infer<typeof pairedDeviceSchema>>;
+export type PairedDevice = Readonly<z.infer<typeof pairedDeviceSchema>>;
 
 /** What a node remembers of its owner's devices between runs. */
 export const deviceRecordSchema = z.object({

@@ -1,12 +1,14 @@
-import type { Stream } from '@libp2p/interface';
+import type { Connection, Stream } from '@libp2p/interface';
 import * as z from 'zod';
-import { KiB } from '../../model/limits.js';
+import { messageOf } from '../../model/errors.js';
+import { KiB, MiB } from '../../model/limits.js';
 import { concatBytes, decodeUtf8, encodeUtf8 } from '../../util/bytes.js';
 import { MAX_DEVICE_ADDRESSES, MAX_NAME_CHARACTERS } from './device-list.js';
 
 /** Each stream carries one request and one reply, as JSON. Each side closes its end after its message. */
 export const PAIRING_PROTOCOL = '/daypack/pairing/1.0.0';
 const MAX_MESSAGE_BYTES = 16 * KiB;
+export const MAX_SHARED_PROFILE_BYTES = 4 * MiB;
 const MAX_TEXT_CHARACTERS = 512;
 
 const text = z.string().max(MAX_TEXT_CHARACTERS);
@@ -17,21 +19,66 @@ const contact = {
 };
 export type Contact = z.infer<z.ZodObject<typeof contact>>;
 
-export const requestSchema = z.discriminatedUnion('type', [
+const requestSchema = z.discriminatedUnion('type', [
   z.object({ type: z.literal('join'), secret: text, ...contact }),
   z.object({ type: z.literal('hello'), ...contact }),
   z.object({ type: z.literal('unpair') }),
+  z.object({ type: z.literal('profile') }),
 ]);
 export type PairingRequest = z.infer<typeof requestSchema>;
 
-export const replySchema = z.discriminatedUnion('type', [
+const replySchema = z.discriminatedUnion('type', [
   z.object({ type: z.literal('paired'), ...contact }),
   z.object({ type: z.literal('unpaired') }),
+  z.object({ type: z.literal('profile'), text: z.string() }),
   z.object({ type: z.literal('refused'), reason: text }),
 ]);
 export type PairingReply = z.infer<typeof replySchema>;
 
-export async function writeMessage(
+/** Sends one request, and gives the reply. */
+export async function exchange(
+  connection: Connection,
+  request: PairingRequest,
+  signal: AbortSignal,
+): Promise<PairingReply> {
+  // JSON's escapes may double a text.
+  const maxBytes = MAX_MESSAGE_BYTES + (request.type === 'profile' ? 2 * MAX_SHARED_PROFILE_BYTES : 0);
+  const stream = await connection.newStream(PAIRING_PROTOCOL, { signal });
+  return abortingOnFailure(stream, signal, async () => {
+    const [reply] = await Promise.all([
+      readMessage(stream, replySchema, maxBytes),
+      writeMessage(stream, request, signal),
+    ]);
+    return reply;
+  });
+}
+
+/** Reads one request, and sends the reply that `replyTo` gives. */
+export function serveExchange(
+  stream: Stream,
+  replyTo: (request: PairingRequest) => Promise<PairingReply>,
+  signal: AbortSignal,
+): Promise<void> {
+  return abortingOnFailure(stream, signal, async () => {
+    const request = await readMessage(stream, requestSchema, MAX_MESSAGE_BYTES);
+    await writeMessage(stream, await replyTo(request), signal);
+  });
+}
+
+async function abortingOnFailure<T>(stream: Stream, signal: AbortSignal, task: () => Promise<T>): Promise<T> {
+  const abort = (): void => stream.abort(signal.reason as Error);
+  signal.addEventListener('abort', abort);
+  try {
+    return await task();
+  } catch (error) {
+    stream.abort(new Error(messageOf(error)));
+    throw error;
+  } finally {
+    signal.removeEventListener('abort', abort);
+  }
+}
+
+async function writeMessage(
   stream: Stream,
   message: PairingRequest | PairingReply,
   signal: AbortSignal,
@@ -40,22 +87,16 @@ export async function writeMessage(
   await stream.close({ signal });
 }
 
-export async function readMessage<T>(stream: Stream, schema: z.ZodType<T>, signal: AbortSignal): Promise<T> {
-  const abort = (): void => stream.abort(signal.reason as Error);
-  signal.addEventListener('abort', abort);
-  try {
-    const chunks: Uint8Array[] = [];
-    let length = 0;
-    for await (const chunk of stream) {
-      length += chunk.byteLength;
-      if (length > MAX_MESSAGE_BYTES) throw new Error('its message is too long');
-      chunks.push(chunk.subarray());
-    }
-    if (length === 0) throw new Error('it hung up');
-    const message = schema.safeParse(JSON.parse(decodeUtf8(concatBytes(chunks))));
-    if (!message.success) throw new Error('its message is malformed');
-    return message.data;
-  } finally {
-    signal.removeEventListener('abort', abort);
+async function readMessage<T>(stream: Stream, schema: z.ZodType<T>, maxBytes: number): Promise<T> {
+  const chunks: Uint8Array[] = [];
+  let length = 0;
+  for await (const chunk of stream) {
+    length += chunk.byteLength;
+    if (length > maxBytes) throw new Error('its message is too long');
+    chunks.push(chunk.subarray());
   }
+  if (length === 0) throw new Error('it hung up');
+  const message = schema.safeParse(JSON.parse(decodeUtf8(concatBytes(chunks))));
+  if (!message.success) throw new Error('its message is malformed');
+  return message.data;
 }

@@ -7,7 +7,12 @@ import { SECRET_BYTES } from './invite.js';
 const INVITE_LIFETIME_MS = 10 * MINUTE_MS;
 const MAX_OPEN_INVITES = 64;
 
-interface OpenInvite {
+export interface InviteOptions {
+  /** Whether the device that uses it may take this node's profile. No by default. */
+  readonly shareProfile?: boolean;
+}
+
+interface OpenInvite extends InviteOptions {
   expiresAt: number;
   readonly cancelExpiry: Cancel;
 }
@@ -32,7 +37,7 @@ export class OpenInvites {
     return this.invites.size === 0;
   }
 
-  open(): { secret: Uint8Array; expiresAt: number } {
+  open(options: InviteOptions): { secret: Uint8Array; expiresAt: number } {
     if (this.invites.size >= MAX_OPEN_INVITES) {
       throw new LimitError(`${MAX_OPEN_INVITES} invites are open already; use one, or wait ten minutes`);
     }
@@ -43,19 +48,20 @@ export class OpenInvites {
       this.invites.delete(key);
       this.onExpiry();
     });
-    this.invites.set(key, { expiresAt, cancelExpiry });
+    this.invites.set(key, { ...options, expiresAt, cancelExpiry });
     return { secret, expiresAt };
   }
 
-  /** Whether the secret, in hexadecimal, is that of an open invite. If so, the invite is now used up. */
-  redeem(secret: string): boolean {
+  /** Uses up the open invite with this secret, in hexadecimal, and gives what it allows. */
+  redeem(secret: string): InviteOptions | undefined {
     // A timer may be late after the machine has slept, so the time is checked too.
     const now = this.clock.now();
     const key = this.keyOf(secret);
     const invite = this.invites.get(key);
-    if (!invite || now >= invite.expiresAt) return false;
+    if (!invite || now >= invite.expiresAt) return undefined;
     invite.cancelExpiry();
-    return this.invites.delete(key);
+    this.invites.delete(key);
+    return invite;
   }
 
   closeAll(): void {

@@ -10,15 +10,14 @@ import { type DeviceList, MAX_DEVICE_ADDRESSES, MAX_NAME_CHARACTERS } from './de
 import { decodeInvite, encodeInvite, type NewInvite } from './invite.js';
 import {
   type Contact,
+  exchange,
   PAIRING_PROTOCOL,
   type PairingReply,
   type PairingRequest,
-  readMessage,
-  replySchema,
-  requestSchema,
-  writeMessage,
+  serveExchange,
 } from './messages.js';
-import { OpenInvites } from './open-invites.js';
+import { type InviteOptions, OpenInvites } from './open-invites.js';
+import { profileReply } from './profile-reply.js';
 
 const EXCHANGE_TIMEOUT_MS = 20 * SECOND_MS;
 /** A device that does not hear of an unpairing in this time learns of it at the next contact. */
@@ -32,6 +31,7 @@ export interface PairingOptions {
   readonly crypto: Crypto;
   readonly clock: Clock;
   readonly deviceName: string;
+  readonly readProfile: (() => Promise<string>) | undefined;
   /** Where this node listens, without its peer id. */
   readonly addresses: () => Multiaddr[];
   /** Runs before this node's addresses are given to a device, so that they can be made to last. */
@@ -76,8 +76,11 @@ export class Pairing {
   }
 
   /** An invite for one device to use, within ten minutes. */
-  invite(): NewInvite {
-    const { secret, expiresAt } = this.invites.open();
+  invite({ shareProfile = false }: InviteOptions = {}): NewInvite {
+    if (shareProfile && !this.options.readProfile) {
+      throw new InputError('this node has no profile to share; start it with --profile or --calendar');
+    }
+    const { secret, expiresAt } = this.invites.open({ shareProfile });
     const peerId = this.options.libp2p.peerId.toString();
     const addresses = this.addresses();
     return {
@@ -99,7 +102,7 @@ export class Pairing {
       const connection = await connections.dialer.connect({ peerId, addresses });
       const request = { type: 'join', secret: toHex(secret), ...this.contact() } as const;
       const reply = await this.ask(connection, request, EXCHANGE_TIMEOUT_MS);
-      if (reply.type !== 'paired') throw new Error(reply.type === 'refused' ? reply.reason : 'it declined');
+      if (reply.type !== 'paired') throw refusalIn(reply);
       await this.store(peerId, reply).catch(async (error: unknown) => {
         await this.sayFarewell(peerId);
         throw error;
@@ -116,9 +119,7 @@ export class Pairing {
   /** Ends the pairing here at once, and on the other device now or at the next contact. */
   async unpair(peerId: string): Promise<void> {
     const { devices } = this.options;
-    if (!devices.get(peerId)) {
-      throw new InputError(`"${peerId}" is not paired with this node; "daypack status" lists those that are`);
-    }
+    if (!devices.get(peerId)) throw notPaired(peerId);
     this.pending.add(peerId);
     try {
       await devices.remove(peerId);
@@ -128,21 +129,33 @@ export class Pairing {
     }
   }
 
-  private async serve(stream: Stream, connection: Connection): Promise<void> {
-    const peerId = connection.remotePeer.toString();
+  /** The profile of a paired device, whose invite must have allowed that. */
+  async takeProfile(peerId: string): Promise<string> {
+    const { connections, devices } = this.options;
+    if (!devices.get(peerId)) throw notPaired(peerId);
+    await connections.connectDevice(peerId);
     try {
-      await this.deadlines.run(EXCHANGE_TIMEOUT_MS, async (signal) => {
-        const request = await readMessage(stream, requestSchema, signal);
-        await writeMessage(stream, await this.replyTo(peerId, request), signal);
-      });
+      const connection = await connections.dialer.connect({ peerId, addresses: [] });
+      const reply = await this.ask(connection, { type: 'profile' }, EXCHANGE_TIMEOUT_MS);
+      if (reply.type === 'profile') return reply.text;
+      throw refusalIn(reply);
     } catch (error) {
-      stream.abort(new Error(messageOf(error)));
+      throw new DaypackError(`cannot take the profile: ${messageOf(error)}`, { cause: error });
     }
+  }
+
+  private async serve(stream: Stream, { remotePeer }: Connection): Promise<void> {
+    const replyTo = (request: PairingRequest) => this.replyTo(remotePeer.toString(), request);
+    // The stream has been reset, which tells the other side.
+    await this.deadlines
+      .run(EXCHANGE_TIMEOUT_MS, (signal) => serveExchange(stream, replyTo, signal))
+      .catch(() => {});
   }
 
   private async replyTo(peerId: string, request: PairingRequest): Promise<PairingReply> {
     const { devices } = this.options;
     if (request.type === 'join') return this.admit(peerId, request);
+    if (request.type === 'profile') return profileReply(devices.get(peerId), this.options.readProfile);
     if (request.type === 'unpair') await devices.remove(peerId);
     else if (devices.get(peerId)) await devices.setAddresses(peerId, request.name, request.addresses);
     if (devices.get(peerId)) return { type: 'paired', ...this.contact() };
@@ -153,13 +166,14 @@ export class Pairing {
   }
 
   private async admit(peerId: string, request: Contact & { secret: string }): Promise<PairingReply> {
-    if (!this.invites.redeem(request.secret)) {
+    const allowed = this.invites.redeem(request.secret);
+    if (!allowed) {
       const reason = 'the invite has been used or has expired; make a new one with "daypack pair"';
       return { type: 'refused', reason };
     }
     this.pending.add(peerId);
     try {
-      await this.store(peerId, request);
+      await this.store(peerId, request, allowed.shareProfile);
       return { type: 'paired', ...this.contact() };
     } catch (error) {
       this.options.onProblem(
@@ -191,24 +205,18 @@ export class Pairing {
   }
 
   private ask(connection: Connection, request: PairingRequest, limitMs: number): Promise<PairingReply> {
-    return this.deadlines.run(limitMs, async (signal) => {
-      const stream = await connection.newStream(PAIRING_PROTOCOL, { signal });
-      try {
-        const [reply] = await Promise.all([
-          readMessage(stream, replySchema, signal),
-          writeMessage(stream, request, signal),
-        ]);
-        return reply;
-      } catch (error) {
-        stream.abort(new Error(messageOf(error)));
-        throw error;
-      }
-    });
+    return this.deadlines.run(limitMs, (signal) => exchange(connection, request, signal));
   }
 
-  private async store(peerId: string, { name, addresses }: Contact): Promise<void> {
+  private async store(peerId: string, { name, addresses }: Contact, mayTakeProfile = false): Promise<void> {
     await this.options.pinAddresses();
-    await this.options.devices.add({ peerId, name, addresses, pairedAt: this.options.clock.now() });
+    await this.options.devices.add({
+      peerId,
+      name,
+      addresses,
+      pairedAt: this.options.clock.now(),
+      mayTakeProfile,
+    });
   }
 
   private settle(peerId: string): void {
@@ -226,4 +234,12 @@ export class Pairing {
       addresses: this.addresses().map(String),
     };
   }
+}
+
+function notPaired(peerId: string): InputError {
+  return new InputError(`"${peerId}" is not paired with this node; "daypack status" lists those that are`);
+}
+
+function refusalIn(reply: PairingReply): Error {
+  return new Error(reply.type === 'refused' ? reply.reason : 'it declined');
 }

@@ -1,15 +1,20 @@
 /// <reference lib="esnext.disposable" preserve="true" />
+
 import type { QueryOptions } from '../../agent/options.js';
+import type { PackOptions, PackReport } from '../../agent/pack/types.js';
 import type { Explanation, Plan, Result, Update } from '../../agent/reports.js';
 import type { Point } from '../../model/place.js';
 import type { QueryInput } from '../../model/query.js';
 import type { NewInvite } from '../../peers/pairing/invite.js';
+import type { InviteOptions } from '../../peers/pairing/open-invites.js';
 import type { Beliefs } from '../../rules/assessment.js';
 import type { LiveNode } from '../live-node.js';
+import type { Text } from '../options.js';
 import { checkDataSource } from '../settings.js';
 import type { NodeStatus } from '../status.js';
 import type { DataSource, Provision } from './data-source.js';
 import { type DaypackEvents, listen } from './events.js';
+import { profileOfText } from './text-inputs.js';
 
 /** A running agent. */
 export interface DaypackAgent extends AsyncDisposable {
@@ -26,6 +31,8 @@ export interface DaypackAgent extends AsyncDisposable {
   ): () => void;
   /** Fetches an answer into the cache. That does not count as asking for it, and no budget holds it back. */
   prefetch(query: QueryInput, options?: { readonly signal?: AbortSignal }): Promise<void>;
+  /** Fetches what the coming activities need, and says whether all of it will open with no peer in reach. */
+  pack(options?: PackOptions): Promise<PackReport>;
   /** Drops the cached answers that overlap the query, or all of them, and gives their number. Files stay. */
   invalidate(query?: QueryInput): number;
   /** Starts to provide quads, a Source or a function, to this agent's own queries and to peers. */
@@ -35,6 +42,8 @@ export interface DaypackAgent extends AsyncDisposable {
     name: Name,
     listener: (event: DaypackEvents[Name]) => void,
   ): () => void;
+  /** Replaces the profile, until a profile file that the agent follows next changes. */
+  setProfile(profile: Text): Promise<void>;
   setLocation(at: Point): void;
   /** Adds to, or replaces some of, the beliefs held so far. */
   setBeliefs(beliefs: Beliefs): void;
@@ -44,10 +53,12 @@ export interface DaypackAgent extends AsyncDisposable {
   /** Why an entry was fetched, kept or evicted. With no query, the weightiest entries and the latest to leave. */
   explain(query?: QueryInput): Promise<Explanation[]>;
   /** Makes an invite that one other device can give to `pair`, within ten minutes. */
-  invite(): NewInvite;
+  invite(options?: InviteOptions): NewInvite;
   /** Uses another device's invite. Resolves once both have stored the pairing and are connected. */
   pair(invite: string): Promise<{ readonly peerId: string }>;
   unpair(peerId: string): Promise<void>;
+  /** The text of a paired device's profile, if its invite was made with `shareProfile`. */
+  takeProfile(peerId: string): Promise<string>;
   /** Saves, disconnects and lets the process end. `await using` calls it. */
   stop(): Promise<void>;
 }
@@ -63,6 +74,7 @@ export function publicAgentOf(node: LiveNode): DaypackAgent {
     query: agent.query.bind(agent),
     subscribe: agent.subscribe.bind(agent),
     prefetch: (query, options) => agent.prefetch(query, options),
+    pack: (options) => agent.pack(options),
     invalidate: (query) => agent.invalidate(query),
     provide: async (source) => node.provisions.add(checkDataSource(source)),
     on: (name, listener) => listen(node, name, listener),
@@ -71,7 +83,9 @@ export function publicAgentOf(node: LiveNode): DaypackAgent {
     status: node.status,
     plan: agent.plan.bind(agent),
     explain: (query) => agent.explain(query),
-    invite: () => network.pairing.invite(),
+    invite: (options) => network.pairing.invite(options),
+    takeProfile: (peerId) => network.pairing.takeProfile(peerId),
+    setProfile: async (profile) => agent.setProfile(await profileOfText(profile)),
     pair: async (invite) => ({ peerId: await network.pairing.join(String(invite)) }),
     unpair: (peerId) => network.pairing.unpair(peerId),
     stop: node.stop,

@@ -3,7 +3,7 @@ import { DaypackError } from '../../model/errors.js';
 import type { Pairing } from '../../peers/pairing/pairing.js';
 import { HttpError, json } from '../call.js';
 import type { Routes } from '../server.js';
-import { operation } from './operation.js';
+import { flagParam, operation } from './operation.js';
 import { DONE } from './reply-schemas.js';
 
 /** The routes that make and end pairings with the owner's other devices. */
@@ -12,13 +12,14 @@ export function pairRoutes(pairing: Pairing): Routes {
     'POST /v1/invites': operation({
       id: 'invite',
       summary: 'Make an invite to pair with this node',
+      params: { shareProfile: flagParam.describe('Let the device that uses it take the profile.') },
       replies: {
         200: {
           description: 'An invite that one device can use, within ten minutes.',
           json: z.object({ invite: z.string(), expiresAt: z.number(), addresses: z.array(z.string()) }),
         },
       },
-      handle: () => json(pairing.invite()),
+      handle: ({ params }) => json(pairing.invite(params)),
     }),
 
     'POST /v1/devices': operation({
