@@ -95,10 +95,6 @@ export class AgentCore {
     return this.context.refresh();
   }
 
-  /** Whether an origin is this node or one of its owner's devices. */
-  readonly isOwn = (origin: string): boolean =>
-    origin === this.network.id || this.network.isOwnDevice(origin);
-
   /** Takes room in the cache for a file or folder; see `PersistentCache.hold`. */
   hold(fetched: Fetched, claim: { readonly reason: Reason; readonly private: boolean }): boolean {
     return this.persistentCache.hold(fetched, { ...claim, unusedIn: undefined }, this.clock.now());

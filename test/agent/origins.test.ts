@@ -34,9 +34,8 @@ function silence(network, origin) {
 
 describe('patterns', () => {
   test('the answer is the union over peers and own files, and then a hit', async () => {
-    const { host, ask, own, agent } = await swarm({ providers: [liveData([fact('s', 'p', 'mine')])] });
+    const { host, ask, agent } = await swarm({ providers: [liveData([fact('s', 'p', 'mine')])] });
     for (const name of ['a', 'b']) {
-      own.add(name);
       host(name, liveData([fact('s', 'p', name), fact('s', 'p', 'both')]));
     }
     const first = await ask('s');
@@ -45,6 +44,20 @@ describe('patterns', () => {
     expect(await ask('s')).toEqual({ ...first, source: 'cache' });
     expect(valuesOf(await ask({ subject: ex('s'), object: '"b"' }))).toEqual(['b']);
     expect(agent.stats.hits).toBe(2);
+  });
+
+  test('a part that runs out during the wait for another origin is not given as fresh', async () => {
+    const { host, ask, network, clock, agent, settle } = await swarm();
+    const leave = host('a', liveData([fact('s', 'p', 'a')], 10_000));
+    await ask('s');
+    await leave();
+    host('b', liveData([fact('s', 'p', 'b')]));
+    await clock.advance(100);
+    const fetchAll = network.fetchAll.bind(network);
+    network.fetchAll = (...request) =>
+      new Promise((resolve) => clock.after(8000, resolve)).then(() => fetchAll(...request));
+    const result = await settle(agent.query(about('s')), 20_000);
+    expect(result).toMatchObject({ source: 'peer', origins: ['b'], stale: false });
   });
 
   test('blank nodes of two origins stay apart', async () => {

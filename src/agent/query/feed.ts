@@ -84,7 +84,7 @@ export class Feed {
   }
 
   private merged(latest: string | undefined): Result | undefined {
-    const { network, clock, isOwn } = this.core;
+    const { network, clock } = this.core;
     const { query, private: isPrivate } = this.terms;
     // An origin in reach would have pushed any change, so its part holds even past its expiry.
     const holding = [network.id, latest, ...network.origins(query, { private: isPrivate })];
@@ -95,6 +95,6 @@ export class Feed {
     const held = parts.map(({ answer }) => answer);
     const missing = network.origins(query, { held, private: isPrivate }).filter((id) => !this.voided.has(id));
     const source = parts.every((part) => originOf(part) === network.id) ? 'local' : 'peer';
-    return resultOf(query, compose(query, parts, -Infinity, isOwn), source, missing);
+    return resultOf(query, compose(query, parts, -Infinity, network), source, missing);
   }
 }

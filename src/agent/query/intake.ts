@@ -31,7 +31,9 @@ export class Intake {
     const hasChanged = parts.length > 0 || others.length < oldParts.length;
     const isFresh = ({ freshUntil }: { readonly freshUntil: number }): boolean => freshUntil > now;
     // An own device's expired part stays, so that no stranger's data takes its place while it is away.
-    const all = [...parts, ...others].filter((part) => isFresh(part) || core.isOwn(originOf(part)));
+    const all = [...parts, ...others].filter(
+      (part) => isFresh(part) || core.network.isOwnDevice(originOf(part)),
+    );
     if (!all.some(isFresh)) {
       if (old && hasChanged) core.cache.drop(old, 'invalidated', now);
       return undefined;

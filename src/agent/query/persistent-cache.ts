@@ -148,7 +148,7 @@ export class PersistentCache {
       this.firstOrigin ??= originOf(part);
       this.hasSeveralOrigins ||= this.firstOrigin !== originOf(part);
     }
-    return compose(query, parts, now, this.core.isOwn, lacking);
+    return compose(query, parts, now, this.core.network, lacking);
   }
 
   private save(entry: Entry): void {

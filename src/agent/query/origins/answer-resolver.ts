@@ -65,7 +65,7 @@ export class AnswerResolver implements AgentPart {
     this.silences.clear();
   }
 
-  async resolve(query: Query, options: AnswerOptions): Promise<Resolution> {
+  async resolve(query: Query, options: AnswerOptions, isRetry = false): Promise<Resolution> {
     const { local, network, clock, cache, persistentCache, failed } = this.core;
     const isOffered = local.offers(query);
     const asksOwn = isOffered && !(options.cacheOnly && local.isRemote(query));
@@ -84,9 +84,17 @@ export class AnswerResolver implements AgentPart {
     const fresh = cached.filter(({ freshUntil }) => freshUntil > askedAt);
     const { gathered, asked, refusal } = await this.askForTheRest(query, own, fresh, options);
 
+    const now = clock.now();
+    // A part may have run out during the wait for a slow origin, which the second pass does not wait for again.
+    const hasRunOut = ({ freshUntil }: Held): boolean => freshUntil > askedAt && freshUntil <= now;
+    if (!isRetry && [...own, ...fresh].some(hasRunOut) && options.freshPast === undefined) {
+      const again = await this.resolve(query, options, true);
+      return { ...again, asked, source: again.held && gathered.parts.length > 0 ? 'peer' : again.source };
+    }
+
     const replied = [...gathered.absent, ...[...own, ...gathered.parts].map(originOf)];
     const standing = cached.filter((part) => !replied.includes(originOf(part)));
-    const current = [...own, ...gathered.parts, ...standing.filter((part) => fresh.includes(part))];
+    const current = [...own, ...gathered.parts, ...standing.filter(({ freshUntil }) => freshUntil > now)];
     const expired = this.stillExpected(query, standing, current, gathered);
     const used = options.allowStale ? [...current, ...expired] : current;
     const leftOut = options.allowStale ? [] : expired;
@@ -172,7 +180,8 @@ export class AnswerResolver implements AgentPart {
     return standing.filter((part) => {
       if (current.includes(part)) return false;
       const origin = originOf(part);
-      if (current.length === 0 || this.core.isOwn(origin) || gathered.missing.includes(origin)) return true;
+      if (current.length === 0 || this.core.network.isOwnDevice(origin) || gathered.missing.includes(origin))
+        return true;
       return gathered.parts.length === 0 && part.answer.query.key === query.key;
     });
   }
@@ -182,7 +191,7 @@ export class AnswerResolver implements AgentPart {
     if (used.length === 1 && expired.length === 0) return used[0];
     // To `compose`, the parts to use are those that are fresh at this time.
     const parts = [...used, ...expired.map(({ answer }) => ({ answer, freshUntil: -Infinity }))];
-    const merged = compose(query, parts, -Number.MAX_VALUE, this.core.isOwn);
+    const merged = compose(query, parts, -Number.MAX_VALUE, this.core.network);
     // Nothing may be left but what a stranger says of an own device's subject, and that is no answer.
     return merged.answer.quads.length === 0 && expired.length > 0 ? undefined : merged;
   }

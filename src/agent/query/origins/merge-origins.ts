@@ -2,6 +2,7 @@ import { narrow, patternContains } from '../../../cache/containment.js';
 import { mergePlaces } from '../../../geo/merge-places.js';
 import { placesOf, positionOf } from '../../../geo/places.js';
 import type { Answer } from '../../../model/answer.js';
+import type { Network } from '../../../model/network.js';
 import type { Provided } from '../../../model/provider.js';
 import type { Query } from '../../../model/query.js';
 import type { Scope } from '../../../model/scope.js';
@@ -16,12 +17,8 @@ export interface Merged {
   readonly origins: readonly string[];
 }
 
-export interface Precedence {
-  /** Whether an origin is this node or one of its owner's devices. */
-  readonly isOwn: (origin: string) => boolean;
-  /** Parts that give no triples, since they have expired. An own device's still keeps strangers off its subjects. */
-  readonly expired?: readonly Answer[];
-}
+/** Tells this node and its owner's other devices from strangers. */
+export type Kinship = Pick<Network, 'id' | 'isOwnDevice'>;
 
 interface Contribution extends Provided {
   readonly origin: string;
@@ -52,15 +49,21 @@ export function withOwnBlankNodes(quads: readonly Quad[], origin: string): reado
 
 /**
  * The answer that several origins give between them: the union for a pattern, and the nearest of all for a search
- * by distance. What an own device says of a subject replaces all that strangers say of it.
+ * by distance. What an own device says of a subject replaces all that strangers say of it, even once it has
+ * `expired` and gives no triples. This node's own files are merged with everything, and replace nothing.
  */
-export function mergeOrigins(query: Query, parts: readonly Answer[], precedence: Precedence): Merged {
-  const { isOwn, expired = [] } = precedence;
-  const own = parts.filter(({ provider }) => isOwn(provider));
-  const strangers = parts.filter(({ provider }) => !isOwn(provider));
+export function mergeOrigins(
+  query: Query,
+  parts: readonly Answer[],
+  expired: readonly Answer[],
+  network: Kinship,
+): Merged {
+  const isDevice = ({ provider }: Answer): boolean => network.isOwnDevice(provider);
+  const own = parts.filter((part) => part.provider === network.id || isDevice(part));
+  const strangers = parts.filter((part) => !own.includes(part));
   const claimed = new Set<Term>();
   if (strangers.length > 0) {
-    for (const { quads } of [...own, ...expired.filter(({ provider }) => isOwn(provider))])
+    for (const { quads } of [...own, ...expired].filter(isDevice))
       for (const [subject] of quads) if (!isBlank(subject)) claimed.add(toNfc(subject));
   }
   let isCut = false;

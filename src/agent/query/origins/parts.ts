@@ -1,6 +1,6 @@
 import type { Answer, Held } from '../../../model/answer.js';
 import type { Query } from '../../../model/query.js';
-import { mergeOrigins, type Precedence } from './merge-origins.js';
+import { type Kinship, mergeOrigins } from './merge-origins.js';
 
 /** What an entry with no triples weighs beside its key, so that their number is bounded too. */
 const EMPTY_ENTRY_BYTES = 64;
@@ -41,7 +41,7 @@ export function compose(
   query: Query,
   parts: readonly Held[],
   now: number,
-  isOwn: Precedence['isOwn'],
+  network: Kinship,
   lacking: readonly string[] = [],
 ): Held {
   const [first] = parts;
@@ -51,7 +51,7 @@ export function compose(
   const used = fresh.length > 0 ? fresh : parts;
   const answers = used.map(({ answer }) => answer);
   const expired = parts.filter((part) => !used.includes(part)).map(({ answer }) => answer);
-  const { quads, scope, origins } = mergeOrigins(query, answers, { isOwn, expired });
+  const { quads, scope, origins } = mergeOrigins(query, answers, expired, network);
   const partBytes = parts.reduce((sum, { answer }) => sum + answer.sizeBytes, 0);
   const answer: ComposedAnswer = {
     query,
@@ -64,7 +64,7 @@ export function compose(
     parts: parts.map(({ answer, freshUntil }) => ({ answer, freshUntil })),
     lacking,
     origins,
-    wasOwn: parts.map((part) => isOwn(originOf(part))),
+    wasOwn: parts.map((part) => network.isOwnDevice(originOf(part))),
   };
   return { answer, freshUntil: Math.min(...used.map(({ freshUntil }) => freshUntil)) };
 }

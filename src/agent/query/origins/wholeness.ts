@@ -29,7 +29,7 @@ export class Wholeness implements AgentPart {
   }
 
   private check(entry: Entry, query: Query, now: number, inPrivate: boolean): boolean {
-    const { local, network, cache, persistentCache, context, isOwn } = this.core;
+    const { local, network, cache, persistentCache, context } = this.core;
     const { answer } = entry;
     const isOwnKey = answer.query.key === query.key;
     if (local.offers(query) || isFileQuery(query)) return false;
@@ -37,12 +37,12 @@ export class Wholeness implements AgentPart {
     if (parts.some((part) => originOf(part) === network.id)) return false;
     if (isComposed(answer)) {
       const isAsMerged = (part: Held, index: number): boolean =>
-        part.freshUntil > now && answer.wasOwn[index] === isOwn(originOf(part));
+        part.freshUntil > now && answer.wasOwn[index] === network.isOwnDevice(originOf(part));
       if (!isOwnKey || parts.length === 0 || answer.lacking.length > 0 || !parts.every(isAsMerged))
         return false;
     }
     if (persistentCache.hasSeveralOrigins) {
-      const counts = (part: Held): boolean => part.freshUntil > now || isOwn(originOf(part));
+      const counts = (part: Held): boolean => part.freshUntil > now || network.isOwnDevice(originOf(part));
       const isInEntry = (part: Held): boolean => parts.some((each) => originOf(each) === originOf(part));
       if (heldParts(cache, query, now).some((part) => counts(part) && !isInEntry(part))) return false;
     }
