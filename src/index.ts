@@ -16,6 +16,8 @@ export type { Point } from './model/place.js';
 export type { QueryInput } from './model/query.js';
 export { type Quad, type Term, textOf } from './model/terms.js';
 export { createAgent } from './node/create-agent.js';
+export type { SparqlResult, SparqlTerm } from './rdfjs/sparql/results.js';
+export type { SparqlOptions } from './rdfjs/sparql/sparql.js';
 export type { Beliefs } from './rules/assessment.js';
 export type { DataSource, Provision } from './runtime/library/data-source.js';
 export type { DaypackEvents } from './runtime/library/events.js';

@@ -6,6 +6,7 @@ import { openDeviceFile } from './device-file.js';
 import { loadIdentity } from './identity.js';
 import { openInputs } from './inputs.js';
 import { nodeLibp2p } from './network.js';
+import { ThreadPoolEngine } from './sparql/thread-pool.js';
 import { openStore } from './store/open-store.js';
 import { openTransports } from './transports.js';
 import { readUptime } from './uptime.js';
@@ -19,6 +20,7 @@ const nodePlatform: Platform = {
   }),
   warn: (problem) => process.emitWarning(problem),
   readUptime,
+  sparqlEngine: () => new ThreadPoolEngine(),
   openInputs,
   async openStorage(data, { defer, onProblem }) {
     const store = await openStore(data, { clock: wallClock, onProblem });

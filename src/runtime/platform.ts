@@ -2,11 +2,13 @@ import type { Provider } from '../model/provider.js';
 import type { Libp2pPlatform } from '../peers/libp2p/platform.js';
 import type { DeviceStorage } from '../peers/pairing/device-list.js';
 import type { Profile } from '../profile/model.js';
+import type { SparqlEngine } from '../rdfjs/sparql/engine.js';
 import type { RuleSet } from '../rules/rule-set.js';
 import type { Store } from '../store/store.js';
 import type { Uptime } from './clock-checkpoint.js';
 import type { Lifetime } from './lifetime.js';
 import type { Settings } from './settings.js';
+import type { ProvidedItem } from './status.js';
 
 /** All that differs between a node in Node and one in a browser. What it opens, it closes through `lifetime`. */
 export interface Platform {
@@ -16,6 +18,8 @@ export interface Platform {
   warn(problem: Error): void;
   /** Where the system can say how long it has been up, sleep included. */
   readonly readUptime?: () => Uptime;
+  /** It should load nothing until its first use. */
+  sparqlEngine(): SparqlEngine;
   openInputs(settings: Settings, lifetime: Lifetime): Promise<Inputs>;
   /** `data` is the option of that name. */
   openStorage(data: string, lifetime: Lifetime): Promise<Storage>;
@@ -34,6 +38,8 @@ export interface Inputs {
   readonly readProfile?: () => Promise<string>;
   readonly rules: Reloadable<RuleSet>;
   readonly providers: readonly Provider[];
+  /** What `status` lists. */
+  provides?(): readonly ProvidedItem[];
   /** The text of the key file. */
   readonly swarmKey?: string;
 }

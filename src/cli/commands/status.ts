@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { formatBytes } from '../../formats/units.js';
-import type { DeviceStatus, NodeStatus } from '../../runtime/status.js';
+import type { DeviceStatus, NodeStatus, ProvidedItem } from '../../runtime/status.js';
 import { printable } from '../../util/text.js';
 import { type ApiFlags, getJson, withApi } from '../api-client.js';
 import { counted, describeBeliefs, describeSlot, describeSpan } from '../describe.js';
@@ -29,15 +29,31 @@ function describeDevice({ peerId, name, connected, mayTakeProfile }: DeviceStatu
   return `${peerId} (${name}), ${connected ? 'connected' : 'out of reach'}${mayTakeProfile ? ', may take the profile' : ''}`;
 }
 
+function describeProvided({ path, source, kind, fileCount = 0, sizeBytes, audience }: ProvidedItem): string {
+  const what = {
+    folder: counted(fileCount, 'file'),
+    file: 'a file',
+    data: 'data',
+    http: 'an HTTP source',
+    code: 'from code',
+  }[kind];
+  const size = sizeBytes === undefined ? '' : `, ${formatBytes(sizeBytes)}`;
+  const who = audience === 'public' ? 'any peer' : 'paired devices';
+  return `${path}${kind === 'folder' ? '/' : ''}: ${what}${size}, for ${who}${source ? ` (${source})` : ''}`;
+}
+
 function facts(status: NodeStatus): [string, readonly string[]][] {
   const { cache, stats, location, place, now } = status;
+  // An agent of the first release sends none of these.
+  const { paired = [], provides = [], pack } = status as Partial<NodeStatus>;
   const ratio = stats.requests > 0 ? ` (${Math.round((100 * stats.hits) / stats.requests)}%)` : '';
   return [
     ['Peer id', [status.peerId]],
     ['Address', status.addresses],
     ['Peers', status.peers.length > 0 ? status.peers : ['none in reach']],
-    // An agent of the first release sends no such list.
-    ['Paired', (status.paired ?? []).map(describeDevice)],
+    ['Paired', paired.map(describeDevice)],
+    ['Provides', provides.map(describeProvided)],
+    ['Packed', pack?.needCount ? [pack.verdict] : []],
     [
       'Cache',
       [

@@ -7,6 +7,8 @@ import type { Point } from '../../model/place.js';
 import type { QueryInput } from '../../model/query.js';
 import type { NewInvite } from '../../peers/pairing/invite.js';
 import type { InviteOptions } from '../../peers/pairing/open-invites.js';
+import type { SparqlResult } from '../../rdfjs/sparql/results.js';
+import type { SparqlOptions } from '../../rdfjs/sparql/sparql.js';
 import type { Beliefs } from '../../rules/assessment.js';
 import type { LiveNode } from '../live-node.js';
 import type { Text } from '../options.js';
@@ -29,6 +31,8 @@ export interface DaypackAgent extends AsyncDisposable {
     listener: (update: Update) => void,
     options?: { readonly activity?: string },
   ): () => void;
+  /** Runs a SPARQL 1.1 query over the cache and all providers in reach. Gives SPARQL JSON results. */
+  sparql(query: string, options?: SparqlOptions): Promise<SparqlResult>;
   /** Fetches an answer into the cache. That does not count as asking for it, and no budget holds it back. */
   prefetch(query: QueryInput, options?: { readonly signal?: AbortSignal }): Promise<void>;
   /** Fetches what the coming activities need, and says whether all of it will open with no peer in reach. */
@@ -74,6 +78,7 @@ export function publicAgentOf(node: LiveNode): DaypackAgent {
     query: agent.query.bind(agent),
     subscribe: agent.subscribe.bind(agent),
     prefetch: (query, options) => agent.prefetch(query, options),
+    sparql: (query, options) => node.sparql.query(query, options),
     pack: (options) => agent.pack(options),
     invalidate: (query) => agent.invalidate(query),
     provide: async (source) => node.provisions.add(checkDataSource(source)),
