@@ -36,9 +36,9 @@ export interface EventStream {
 }
 
 /** Nothing means 204. */
-export type Reply = Content | EventStream | undefined;
+export type RouteReply = Content | EventStream | undefined;
 
-export type Handler<Input = Call> = (input: Input) => Reply | void | Promise<Reply> | Promise<void>;
+export type Handler<Input = Call> = (input: Input) => RouteReply | void | Promise<RouteReply> | Promise<void>;
 
 /** Handlers by method and path, such as `GET /v1/status`. A last segment such as `{path}` takes the rest of the path. */
 export type Routes = Readonly<Record<string, Handler>>;

@@ -14,8 +14,8 @@ const PAGE_POLICY = [
   "frame-ancestors 'none'",
 ].join('; ');
 
-/** Serves the bundled page `name` at `/`. Its script renders into `#app`. */
-export function pageRoutes(name: string, title: string): Routes {
+/** Serves the bundled page `name` at `path`. Its script renders into `#app`. */
+export function pageRoutes(name: string, title: string, path = '/'): Routes {
   const asset = (extension: string, type: string) => async (): Promise<Content> => ({
     type,
     body: await readFile(packagePath(`dist/ui/${name}.${extension}`)),
@@ -35,7 +35,7 @@ export function pageRoutes(name: string, title: string): Routes {
 </html>
 `;
   return {
-    'GET /': () => ({ type: 'text/html', body, headers: { 'content-security-policy': PAGE_POLICY } }),
+    [`GET ${path}`]: () => ({ type: 'text/html', body, headers: { 'content-security-policy': PAGE_POLICY } }),
     [`GET /${name}.js`]: asset('js', 'text/javascript'),
     [`GET /${name}.css`]: asset('css', 'text/css'),
   };

@@ -34,7 +34,11 @@ describe('the HTTP API', () => {
     const described = Object.entries((await get('/openapi.json')).paths).flatMap(([path, methods]) =>
       Object.keys(methods).map((method) => `${method.toUpperCase()} ${path}`),
     );
-    expect(described.sort()).toEqual(Object.keys(apiRoutes(node)).sort());
+    expect(described.sort()).toEqual(
+      Object.keys(apiRoutes(node))
+        .filter((route) => / \/(v1|metrics|openapi)/.test(route))
+        .sort(),
+    );
     const parameter = (name) => openApi.paths['/v1/near'].get.parameters.find((each) => each.name === name);
     expect(parameter('category')).toMatchObject({ required: true, schema: { type: 'string' } });
     expect(parameter('radius')).toMatchObject({
@@ -46,6 +50,19 @@ describe('the HTTP API', () => {
       $ref: '#/components/schemas/Point',
     });
     expect(openApi.components.schemas.Point.properties.lat).toMatchObject({ minimum: -90, maximum: 90 });
+  });
+
+  it("refuses every route to another site's page", async () => {
+    const { node, send } = await serve({});
+    for (const route of Object.keys(apiRoutes(node))) {
+      const [method, path] = route.split(' ');
+      for (const headers of [
+        { origin: 'http://other.example' },
+        { origin: 'null' },
+        { 'sec-fetch-site': 'same-site' },
+      ])
+        expect([route, (await send(path, { method, headers })).status]).toEqual([route, 403]);
+    }
   });
 
   it('gives the same triples as JSON, Turtle and JSON-LD', async () => {

@@ -6,19 +6,19 @@ import { fileDocument } from '../../server/editor/document.js';
 import { editorRoutes } from '../../server/editor/routes.js';
 import { randomToken } from '../../server/guards.js';
 import { startServer } from '../../server/server.js';
+import { type ApiFlags, getJson, withApi } from '../api-client.js';
 import { openInBrowser } from '../browser.js';
 import { numberFlag, repeated } from '../flags.js';
 import { print, printJson } from '../print.js';
 
-interface Flags {
+interface Flags extends ApiFlags {
   readonly port: number;
   readonly rules?: string[];
   readonly open: boolean;
-  readonly json?: boolean;
 }
 
 export function define(command: Command): void {
-  command
+  withApi(command)
     .argument('<file>', 'the profile; a new one is made when you first save')
     .option(
       '--port <number>',
@@ -40,7 +40,11 @@ export function define(command: Command): void {
         token,
         launchToken,
         port: flags.port,
-        routes: editorRoutes({ document: () => document, rules }),
+        routes: editorRoutes({
+          document: () => document,
+          rules,
+          askNode: (path, params) => getJson(flags, path, params),
+        }),
       });
       const url = `${server.url}/?token=${token}`;
       const stopped = Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')]);

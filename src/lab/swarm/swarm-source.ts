@@ -1,4 +1,4 @@
-import type { Peer } from '../../server/live/snapshot.js';
+import type { ShownPeer } from '../../server/live/snapshot.js';
 import type { LiveSource } from '../../server/live/source.js';
 import { shortId, variantName } from '../../server/live/wording.js';
 import type { Scenario } from '../scenario/load.js';
@@ -37,7 +37,7 @@ export function swarmSource(
     links,
     peers() {
       const here = peers.map(
-        ({ name, role, network: { id }, away, cut }): Peer => ({
+        ({ name, role, network: { id }, away, cut }): ShownPeer => ({
           id,
           name,
           role,
@@ -48,7 +48,7 @@ export function swarmSource(
       for (const { id } of here) linked.delete(id);
       for (const id of linked) if (met.size < MAX_REMOTE_PEERS) met.add(id);
       const elsewhere = [...met].map(
-        (id): Peer => ({ id, name: shortId(id), role: 'remote', reach: linked.has(id) ? 'in' : 'away' }),
+        (id): ShownPeer => ({ id, name: shortId(id), role: 'remote', reach: linked.has(id) ? 'in' : 'away' }),
       );
       return [...here, ...elsewhere];
     },

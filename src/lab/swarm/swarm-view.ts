@@ -44,7 +44,7 @@ export class SwarmView {
     // A swarm that was left paused or slowed would otherwise never end.
     this.events.on('unwatched', () => clock.steer({ paused: false, speed: Math.max(speed, clock.speed) }));
     this.routes = {
-      ...liveRoutes(this.observer, (change) => this.count(change)),
+      ...liveRoutes(this.observer, '/', (change) => this.count(change)),
       ...editorRoutes({
         prefix: '/edit',
         document: (params) => this.documentOf(params.get('agent')),

@@ -122,7 +122,10 @@ export class HttpProvider implements Provider {
     if (format ? format === 'rdf' : !/(?<!ld\+)json/i.test(type)) {
       // Never the URL: its path may hold a key, which every relative IRI would carry to peers.
       const baseIri = base ?? subject ?? `${template.origin}/`;
-      const read = await Promise.all(texts.map((text) => readRdf(text, { file: template.host, baseIri })));
+      const mediaType = type.split(';', 1)[0]?.trim().toLowerCase();
+      const read = await Promise.all(
+        texts.map((text) => readRdf(text, { file: template.host, baseIri, mediaType })),
+      );
       quads = read.flatMap((rdf, page) =>
         page === 0 ? rdf.quads : rdf.quads.map((quad) => onPage(quad, page)),
       );

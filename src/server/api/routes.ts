@@ -1,16 +1,19 @@
 import type { LiveNode } from '../../runtime/live-node.js';
 import { json, type Routes } from '../server.js';
+import { todayRoutes } from '../today/routes.js';
 import { openApiDocument } from './openapi.js';
 import { operation } from './operation.js';
+import { packRoutes } from './pack-routes.js';
 import { pairRoutes } from './pair-routes.js';
 import { queryRoutes } from './query-routes.js';
 import { stateRoutes } from './state-routes.js';
 
-/** The HTTP API. Each feature declares its routes in a file of its own. */
+/** The HTTP API, and the node's first page. Each feature declares its routes in a file of its own. */
 export function apiRoutes(node: LiveNode): Routes {
   const routes: Routes = {
     ...queryRoutes(node.agent),
     ...stateRoutes(node),
+    ...packRoutes(node),
     ...pairRoutes(node.network.pairing),
     'GET /openapi.json': operation({
       id: 'openApi',
@@ -19,5 +22,5 @@ export function apiRoutes(node: LiveNode): Routes {
       handle: () => json(openApiDocument(routes)),
     }),
   };
-  return routes;
+  return { ...routes, ...todayRoutes(node) };
 }

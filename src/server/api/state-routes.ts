@@ -1,3 +1,4 @@
+import * as z from 'zod';
 import { LimitError } from '../../model/errors.js';
 import type { LiveNode } from '../../runtime/live-node.js';
 import { MAX_BELIEFS } from '../../runtime/settings.js';
@@ -16,7 +17,7 @@ import {
 } from './reply-schemas.js';
 
 /** The routes that set the agent's context and report on its state. */
-export function stateRoutes({ agent, status }: Pick<LiveNode, 'agent' | 'status'>): Routes {
+export function stateRoutes({ agent, network, status }: LiveNode): Routes {
   return {
     'PUT /v1/location': operation({
       id: 'setLocation',
@@ -44,6 +45,19 @@ export function stateRoutes({ agent, status }: Pick<LiveNode, 'agent' | 'status'
       summary: 'Report on the node',
       replies: { 200: { description: 'Its state.', json: statusSchema } },
       handle: async () => json(await status()),
+    }),
+
+    'GET /v1/topics': operation({
+      id: 'topics',
+      summary: 'List what this node and the providers in reach announce',
+      replies: {
+        200: {
+          description:
+            'Namespaces of subjects, predicates, `urn:daypack:category:NAME` for places, and `*` for anything.',
+          json: z.object({ topics: z.array(z.string()) }),
+        },
+      },
+      handle: () => json({ topics: network.topicsInReach().sort() }),
     }),
 
     'GET /v1/plan': operation({

@@ -2,7 +2,9 @@ import { InputError } from '../../model/errors.js';
 import { normalName } from '../../model/query.js';
 import { isLiteral, literal, parseTerm, type Term, textOf } from '../../model/terms.js';
 import type { Need } from '../../profile/model.js';
+import { readPath } from '../../profile/read/needs.js';
 import type { Property } from '../../profile/vocabulary.js';
+import { addToProfile } from '../../profile/write/add.js';
 import { describeActivity, describeNeed, describePlace, literals } from '../../profile/write/describe.js';
 import type { Draft, NamedClass } from '../../profile/write/draft.js';
 import { leaveSlots } from './apply-slots.js';
@@ -127,6 +129,17 @@ export function addNeed(draft: Draft, { name, query }: EditOf<'add-need'>): void
     'needs',
     describeNeed({ query: { ...query, ...terms }, standing: false }),
   );
+}
+
+export function addFile(draft: Draft, { name, path }: EditOf<'add-file'>): void {
+  addToProfile(draft, { activity: name, files: [path] });
+}
+
+export function removeFile(draft: Draft, { name, path }: EditOf<'remove-file'>): void {
+  for (const node of describedBy(draft, 'Activity', name)) {
+    for (const term of draft.values(node, 'file'))
+      if (readPath(textOf(term)) === path) draft.unlink(node, 'file', term);
+  }
 }
 
 function findNeed(draft: Draft, name: string, index: number): { need: Need; node: Term; owners: Term[] } {

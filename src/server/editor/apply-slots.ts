@@ -5,7 +5,7 @@ import type { DatedSlot, Slot, WeeklySlot } from '../../profile/model.js';
 import { ICAL_DAYS } from '../../profile/repeat-rule.js';
 import { formatWall, isDated, isWholeDay, midnightOf } from '../../profile/wall-time.js';
 import { DAY_SECONDS, formatClock, formatDays } from '../../profile/week.js';
-import { describeSlot, literals } from '../../profile/write/describe.js';
+import { describeSlot, describeSlotText, literals } from '../../profile/write/describe.js';
 import type { Draft } from '../../profile/write/draft.js';
 import { DAY_MS, SECOND_MS } from '../../util/clock.js';
 import type { EditOf } from './edits.js';
@@ -23,6 +23,19 @@ function forEditing(draft: Draft, index: number): [Slot, Term] {
 
 export function addSlot(draft: Draft, slot: EditOf<'add-slot'>): void {
   draft.append(describeSlot(slot, draft.refer));
+}
+
+/** An end at or before the start is on the next day. */
+export function addOneOff(
+  draft: Draft,
+  { date, startSecond, endSecond, activities }: EditOf<'add-one-off'>,
+): void {
+  const wallAt = (second: number): string => formatWall(Date.parse(date) + second * SECOND_MS);
+  const times = {
+    start: wallAt(startSecond),
+    end: wallAt(endSecond > startSecond ? endSecond : endSecond + DAY_SECONDS),
+  };
+  draft.append(describeSlotText(times, activities, draft.refer));
 }
 
 export function removeSlot(draft: Draft, { index }: Pick<EditOf<'remove-slot'>, 'index'>): void {

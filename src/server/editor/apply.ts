@@ -1,8 +1,10 @@
 import type { Draft } from '../../profile/write/draft.js';
 import {
+  addFile,
   addNamed,
   addNeed,
   removeActivity,
+  removeFile,
   removeNeed,
   removePlace,
   setActivity,
@@ -10,11 +12,12 @@ import {
   setOwner,
   setPlace,
 } from './apply-named.js';
-import { addSlot, moveSlot, removeSlot, setSlot, splitSlot } from './apply-slots.js';
+import { addOneOff, addSlot, moveSlot, removeSlot, setSlot, splitSlot } from './apply-slots.js';
 import type { Edit, EditOf } from './edits.js';
 
 const APPLY: { readonly [Kind in Edit['kind']]: (draft: Draft, edit: EditOf<Kind>) => void } = {
   'add-slot': addSlot,
+  'add-one-off': addOneOff,
   'set-slot': setSlot,
   'move-slot': moveSlot,
   'split-slot': splitSlot,
@@ -25,6 +28,8 @@ const APPLY: { readonly [Kind in Edit['kind']]: (draft: Draft, edit: EditOf<Kind
   'add-need': addNeed,
   'set-need': setNeed,
   'remove-need': removeNeed,
+  'add-file': addFile,
+  'remove-file': removeFile,
   'add-place': (draft, { name }) => addNamed(draft, 'Place', name),
   'set-place': setPlace,
   'remove-place': removePlace,

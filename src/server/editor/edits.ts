@@ -3,6 +3,8 @@ import { LIMITS } from '../../model/limits.js';
 import { pointSchema } from '../../model/place.js';
 import { DAY_SECONDS } from '../../profile/week.js';
 
+const MAX_MOVE_DAYS = 30_000;
+
 const text = z.string().trim().max(LIMITS.termCharacters);
 const name = text.min(1, 'give a name');
 const index = z.number().int().min(0);
@@ -34,12 +36,13 @@ const edit = <Kind extends string, Shape extends z.ZodRawShape>(kind: Kind, shap
 /** What the page's controls can do. A slot or a need is named by its index in the profile being edited. */
 export const editSchema = z.discriminatedUnion('kind', [
   edit('add-slot', { weekdays, startSecond: second, endSecond: second, activities }),
+  edit('add-one-off', { date: z.iso.date(), startSecond: second, endSecond: second, activities }),
   edit('set-slot', { index, weekdays: weekdays.optional(), activities: activities.optional(), place }),
   // Relative, so that key presses add up while the page waits for a reply.
   edit('move-slot', {
     index,
     weekday,
-    days: z.number().int().min(-6).max(6),
+    days: z.number().int().min(-MAX_MOVE_DAYS).max(MAX_MOVE_DAYS),
     startSeconds: shift,
     endSeconds: shift,
   }),
@@ -57,6 +60,8 @@ export const editSchema = z.discriminatedUnion('kind', [
   edit('add-need', { name, query }),
   edit('set-need', { name, index, standing: z.boolean() }),
   edit('remove-need', { name, index }),
+  edit('add-file', { name, path: name }),
+  edit('remove-file', { name, path: z.string() }),
   edit('add-place', { name }),
   edit('set-place', {
     name,

@@ -6,11 +6,12 @@ import { importCalendar } from '../../profile/import.js';
 import { checkProfile, MAX_PROFILE_BYTES, refusalOf } from '../../profile/read.js';
 import { Draft } from '../../profile/write/draft.js';
 import { RuleSet } from '../../rules/rule-set.js';
-import { HttpError, json, pageRoutes, type Routes } from '../server.js';
+import { type Call, HttpError, json, pageRoutes, type Routes } from '../server.js';
 import { applyEdit } from './apply.js';
 import { curvesOf } from './curves.js';
 import type { EditorDocument } from './document.js';
 import { editSchema } from './edits.js';
+import { type AskNode, listInReach, subjectsWith } from './reach.js';
 import { type Checked, check, mondayOf } from './view.js';
 
 export type { EditorDocument };
@@ -22,6 +23,8 @@ export interface EditorOptions {
   readonly document: (params: URLSearchParams) => EditorDocument;
   readonly now?: () => number;
   readonly rules?: RuleSet;
+  /** The node whose files and data the picker lists. Without it there is no picker. */
+  readonly askNode?: AskNode;
 }
 
 export interface SavedProfile {
@@ -30,6 +33,7 @@ export interface SavedProfile {
   readonly text: string;
   /** Empty while nothing is stored. */
   readonly version: string;
+  readonly canPick: boolean;
 }
 
 export interface Changed extends Checked {
@@ -57,8 +61,8 @@ export function editorRoutes({
   document,
   now = Date.now,
   rules = RuleSet.defaults(),
+  askNode,
 }: EditorOptions): Routes {
-  const { 'GET /': page, ...assets } = pageRoutes('editor', 'Daypack profile');
   let lastSave: Promise<unknown> = Promise.resolve();
   // Reading a large profile is most of the cost of a call, and calls come in runs about one text.
   let latest: Draft | undefined;
@@ -68,14 +72,24 @@ export function editorRoutes({
   };
   const checked = (text: string, week: number): Checked => check(() => draftOf(text), now(), week);
   return {
-    ...assets,
-    [`GET ${prefix}/`]: page as Routes[string],
+    ...pageRoutes('editor', 'Daypack profile', `${prefix}/`),
+    ...(askNode && {
+      [`GET ${prefix}/api/reach`]: async () => json(await listInReach(askNode)),
+      [`GET ${prefix}/api/subjects`]: async ({ params }: Call) =>
+        json(await subjectsWith(askNode, params.get('predicate') ?? '', params.get('activity') ?? undefined)),
+    }),
 
     [`GET ${prefix}/api/document`]: async ({ params }) => {
       const source = document(params);
       const text = await source.read();
       const { name, note, draft = '' } = source;
-      return json({ name, note, text: text ?? draft, version: versionOf(text) } satisfies SavedProfile);
+      return json({
+        name,
+        note,
+        text: text ?? draft,
+        version: versionOf(text),
+        canPick: askNode !== undefined,
+      } satisfies SavedProfile);
     },
 
     [`GET ${prefix}/api/version`]: async ({ params }) => json(versionOf(await document(params).read())),

@@ -24,6 +24,8 @@ export interface SlotInstance {
 export interface ActivityView extends Activity {
   /** Each need in words. */
   readonly needTexts: readonly string[];
+  /** Of every kind. */
+  readonly needCount: number;
 }
 
 /** A profile as the page shows it, in one week. */
@@ -99,6 +101,7 @@ function viewOf(draft: Draft, now: number, week: number): EditorView {
     crowded: instances.length > MAX_INSTANCES,
     activities: profile.activities.map((activity) => ({
       ...activity,
+      needCount: activity.needs.length + (activity.files?.length ?? 0) + (activity.sparql?.length ?? 0),
       needTexts: activity.needs.map(({ query }) => inWords(query, { ...COMMON_PREFIXES, ...prefixes })),
     })),
   };

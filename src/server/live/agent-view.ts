@@ -42,7 +42,7 @@ export async function agentView({
     }),
   ];
   const observer = new Observer({
-    title: 'agent',
+    title: 'live view',
     method: METHOD,
     clock,
     agents: [{ id, agent, scores: () => [{ ...own }, ...shadows.map(({ score }) => score)] }],
@@ -59,7 +59,7 @@ export async function agentView({
   });
   cancels.push(network.on('served', ({ to, query }) => observer.record('served', to, id, query)));
   return {
-    routes: liveRoutes(observer),
+    routes: liveRoutes(observer, '/live/'),
     close() {
       for (const cancel of cancels) cancel();
       observer.close();

@@ -6,8 +6,8 @@ import type { Snapshot } from './snapshot.js';
 
 const REFRESH_MS = 400;
 
-/** The page, and the stream that feeds it. `viewers` hears +1 as a page opens and −1 as it closes. */
-export function liveRoutes(observer: Observer, viewers?: (change: 1 | -1) => void): Routes {
+/** The page at `path`, and the stream that feeds it. `viewers` hears +1 as a page opens and −1 as it closes. */
+export function liveRoutes(observer: Observer, path: string, viewers?: (change: 1 | -1) => void): Routes {
   async function feed(send: SendEvent, agent: string | null, signal: AbortSignal): Promise<void> {
     while (!signal.aborted) {
       const detail = await observer.detail(agent);
@@ -17,7 +17,7 @@ export function liveRoutes(observer: Observer, viewers?: (change: 1 | -1) => voi
     }
   }
   return {
-    ...pageRoutes('live', 'Daypack live view'),
+    ...pageRoutes('live', 'Daypack live view', path),
     'GET /live/events': ({ params }) => ({
       open: (send) => {
         const closed = new AbortController();

@@ -7,7 +7,7 @@ export interface Score {
   readonly hits: number;
 }
 
-export interface Peer {
+export interface ShownPeer {
   readonly id: string;
   readonly name: string;
   /** A `remote` peer runs in another process. */
@@ -53,7 +53,7 @@ export interface Overview {
   readonly today: { readonly start: number; readonly end: number };
   /** Null for a lone agent, whose time cannot be steered. */
   readonly playback: Playback | null;
-  readonly peers: readonly Peer[];
+  readonly peers: readonly ShownPeer[];
   /** Pairs of places in `peers`. */
   readonly links: readonly (readonly [number, number])[];
   readonly days: readonly AgentDay[];

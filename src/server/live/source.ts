@@ -1,6 +1,6 @@
 import type { Agent } from '../../agent/agent.js';
 import type { Clock } from '../../util/clock.js';
-import type { Peer, Playback, Score } from './snapshot.js';
+import type { Playback, Score, ShownPeer } from './snapshot.js';
 
 export interface ObservedAgent {
   readonly id: string;
@@ -16,7 +16,7 @@ export interface LiveSource {
   readonly clock: Clock;
   readonly agents: readonly ObservedAgent[];
   zone(): string;
-  peers(): readonly Peer[];
+  peers(): readonly ShownPeer[];
   /** Pairs of peer ids, in either order or both. */
   links(): readonly (readonly [string, string])[];
   playback(): Playback | null;

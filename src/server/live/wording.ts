@@ -1,22 +1,30 @@
 // Shared by the page and the terminal, so it imports nothing that needs Node.
+import { pathOfSubject } from '../../content/queries.js';
+import { DP } from '../../model/terms.js';
 import type { QueryOutcome } from './snapshot.js';
 
 const CATEGORY_PATTERN = /^\? urn:daypack:category "(.*)"$/s;
 const IRI = /\b[a-z][a-z\d+.-]*:\/\/[^/\s]*\/(\S*)/gi;
 
-/** A query's key, cut to what tells it from others: `traffic/route1`. */
-export function queryLabel(key: string): string {
-  const [, place, pattern = key] = /^@(in:".*?(?<!\\)"|\S+) (.*)$/s.exec(key) ?? [];
-  const terms = pattern
-    .replace(CATEGORY_PATTERN, '$1')
-    .replace(IRI, (_, path: string) =>
+/** Cuts each IRI in a text to its last two segments or its fragment. */
+export function iriLabel(text: string): string {
+  return text.replaceAll(DP, '').replace(
+    IRI,
+    (iri, path: string) =>
       path
         .replace(/^.*#(?=.)/, '')
         .split('/')
         .slice(-2)
-        .join('/'),
-    )
-    .replace(/^(\? )+|( \?)+$/g, '');
+        .join('/') || iri,
+  );
+}
+
+/** A query's key, cut to what tells it from others: `traffic/route1`. */
+export function queryLabel(key: string): string {
+  const path = pathOfSubject(key.split(' ', 1)[0] ?? null);
+  if (path !== undefined) return path;
+  const [, place, pattern = key] = /^@(in:".*?(?<!\\)"|\S+) (.*)$/s.exec(key) ?? [];
+  const terms = iriLabel(pattern.replace(CATEGORY_PATTERN, '$1')).replace(/^(\? )+|( \?)+$/g, '');
   const label = terms === '?' ? 'everything' : terms;
   return place
     ? `${label} (${place.startsWith('in:') ? place.replace(':', ' ') : place.split(':', 1)})`

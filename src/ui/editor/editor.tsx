@@ -2,14 +2,14 @@ import type { VNode } from 'preact';
 import { useEffect, useMemo, useState } from 'preact/hooks';
 import { Notice, TopBar } from '../common/components.js';
 import { CurvesCard } from './curves-card.js';
-import { Details, type Tab } from './details.js';
+import { Details, type Tab } from './forms/details.js';
 import { type Selection, selectedInstance } from './layout.js';
 import { EditorSession, type EditorState } from './session.js';
 import { Toolbar } from './toolbar.js';
 import { TurtleCard } from './turtle-card.js';
-import { WeekCard } from './week-card.js';
+import { WeekCard } from './week/week-card.js';
 import './editor.css';
-import './week.css';
+import './week/week.css';
 
 const WATCH_MS = 1000;
 

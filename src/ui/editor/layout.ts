@@ -1,5 +1,6 @@
 import { DAY_SECONDS, formatClock } from '../../profile/week.js';
 import type { EditorView, SlotInstance } from '../../server/editor/view.js';
+import { DAY_MS } from '../../util/clock.js';
 import { seriesColour } from '../common/components.js';
 
 export const STEP_SECONDS = 900;
@@ -33,6 +34,11 @@ export const timeOfDay = (second: number): number => second - dayOf(second) * DA
 export const clockAt = (second: number): string => formatClock(timeOfDay(second));
 export const hoursOf = ({ start, end }: Pick<SlotInstance, 'start' | 'end'>): string =>
   `${clockAt(start)}–${clockAt(end)}`;
+
+/** The date of a day of the shown week, as `2030-01-31`. */
+export function dateAt(view: EditorView, day: number): string {
+  return new Date(Date.parse(view.monday) + day * DAY_MS).toISOString().slice(0, 10);
+}
 
 export function colourOf(view: EditorView, activity: string | undefined): string {
   return seriesColour(view.activities.findIndex(({ name }) => name === activity));

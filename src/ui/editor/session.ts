@@ -45,6 +45,11 @@ export class EditorSession {
     return this.run(() => this.reload());
   }
 
+  /** Reads something that is no part of the text, so it does not wait in the queue. */
+  get<T>(call: string, params: Record<string, string> = {}): Promise<T> {
+    return request('GET', `${this.urlOf(call)}&${new URLSearchParams(params)}`);
+  }
+
   /** Gives whether it was made. A function is asked for the edit when its turn comes. */
   edit(edit: Edit | (() => Edit)): Promise<boolean> {
     return this.run(async () => {

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { timeWriter } from '../../server/live/wording.js';
 import { Badge } from '../common/components.js';
-import type { View } from './view.js';
+import type { LiveView } from './view.js';
 
 const SPEEDS = [1, 60, 300, 900, 1800, 3600, 7200];
 
@@ -12,7 +12,7 @@ function speedName(speed: number): string {
   return speed < 3600 ? `${round(speed / 60)} min/s` : `${round(speed / 3600)} h/s`;
 }
 
-export function Controls({ view: { now, zone, playback, post } }: { readonly view: View }): VNode {
+export function Controls({ view: { now, zone, playback, post } }: { readonly view: LiveView }): VNode {
   const clock = <time class="clock">{timeWriter(zone, 'short')(now)}</time>;
   if (!playback) return clock;
   const { start, end, speed, state } = playback;

@@ -3,10 +3,10 @@ import type { AgentDay } from '../../server/live/snapshot.js';
 import { percent, timeWriter } from '../../server/live/wording.js';
 import { Card, seriesColour } from '../common/components.js';
 import { ticksOf } from './ticks.js';
-import { OUTCOME_COLOURS, type View } from './view.js';
+import { type LiveView, OUTCOME_COLOURS } from './view.js';
 
 /** In percent of the day. */
-function placeOf(at: number, { start, end }: View['today']): number {
+function placeOf(at: number, { start, end }: LiveView['today']): number {
   return 100 * Math.min(1, Math.max(0, (at - start) / (end - start)));
 }
 
@@ -21,7 +21,7 @@ function lanesOf(slots: AgentDay['slots']): number[] {
   });
 }
 
-function Track({ day: { slots, marks }, view }: { readonly day: AgentDay; readonly view: View }): VNode {
+function Track({ day: { slots, marks }, view }: { readonly day: AgentDay; readonly view: LiveView }): VNode {
   const { today, now, timeOf } = view;
   const place = (at: number): number => placeOf(at, today);
   const lanes = lanesOf(slots);
@@ -58,7 +58,7 @@ function Track({ day: { slots, marks }, view }: { readonly day: AgentDay; readon
   );
 }
 
-export function Days({ view }: { readonly view: View }): VNode {
+export function Days({ view }: { readonly view: LiveView }): VNode {
   const { days, today, chosen, nameOf } = view;
   const hint = <span class="muted">Prefetches above each day, requests below</span>;
   return (

@@ -1,11 +1,11 @@
 import type { VNode } from 'preact';
 import { OUTCOME_NAMES, queryLabel } from '../../server/live/wording.js';
 import { Card } from '../common/components.js';
-import { OUTCOME_COLOURS, type View } from './view.js';
+import { type LiveView, OUTCOME_COLOURS } from './view.js';
 
 const SHOWN = 8;
 
-export function Feed({ view: { outcomes, nameOf, timeOf } }: { readonly view: View }): VNode {
+export function Feed({ view: { outcomes, nameOf, timeOf } }: { readonly view: LiveView }): VNode {
   return (
     <Card title="Latest queries" class="feed-card">
       {outcomes.length === 0 && <p class="muted">Nothing has been asked yet.</p>}

@@ -3,7 +3,7 @@ import { useState } from 'preact/hooks';
 import type { QueryOutcome } from '../../server/live/snapshot.js';
 import { OUTCOME_NAMES } from '../../server/live/wording.js';
 import { Card, Legend } from '../common/components.js';
-import { OUTCOME_COLOURS, REACH_NAMES, type View } from './view.js';
+import { type LiveView, OUTCOME_COLOURS, REACH_NAMES } from './view.js';
 
 /** With more peers than this, only the chosen one shows its name. */
 const MAX_NAMED = 18;
@@ -16,7 +16,7 @@ interface Spot {
 }
 
 /** A ring; a lone agent stands at its centre. */
-function spotsOf({ peers, playback }: View): Spot[] {
+function spotsOf({ peers, playback }: LiveView): Spot[] {
   const centred = playback ? 0 : 1;
   return peers.map((_, index) => {
     if (index < centred) return { x: 50, y: 46 };
@@ -46,7 +46,7 @@ function Pulse({
   return <i class={from === to ? 'ripple' : 'pulse'} style={style} />;
 }
 
-export function Graph({ view }: { readonly view: View }): VNode {
+export function Graph({ view }: { readonly view: LiveView }): VNode {
   const { peers, links, outcomes, chosen, playback } = view;
   const [seen] = useState(outcomes.at(-1)?.serial ?? 0);
   const spots = spotsOf(view);

@@ -7,13 +7,20 @@ import { Controls } from './controls.js';
 import { Days } from './days.js';
 import { Feed } from './feed.js';
 import { Graph } from './graph.js';
-import { PeerPanel } from './peer-panel.js';
+import { PeerPanel } from './peer/peer-panel.js';
 import { Scores } from './scores.js';
-import { type View, viewOf } from './view.js';
+import { type LiveView, viewOf } from './view.js';
 import './live.css';
 import './graph.css';
 import './days.css';
-import './peer.css';
+import './peer/peer.css';
+
+const ABOUT_NODE =
+  'This page shows the node at work: which peers it can reach, how many queries its cache answered (hits), and ' +
+  'what it keeps and will fetch next, and why.';
+const ABOUT_SWARM =
+  'This page shows real peers playing a day at speed: who can reach whom, how many queries their caches answered ' +
+  '(hits) beside other policies, and what the chosen agent keeps and will fetch next, and why.';
 
 function App(): VNode {
   const [chosen, setChosen] = useState(() => location.hash.slice(1));
@@ -31,11 +38,11 @@ function App(): VNode {
     });
     events.addEventListener('problem', ({ data }) => setProblem(JSON.parse(data) as string));
     events.addEventListener('error', () => setLost(true));
-    history.replaceState(null, '', chosen ? `/#${chosen}` : '/');
+    history.replaceState(null, '', location.pathname + (chosen && `#${chosen}`));
     return () => events.close();
   }, [chosen]);
 
-  const post: View['post'] = (path, body) =>
+  const post: LiveView['post'] = (path, body) =>
     void request('POST', path, body).then(
       () => setProblem(''),
       (error: Error) => setProblem(error.message),
@@ -43,7 +50,10 @@ function App(): VNode {
   const view = snapshot && viewOf(snapshot, chosen, { choose: setChosen, post });
   return (
     <>
-      <TopBar title={snapshot?.title ?? 'live view'}>{view && <Controls view={view} />}</TopBar>
+      <TopBar title={snapshot?.title ?? 'live view'}>
+        {view && <Controls view={view} />}
+        {view?.playback === null && <a href="/">Today</a>}
+      </TopBar>
       <main class="page live">
         {lost && (
           <Notice tone="warn">
@@ -53,6 +63,7 @@ function App(): VNode {
         {problem && <Notice tone="bad">{problem}</Notice>}
         {view ? (
           <>
+            <p class="muted">{view.playback ? ABOUT_SWARM : ABOUT_NODE}</p>
             <Graph view={view} />
             <Scores view={view} />
             <Feed view={view} />

@@ -5,7 +5,7 @@ import { percent } from '../../server/live/wording.js';
 import { Chart } from '../common/chart.js';
 import { Card, Swatch } from '../common/components.js';
 import { ticksOf } from './ticks.js';
-import type { View } from './view.js';
+import type { LiveView } from './view.js';
 
 const COLOURS = ['--accent', '--series-1', '--series-3', '--series-6', '--series-7'];
 const colourOf = (index: number): string => `var(${COLOURS[index % COLOURS.length]})`;
@@ -26,7 +26,7 @@ export function ScoreList({ scores }: { readonly scores: readonly Score[] }): VN
   );
 }
 
-export function Scores({ view }: { readonly view: View }): VNode {
+export function Scores({ view }: { readonly view: LiveView }): VNode {
   const { scores, trend, playback, now, zone, timeOf } = view;
   const [start, end] = [playback?.start ?? trend[0]?.at ?? now, playback?.end ?? now];
   return (

@@ -1,4 +1,4 @@
-import type { Peer, QueryOutcome, Snapshot } from '../../server/live/snapshot.js';
+import type { QueryOutcome, ShownPeer, Snapshot } from '../../server/live/snapshot.js';
 import { shortId, timeWriter } from '../../server/live/wording.js';
 
 interface Actions {
@@ -7,8 +7,8 @@ interface Actions {
 }
 
 /** The latest snapshot, with what every part of the page needs to show it. */
-export interface View extends Snapshot, Actions {
-  readonly chosen: Peer | undefined;
+export interface LiveView extends Snapshot, Actions {
+  readonly chosen: ShownPeer | undefined;
   nameOf(id: string): string;
   /** With the weekday, unless it is today. */
   timeOf(at: number): string;
@@ -23,13 +23,13 @@ export const OUTCOME_COLOURS: Readonly<Record<QueryOutcome['kind'], string>> = {
   served: 'var(--series-5)',
 };
 
-export const REACH_NAMES: Readonly<Record<Peer['reach'], string>> = {
+export const REACH_NAMES: Readonly<Record<ShownPeer['reach'], string>> = {
   in: 'in reach',
   away: 'out of reach',
   cut: 'cut off',
 };
 
-export function viewOf(snapshot: Snapshot, chosen: string, actions: Actions): View {
+export function viewOf(snapshot: Snapshot, chosen: string, actions: Actions): LiveView {
   const { peers, days, zone, today } = snapshot;
   const [time, dayAndTime] = [timeWriter(zone), timeWriter(zone, 'short')];
   return {

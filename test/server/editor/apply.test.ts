@@ -29,6 +29,28 @@ const move = (days, startHours, endHours = startHours, weekday = 1) => ({
   endSeconds: endHours * 3600,
 });
 
+it('adds a one-off slot that ends at midnight', () => {
+  const edit = {
+    kind: 'add-one-off',
+    date: '2031-03-05',
+    startSecond: 23 * 3600,
+    endSecond: 0,
+    activities: ['work'],
+  };
+  expect(after(HEAD, edit).slots).toMatchObject([
+    { kind: 'dated', startWall: Date.UTC(2031, 2, 5, 23), endWall: Date.UTC(2031, 2, 6) },
+  ]);
+});
+
+it('adds and removes a file, however its path was written', () => {
+  const file = (kind, path) => ({ kind: `${kind}-file`, name: 'work', path });
+  const text = SIMPLE.replace('dp:needs', 'dp:file "./site/old/" ; dp:needs');
+  expect(after(text, file('add', 'site\\a.pdf'), file('remove', 'site/old')).activities[0].files).toEqual([
+    'site/a.pdf',
+  ]);
+  expect(() => edited(text, file('add', '/home/me/a.pdf'))).toThrow(/can never be fetched/);
+});
+
 describe('moving a slot', () => {
   it.each([
     [move(0, 0.5), '"Mon Wed" ; dp:start "09:30" ; dp:end "17:30"'],

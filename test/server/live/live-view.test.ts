@@ -21,6 +21,8 @@ describeInBrowser('the live view', (open) => {
     await page.getByRole('heading', { name: SCRIPT, exact: true }).waitFor();
     await press(page, /^news\/a/);
     expect(await page.locator('.why').textContent()).toMatch(/Fetched.*Utility.*Weight.*from newsstand/s);
+    expect(await page.locator('.entries-card').textContent()).not.toMatch(/\de-\d/);
+    expect(await page.locator('.entry .figure').allTextContents()).toContain('100');
     expect(await page.locator('.slot').first().textContent()).toContain('=cmd()<img src=x');
     expect(await page.locator('#app script, #app img').count()).toBe(0);
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
@@ -82,7 +84,7 @@ describeInBrowser('the live view', (open) => {
     };
     const provider = await start('--provide', data);
     const { url } = await start('--peer', provider.addresses[0]);
-    const page = await open(url);
+    const page = await open(`${url}/live/`);
     await page.getByRole('button', { name: /peer elsewhere, in reach/ }).waitFor();
     for (const story of 'aaba') await fetch(`${url}/v1/query?subject=http://example.org/news/${story}`);
     await eventually(async () =>
@@ -91,6 +93,6 @@ describeInBrowser('the live view', (open) => {
       ),
     );
     expect(await page.getByRole('button', { name: /Pause|Cut off/ }).count()).toBe(0);
-    await (await open(provider.url)).locator('.feed', { hasText: 'served news/b' }).waitFor();
+    await (await open(`${provider.url}/live/`)).locator('.feed', { hasText: 'served news/b' }).waitFor();
   });
 });

@@ -1,10 +1,10 @@
 import type { VNode } from 'preact';
-import type { EditorView, SlotInstance } from '../../server/editor/view.js';
+import type { EditorView, SlotInstance } from '../../../server/editor/view.js';
+import type { Selection } from '../layout.js';
+import type { EditorSession } from '../session.js';
 import { ActivitiesForm } from './activities-form.js';
 import { listOf, TextField } from './fields.js';
-import type { Selection } from './layout.js';
 import { PlacesForm } from './places-form.js';
-import type { EditorSession } from './session.js';
 import { SlotForm } from './slot-form.js';
 
 const TABS = ['Slot', 'Activities', 'Places', 'Owner'] as const;

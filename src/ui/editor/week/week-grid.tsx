@@ -1,8 +1,7 @@
 import type { CSSProperties, VNode } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import { DAY_SECONDS, dayName } from '../../profile/week.js';
-import type { SlotInstance } from '../../server/editor/view.js';
-import { type Drag, drawnSpan, previewOf, shiftOf, spotOf } from './drag.js';
+import { DAY_SECONDS, dayName } from '../../../profile/week.js';
+import type { SlotInstance } from '../../../server/editor/view.js';
 import {
   colourOf,
   dayOf,
@@ -13,7 +12,8 @@ import {
   tilesOf,
   timeOfDay,
   weekdayAt,
-} from './layout.js';
+} from '../layout.js';
+import { type Drag, drawnSpan, previewOf, shiftOf, spotOf } from './drag.js';
 import type { WeekProps } from './week-card.js';
 
 const ARROWS: Readonly<Record<string, readonly [days: number, seconds: number]>> = {

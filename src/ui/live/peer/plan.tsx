@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
-import type { Intention, Plan } from '../../agent/reports.js';
-import { formatBytes } from '../../formats/units.js';
-import { queryLabel } from '../../server/live/wording.js';
-import { Badge, Card, type Tone } from '../common/components.js';
+import type { Intention, Plan } from '../../../agent/reports.js';
+import { formatBytes } from '../../../formats/units.js';
+import { queryLabel } from '../../../server/live/wording.js';
+import { Badge, Card, type Tone } from '../../common/components.js';
 
 const TONES: Partial<Record<Intention['state'], Tone>> = {
   fresh: 'good',

@@ -1,6 +1,6 @@
-import { DAY_SECONDS } from '../../profile/week.js';
-import type { SlotInstance } from '../../server/editor/view.js';
-import { dayOf, type Shift, STEP_SECONDS, weekdayAt } from './layout.js';
+import { DAY_SECONDS } from '../../../profile/week.js';
+import type { SlotInstance } from '../../../server/editor/view.js';
+import { dayOf, type Shift, STEP_SECONDS, weekdayAt } from '../layout.js';
 
 export interface Spot {
   readonly day: number;

@@ -1,14 +1,14 @@
 import type { VNode } from 'preact';
 import { useEffect, useId, useRef } from 'preact/hooks';
-import type { EditorView } from '../../server/editor/view.js';
-import { Badge, Field } from '../common/components.js';
+import type { EditorView } from '../../../server/editor/view.js';
+import { Badge, Field } from '../../common/components.js';
 
 interface TextFieldProps {
   readonly label: string;
   readonly value: string;
   /** Gives whether it was accepted; if not, the old value comes back. */
   readonly onCommit: (value: string) => Promise<boolean>;
-  readonly type?: 'text' | 'time';
+  readonly type?: 'text' | 'time' | 'date';
   readonly placeholder?: string;
   readonly suggestions?: readonly string[];
 }

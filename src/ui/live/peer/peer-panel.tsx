@@ -1,10 +1,10 @@
 import type { VNode } from 'preact';
-import { Badge, Card, seriesColour } from '../common/components.js';
+import { Badge, Card, seriesColour } from '../../common/components.js';
+import { ScoreList } from '../scores.js';
+import { type LiveView, REACH_NAMES } from '../view.js';
 import { Entries } from './entries.js';
 import { Meter } from './meter.js';
 import { PlanCard } from './plan.js';
-import { ScoreList } from './scores.js';
-import { REACH_NAMES, type View } from './view.js';
 
 const ABOUT = {
   agent: '',
@@ -14,7 +14,7 @@ const ABOUT = {
   remote: 'This peer runs elsewhere, and its profile and cache stay there.',
 };
 
-export function PeerPanel({ view }: { readonly view: View }): VNode | null {
+export function PeerPanel({ view }: { readonly view: LiveView }): VNode | null {
   const { chosen, playback, post } = view;
   if (!chosen) return null;
   const { id, name, role, reach } = chosen;

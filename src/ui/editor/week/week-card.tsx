@@ -1,10 +1,9 @@
 import type { VNode } from 'preact';
-import { DAY_SECONDS, dayName, EVERY_DAY, formatClock } from '../../profile/week.js';
-import type { EditorView, SlotInstance } from '../../server/editor/view.js';
-import { DAY_MS } from '../../util/clock.js';
-import { Card, Notice } from '../common/components.js';
-import { dayOf, type Selection, weekdayAt } from './layout.js';
-import type { EditorSession } from './session.js';
+import { DAY_SECONDS, dayName, EVERY_DAY, formatClock } from '../../../profile/week.js';
+import type { EditorView, SlotInstance } from '../../../server/editor/view.js';
+import { Card, Notice } from '../../common/components.js';
+import { dateAt, dayOf, type Selection, weekdayAt } from '../layout.js';
+import type { EditorSession } from '../session.js';
 import { WeekGrid } from './week-grid.js';
 
 export interface WeekProps {
@@ -19,7 +18,7 @@ const LABELLED_HOURS = [2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22];
 
 export function WeekCard(props: WeekProps): VNode {
   const { session, view, selected, onSelect } = props;
-  const dateOf = (day: number): Date => new Date(Date.parse(view.monday) + day * DAY_MS);
+  const dateOf = (day: number): Date => new Date(dateAt(view, day));
   const dates = new Intl.DateTimeFormat('en-GB', {
     day: 'numeric',
     month: 'short',
@@ -27,14 +26,19 @@ export function WeekCard(props: WeekProps): VNode {
     timeZone: 'UTC',
   });
 
-  const add = async (day: number, from: number, to: number): Promise<void> => {
+  const add = async (day: number, from: number, to: number, once = false): Promise<void> => {
     const activities = [selected?.slot.activities[0] ?? view.activities[0]?.name ?? 'New activity'];
     const hours = { startSecond: from, endSecond: to % DAY_SECONDS };
-    if (!(await session.edit({ kind: 'add-slot', weekdays: [weekdayAt(day)], activities, ...hours }))) return;
+    const when = once
+      ? ({ kind: 'add-one-off', date: dateAt(view, day) } as const)
+      : { kind: 'add-slot' as const, weekdays: [weekdayAt(day)] };
+    if (!(await session.edit({ ...when, activities, ...hours }))) return;
     onSelect({ index: (session.state.view?.slotCount ?? 0) - 1, day });
   };
-  const addInFreeHour = (): Promise<void> => {
-    const day = Math.max(0, selected ? dayOf(selected.start) : 0);
+  const addInFreeHour = (once: boolean): Promise<void> => {
+    // A one-off is of no use in the past, so it starts out tomorrow, or as near to that as this week goes.
+    const wanted = once ? dayOf(view.now) + 1 : selected ? dayOf(selected.start) : 0;
+    const day = Math.max(0, Math.min(6, wanted));
     const starts = Array.from({ length: 15 }, (_, hour) => (9 + hour) * HOUR_SECONDS);
     const isFree = (from: number): boolean =>
       view.instances.every(
@@ -42,7 +46,7 @@ export function WeekCard(props: WeekProps): VNode {
           end <= day * DAY_SECONDS + from || start >= day * DAY_SECONDS + from + HOUR_SECONDS,
       );
     const from = starts.find(isFree) ?? 9 * HOUR_SECONDS;
-    return add(day, from, from + HOUR_SECONDS);
+    return add(day, from, from + HOUR_SECONDS, once);
   };
 
   const actions = (
@@ -56,8 +60,11 @@ export function WeekCard(props: WeekProps): VNode {
       <button type="button" aria-label="Week after" onClick={() => session.showWeek((week) => week + 1)}>
         ›
       </button>
-      <button type="button" onClick={addInFreeHour}>
+      <button type="button" onClick={() => addInFreeHour(false)}>
         Add slot
+      </button>
+      <button type="button" onClick={() => addInFreeHour(true)}>
+        Add one-off
       </button>
     </div>
   );

@@ -1,40 +1,35 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Explanation, Reason } from '../../agent/reports.js';
-import { formatBytes } from '../../formats/units.js';
-import type { Detail } from '../../server/live/snapshot.js';
-import { queryLabel } from '../../server/live/wording.js';
-import { Badge, Card, Legend } from '../common/components.js';
+import type { Explanation, Reason } from '../../../agent/reports.js';
+import { formatBytes } from '../../../formats/units.js';
+import type { Detail } from '../../../server/live/snapshot.js';
+import { queryLabel } from '../../../server/live/wording.js';
+import { Badge, Card, Legend } from '../../common/components.js';
+import { type LiveView, OUTCOME_COLOURS } from '../view.js';
 import { Meter } from './meter.js';
 import { useSteadyRows } from './steady-rows.js';
-import { OUTCOME_COLOURS, type View } from './view.js';
-
-function figure(value: number | null | undefined): string {
-  if (typeof value !== 'number') return '–';
-  if (value !== 0 && Math.abs(value) < 0.001) return value.toExponential(1);
-  return String(Number.isInteger(value) ? value : Number(value.toPrecision(3)));
-}
+import { figure, termText, weightScale, weightText } from './weights.js';
 
 function Why({
   entry,
+  share,
   view: { nameOf, timeOf },
 }: {
   readonly entry: Explanation;
-  readonly view: View;
+  readonly share: number | undefined;
+  readonly view: LiveView;
 }): VNode {
   const { state, text, at, fetched, utility, weight, expiresAt, references } = entry;
   const grounds = ({ activity, rule, slot }: Omit<Reason, 'kind' | 'text'>): string[] => [
     ...(activity ? [slot ? `${activity}, ${timeOf(slot.start)} to ${timeOf(slot.end)}` : activity] : []),
     ...(rule ? [`rule “${rule}”`] : []),
   ];
-  const terms = Object.entries(weight?.terms ?? {}).map(
-    ([name, value]) => `${name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`)} ${figure(value)}`,
-  );
+  const terms = Object.entries(weight?.terms ?? {}).map(([name, value]) => termText(name, value));
   const rows = {
     Fetched: [fetched.text, ...grounds(fetched)],
     [state === 'kept' ? 'Now' : `At ${timeOf(at)}`]: [text],
     Utility: [`${figure(utility.value)} of 10`, ...grounds(utility)],
-    Weight: [figure(weight?.value), ...terms],
+    Weight: [share === undefined ? 'none' : `${weightText(share)} of 100`, ...terms],
     Answer: [
       `${formatBytes(entry.sizeBytes)} from ${nameOf(entry.provider)}`,
       expiresAt === null ? 'never expires' : `fresh until ${timeOf(expiresAt)}`,
@@ -60,18 +55,20 @@ export function Entries({
   view,
 }: {
   readonly detail: Detail;
-  readonly view: View;
+  readonly view: LiveView;
 }): VNode {
   const [opened, setOpened] = useState('');
   const kept = entries.filter(({ state }) => state === 'kept');
   const { rows: shown, steadying } = useSteadyRows(entries);
-  const heaviest = Math.max(Number.MIN_VALUE, ...kept.map(({ weight }) => weight?.value ?? 0));
+  const shareOf = weightScale(kept.map(({ weight }) => weight?.value));
   const { entries: count, usedBytes, capacityBytes } = status.cache;
   const use = `${count} ${count === 1 ? 'entry' : 'entries'}, ${formatBytes(usedBytes)} of ${formatBytes(capacityBytes)}`;
   return (
     <Card title="Cache, by weight" class="entries-card" actions={<span class="muted">{use}</span>}>
       <p class="muted">
-        {shown.length === 0 ? 'Empty so far.' : 'Open an entry to see why it was fetched, kept or evicted.'}
+        {shown.length === 0
+          ? 'Empty so far.'
+          : 'Weight is how much an entry is worth keeping, from 0 to 100 for the heaviest. The lightest make room first. Open one to see why.'}
         {count > kept.length && ` These are the heaviest ${kept.length}.`}
       </p>
       <Legend
@@ -83,6 +80,7 @@ export function Entries({
       <ul class="list scrolls" {...steadying}>
         {shown.map((entry) => {
           const { query, state, weight, fetched, expiresAt } = entry;
+          const share = shareOf(weight?.value);
           const expired = expiresAt !== null && expiresAt <= status.now;
           return (
             <li key={query} class={state === 'kept' ? '' : 'dropped'}>
@@ -95,7 +93,7 @@ export function Entries({
                 <span class="one-line">{queryLabel(query)}</span>
                 {state === 'kept' && !expired ? (
                   <Meter
-                    share={(weight?.value ?? 0) / heaviest}
+                    share={share ?? 0}
                     colour={fetched.kind === 'asked' ? OUTCOME_COLOURS.miss : OUTCOME_COLOURS.prefetch}
                   />
                 ) : (
@@ -103,9 +101,9 @@ export function Entries({
                     {state === 'kept' ? 'expired' : state === 'expired' ? 'dropped' : state}
                   </Badge>
                 )}
-                <span class="figure">{figure(weight?.value)}</span>
+                <span class="figure">{weightText(share)}</span>
               </button>
-              {opened === query && <Why entry={entry} view={view} />}
+              {opened === query && <Why entry={entry} share={share} view={view} />}
             </li>
           );
         })}

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { Point } from '../../model/place.js';
+import type { Point } from '../../../model/place.js';
 import type { FormProps } from './details.js';
 import { Learned, TextField } from './fields.js';
 import { NamedList } from './named-list.js';

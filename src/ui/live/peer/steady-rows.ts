@@ -1,5 +1,5 @@
 import { useRef, useState } from 'preact/hooks';
-import type { Explanation } from '../../agent/reports.js';
+import type { Explanation } from '../../../agent/reports.js';
 
 const MAX_DROPPED = 10;
 

@@ -1,10 +1,12 @@
 import type { VNode } from 'preact';
-import { DAY_SECONDS, dayName, EVERY_DAY, parseClock } from '../../profile/week.js';
-import type { SlotInstance } from '../../server/editor/view.js';
-import { Badge, Swatch } from '../common/components.js';
+import { DAY_SECONDS, dayName, EVERY_DAY, parseClock } from '../../../profile/week.js';
+import type { SlotInstance } from '../../../server/editor/view.js';
+import { DAY_MS } from '../../../util/clock.js';
+import { Swatch } from '../../common/components.js';
+import { clockAt, colourOf, dateAt, dayOf, type Selection, timeOfDay, weekdayAt } from '../layout.js';
 import type { FormProps } from './details.js';
 import { Learned, PlaceChoice, RemoveButton, TextField } from './fields.js';
-import { clockAt, colourOf, dayOf, type Selection, timeOfDay, weekdayAt } from './layout.js';
+import { Needs } from './needs-form.js';
 
 interface SlotProps extends FormProps {
   readonly instance: SlotInstance;
@@ -40,6 +42,15 @@ export function SlotForm({ session, view, instance, onSelect }: SlotProps): VNod
         end - start > DAY_SECONDS ? end - start + by : timeOfDay(end - start + by) || DAY_SECONDS;
       return { ...move, startSeconds: 0, endSeconds: start + length - end };
     });
+  const setDate = async (date: string): Promise<boolean> => {
+    const days = (Date.parse(date) - Date.parse(dateAt(view, day))) / DAY_MS;
+    if (Number.isNaN(days)) return false;
+    if (!(await session.edit({ kind: 'move-slot', index, weekday, days, startSeconds: 0, endSeconds: 0 })))
+      return false;
+    const weeks = Math.floor((day + days) / 7);
+    onSelect({ index, day: day + days - 7 * weeks });
+    return session.showWeek((week) => week + weeks);
+  };
   const toggleDay = (toggled: number): Promise<boolean> =>
     session.edit(() => {
       const now = session.state.view?.instances.find((each) => each.index === index)?.slot;
@@ -61,9 +72,10 @@ export function SlotForm({ session, view, instance, onSelect }: SlotProps): VNod
     onSelect(undefined);
     void session.edit({ kind: 'remove-slot', index });
   };
+  const activity = view.activities.find(({ name }) => name === slot.activities[0]);
   const names = view.activities.map(({ name }) => name);
-  const onKeyDown = ({ key }: KeyboardEvent): void => {
-    if (key === 'Escape') backToWeek();
+  const onKeyDown = ({ key, target }: KeyboardEvent): void => {
+    if (key === 'Escape' && !(target as Element).closest('dialog')) backToWeek();
   };
 
   return (
@@ -106,10 +118,14 @@ export function SlotForm({ session, view, instance, onSelect }: SlotProps): VNod
           ))}
         </fieldset>
       ) : (
-        <p class="wide muted">
-          <Badge>dated</Badge>{' '}
-          {slot.repeat ? `Repeats by ${slot.repeat}. A change moves the whole series.` : 'On this date only.'}
-        </p>
+        <>
+          <TextField label="Date" type="date" value={dateAt(view, day)} onCommit={setDate} />
+          <p class="muted check">
+            {slot.repeat
+              ? `Repeats by ${slot.repeat}. A change moves the whole series.`
+              : 'On this date only.'}
+          </p>
+        </>
       )}
       <TextField
         label="Also in this slot"
@@ -141,6 +157,7 @@ export function SlotForm({ session, view, instance, onSelect }: SlotProps): VNod
         </button>
         <Learned confidence={slot.confidence} />
       </div>
+      {activity && <Needs session={session} activity={activity} />}
     </fieldset>
   );
 }

@@ -1,65 +1,16 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { EditOf } from '../../server/editor/edits.js';
-import type { ActivityView } from '../../server/editor/view.js';
-import { Badge, Field, Swatch } from '../common/components.js';
-import type { FormProps } from './details.js';
-import { Learned, listOf, PlaceChoice, RemoveButton, TextField } from './fields.js';
-import { colourOf } from './layout.js';
-import { NamedList } from './named-list.js';
-import type { EditorSession } from './session.js';
-
-export function ActivitiesForm({ session, view }: FormProps): VNode {
-  const kind = 'set-activity';
-  return (
-    <NamedList
-      noun="activity"
-      items={view.activities}
-      onAdd={(name) => session.edit({ kind: 'add-activity', name })}
-      onRename={(name, rename) => session.edit({ kind, name, rename })}
-      onRemove={(name) => session.edit({ kind: 'remove-activity', name })}
-      summary={({ name, needs, confidence, private: hidden }) => (
-        <>
-          <Swatch colour={colourOf(view, name)} />
-          <b>{name}</b> {hidden && <Badge>private</Badge>} <Learned confidence={confidence} />
-          <span class="muted">{needs.length === 1 ? '1 need' : `${needs.length || 'no'} needs`}</span>
-        </>
-      )}
-      form={(activity) => {
-        const { name } = activity;
-        return (
-          <>
-            <PlaceChoice
-              view={view}
-              value={activity.place}
-              none="Anywhere"
-              onChange={(place) => session.edit({ kind, name, place })}
-            />
-            <TextField
-              label="Topics"
-              placeholder="traffic, weather"
-              value={activity.topics.join(', ')}
-              onCommit={(text) => session.edit({ kind, name, topics: listOf(text) })}
-            />
-            <label class="check">
-              <input
-                type="checkbox"
-                checked={activity.private}
-                onChange={({ currentTarget }) => session.edit({ kind, name, private: currentTarget.checked })}
-              />
-              Private: never shared
-            </label>
-            <Needs session={session} activity={activity} />
-          </>
-        );
-      }}
-    />
-  );
-}
+import type { EditOf } from '../../../server/editor/edits.js';
+import type { ActivityView } from '../../../server/editor/view.js';
+import { Field } from '../../common/components.js';
+import { Picker } from '../picker/picker.js';
+import type { EditorSession } from '../session.js';
+import { Learned, RemoveButton } from './fields.js';
 
 /** The kinds of need that the form offers, each with its fields and their examples. */
 const SHAPES = {
   'All about a thing': { subject: ['Thing', 'https://example.org/news'] },
+  'A file or folder': { path: ['Path', 'course/week3'] },
   'A triple pattern': {
     subject: ['Subject', '?'],
     predicate: ['Predicate', 'ex:price'],
@@ -70,14 +21,15 @@ const SHAPES = {
   'Places in an area': { category: ['Category', 'fuel'], in: ['City or zip code', 'Monaco'] },
 } as const;
 
-function Needs({
+export function Needs({
   session,
   activity,
 }: {
   readonly session: EditorSession;
   readonly activity: ActivityView;
 }): VNode {
-  const { name, needs, needTexts } = activity;
+  const { name, needs, needTexts, files = [], sparql = [] } = activity;
+  const [isPicking, setPicking] = useState(false);
   const [shape, setShape] = useState<keyof typeof SHAPES>('All about a thing');
   const add = async (form: HTMLFormElement): Promise<void> => {
     const typed = [...new FormData(form)].filter(([, value]) => value !== '');
@@ -87,12 +39,29 @@ function Needs({
         field === 'k' || field === 'radiusMetres' ? Number(value) || 0 : value,
       ]),
     );
-    if (!(await session.edit({ kind: 'add-need', name, query }))) return;
+    const path = typed.find(([field]) => field === 'path')?.[1].toString();
+    if (!(await session.edit(path ? { kind: 'add-file', name, path } : { kind: 'add-need', name, query })))
+      return;
     for (const input of form.querySelectorAll('input')) input.value = '';
   };
   return (
     <div class="wide needs">
-      <h3>Needs</h3>
+      <div class="row">
+        <h3 class="grow">Needs of “{name}”</h3>
+        {session.state.stored?.canPick && (
+          <button type="button" onClick={() => setPicking(true)}>
+            Pick from what is in reach
+          </button>
+        )}
+      </div>
+      {isPicking && <Picker session={session} activity={activity} onClose={() => setPicking(false)} />}
+      {files.map((path) => (
+        <div class="row" key={path}>
+          <code class="grow">{path}</code>
+          <RemoveButton what={path} onClick={() => session.edit({ kind: 'remove-file', name, path })} />
+        </div>
+      ))}
+      {sparql.length > 0 && <p class="muted">Its SPARQL needs ({sparql.length}) are edited in the Turtle.</p>}
       {needs.map(({ standing, confidence }, index) => (
         <div class="row" key={`${index} ${needTexts[index]}`}>
           <code class="grow">{needTexts[index]}</code>
