@@ -22,6 +22,8 @@ export interface ServerOptions {
   /** Stands for `token` once. It is for the command line of a browser, which other users can read. */
   readonly launchToken?: string | undefined;
   readonly routes: Routes;
+  /** Takes a request for another host name, before any guard or default header. True if it did. */
+  readonly intercept?: (request: IncomingMessage, response: ServerResponse) => boolean;
 }
 
 export interface Server {
@@ -47,6 +49,7 @@ export async function startServer(options: ServerOptions): Promise<Server> {
   const { port, host = '127.0.0.1' } = options;
   const checkToken = options.token === undefined ? undefined : tokenGuard(options.token, options.launchToken);
   const server = createServer((request, response) => {
+    if (options.intercept?.(request, response)) return;
     response.setHeaders(SAFE_HEADERS);
     respond(request, response, { routes: options.routes, host, checkToken }).catch((error: unknown) => {
       const { status, ...body } = errorReplyOf(error);

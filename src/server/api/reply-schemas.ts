@@ -70,7 +70,13 @@ export const statusSchema = z
     addresses: texts,
     peers: texts,
     paired: z.array(
-      z.object({ peerId: z.string(), name: z.string(), connected: z.boolean(), pairedAt: timeSchema }),
+      z.object({
+        peerId: z.string(),
+        name: z.string(),
+        connected: z.boolean(),
+        pairedAt: timeSchema,
+        mayTakeProfile: z.boolean().optional(),
+      }),
     ),
     now: timeSchema,
     policy: z.string(),
@@ -95,6 +101,17 @@ export const statusSchema = z
       }),
     ),
     subscriptions: z.int(),
+    pack: z.object({ ready: z.boolean(), verdict: z.string(), needCount: z.int() }),
+    provides: z.array(
+      z.object({
+        path: z.string(),
+        source: z.string().optional(),
+        kind: z.string().describe('Such as file, folder, data, http or code.'),
+        fileCount: z.int().optional(),
+        sizeBytes: z.int().optional(),
+        audience: z.enum(['public', 'paired']),
+      }),
+    ),
     problems: z.array(z.object({ at: timeSchema, message: z.string() })),
   })
   .meta({ id: 'Status' });

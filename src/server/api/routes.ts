@@ -6,6 +6,7 @@ import { operation } from './operation.js';
 import { packRoutes } from './pack-routes.js';
 import { pairRoutes } from './pair-routes.js';
 import { queryRoutes } from './query-routes.js';
+import { sparqlRoutes } from './sparql-routes.js';
 import { stateRoutes } from './state-routes.js';
 
 /** The HTTP API, and the node's first page. Each feature declares its routes in a file of its own. */
@@ -13,6 +14,7 @@ export function apiRoutes(node: LiveNode): Routes {
   const routes: Routes = {
     ...queryRoutes(node.agent),
     ...stateRoutes(node),
+    ...sparqlRoutes(node),
     ...packRoutes(node),
     ...pairRoutes(node.network.pairing),
     'GET /openapi.json': operation({
