@@ -1,26 +1,3 @@
-export type { QueryOptions } from './agent/options.js';
-export type { PackOptions, PackReport } from './agent/pack/types.js';
-export type { Explanation, Plan, Result, Update } from './agent/reports.js';
-export type { Entry } from './cache/entry.js';
-export type { Policy, PolicyContext, PolicyFactory } from './cache/policy.js';
-export {
-  DaypackError,
-  type ErrorCode,
-  InputError,
-  LimitError,
-  NoProviderError,
-  Notice,
-  StoreError,
-} from './model/errors.js';
-export type { Point } from './model/place.js';
-export type { QueryInput } from './model/query.js';
-export { type Quad, type Term, textOf } from './model/terms.js';
 export { createAgent } from './node/create-agent.js';
-export type { SparqlResult, SparqlTerm } from './rdfjs/sparql/results.js';
-export type { SparqlOptions } from './rdfjs/sparql/sparql.js';
-export type { Beliefs } from './rules/assessment.js';
-export type { DataSource, Provision } from './runtime/library/data-source.js';
-export type { DaypackEvents } from './runtime/library/events.js';
-export type { DaypackAgent } from './runtime/library/public-agent.js';
+export * from './runtime/library/exports.js';
 export type { CreateAgentOptions } from './runtime/options.js';
-export type { NodeStatus as Status } from './runtime/status.js';

@@ -41,10 +41,10 @@ export async function startLiveNode(platform: Platform, options: CreateAgentOpti
     const network = await LiveNetwork.start(await platform.libp2p(settings, lifetime), {
       clock,
       privateKey: storage?.privateKey,
-      listen,
+      listen: platform.listens === false ? [] : listen,
       peers,
       mdns,
-      dht,
+      dht: dht && platform.listens !== false,
       swarmKey: inputs.swarmKey,
       trust,
       pairedOnly,

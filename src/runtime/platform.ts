@@ -14,6 +14,8 @@ import type { ProvidedItem } from './status.js';
 export interface Platform {
   /** Called after `openStorage`. */
   libp2p(settings: Settings, lifetime: Lifetime): Promise<Libp2pPlatform>;
+  /** False where nothing can dial in, as in a browser. Such a node listens nowhere and joins no DHT. */
+  readonly listens?: false;
   /** Where problems go if the caller gives no `onProblem`. */
   warn(problem: Error): void;
   /** Where the system can say how long it has been up, sleep included. */
