@@ -11,8 +11,6 @@ import { openStore } from './store/open-store.js';
 import { openTransports } from './transports.js';
 import { readUptime } from './uptime.js';
 
-export type { LiveNode, NodeStatus } from '../runtime/live-node.js';
-
 const nodePlatform: Platform = {
   libp2p: async (settings, { onProblem }) => ({
     ...nodeLibp2p,

@@ -158,7 +158,9 @@ function printStartup({ network }: LiveNode, url: string, token: string | undefi
   print(`Peer id    ${network.id}`);
   for (const address of network.addresses()) print(`Address    ${address}`);
   print(`HTTP API   ${url}/v1/status`);
-  print(`Live view  ${url}/${token ? `?token=${encodeURIComponent(token)}` : ''}`);
+  const query = token ? `?token=${encodeURIComponent(token)}` : '';
+  print(`Today      ${url}/${query}`);
+  print(`Live view  ${url}/live/${query}`);
   print('Running. Ctrl-C stops it.');
 }
 

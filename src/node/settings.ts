@@ -1,1 +1,0 @@
-export { beliefsSchema, MAX_BELIEFS } from '../runtime/settings.js';
