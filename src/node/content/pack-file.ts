@@ -1,0 +1,83 @@
+import { randomBytes } from 'node:crypto';
+import { type FileHandle, open, rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { decodeTable, encodeTable, refOf } from '../../content/content.js';
+import { FileError } from '../../content/errors.js';
+import type { Block, BlockRef } from '../../content/storage.js';
+import { messageOf } from '../../model/errors.js';
+import { codeOf } from './read-at.js';
+
+// A pack is the length of its table of blocks in 4 bytes, then that table, then the blocks. It is written once.
+export const PACK_NAME = /^[\da-f]{16}\.pack$/;
+const LENGTH_BYTES = 4;
+const OWNER_ONLY = 0o600;
+
+export interface PackedBlock extends BlockRef {
+  readonly offset: number;
+}
+
+export interface Pack {
+  readonly file: string;
+  /** False if a crash has cut it short. `blocks` are then those that it has whole. */
+  readonly isIntact: boolean;
+  readonly blocks: readonly PackedBlock[];
+}
+
+function laidOut(blocks: readonly BlockRef[], tableBytes: number): PackedBlock[] {
+  let end = LENGTH_BYTES + tableBytes;
+  return blocks.map(({ id, sizeBytes }) => {
+    end += sizeBytes;
+    return { id, sizeBytes, offset: end - sizeBytes };
+  });
+}
+
+/** Writes a new pack, and leaves it open for the caller to sync and close. */
+export async function writePack(folder: string, blocks: readonly Block[]): Promise<[Pack, FileHandle]> {
+  const file = join(folder, `${randomBytes(8).toString('hex')}.pack`);
+  const refs = blocks.map(refOf);
+  const table = encodeTable(refs);
+  const length = Buffer.alloc(LENGTH_BYTES);
+  length.writeUInt32BE(table.length);
+  const parts = [length, table, ...blocks.map(({ bytes }) => bytes)];
+  let handle: FileHandle | undefined;
+  try {
+    handle = await open(file, 'wx', OWNER_ONLY);
+    const { bytesWritten } = await handle.writev(parts);
+    // A disk that fills in the midst of a write gives no error until the next one.
+    if (bytesWritten < parts.reduce((sum, part) => sum + part.length, 0))
+      await handle.writeFile(Buffer.concat(parts).subarray(bytesWritten));
+    return [{ file, isIntact: true, blocks: laidOut(refs, table.length) }, handle];
+  } catch (error) {
+    await handle?.close().catch(() => {});
+    await rm(file, { force: true }).catch(() => {});
+    throw writeError(folder, error);
+  }
+}
+
+export async function readPack(file: string): Promise<Pack> {
+  const handle = await open(file);
+  try {
+    const { size } = await handle.stat();
+    const length = await handle.read(Buffer.alloc(LENGTH_BYTES), 0, LENGTH_BYTES, 0);
+    const table = Buffer.alloc(Math.min(size, length.buffer.readUInt32BE()));
+    await handle.read(table, 0, table.length, LENGTH_BYTES);
+    const listed = laidOut(decodeTable(table), table.length);
+    const blocks = listed.filter(({ offset, sizeBytes }) => offset + sizeBytes <= size);
+    return { file, isIntact: blocks.length > 0 && blocks.length === listed.length, blocks };
+  } catch {
+    return { file, isIntact: false, blocks: [] };
+  } finally {
+    await handle.close();
+  }
+}
+
+export function writeError(folder: string, error: unknown): FileError {
+  if (error instanceof FileError) return error;
+  const code = codeOf(error);
+  return code === 'ENOSPC' || code === 'EDQUOT'
+    ? new FileError(
+        'DISK_FULL',
+        `the disk that holds ${folder} is full; free some room, or lower --cache-size`,
+      )
+    : new FileError('UNREADABLE', `cannot write to ${folder} (${code ?? messageOf(error)}); check the disk`);
+}
