@@ -13,7 +13,7 @@ const ROW_BYTES = HASH_BYTES + 4;
  * Names any amount of bytes by one hash. At depth 0 the root block is the bytes. At each further depth, what the
  * depth before gives is a table of the blocks to join.
  */
-export interface Content {
+export interface ContentRef {
   readonly root: BlockRef;
   readonly depth: number;
   readonly sizeBytes: number;
@@ -49,7 +49,7 @@ export function splitBytes(bytes: Uint8Array, crypto: Crypto): Block[] {
 export function contentOf(
   blocks: readonly BlockRef[],
   crypto: Crypto,
-): { content: Content; tables: Block[] } {
+): { content: ContentRef; tables: Block[] } {
   const tables: Block[] = [];
   let level = blocks;
   let depth = 0;
@@ -64,7 +64,7 @@ export function contentOf(
 
 /** The blocks of the content in order, given a way to read its tables. */
 export async function blocksOf(
-  { root, depth, sizeBytes }: Content,
+  { root, depth, sizeBytes }: ContentRef,
   read: (block: BlockRef) => Promise<Uint8Array>,
 ): Promise<BlockRef[]> {
   let level = root.sizeBytes > 0 ? [root] : [];

@@ -16,13 +16,15 @@ export type FileErrorCode =
 /** A file or folder cannot be had. The message gives the cause and the fix. */
 export class FileError extends DaypackError {
   override name = 'FileError';
+  declare readonly code: FileErrorCode;
 
   constructor(
-    readonly code: FileErrorCode,
+    code: FileErrorCode,
     message: string,
     /** The room that it takes in a cache, if that is known. */
     readonly weightBytes?: number,
   ) {
     super(message);
+    this.code = code;
   }
 }

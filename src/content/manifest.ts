@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { literal, type Quad, textOf } from '../model/terms.js';
 import { decodeUtf8, encodeUtf8 } from '../util/bytes.js';
-import { type Content, malformed } from './content.js';
+import { type ContentRef, malformed } from './content.js';
 import { FILE_LIMITS } from './limits.js';
 import { isPath, MAX_PATH_BYTES } from './paths.js';
 import { LISTING, MANIFEST, pathOfSubject, subjectOf } from './queries.js';
@@ -49,7 +49,7 @@ export interface Manifest {
   /** Of the listing and all tables of blocks. */
   readonly indexBytes: number;
   /** The file's bytes, or the folder's listing. */
-  readonly content: Content;
+  readonly content: ContentRef;
 }
 
 /** An origin's reply to a `fileQuery`. While it is still hashing, the asker is to ask again. */
@@ -61,7 +61,7 @@ export type ManifestReply =
 export interface FileEntry {
   readonly path: string;
   readonly modifiedAt: number;
-  readonly content: Content;
+  readonly content: ContentRef;
 }
 
 /** All files under a folder, at any depth and in order. */
@@ -78,11 +78,11 @@ export interface FileSummary {
   readonly version: string | undefined;
 }
 
-function contentToRow({ root, depth, sizeBytes }: Content): z.infer<typeof contentSchema> {
+function contentToRow({ root, depth, sizeBytes }: ContentRef): z.infer<typeof contentSchema> {
   return [root.id, root.sizeBytes, depth, sizeBytes];
 }
 
-function contentFromRow([id, rootBytes, depth, sizeBytes]: z.infer<typeof contentSchema>): Content {
+function contentFromRow([id, rootBytes, depth, sizeBytes]: z.infer<typeof contentSchema>): ContentRef {
   return { root: { id, sizeBytes: rootBytes }, depth, sizeBytes };
 }
 

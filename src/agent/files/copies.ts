@@ -3,7 +3,7 @@ import { foldersOf, isWithin, overlaps } from '../../content/paths.js';
 import { fileQuery } from '../../content/queries.js';
 import type { BlockId, BlockStore, SharedBlock } from '../../content/storage.js';
 import { Tree } from '../../content/tree.js';
-import { type Claim, type Copy, copyFromRecord, keyOf } from './copy.js';
+import { type Copy, type CopyClaim, copyFromRecord, keyOf } from './copy.js';
 import { CopyLedger } from './copy-ledger.js';
 import { noRoom } from './refusals.js';
 import { isWhole } from './status.js';
@@ -60,7 +60,7 @@ export class Copies {
   }
 
   /** Makes room for the version's part within `path`, or renews the copy that there is of it. */
-  async keep(version: Version, path: string, claim: Claim, conflicts: readonly string[]): Promise<Copy> {
+  async keep(version: Version, path: string, claim: CopyClaim, conflicts: readonly string[]): Promise<Copy> {
     const { ledger } = this;
     const { index = [], fetched, checkedAt, changed = [], ...rest } = narrowed(version, path);
     const siblings = ledger.at(path).filter((copy) => originOf(copy) === originOf(version));

@@ -13,7 +13,7 @@ import { originOf, RANK, type Version } from './version.js';
 
 const RESTORED: Reason = { kind: 'stored', text: 'it was on disk when the agent last stopped' };
 
-export interface Claim {
+export interface CopyClaim {
   readonly reason: Reason;
   readonly private: boolean;
 }
@@ -24,7 +24,7 @@ export interface Copy extends Version {
   checkedAt: number;
   changed: readonly string[];
   conflicts: readonly string[];
-  claim: Claim;
+  claim: CopyClaim;
   /** The key of its entry in the cache. */
   query?: Query;
 }

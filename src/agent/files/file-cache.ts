@@ -7,9 +7,9 @@ import type { Query } from '../../model/query.js';
 import type { Cancel } from '../../util/clock.js';
 import { Copies } from './copies.js';
 import { FileReader } from './file-reader.js';
-import { Finder } from './finder.js';
+import { ManifestFinder } from './finder.js';
 import { listFiles } from './list-files.js';
-import { Resolver } from './resolver.js';
+import { PathResolver } from './resolver.js';
 import { Transfers } from './transfers.js';
 import type {
   Downloaded,
@@ -28,8 +28,8 @@ export class FileCache implements Files {
   private readonly stopping = new AbortController();
   private readonly downloader: Downloader;
   private readonly copies: Copies;
-  private readonly finder: Finder;
-  private readonly resolver: Resolver;
+  private readonly finder: ManifestFinder;
+  private readonly resolver: PathResolver;
   private readonly transfers: Transfers;
   private readonly reader: FileReader;
   /** Each ends one request. */
@@ -47,8 +47,8 @@ export class FileCache implements Files {
       (id) => this.copies.ledger.holdersOf(id).length > 0,
     );
     this.copies = new Copies(host, blocks, this.downloader);
-    this.finder = new Finder(host);
-    this.resolver = new Resolver(host, content, this.finder, this.copies, this.downloader);
+    this.finder = new ManifestFinder(host);
+    this.resolver = new PathResolver(host, content, this.finder, this.copies, this.downloader);
     this.transfers = new Transfers(host, blocks, this.copies, this.resolver, this.downloader);
     this.reader = new FileReader(host, blocks, this.resolver, this.transfers, this.stopping.signal);
   }

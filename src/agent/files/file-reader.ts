@@ -6,10 +6,10 @@ import { InputError } from '../../model/errors.js';
 import { MiB } from '../../model/limits.js';
 import { sleep } from '../../util/sleep.js';
 import { interrupted } from './refusals.js';
-import type { Resolver } from './resolver.js';
+import type { PathResolver } from './resolver.js';
 import { RETRY_MS, sourceOf, type Transfers } from './transfers.js';
 import type { FileHost, OpenFile, OpenOptions } from './types.js';
-import { type ChosenFile, RANK, type View } from './version.js';
+import { type ChosenFile, type PathView, RANK } from './version.js';
 
 const READ_WINDOW: Window = { bytes: 4 * MiB, blocks: 64 };
 
@@ -37,7 +37,7 @@ export class FileReader {
   constructor(
     private readonly host: FileHost,
     private readonly blocks: BlockStore,
-    private readonly resolver: Resolver,
+    private readonly resolver: PathResolver,
     private readonly transfers: Transfers,
     private readonly stopped: AbortSignal,
   ) {}
@@ -63,19 +63,19 @@ export class FileReader {
     };
   }
 
-  private async wholeView(path: string, options: OpenOptions): Promise<View | undefined> {
+  private async wholeView(path: string, options: OpenOptions): Promise<PathView | undefined> {
     const view = await this.resolver.held(path, options);
     return view && this.transfers.status(view).whole ? view : undefined;
   }
 
   /** Tries one block that is not held, so that a file whose source is away fails before its first byte. */
-  private async canRead({ kind, files: [chosen] }: View, options: OpenOptions): Promise<boolean> {
+  private async canRead({ kind, files: [chosen] }: PathView, options: OpenOptions): Promise<boolean> {
     if (kind === 'folder' || !chosen || chosen.version.rank === RANK.local) return true;
     const missing = chosen.file.blocks.findLast(({ id }) => !this.blocks.has(id));
     return !missing || (await this.resolver.read(missing, chosen.version, options.private)) !== undefined;
   }
 
-  private keep(view: View, { reason, private: isPrivate }: OpenOptions): void {
+  private keep(view: PathView, { reason, private: isPrivate }: OpenOptions): void {
     const { version, weightBytes } = this.transfers.status(view);
     const key = `${version} ${view.path}`;
     if (weightBytes > this.host.capacityBytes || this.filling.has(key)) return;
@@ -90,7 +90,7 @@ export class FileReader {
   }
 
   private read(
-    view: View,
+    view: PathView,
     { version }: ChosenFile,
     slices: Iterable<Slice>,
     { signal, patienceMs = 0, private: isPrivate }: OpenOptions,

@@ -18,10 +18,10 @@ const MAX_MANIFEST_BYTES = 16_384;
 const NOBODY: Gathered = { parts: [], missing: [], absent: [] };
 
 /** A version whose tree has not been read yet. */
-export type Offer = Pick<Version, 'manifest' | 'fetched' | 'checkedAt' | 'rank'>;
+export type ManifestOffer = Pick<Version, 'manifest' | 'fetched' | 'checkedAt' | 'rank'>;
 
 export interface Found {
-  readonly offers: readonly Offer[];
+  readonly offers: readonly ManifestOffer[];
   /** The origins that have no such path. */
   readonly absentFrom: readonly string[];
   /** Why there is no offer, if there is none. */
@@ -33,6 +33,8 @@ export interface FindOptions extends LocateOptions {
   readonly timeoutMs?: number;
   /** Whether to ask this node's own providers only. */
   readonly localOnly?: boolean;
+  /** Whether the same request has asked before, so that this is no further demand. */
+  readonly isRepeat?: boolean;
 }
 
 interface Reply {
@@ -42,7 +44,7 @@ interface Reply {
 }
 
 /** Asks this node's providers and the peers in reach for a path's manifests. */
-export class Finder {
+export class ManifestFinder {
   constructor(private readonly host: FileHost) {}
 
   async find(path: string, options: FindOptions): Promise<Found> {
@@ -82,12 +84,14 @@ export class Finder {
     return audience || this.host.network.isOwnDevice(provider) ? RANK.ownDevice : RANK.stranger;
   }
 
-  private async askUntilIndexed(path: string, options: FindOptions): ReturnType<Finder['ask']> {
+  private async askUntilIndexed(path: string, options: FindOptions): ReturnType<ManifestFinder['ask']> {
     const { clock } = this.host;
+    const kind = options.reason?.kind ?? 'asked';
+    const isDemand = (kind === 'asked' || kind === 'misses') && !options.isRepeat;
     let last: { doneBytes: number; at: number } | undefined;
     for (;;) {
       // Asking again is no further demand.
-      const asked = await this.ask(path, options, options.reason === undefined && !last);
+      const asked = await this.ask(path, options, isDemand && !last);
       const indexing = asked.replies.map(({ reply }) => reply).find((reply) => reply?.kind === 'indexing');
       if (!indexing) return asked;
       const { doneBytes, sizeBytes } = indexing;
@@ -110,7 +114,7 @@ export class Finder {
     const fetchOptions = {
       signal,
       private: isPrivate,
-      implicit: reason !== undefined,
+      implicit: reason !== undefined && reason.kind !== 'asked',
       demand: isDemand && !isPrivate,
       maxBytes: MAX_MANIFEST_BYTES,
     };
@@ -139,7 +143,7 @@ export class Finder {
     });
   }
 
-  private offersIn(replies: readonly Reply[]): Offer[] {
+  private offersIn(replies: readonly Reply[]): ManifestOffer[] {
     const now = this.host.clock.now();
     return replies.flatMap(({ reply, fetched, rank }) => {
       if (!reply || !('content' in reply)) return [];

@@ -4,7 +4,7 @@ import { listQuery } from '../../content/queries.js';
 import type { BlockStore } from '../../content/storage.js';
 import { SECOND_MS } from '../../util/clock.js';
 import type { Copies } from './copies.js';
-import type { Finder } from './finder.js';
+import type { ManifestFinder } from './finder.js';
 import { heldBytesOf } from './status.js';
 import type { FileHost, ListedFile } from './types.js';
 import { originOf, RANK } from './version.js';
@@ -22,7 +22,7 @@ interface Row extends FileSummary {
 interface Sources {
   readonly host: FileHost;
   readonly blocks: BlockStore;
-  readonly finder: Finder;
+  readonly finder: ManifestFinder;
   readonly copies: Copies;
 }
 

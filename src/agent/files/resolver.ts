@@ -5,34 +5,34 @@ import { readTree, type Tree } from '../../content/tree.js';
 import { BoundedMap } from '../../util/bounded-map.js';
 import { SECOND_MS } from '../../util/clock.js';
 import type { Copies } from './copies.js';
-import type { Finder, FindOptions, Offer } from './finder.js';
+import type { FindOptions, ManifestFinder, ManifestOffer } from './finder.js';
 import { tooLarge, unreachable } from './refusals.js';
 import type { FileHost } from './types.js';
-import { originOf, RANK, type Version, type View, viewOf } from './version.js';
+import { originOf, type PathView, RANK, type Version, viewOf } from './version.js';
 
 /** How long a copy that is held waits for word of a newer one. A dying link must not keep it shut. */
 const REVALIDATE_MS = 3 * SECOND_MS;
 /** `locate` is often followed by `download`, which then need not fetch the index again. */
 const REMEMBERED_TREES = 4;
 
-export interface ResolveOptions extends FindOptions {
+export interface PathResolveOptions extends FindOptions {
   readonly maxBytes?: number;
 }
 
 /** Finds out what a path holds, from the manifests in reach and the copies that are held. */
-export class Resolver {
+export class PathResolver {
   private readonly trees = new BoundedMap<string, { tree: Tree; index: Block[] }>(REMEMBERED_TREES);
 
   constructor(
     private readonly host: FileHost,
     private readonly content: ContentOptions,
-    private readonly finder: Finder,
+    private readonly finder: ManifestFinder,
     private readonly copies: Copies,
     private readonly downloader: Downloader,
   ) {}
 
   /** The newest version from each origin in reach, and the held one of each that is not. */
-  async newest(path: string, options: ResolveOptions): Promise<View> {
+  async newest(path: string, options: PathResolveOptions): Promise<PathView> {
     const isImpatient = options.reason === undefined && this.copies.whole(path).length > 0;
     const found = await this.finder.find(
       path,
@@ -61,7 +61,7 @@ export class Resolver {
   }
 
   /** What this node provides or holds of the path. It sends nothing. */
-  async held(path: string, options: FindOptions = {}): Promise<View | undefined> {
+  async held(path: string, options: FindOptions = {}): Promise<PathView | undefined> {
     const { offers } = await this.finder.find(path, { ...options, localOnly: true });
     const own = (await Promise.all(offers.map((offer) => this.expand(offer, path, options)))).flatMap(
       (version) => version ?? [],
@@ -71,13 +71,17 @@ export class Resolver {
   }
 
   /** A block of the version, from wherever it is. */
-  async read(block: BlockRef, version: Offer, isPrivate = false): Promise<Uint8Array | undefined> {
+  async read(block: BlockRef, version: ManifestOffer, isPrivate = false): Promise<Uint8Array | undefined> {
     if (version.rank === RANK.local) return (await this.content.provided?.(block.id))?.bytes;
     return this.downloader.read(block, provenanceOf(version, isPrivate));
   }
 
   /** Undefined if the offer does not have the path, or is a peer's copy that is older than this node's. */
-  private async expand(offer: Offer, path: string, options: ResolveOptions): Promise<Version | undefined> {
+  private async expand(
+    offer: ManifestOffer,
+    path: string,
+    options: PathResolveOptions,
+  ): Promise<Version | undefined> {
     const { manifest, fetched, rank } = offer;
     const { provider, issuedAt } = fetched.answer;
     const copies = this.copies.covering(path).filter((copy) => originOf(copy) === provider);
@@ -101,7 +105,7 @@ export class Resolver {
   }
 
   private async treeOf(
-    offer: Offer,
+    offer: ManifestOffer,
     path: string,
     options: FindOptions,
   ): Promise<{ tree: Tree; index: Block[] }> {
@@ -122,6 +126,6 @@ export class Resolver {
   }
 }
 
-export function provenanceOf({ fetched: { answer } }: Offer, isPrivate: boolean): Provenance {
+export function provenanceOf({ fetched: { answer } }: ManifestOffer, isPrivate: boolean): Provenance {
   return { origin: answer.provider, audience: answer.audience, private: isPrivate };
 }

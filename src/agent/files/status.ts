@@ -3,7 +3,7 @@ import { isWithin, overlaps } from '../../content/paths.js';
 import type { BlockStore } from '../../content/storage.js';
 import type { TreeFile } from '../../content/tree.js';
 import type { FileStatus } from './types.js';
-import { originOf, RANK, type Version, type View, weightOf } from './version.js';
+import { originOf, type PathView, RANK, type Version, weightOf } from './version.js';
 
 const FOLDER_TYPE = 'inode/directory';
 
@@ -21,7 +21,7 @@ export function isWhole(version: Version, path: string, blocks: BlockStore): boo
   );
 }
 
-export function statusOf(view: View, blocks: BlockStore, now: number): FileStatus {
+export function statusOf(view: PathView, blocks: BlockStore, now: number): FileStatus {
   const { path, kind, versions, files } = view;
   const [first] = versions;
   const single = kind === 'file' ? files[0]?.file : undefined;

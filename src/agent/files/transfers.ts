@@ -6,16 +6,16 @@ import { ASKED } from '../query/entry-metadata.js';
 import type { Copies } from './copies.js';
 import type { Copy } from './copy.js';
 import { interrupted, noRoom, tooLarge } from './refusals.js';
-import { provenanceOf, type Resolver } from './resolver.js';
+import { type PathResolver, provenanceOf } from './resolver.js';
 import { isWhole, statusOf } from './status.js';
 import type { Downloaded, DownloadOptions, FileHost, FileSource, FileStatus } from './types.js';
-import { RANK, type View, weightOf } from './version.js';
+import { type PathView, RANK, weightOf } from './version.js';
 
 export const RETRY_MS = 250;
 /** A file that changes faster than it can be fetched is not chased for ever. */
 const MAX_VERSIONS = 8;
 
-export function sourceOf({ versions }: View, isFromPeers: boolean): FileSource {
+export function sourceOf({ versions }: PathView, isFromPeers: boolean): FileSource {
   if (isFromPeers) return 'peer';
   return versions.every(({ rank }) => rank === RANK.local) ? 'local' : 'cache';
 }
@@ -26,7 +26,7 @@ export class Transfers {
     private readonly host: FileHost,
     private readonly blocks: BlockStore,
     private readonly copies: Copies,
-    private readonly resolver: Resolver,
+    private readonly resolver: PathResolver,
     private readonly downloader: Downloader,
   ) {}
 
@@ -56,7 +56,7 @@ export class Transfers {
       // The origin may have changed the file meanwhile. If it is away, an older copy must not pass for this one.
       const next = await this.resolver.newest(path, {
         ...options,
-        reason: options.reason ?? ASKED,
+        isRepeat: true,
         maxBytes,
       });
       if (!this.status(next).outdated) view = next;
@@ -64,7 +64,7 @@ export class Transfers {
   }
 
   /** Makes room for the view, and fetches what it can of it. Gives the bytes that arrived. */
-  async fill(view: View, options: DownloadOptions): Promise<number> {
+  async fill(view: PathView, options: DownloadOptions): Promise<number> {
     const { path } = view;
     const { signal, onProgress, reason = ASKED, private: isPrivate = false } = options;
     const copies: Copy[] = [];
@@ -105,7 +105,7 @@ export class Transfers {
     return arrivedBytes;
   }
 
-  status(view: View): FileStatus {
+  status(view: PathView): FileStatus {
     return statusOf(view, this.blocks, this.host.clock.now());
   }
 }

@@ -32,7 +32,7 @@ export interface ChosenFile {
 }
 
 /** What a path holds, from at most one version for each origin. */
-export interface View {
+export interface PathView {
   readonly path: string;
   readonly kind: 'file' | 'folder';
   readonly versions: readonly [Version, ...Version[]];
@@ -59,7 +59,7 @@ function byPreference(a: ChosenFile, b: ChosenFile): number {
 }
 
 /** Each file comes whole from one origin. A stranger's version counts only if no own device has the path. */
-export function viewOf(path: string, candidates: readonly Version[]): View | undefined {
+export function viewOf(path: string, candidates: readonly Version[]): PathView | undefined {
   const own = candidates.filter((version) => version.rank > RANK.stranger);
   const [first, ...others] = own.length > 0 ? own : candidates;
   if (!first) return undefined;

@@ -1,7 +1,7 @@
 import { type FSWatcher, lstat, type Stats, watch } from 'node:fs';
 import { promisify } from 'node:util';
 import { InputError, messageOf } from '../../model/errors.js';
-import type { FileSource, SourceFile } from '../../provider/files/file-source.js';
+import type { ProvidedFiles, SourceFile } from '../../provider/files/provided-files.js';
 import { type Cancel, MINUTE_MS } from '../../util/clock.js';
 import { Emitter } from '../../util/emitter.js';
 import { codeOf, readAt } from './read-at.js';
@@ -35,8 +35,8 @@ export function causeOf(error: unknown): string {
 }
 
 /** What a provided folder and a provided file have in common: reading, and taking in changes one scan at a time. */
-export abstract class DiskSource implements FileSource {
-  abstract readonly kind: FileSource['kind'];
+export abstract class DiskSource implements ProvidedFiles {
+  abstract readonly kind: ProvidedFiles['kind'];
   readonly files = new Map<string, DiskFile>();
   protected isClosed = false;
   private readonly events = new Emitter<{ change: undefined }>();

@@ -7,10 +7,10 @@ import type {
   SharedBlock,
 } from '../../content/storage.js';
 import type { Crypto } from '../../model/crypto.js';
-import type { Devices } from '../../model/network.js';
 import { BoundedMap } from '../../util/bounded-map.js';
 import { type Cancel, type Clock, SECOND_MS } from '../../util/clock.js';
 import { PEER_LIMITS, TIMING } from '../limits.js';
+import type { Devices } from '../pairing/devices.js';
 import { BlockClient, type ClientEnd } from './block-client.js';
 import { BlockServer } from './block-server.js';
 import type { BlockChannel, Want } from './wire.js';

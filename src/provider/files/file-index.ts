@@ -1,16 +1,16 @@
-import { blockIdOf, type Content, contentOf, decodeTable, encodeTable } from '../../content/content.js';
+import { blockIdOf, type ContentRef, contentOf, decodeTable, encodeTable } from '../../content/content.js';
 import type { Block, BlockId, BlockRef } from '../../content/storage.js';
 import type { Crypto } from '../../model/crypto.js';
 import { fromBase64, toBase64 } from '../../util/bytes.js';
-import type { FileSource, SourceFile } from './file-source.js';
 import { hashFile } from './hash-file.js';
+import type { ProvidedFiles, SourceFile } from './provided-files.js';
 
 /** A file that changes during each of this many readings is left until it is at rest. */
 const HASH_TRIES = 3;
 
 export interface IndexedFile {
   readonly file: SourceFile;
-  readonly content: Content;
+  readonly content: ContentRef;
   readonly blocks: readonly BlockRef[];
   readonly tables: readonly Block[];
 }
@@ -39,7 +39,7 @@ export class FileIndex {
   private isClosed = false;
 
   constructor(
-    private readonly source: FileSource,
+    private readonly source: ProvidedFiles,
     private readonly options: FileIndexOptions,
   ) {}
 

@@ -4,7 +4,6 @@ import { type Manifest, type ManifestReply, replyToQuad, summaryToQuad } from '.
 import { isWithin } from '../../content/paths.js';
 import { LISTING, MANIFEST, pathOfSubject, subjectOf } from '../../content/queries.js';
 import type { Block, BlockId } from '../../content/storage.js';
-import type { Crypto } from '../../model/crypto.js';
 import type { Provided, Provider } from '../../model/provider.js';
 import type { Query } from '../../model/query.js';
 import type { Quad } from '../../model/terms.js';
@@ -12,7 +11,7 @@ import { BoundedMap } from '../../util/bounded-map.js';
 import { type Cancel, type Clock, SECOND_MS } from '../../util/clock.js';
 import { describeFile, describeFolder } from './describe.js';
 import { FileIndex, type FileIndexOptions } from './file-index.js';
-import type { FileSource, SourceFile } from './file-source.js';
+import type { ProvidedFiles, SourceFile } from './provided-files.js';
 
 /** A request waits this long for hashing, which is less than an asker waits before it turns to others. */
 const HASH_WAIT_MS = 500;
@@ -45,7 +44,7 @@ export class FileProvider implements Provider {
   private isClosed = false;
 
   constructor(
-    readonly source: FileSource,
+    readonly source: ProvidedFiles,
     private readonly options: FileProviderOptions,
   ) {
     this.audience = options.audience;

@@ -3,14 +3,14 @@ import { blockIdOf } from '../../content/content.js';
 import type { BlockRef } from '../../content/storage.js';
 import type { Crypto } from '../../model/crypto.js';
 import { MiB } from '../../model/limits.js';
-import type { FileSource, SourceFile } from './file-source.js';
+import type { ProvidedFiles, SourceFile } from './provided-files.js';
 
 /** At least twice the largest chunk. Between two reads the node does its other work. */
 const BUFFER_BYTES = 4 * MiB;
 
 /** Cuts a file into blocks. Undefined if it changes meanwhile, or if `onProgress` gives false. */
 export async function hashFile(
-  source: FileSource,
+  source: ProvidedFiles,
   file: SourceFile,
   crypto: Crypto,
   onProgress: (doneBytes: number) => boolean,

@@ -5,7 +5,7 @@ import { topicsOfQuads } from '../../model/topics.js';
 import type { Cancel } from '../../util/clock.js';
 import { MAX_MEDIA_BYTES, mediaQuads } from '../media-quads.js';
 import { RdfProvider } from '../rdf-provider.js';
-import type { FileSource, SourceFile } from './file-source.js';
+import type { ProvidedFiles, SourceFile } from './provided-files.js';
 
 const BYTES = `${DP}bytes`;
 const CONTENT_SIZE = `${SCHEMA}contentSize`;
@@ -21,7 +21,7 @@ export class MediaProvider implements Provider {
   private loading: Promise<readonly Quad[]> | undefined;
 
   constructor(
-    private readonly source: FileSource,
+    private readonly source: ProvidedFiles,
     private readonly mediaType: string,
     private readonly ttlMs: number,
   ) {

@@ -9,7 +9,7 @@ export interface SourceFile {
 }
 
 /** One provided folder or file, wherever the platform keeps it. */
-export interface FileSource {
+export interface ProvidedFiles {
   /** The name that all of its paths start with. */
   readonly root: string;
   readonly kind: 'file' | 'folder';
