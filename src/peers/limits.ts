@@ -59,6 +59,8 @@ export const TIMING = {
   dialWaitMs: 1.5 * SECOND_MS,
   /** How long the parts in hand wait for an origin that has not begun to reply. */
   stragglerMs: 5 * SECOND_MS,
+  /** For this long after an origin has missed that time, they wait for it only `hedgeMs`. */
+  stallMemoryMs: 30 * SECOND_MS,
   /** Routes from further off arrive a little after a new neighbour's first announcement. */
   routeGraceMs: 250,
   announceGapMs: 25,

@@ -87,10 +87,12 @@ export class HedgedFetch implements AttemptListener {
     else this.wakeAfter(TIMING.hedgeMs);
   }
 
-  /** The rest of the answer is in hand, so it waits less long, and least for a peer that has lately stalled. */
+  /** The rest of the answer is in hand, so it waits less long, and least for an origin that has lately stalled. */
   hurry(): void {
     if (this.patienceMs !== Infinity) return;
-    const hasStalled = [...this.open].every(({ candidate }) => candidate.session.isSuspect);
+    const { origin } = this.target;
+    const stalledAt = origin === undefined ? undefined : this.context.directory.stalledAt.get(origin);
+    const hasStalled = this.context.wireClock.now() - (stalledAt ?? -Infinity) < TIMING.stallMemoryMs;
     this.patienceMs = hasStalled ? TIMING.hedgeMs : TIMING.stragglerMs;
     if ([...this.open].some(({ isSent }) => isSent)) this.sent();
   }
@@ -217,13 +219,17 @@ export class HedgedFetch implements AttemptListener {
     this.cancelTimer = wireClock.after(Math.max(1, Math.min(delayMs, this.cutoff - wireClock.now())), () => {
       const now = wireClock.now();
       if (now >= Math.min(this.deadline, this.cutoff)) {
-        // A suspect peer that was given little time gains no more suspicion, or a slow one would never be heard.
-        const hadItsTime = this.patienceMs > TIMING.hedgeMs;
-        if (hadItsTime) for (const attempt of this.open) attempt.candidate.session.suspect();
+        // A short wait is not held against it, or an origin that is merely slow would never be heard again.
+        if (this.patienceMs > TIMING.hedgeMs) this.blameStall(now);
         this.giveUp();
       } else if (this.hedgeAt - now >= 1) this.wakeAfter(this.hedgeAt - now);
       else this.advance();
     });
+  }
+
+  private blameStall(now: number): void {
+    for (const { candidate } of this.open) candidate.session.suspect();
+    if (this.target.origin !== undefined) this.context.directory.stalledAt.set(this.target.origin, now);
   }
 
   private giveUp(): void {
@@ -243,6 +249,8 @@ export class HedgedFetch implements AttemptListener {
   }
 
   private end(outcome: Outcome): void {
+    const { origin } = this.target;
+    if (origin !== undefined && outcome.kind !== 'missing') this.context.directory.stalledAt.delete(origin);
     this.cancel();
     this.listener(outcome);
   }

@@ -1,7 +1,9 @@
 import type { Answer } from '../../model/answer.js';
 import type { Query } from '../../model/query.js';
 import { offers, topicsOfQuery } from '../../model/topics.js';
+import { BoundedMap } from '../../util/bounded-map.js';
 import type { Clock } from '../../util/clock.js';
+import { WIRE } from '../limits.js';
 import type { Devices } from '../pairing/devices.js';
 import type { Session } from '../session/session.js';
 import type { Offer, Offers } from '../wire/announcements.js';
@@ -39,6 +41,8 @@ const DIRECT: readonly string[] = [];
 export class Directory {
   readonly sessions = new Map<string, Session>();
   readonly absences: Absences;
+  /** When each origin last let a request run out of time, by the wire clock. */
+  readonly stalledAt = new BoundedMap<string, number>(WIRE.routes);
 
   /** With no `trusted` set, every origin is trusted. */
   constructor(

@@ -195,9 +195,11 @@ class FaultRun {
   }
 
   /** Whether the result is the union of what all the providers now have. */
-  private isUnion(query: Query, { quads, complete }: Result): boolean {
+  private isUnion(query: Query, { quads, missing }: Result): boolean {
     const union = this.feeds.flatMap((feed) => feed.present(query));
-    return complete && isDeepStrictEqual(quads.toSorted(), union.toSorted());
+    // A Byzantine peer that left without replying may still be named.
+    const lacksNone = !missing.some((id) => this.referee.origins.has(id));
+    return lacksNone && isDeepStrictEqual(quads.toSorted(), union.toSorted());
   }
 
   private checkBound({ agent, cacheBytes }: Member): void {
