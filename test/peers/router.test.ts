@@ -81,6 +81,20 @@ describe('choosing whom to ask', () => {
     expect([parts, missing.length, tookMs]).toEqual([[], 2, TIMING.timeoutMs]);
   });
 
+  test("a relay's word that an origin has nothing does not stand in for an origin that is slow", async () => {
+    const world = simulated();
+    const [asker, liar, origin] = [world.node(), world.node(), world.node(NEWS)];
+    origin.shelf.delay = never;
+    await world.chain(asker, origin, liar);
+    const cable = world.link(asker, liar, (bytes) => {
+      const id = Buffer.from(bytes).readUInt32BE(5);
+      if (bytes[4] === FRAME.ask) cable.ends[1].send(encodeFrame(FRAME.miss, id, 'none'));
+      return [{ bytes, delayMs: 1 }];
+    });
+    await world.clock.advance(1000);
+    expect(await world.outcome(asker.fetchAll(A))).toMatchObject({ missing: [origin.id], absent: [] });
+  });
+
   test('a part that expires while another is awaited is asked for again', async () => {
     const world = simulated();
     const [slow, brief] = [world.node(NEWS), world.node(NEWS)];
@@ -281,6 +295,15 @@ describe('routes', () => {
     await world.chain(relay, world.node(NEWS, { skewMs: -3 * HOUR_MS }));
     await world.clock.advance(MINUTE_MS);
     expect((await world.outcome(asker.fetch(A))).answer.quads).toEqual(NEWS);
+  });
+
+  test("a relay's copy does not overtake the first reading of the origin's clock", async () => {
+    const world = simulated();
+    const [asker, relay, origin] = [world.node(), world.node(), world.node(NEWS, { skewMs: -3 * HOUR_MS })];
+    await world.chain(asker, relay, origin);
+    relay.shelf.keep(await world.outcome(relay.fetch(A)));
+    expect((await world.outcome(asker.fetch(A))).answer.quads).toEqual(NEWS);
+    expect(asker.counters.answersRejected).toBe(0);
   });
 
   test('reach as far as the hop limit, but not for a private query', async () => {

@@ -54,8 +54,8 @@ export class HedgedFetch implements AttemptListener {
   private patienceMs = Infinity;
   /** A cache's empty answer, which stands only if nothing better comes. */
   private empty: Outcome | undefined;
-  /** A relay has said that the origin has nothing. That is not signed, so another route is tried too. */
-  private isSaidAbsent = false;
+  /** Who has said that the origin has nothing. That is not signed, so one relay's word is not enough. */
+  private readonly saidAbsent = new Set<Candidate>();
   private refusesCopies = false;
   private limit: string | undefined;
   private isOver = false;
@@ -147,7 +147,7 @@ export class HedgedFetch implements AttemptListener {
       const maxBytes = Math.min(this.options.maxBytes ?? Infinity, LIMITS.answerBytes);
       this.limit = `the answer to ${this.query.key} is over the limit of ${formatBytes(maxBytes)}`;
     }
-    if (origin && reason === 'none') this.isSaidAbsent = true;
+    if (origin && reason === 'none') this.saidAbsent.add(attempt.candidate);
     // An answer that looked expired may be good by a new reading of the origin's clock.
     const { freshness, clock } = this.context;
     if (origin && reason === 'failed' && attempt.hasReply && freshness.needsProbe(origin, clock.now())) {
@@ -188,7 +188,7 @@ export class HedgedFetch implements AttemptListener {
   }
 
   private mayTry({ session, via, origin }: Candidate): boolean {
-    if (session.isClosed || (origin === undefined && this.isSaidAbsent)) return false;
+    if (session.isClosed || (origin === undefined && this.saidAbsent.size > 0)) return false;
     const alike = this.tried.filter((other) => other.via.at(-1) === via.at(-1));
     if (alike.some((other) => other.session === session)) return false;
     if (via.length > 0 && alike.length >= PEER_LIMITS.routesPerOrigin) return false;
@@ -233,7 +233,10 @@ export class HedgedFetch implements AttemptListener {
   }
 
   private giveUp(): void {
-    if (this.isSaidAbsent) this.end({ kind: 'absent' });
+    const { saidAbsent } = this;
+    const isUnanimous =
+      saidAbsent.size > 0 && this.tried.every((each) => !each.origin || saidAbsent.has(each));
+    if (isUnanimous || [...saidAbsent].some(({ hops }) => hops === 1)) this.end({ kind: 'absent' });
     else this.end(this.empty ?? { kind: 'missing', limit: this.limit });
   }
 
