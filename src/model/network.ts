@@ -43,15 +43,6 @@ export interface Asker {
   readonly demand: boolean;
 }
 
-/** Which peers belong to this node's owner. */
-export interface Devices {
-  /** Paired by an invite, or a member of this node's private swarm. */
-  isPaired(peerId: string): boolean;
-  /** Paired, or named by `--peer`. */
-  isOwn(peerId: string): boolean;
-  onChange(listener: () => void): Cancel;
-}
-
 /** An answer may lie in parts with several origins. */
 export interface Origins {
   /**

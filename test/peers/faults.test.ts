@@ -5,6 +5,8 @@ import { runFaults } from '../support/faults/fault-run.js';
 /** Between them these draw every attack. */
 const SEEDS = [6, 1, 4, 5, 14];
 const FORGER_SEED = 10;
+/** Here a node is a neighbour of both origins. */
+const OVERLAP_SEED = 8;
 
 /** The agent's network, with `fetchAll` replaced. */
 const withFetchAll = (fetchAll) => ({
@@ -83,7 +85,7 @@ describe('fault runs', () => {
     ['unended', withFetchAll(() => new Promise(() => {}))],
     ['not healed', withFetchAll((network, query) => network.fetchAll(query, { private: true }))],
   ])('catch a node that is broken on purpose: %s', async (rule, sabotage) => {
-    const { violations } = await runFaults(FORGER_SEED, sabotage);
+    const { violations } = await runFaults(rule === 'partial' ? OVERLAP_SEED : FORGER_SEED, sabotage);
     expect(violations.map((violation) => violation.rule)).toContain(rule);
   });
 });
