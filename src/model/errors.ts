@@ -29,10 +29,11 @@ export type ErrorCode =
 /** The base of every error that Daypack raises on purpose. Its message is fit to show to a user. */
 export class DaypackError extends Error {
   override name = 'DaypackError';
+  readonly code: ErrorCode;
 
   constructor(message?: string, options: ErrorOptions & { readonly code?: ErrorCode } = {}) {
     super(message, options);
-    Object.assign(this, { code: options.code ?? 'FAILED' });
+    this.code = options.code ?? 'FAILED';
   }
 }
 
@@ -44,7 +45,7 @@ export interface InputLocation {
 /** A file, flag or argument is wrong. `problem` gives the cause and the fix; the message adds where. */
 export class InputError extends DaypackError {
   override name = 'InputError';
-  readonly code: ErrorCode = 'INVALID_INPUT';
+  override readonly code: ErrorCode = 'INVALID_INPUT';
   readonly problem: string;
   readonly file: string | undefined;
   readonly line: number | undefined;
@@ -89,7 +90,7 @@ export class NoProviderError extends DaypackError {
 /** The data folder is in use, full, damaged or from a later release. */
 export class StoreError extends DaypackError {
   override name = 'StoreError';
-  readonly code: ErrorCode = 'STORE_FAILED';
+  override readonly code: ErrorCode = 'STORE_FAILED';
 }
 
 export function messageOf(error: unknown): string {

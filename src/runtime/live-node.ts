@@ -1,4 +1,5 @@
 import type { Agent } from '../agent/agent.js';
+import { startBlockExchange } from '../peers/blocks/libp2p-exchange.js';
 import { LiveNetwork } from '../peers/libp2p/network.js';
 import type { Sparql } from '../rdfjs/sparql/sparql.js';
 import { wallClock as clock } from '../util/clock.js';
@@ -38,7 +39,8 @@ export async function startLiveNode(platform: Platform, options: CreateAgentOpti
     for (const source of settings.dataSources) await provisions.add(source);
     const storage = settings.data ? await platform.openStorage(settings.data, lifetime) : undefined;
     const { listen, peers, mdns, dht, trust, pairedOnly, forward } = settings;
-    const network = await LiveNetwork.start(await platform.libp2p(settings, lifetime), {
+    const libp2pPlatform = await platform.libp2p(settings, lifetime);
+    const network = await LiveNetwork.start(libp2pPlatform, {
       clock,
       privateKey: storage?.privateKey,
       listen: platform.listens === false ? [] : listen,
@@ -54,7 +56,17 @@ export async function startLiveNode(platform: Platform, options: CreateAgentOpti
       onProblem: lifetime.onProblem,
     });
     lifetime.defer(() => network.stop());
-    const parts = { platform, settings, inputs, storage, network, lifetime, provisions };
+    const exchange = await startBlockExchange({
+      libp2p: network.libp2p,
+      devices: network.deviceList,
+      neighbours: () => network.neighbours(),
+      crypto: libp2pPlatform.crypto,
+      clock,
+      pairedOnly,
+      forward,
+    });
+    lifetime.defer(() => exchange.stop());
+    const parts = { platform, settings, inputs, storage, network, exchange, lifetime, provisions };
     const { agent, sparql } = await startAgent(parts);
     const status = (): Promise<NodeStatus> => statusOf(agent, parts, problems.latest());
     return {

@@ -1,3 +1,4 @@
+import type { BlockExchange, ContentOptions } from '../content/storage.js';
 import type { Provider } from '../model/provider.js';
 import type { Libp2pPlatform } from '../peers/libp2p/platform.js';
 import type { DeviceStorage } from '../peers/pairing/device-list.js';
@@ -40,6 +41,8 @@ export interface Inputs {
   readonly readProfile?: () => Promise<string>;
   readonly rules: Reloadable<RuleSet>;
   readonly providers: readonly Provider[];
+  /** Says where files are kept, once the network and any storage are open. Without it the node has no files. */
+  startContent?(exchange: BlockExchange, storage: Storage | undefined): ContentOptions;
   /** What `status` lists. */
   provides?(): readonly ProvidedItem[];
   /** The text of the key file. */

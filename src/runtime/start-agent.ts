@@ -1,4 +1,5 @@
 import { Agent } from '../agent/agent.js';
+import type { BlockPeers } from '../peers/blocks/block-peers.js';
 import type { LiveNetwork } from '../peers/libp2p/network.js';
 import { machineZone } from '../profile/zone.js';
 import { sparqlNeeds } from '../rdfjs/sparql/need.js';
@@ -19,6 +20,7 @@ export interface NodeParts {
   readonly inputs: Inputs;
   readonly storage: Storage | undefined;
   readonly network: LiveNetwork;
+  readonly exchange: BlockPeers;
   readonly lifetime: Lifetime;
   readonly provisions: Provisions;
 }
@@ -35,6 +37,7 @@ export async function startAgent(parts: NodeParts): Promise<{ agent: Agent; spar
     profile: inputs.profile?.latest(),
     rules: inputs.rules.latest(),
     providers: inputs.providers,
+    content: inputs.startContent?.(parts.exchange, storage),
     cacheBytes,
     policy: typeof policy === 'function' ? checkedPolicy(policy) : policy,
     horizonMs,

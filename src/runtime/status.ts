@@ -35,6 +35,8 @@ export interface NodeStatus extends Status {
   readonly provides: readonly ProvidedItem[];
   /** Whether the coming activities' needs will open in their slots: `pack` with `check`, but reading no file back. */
   readonly pack: { readonly ready: boolean; readonly verdict: string; readonly needCount: number };
+  /** The traffic of files' content. */
+  readonly blocks: { readonly receivedBytes: number; readonly sentBytes: number; readonly badBlocks: number };
   readonly store: 'memory' | 'ok' | 'failing';
   readonly problems: readonly Problem[];
 }
@@ -53,6 +55,7 @@ export async function statusOf(
     paired: pairedDevicesOf(network),
     provides: providedItemsOf(parts),
     pack: { ready, verdict, needCount: needs.length },
+    blocks: { ...parts.exchange.counters },
     store: storage ? (storage.store.failure ? 'failing' : 'ok') : 'memory',
     problems,
   };

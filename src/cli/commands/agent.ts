@@ -51,7 +51,11 @@ export function define(command: Command): void {
     )
     .option('--no-learn', 'do not learn slots and needs from queries')
     .optionsGroup('What it provides:')
-    .option('--provide <file>', 'an RDF, CSV, GeoJSON, OpenStreetMap or media file (repeatable)', repeated)
+    .option(
+      '--provide <path>',
+      'a folder or any file; RDF, CSV and map files are also read as data (repeatable)',
+      repeated,
+    )
     .option('--source <file>', 'a JSON file that describes an HTTP source (repeatable)', repeated)
     .option(
       '--ttl <time>',

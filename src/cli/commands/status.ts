@@ -42,10 +42,15 @@ function describeProvided({ path, source, kind, fileCount = 0, sizeBytes, audien
   return `${path}${kind === 'folder' ? '/' : ''}: ${what}${size}, for ${who}${source ? ` (${source})` : ''}`;
 }
 
+function describeBlocks({ receivedBytes, sentBytes, badBlocks }: NodeStatus['blocks']): string {
+  const refused = badBlocks > 0 ? `, ${counted(badBlocks, 'bad block')} refused` : '';
+  return `${formatBytes(receivedBytes)} received, ${formatBytes(sentBytes)} sent${refused}`;
+}
+
 function facts(status: NodeStatus): [string, readonly string[]][] {
   const { cache, stats, location, place, now } = status;
   // An agent of the first release sends none of these.
-  const { paired = [], provides = [], pack } = status as Partial<NodeStatus>;
+  const { paired = [], provides = [], pack, blocks } = status as Partial<NodeStatus>;
   const ratio = stats.requests > 0 ? ` (${Math.round((100 * stats.hits) / stats.requests)}%)` : '';
   return [
     ['Peer id', [status.peerId]],
@@ -70,6 +75,12 @@ function facts(status: NodeStatus): [string, readonly string[]][] {
     [
       'Fetched',
       [`${formatBytes(stats.bytesFetched)}, of which ${formatBytes(stats.bytesPrefetched)} ahead of time`],
+    ],
+    [
+      'Files',
+      blocks && blocks.receivedBytes + blocks.sentBytes + blocks.badBlocks > 0
+        ? [describeBlocks(blocks)]
+        : [],
     ],
     ['Location', [location ? `${location.lat},${location.lon}${place ? ` (${place})` : ''}` : 'unknown']],
     ['Beliefs', [describeBeliefs(status.beliefs)]],

@@ -37,8 +37,7 @@ export function pairRoutes(pairing: Pairing): Routes {
         try {
           return json({ peerId: await pairing.join(body.invite) });
         } catch (error) {
-          const hasFailed =
-            error instanceof DaypackError && 'code' in error && error.code === 'PAIRING_FAILED';
+          const hasFailed = error instanceof DaypackError && error.code === 'PAIRING_FAILED';
           throw hasFailed ? new HttpError(502, 'pairing-failed', error.message) : error;
         }
       },
