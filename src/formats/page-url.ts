@@ -27,9 +27,14 @@ export function parsePageUrl(text: string): string {
   const url = new URL(text.trim());
   if (url.username || url.password)
     throw new InputError('a gateway never sends credentials; take them out of the address');
-  const plain = plainUrl(url).replaceAll('\\', '%5C');
+  const plain = plainUrl(url);
   // A slash takes three bytes in the path.
-  if (plain.length + 2 * plain.split('/').length > MAX_URL_CHARACTERS)
+  if (plain.length + 2 * plain.split(/[/\\]/).length > MAX_URL_CHARACTERS)
     throw new LimitError(`this address is over the limit of ${MAX_URL_CHARACTERS} characters`);
   return plain;
+}
+
+export function checkPageDepth(depth: number): number {
+  if (Number.isInteger(depth) && depth >= 0 && depth <= MAX_PAGE_DEPTH) return depth;
+  throw new InputError(`a depth is a whole number from 0 to ${MAX_PAGE_DEPTH}, not ${depth}`);
 }

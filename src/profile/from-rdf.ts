@@ -1,3 +1,4 @@
+import { parsePageUrl } from '../formats/page-url.js';
 import { localNameOf, type Rdf } from '../formats/rdf/base.js';
 import { InputError } from '../model/errors.js';
 import { normalName } from '../model/query.js';
@@ -5,7 +6,7 @@ import { isLiteral, type Term, textOf } from '../model/terms.js';
 import { didYouMean, foldName, toNfc } from '../util/text.js';
 import type { Activity, BeliefSource, Need, Profile, ProfilePlace, Slot } from './model.js';
 import { ProfileGraph } from './read/graph.js';
-import { readPath, readSparql } from './read/needs.js';
+import { readEmail, readPages, readPath, readSparql } from './read/needs.js';
 import {
   listed,
   optional,
@@ -71,6 +72,7 @@ class ProfileReader {
       : [];
     const profile: Profile = {
       ...optional('name', owner?.name()),
+      ...listed('emails', owner?.readAll('email', readEmail) ?? []),
       zone,
       prefixes: this.rdf.prefixes,
       activities: [...this.activities.values()],
@@ -104,7 +106,12 @@ class ProfileReader {
     const activities = [...new Set([...named, ...(this.claims.get(node) ?? [])])];
     if (activities.length === 0 && !node.has('activity')) node.lacks('this slot has no "activity"');
     const mentions = listed('mentions', node.readAll('mentions', toNfc));
-    const rest = { ...optional('place', this.placeOf(node)), ...mentions, ...node.confidence() };
+    const rest = {
+      ...optional('place', this.placeOf(node)),
+      ...mentions,
+      ...listed('links', node.readAll('link', parsePageUrl)),
+      ...node.confidence(),
+    };
     const times = readTimes(node, zone);
     return times && this.from(node.term, { ...times, activities, ...rest });
   }
@@ -132,6 +139,8 @@ class ProfileReader {
     for (const value of node.all('needs')) activity.needs.push(...this.need(value));
     const sparql = node.readAll('sparql', (text) => readSparql(text, this.rdf.prefixes));
     if (sparql.length > 0) Object.assign(activity, listed('sparql', [...(activity.sparql ?? []), ...sparql]));
+    const pages = readPages(node, this.graph);
+    if (pages.length > 0) activity.pages = [...(activity.pages ?? []), ...pages];
     const files = node.readAll('file', readPath);
     if (files.length > 0) Object.assign(activity, listed('files', [...(activity.files ?? []), ...files]));
     if (node.has('topic')) activity.topics = [...new Set([...activity.topics, ...topicsOf(node)])];

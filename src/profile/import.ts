@@ -1,31 +1,30 @@
 import { fileNameOf } from '../formats/file-name.js';
-import { distanceMetres } from '../geo/distance.js';
-import type { Point } from '../model/place.js';
 import { normalName } from '../model/query.js';
 import { DP, literal, RDF, type Term, WGS84 } from '../model/terms.js';
+import { withFewerMentions, withPlacesApart, withWantedLinks } from './calendar/adjust-entries.js';
 import { type CalendarEntry, entriesOf } from './calendar/entries.js';
 import { CalendarMerge, type MergeSummary } from './calendar/merge.js';
+import { ownersOf } from './calendar/notes/consent.js';
 import { parseCalendar } from './calendar/parse.js';
 import { appendSlots, hideSlots, showSlots, slotWriter } from './calendar/slot-text.js';
 import { keyOf, type SlotValues, slotValuesOf } from './calendar/slot-values.js';
 import { zoneByName } from './calendar/zones.js';
-import { DEFAULT_RADIUS_METRES, profileFromRdf } from './from-rdf.js';
+import { profileFromRdf } from './from-rdf.js';
 import type { Profile } from './model.js';
 import { refusalOf } from './read.js';
 import { type ClassName, dp, propertyOf } from './vocabulary.js';
-import { LAST_WALL } from './wall-time.js';
 import { TurtleDocument } from './write/document.js';
 import { machineZone } from './zone.js';
 
 const MAX_WARNINGS = 20;
-/** What one calendar's descriptions may add to a profile. */
-const MAX_MENTIONS_CHARACTERS = 4_000_000;
 
 export interface ImportOptions {
   readonly file: string;
   readonly profileFile?: string;
   /** The zone of all-day events, and of a new profile. By default the profile's, the calendar's or the machine's. */
   readonly zone?: string;
+  /** The owner's, in lower case. It is added to the profile. */
+  readonly email?: string | undefined;
   /** The names that importing other calendars gave. This one is kept apart from them, whatever it shares. */
   readonly otherNames?: readonly string[];
 }
@@ -50,12 +49,13 @@ export function importCalendar(icsText: string, turtleText: string, options: Imp
   const warnings: string[] = [];
   const warn = (message: string, line?: number): void =>
     void warnings.push(`${file}${line ? `:${line}` : ''}: ${message}`);
-  const entries = new Map(
-    withFewerMentions(withPlacesApart(entriesOf(calendar, { file, ownerZone, warn })), warn).map((entry) => [
-      keyOf(entry),
-      entry,
-    ]),
+  const emails = [...new Set([...(outline.profile.emails ?? []), ...(options.email ? [options.email] : [])])];
+  const read = withPlacesApart(entriesOf(calendar, { file, ownerZone, warn }));
+  const wanted = withFewerMentions(
+    withWantedLinks(read, () => ownersOf(calendar, emails), warn),
+    warn,
   );
+  const entries = new Map(wanted.map((entry) => [keyOf(entry), entry]));
   if (calendar.events.length === 0) warn('this calendar has no events');
 
   outline.document.declare('dp', DP);
@@ -65,10 +65,12 @@ export function importCalendar(icsText: string, turtleText: string, options: Imp
   const settled = new Set<string>();
   const isSettled = (key: string, slot: string): boolean =>
     statements.has(key) && slot === slotOf(key) && settled.add(key).has(key);
-  const { document, profile } = open(hideSlots(turtleText, isSettled), profileFile);
+  const { document, profile, owner } = open(hideSlots(turtleText, isSettled), profileFile);
 
   document.declare('dp', DP);
-  if (outline.isNew) describe(document, 'Profile', [[dp('zone'), ownerZone]]);
+  const made = outline.isNew ? describe(document, 'Profile', [[dp('zone'), ownerZone]]) : undefined;
+  if (options.email && !profile.emails?.includes(options.email))
+    document.add(made ?? owner ?? describe(document, 'Profile', []), dp('email'), literal(options.email));
   const otherNames = options.otherNames ?? [];
   const usualName = calendar.name === undefined ? fileNameOf(file) : `${calendar.name} (${fileNameOf(file)})`;
   const name = otherNames.includes(usualName) ? file : usualName;
@@ -89,6 +91,7 @@ export function importCalendar(icsText: string, turtleText: string, options: Imp
 interface Opened {
   readonly document: TurtleDocument;
   readonly profile: Profile;
+  readonly owner: Term | undefined;
   readonly isNew: boolean;
   readonly namesZone: boolean;
 }
@@ -100,7 +103,7 @@ function open(text: string, file: string | undefined): Opened {
   const owner = nodes.get(profile);
   const namesZone =
     owner !== undefined && document.predicates(owner).some((each) => propertyOf(each) === 'zone');
-  return { document, profile, isNew: nodes.size === 0, namesZone };
+  return { document, profile, owner, isNew: nodes.size === 0, namesZone };
 }
 
 /** The zone of times that have none of their own; and the same again if each such slot has to state it. */
@@ -112,41 +115,6 @@ function zonesFor(
   if (isNew) return { ownerZone: given ?? zoneByName(calendarZoneId ?? '') ?? machineZone() };
   if (given === undefined || (namesZone && given === profile.zone)) return { ownerZone: profile.zone };
   return { ownerZone: given, localZone: given };
-}
-
-/** A name stands for one place, so two branches of one shop are told apart by their coordinates. */
-function withPlacesApart(entries: readonly CalendarEntry[]): CalendarEntry[] {
-  const points = new Map<string, Point>();
-  return entries.map((entry) => {
-    const { place, at } = entry;
-    if (place === undefined || at === undefined) return entry;
-    const first = points.get(normalName(place)) ?? at;
-    points.set(normalName(place), first);
-    return distanceMetres(first, at) <= DEFAULT_RADIUS_METRES
-      ? entry
-      : { ...entry, place: `${place} (${at.lat}, ${at.lon})` };
-  });
-}
-
-/** Years of long descriptions would swamp a profile, so only series and the latest events keep theirs. */
-function withFewerMentions(
-  entries: readonly CalendarEntry[],
-  warn: (message: string) => void,
-): CalendarEntry[] {
-  const recency = ({ timing }: CalendarEntry): number => (timing.repeat ? LAST_WALL : timing.start);
-  let room = MAX_MENTIONS_CHARACTERS;
-  const cut = new Set(
-    entries
-      .filter(({ mentions }) => mentions.length > 0)
-      .sort((a, b) => recency(b) - recency(a))
-      .filter(({ mentions }) => {
-        room -= mentions.join('').length;
-        return room < 0;
-      }),
-  );
-  if (cut.size > 0)
-    warn(`the descriptions of the ${cut.size} earliest events are left out, so they need no files`);
-  return entries.map((entry) => (cut.has(entry) ? { ...entry, mentions: [] } : entry));
 }
 
 /** States the coordinates and the privacy that the profile does not know of yet. */
@@ -176,7 +144,7 @@ function describe(
   document: TurtleDocument,
   className: ClassName,
   values: readonly [Term, string | number | boolean][],
-): void {
+): Term {
   const said = values.map(([predicate, value]) => [predicate, [literal(value)]] as const);
-  document.append({ properties: [[`${RDF}type`, [dp(className)]], ...said] });
+  return document.append({ properties: [[`${RDF}type`, [dp(className)]], ...said] });
 }

@@ -6,6 +6,8 @@ import type { Prefixes } from '../model/terms.js';
 /** What the agent knows of its owner. Plain data that never changes: an edit makes a new one. */
 export interface Profile {
   readonly name?: string;
+  /** In lower case. */
+  readonly emails?: readonly string[];
   /** An IANA zone; the machine's if the file names none. */
   readonly zone: string;
   readonly prefixes: Prefixes;

@@ -2,15 +2,19 @@ import type { QueryInput } from '../model/query.js';
 import type { Activity } from './model.js';
 
 export interface NeedText {
-  readonly kind: 'query' | 'file' | 'sparql';
+  readonly kind: 'query' | 'file' | 'page' | 'sparql';
   /** On one line. */
   readonly need: string;
 }
 
 /** All that an activity needs, for people to read. */
-export function needsOf({ needs, files = [], sparql = [] }: Activity): NeedText[] {
+export function needsOf({ needs, files = [], pages = [], sparql = [] }: Activity): NeedText[] {
   return [
     ...files.map((need) => ({ kind: 'file' as const, need })),
+    ...pages.map(({ url, depth }) => ({
+      kind: 'page' as const,
+      need: depth > 0 ? `${url} (depth ${depth})` : url,
+    })),
     ...needs.map(({ query }) => ({ kind: 'query' as const, need: queryText(query) })),
     ...sparql.map((query) => ({
       kind: 'sparql' as const,

@@ -92,8 +92,15 @@ abstract class WallSeries<Kind extends Slot> implements Series {
       // A start in the skipped hour can be pushed past an end that is not.
       if (end <= start) end = start + this.lengthMs;
       if (start < startFrom || end <= endAfter) continue;
-      const { activities, mentions } = this.slot;
-      return { start, end, activities, place: this.place, ...(mentions && { mentions }) };
+      const { activities, mentions, links } = this.slot;
+      return {
+        start,
+        end,
+        activities,
+        place: this.place,
+        ...(mentions && { mentions }),
+        ...(links && { links }),
+      };
     }
     return undefined;
   }

@@ -17,15 +17,16 @@ const PAPER_TIMES = ['startHrs', 'startMins', 'startSecs', 'endHrs', 'endMins', 
 
 /** Each class and the properties that it takes. `profiles/vocabulary.ttl` describes them. */
 export const CLASSES = {
-  Profile: ['name', 'zone', 'likes', 'dislikes', 'belief', 'slot', 'activity', 'place'],
-  Activity: ['name', 'topic', 'needs', 'file', 'sparql', 'private', 'place', 'slot', 'confidence'],
+  Profile: ['name', 'email', 'zone', 'likes', 'dislikes', 'belief', 'slot', 'activity', 'place'],
+  Activity: ['name', 'topic', 'needs', 'file', 'page', 'sparql', 'private', 'place', 'slot', 'confidence'],
   Slot: [
-    ...(['name', 'start', 'end', 'days', 'activity', 'place', 'mentions', 'confidence'] as const),
+    ...(['name', 'start', 'end', 'days', 'activity', 'place', 'mentions', 'link', 'confidence'] as const),
     ...(['zone', 'repeat', 'repeatFrom', 'also', 'except', 'imported'] as const),
     ...PAPER_TIMES,
   ],
   Place: ['name', 'lat', 'long', 'radiusMetres', 'city', 'state', 'zipcode', 'confidence'],
   Need: ['name', ...QUERY, 'standing', 'confidence'],
+  Page: ['url', 'depth'],
   Belief: ['name', ...QUERY],
   Calendar: ['name', 'imported'],
 } as const;
@@ -67,13 +68,34 @@ export function dp(name: Property | ClassName): Term {
   return DP + name;
 }
 
-/** The property that a predicate stands for, under any namespace and in any letter case. */
+/** These are everyday words elsewhere, as in `foaf:page`, where they must not make an agent fetch anything. */
+const ONLY_UNDER_DP = new Set([
+  'file',
+  'page',
+  'Page',
+  'url',
+  'depth',
+  'sparql',
+  'mentions',
+  'link',
+  'email',
+  'repeatFrom',
+]);
+
+/** Whether a word of the vocabulary counts in the namespace of `term`. */
+export function isKnownIn(term: Term, word: string): boolean {
+  return !ONLY_UNDER_DP.has(word) || namespaceOf(term) === DP;
+}
+
+/** The property that a predicate stands for, in any letter case and, for most, under any namespace. */
 export function propertyOf(predicate: Term): Property | undefined {
-  return predicate === RDFS_LABEL ? 'name' : properties.get(localNameOf(predicate).toLowerCase());
+  const property = predicate === RDFS_LABEL ? 'name' : properties.get(localNameOf(predicate).toLowerCase());
+  return property && isKnownIn(predicate, property) ? property : undefined;
 }
 
 export function classOf(type: Term): ClassName | undefined {
-  return classes.get(localNameOf(type).toLowerCase());
+  const className = classes.get(localNameOf(type).toLowerCase());
+  return className && isKnownIn(type, className) ? className : undefined;
 }
 
 /** Whether the term is from a general vocabulary, whose other terms are no concern of a profile's. */

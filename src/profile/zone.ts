@@ -1,7 +1,7 @@
-import { IANAZone, SystemZone } from 'luxon';
 import { InputError } from '../model/errors.js';
-import { DAY_MS, MINUTE_MS, SECOND_MS } from '../util/clock.js';
+import { DAY_MS, SECOND_MS } from '../util/clock.js';
 import { didYouMean } from '../util/text.js';
+import { dayName, weekdayOf } from './week.js';
 
 const WEEK_MS = 7 * DAY_MS;
 const MAX_CACHED_WEEKS = 10_000;
@@ -14,7 +14,7 @@ interface Week {
 }
 
 /**
- * Converts between instants and wall times (local time counted as if it were UTC). luxon takes microseconds
+ * Converts between instants and wall times (local time counted as if it were UTC). `Intl` takes microseconds
  * for each offset, so it is asked once for each week.
  */
 export class Zone {
@@ -54,7 +54,8 @@ export class Zone {
 
   private measure(index: number): Week {
     const offsetAt = this.lookUpOffsetMs;
-    let [low, high] = [index * WEEK_MS, (index + 1) * WEEK_MS];
+    let low = index * WEEK_MS;
+    let high = low + WEEK_MS;
     const before = this.weeks.get(index - 1)?.after ?? offsetAt(low);
     const after = this.weeks.get(index + 1)?.before ?? offsetAt(high);
     while (before !== after && high - low > SECOND_MS) {
@@ -72,14 +73,15 @@ export class Zone {
 const zones = new Map<string, Zone>();
 
 export function isZone(name: string): boolean {
-  return zones.has(name) || IANAZone.isValidZone(name);
+  return zones.has(name) || wallClockOf(name) !== undefined;
 }
 
 /** The shared converter for an IANA zone. */
 export function zoneNamed(name: string): Zone {
   let zone = zones.get(name);
   if (zone) return zone;
-  if (!isZone(name)) {
+  const wallClock = wallClockOf(name);
+  if (!wallClock) {
     const known = Intl.supportedValuesOf('timeZone');
     const city = known.find((each) =>
       each.toLowerCase().endsWith(`/${name.toLowerCase().replace(' ', '_')}`),
@@ -87,13 +89,35 @@ export function zoneNamed(name: string): Zone {
     const hint = didYouMean(city ?? name, known) || '; write an IANA name such as "Europe/Berlin"';
     throw new InputError(`"${name}" is not a time zone${hint}`);
   }
-  const iana = IANAZone.create(name);
-  zone = new Zone((time) => Math.round(iana.offset(time) * MINUTE_MS));
+  zone = new Zone((time) => offsetMsOn(wallClock, time));
   zones.set(name, zone);
   return zone;
 }
 
 export function machineZone(): string {
-  const { name } = SystemZone.instance;
+  const name = new Intl.DateTimeFormat().resolvedOptions().timeZone;
   return isZone(name) ? name : 'UTC';
+}
+
+/** Undefined unless the platform knows the zone. luxon does the same, but would add 22 kB to a browser's download. */
+function wallClockOf(timeZone: string | undefined): Intl.DateTimeFormat | undefined {
+  if (!timeZone) return undefined;
+  try {
+    const time = { hour: 'numeric', minute: 'numeric', second: 'numeric', hourCycle: 'h23' } as const;
+    return new Intl.DateTimeFormat('en-US', { timeZone, weekday: 'short', ...time });
+  } catch {
+    return undefined;
+  }
+}
+
+/** An offset is under a day, so the weekday and the time of day settle it, whatever the calendar says of the year. */
+function offsetMsOn(wallClock: Intl.DateTimeFormat, time: number): number {
+  if (Number.isNaN(new Date(time).getTime())) return Number.NaN;
+  const { weekday, hour, minute, second } = Object.fromEntries(
+    wallClock.formatToParts(time).map(({ type, value }) => [type, value]),
+  );
+  const localMs = ((Number(hour) * 60 + Number(minute)) * 60 + Number(second)) * SECOND_MS;
+  const utcMs = Math.floor(time / SECOND_MS) * SECOND_MS - Math.floor(time / DAY_MS) * DAY_MS;
+  const isSameDay = weekday === dayName(weekdayOf(time));
+  return localMs - utcMs + (isSameDay ? 0 : localMs < utcMs ? DAY_MS : -DAY_MS);
 }

@@ -28,6 +28,9 @@ export interface HeldResponse {
   /** A hash of the body. */
   readonly version: string;
   readonly fetchedAt: number;
+  /** Until then its site allows it to be used without asking again. */
+  readonly freshUntil: number;
+  /** As its page is. */
   readonly stale: boolean;
   readonly source: FileSource;
   /** The page with which it was packed. */
@@ -42,8 +45,11 @@ export interface PageOptions extends DownloadOptions {
 
 /** Web pages by address. A method that cannot do its work rejects with a `FileError` or an `InputError`. */
 export interface Pages {
-  /** The newest held response to just this address, from any packed page. It sends and counts nothing. */
-  lookup(url: string): Promise<HeldResponse | undefined>;
+  /**
+   * The newest held response to just this address, from any packed page. It sends and counts nothing.
+   * With `site`, an origin, only what was packed with a page or a frame of that origin counts.
+   */
+  lookup(url: string, options?: { readonly site?: string }): Promise<HeldResponse | undefined>;
   /**
    * The owner opens a page, which counts in the history. One that is not held is fetched through a gateway, or else
    * remembered for the next contact. A stale one waits a moment for a newer. Redirects are followed.

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { MAX_PAGE_DEPTH } from '../../formats/page-url.js';
 import { parseTime } from '../../formats/time-text.js';
 import { InputError } from '../../model/errors.js';
 import { normalName } from '../../model/query.js';
@@ -14,13 +15,15 @@ import { addToProfile } from '../../profile/write/add.js';
 import type { SlotText } from '../../profile/write/describe.js';
 import { Draft } from '../../profile/write/draft.js';
 import { zoneNamed } from '../../profile/zone.js';
-import { flag, repeated } from '../flags.js';
+import { flag, numberFlag, repeated } from '../flags.js';
 import { print, printJson, warn } from '../print.js';
 
 interface Flags extends Partial<SlotText> {
   readonly activity: string;
   readonly needs?: string[];
   readonly file?: string[];
+  readonly page?: string[];
+  readonly depth?: number;
   readonly sparql?: string[];
   readonly private?: boolean;
   readonly json?: boolean;
@@ -41,6 +44,12 @@ export function define(command: Command): void {
       flag((name) => zoneNamed(name) && name),
     )
     .option('--file <path>', 'a provided file or folder that it needs; may be repeated', repeated)
+    .option('--page <url>', 'a web page that it needs; may be repeated', repeated)
+    .option(
+      '--depth <n>',
+      'how many links deep to follow from each --page, on its own origin (default: 0)',
+      numberFlag(0, MAX_PAGE_DEPTH, 'whole number'),
+    )
     .option('--needs <iri>', 'a subject whose triples it needs; may be repeated', repeated)
     .option('--sparql <query>', 'a SPARQL query whose data it needs; may be repeated', repeated)
     .option('--private', 'never serve or announce to peers what it asks for')
@@ -60,7 +69,9 @@ async function add(file: string, flags: Flags): Promise<void> {
     const problem = await sparqlProblem(readSparql(query, prefixes));
     if (problem) throw new InputError(`--sparql: ${problem}`);
   }
-  addToProfile(draft, { ...flags, files: flags.file, slot: slotOf(flags, zone) });
+  if (flags.depth !== undefined && !flags.page) throw new InputError('--depth goes with --page');
+  const pages = flags.page?.map((url) => ({ url, depth: flags.depth ?? 0 }));
+  addToProfile(draft, { ...flags, files: flags.file, pages, slot: slotOf(flags, zone) });
   const { text, profile } = draft.finish();
   const changed = text !== target.stored;
   if (changed) await saveTurtle(target.file, text, target.stored);

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { readCalendarText } from '../../node/calendar.js';
 import { openTurtle, saveTurtle } from '../../node/files/turtle-file.js';
 import { importCalendar } from '../../profile/import.js';
+import { readEmail } from '../../profile/read/needs.js';
 import { zoneNamed } from '../../profile/zone.js';
 import { flag } from '../flags.js';
 import { print, printJson, warn } from '../print.js';
@@ -15,13 +16,19 @@ export function define(command: Command): void {
       "the IANA zone of all-day events and of a new profile (default: the profile's, the calendar's or the machine's)",
       flag((name) => zoneNamed(name) && name),
     )
+    .option(
+      '--email <address>',
+      'yours, which tells the events that you made or accepted; it is kept in the profile',
+      flag(readEmail),
+    )
     .option('--json', 'print one JSON document')
-    .action(async (file: string, flags: { out: string; zone?: string; json?: boolean }) => {
+    .action(async (file: string, flags: { out: string; zone?: string; email?: string; json?: boolean }) => {
       const calendar = await readCalendarText(file);
       const profile = await openTurtle(flags.out);
       const { text, summary } = importCalendar(calendar, profile.text, {
         file,
         zone: flags.zone,
+        email: flags.email,
         profileFile: profile.file,
       });
       if (text !== profile.stored) await saveTurtle(profile.file, text, profile.stored);

@@ -70,6 +70,7 @@ function asJson(
         start: formatIso(slot.start, zone),
         end: formatIso(slot.end, zone),
         mentions: slot.mentions,
+        links: slot.links,
       },
       needs: needs.get(name),
     })),

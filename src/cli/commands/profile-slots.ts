@@ -32,8 +32,10 @@ export function define(command: Command): void {
       const needsByActivity = new Map(
         profile.activities.map((activity) => [activity.name, needsOf(activity)]),
       );
-      const needsIn = ({ activities }: Occurrence): NeedText[] =>
-        activities.flatMap((name) => needsByActivity.get(name) ?? []);
+      const needsIn = ({ activities, links = [] }: Occurrence): NeedText[] => [
+        ...activities.flatMap((name) => needsByActivity.get(name) ?? []),
+        ...links.map((need) => ({ kind: 'page' as const, need })),
+      ];
       if (flags.json) {
         printJson({
           slots: slots.map((slot) => ({
@@ -84,6 +86,7 @@ function merged(sorted: readonly Occurrence[]): Occurrence[] {
     ...group[0],
     activities: [...new Set(group.flatMap(({ activities }) => activities))],
     place: group.find(({ place }) => place)?.place,
+    links: [...new Set(group.flatMap(({ links = [] }) => links))],
     ...(group.some(({ mentions }) => mentions) && {
       mentions: group.flatMap(({ mentions = [] }) => mentions),
     }),

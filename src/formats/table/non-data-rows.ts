@@ -28,7 +28,7 @@ export function isUnitsRow({ cells }: TableRecord, below: readonly TableRecord[]
 
 /** `1/s` and `1000 t` are units; `12`, `1.5 kg` and `2025-03-14` are values. */
 function isValue(cell: string): boolean {
-  return /\d/.test(cell) && !/^(10*[ /])?[^\d]+([23]|8601|84|1970)?[)\]]?$/.test(cell);
+  return /^\P{L}{0,3}\d/u.test(cell) && !/^[([]?(1\/|10+ )\D+\d?\W?$/.test(cell);
 }
 
 interface ColumnSum {

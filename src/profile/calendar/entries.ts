@@ -3,7 +3,9 @@ import { type Point, pointSchema } from '../../model/place.js';
 import type { DatedStarts } from '../dated-starts.js';
 import { calendarTimeOf } from './calendar-time.js';
 import { hasInstance, startsOf } from './instances.js';
-import { mentionsIn } from './notes.js';
+import { type Consent, consentTo } from './notes/consent.js';
+import { linksIn } from './notes/links.js';
+import { mentionsIn } from './notes/mentions.js';
 import type { Calendar, IcalComponent, IcalProperty } from './parse.js';
 import { splitSeries } from './split.js';
 import { type Timing, TimingReader } from './timing.js';
@@ -19,6 +21,9 @@ export interface CalendarEntry {
   readonly place: string | undefined;
   readonly at: Point | undefined;
   readonly mentions: readonly string[];
+  readonly links: readonly string[];
+  /** Whether the owner of these addresses wants its links fetched. */
+  consentOf(owners: readonly string[]): Consent;
 }
 
 export interface EntryOptions {
@@ -200,6 +205,7 @@ function isCancelled(event: IcalComponent): boolean {
 function entryOf(id: string, timing: Timing, event: IcalComponent, master = event): CalendarEntry {
   const located = event.first('location') || pointOf(event) ? event : master;
   const at = pointOf(located);
+  const { notes } = event.notes.length > 0 ? event : master;
   return {
     id,
     timing,
@@ -207,7 +213,9 @@ function entryOf(id: string, timing: Timing, event: IcalComponent, master = even
     private: /^(PRIVATE|CONFIDENTIAL)$/i.test(event.text('class') ?? master.text('class') ?? ''),
     place: located.text('location') ?? (at && `${at.lat}, ${at.lon}`),
     at,
-    mentions: mentionsIn(event.notes.length > 0 ? event.notes : master.notes),
+    mentions: mentionsIn(notes),
+    links: linksIn(notes),
+    consentOf: (owners) => consentTo(event, master, owners),
   };
 }
 

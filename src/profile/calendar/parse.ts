@@ -3,7 +3,8 @@ import { checkNesting } from '../../formats/rdf/base.js';
 import { formatBytes } from '../../formats/units.js';
 import { InputError, LimitError, messageOf } from '../../model/errors.js';
 import { MAX_CALENDAR_BYTES } from './decode.js';
-import { MAX_NOTE_CHARACTERS, NOTE_PROPERTIES } from './notes.js';
+import { PEOPLE_PROPERTIES } from './notes/consent.js';
+import { MAX_NOTE_CHARACTERS, NOTE_PROPERTIES } from './notes/text.js';
 
 export const MAX_CALENDAR_EVENTS = 50_000;
 
@@ -22,6 +23,8 @@ export class IcalComponent {
     readonly line: number,
     /** Its descriptions and attachments, unfolded but not parsed. */
     readonly notes: readonly string[] = [],
+    /** Its organizer and attendees, likewise. */
+    readonly people: readonly string[] = [],
   ) {}
 
   get children(): IcalComponent[] {
@@ -124,19 +127,22 @@ function parseComponent(lines: readonly string[], firstLine: number, file: strin
       // An alarm has a description and an attachment of its own.
       const list = USED_PROPERTIES.test(text)
         ? used
-        : depth === 1 && NOTE_PROPERTIES.test(text)
+        : depth === 1 && (NOTE_PROPERTIES.test(text) || PEOPLE_PROPERTIES.test(text))
           ? notes
           : undefined;
       current = list && { text, line: firstLine + index };
       if (current) list?.push(current);
     }
   }
+  const unparsed = (names: RegExp): string[] =>
+    notes.filter(({ text }) => names.test(text)).map(({ text }) => text.slice(0, MAX_NOTE_CHARACTERS));
   const texts = used.map(({ text }) => tidy(text));
   try {
     return new IcalComponent(
       ICAL.parse(texts.join('\n')) as Jcal,
       firstLine,
-      notes.map(({ text }) => text.slice(0, MAX_NOTE_CHARACTERS)),
+      unparsed(NOTE_PROPERTIES),
+      unparsed(PEOPLE_PROPERTIES),
     );
   } catch (error) {
     const line =

@@ -13,7 +13,7 @@ export const MERGE_GROUPS = [
   ['repeat', 'repeatFrom', 'also', 'days'],
   ['except'],
   ['place'],
-  ['mentions'],
+  ['mentions', 'link'],
 ] as const satisfies Property[][];
 
 export const IMPORTED_PROPERTIES = MERGE_GROUPS.flat();
@@ -23,7 +23,7 @@ export type SlotValues = Readonly<Record<ImportedProperty, readonly Term[]>>;
 
 /** `localZone` is stated on times that have no zone of their own, if the profile's is not the one meant. */
 export function slotValuesOf(
-  { timing, activity, place, mentions }: CalendarEntry,
+  { timing, activity, place, mentions, links }: CalendarEntry,
   localZone: string | undefined,
 ): SlotValues {
   const { wholeDay, start, end } = timing;
@@ -39,6 +39,7 @@ export function slotValuesOf(
     except: [...times(timing.except), ...timing.exceptRepeats.flatMap(texts)],
     place: texts(place),
     mentions: mentions.flatMap(texts),
+    link: links.flatMap(texts),
   };
 }
 

@@ -6,6 +6,7 @@ import {
   CLASS_NAMES,
   type ClassName,
   classOf,
+  isKnownIn,
   isPublic,
   type Property,
   propertyOf,
@@ -22,6 +23,7 @@ const IMPLIED_CLASSES: Partial<Record<Property, ClassName>> = {
   days: 'Slot',
   needs: 'Activity',
   file: 'Activity',
+  page: 'Activity',
   sparql: 'Activity',
   topic: 'Activity',
   private: 'Activity',
@@ -86,7 +88,10 @@ export class ProfileGraph {
   private misspelt(node: ProfileNode, term: Term, kind: 'class' | 'property', line: number): void {
     if (this.problems.full) return;
     const [name, known] = [localNameOf(term), kind === 'class' ? CLASS_NAMES : SPELLINGS];
-    const slip = nearMissOf(name, known);
+    const slip = nearMissOf(
+      name,
+      known.filter((each) => isKnownIn(term, each)),
+    );
     if (slip === undefined && namespaceOf(term) !== DP) return;
     const hint = didYouMean(slip ?? name, known) || '; keep terms of your own in another namespace';
     this.problems.add(line, `"${name}" is not a ${kind} of a profile${hint}`);

@@ -1,10 +1,13 @@
+import { checkPageDepth, type PageRequest, parsePageUrl } from '../../formats/page-url.js';
 import { InputError, LimitError } from '../../model/errors.js';
-import { COMMON_PREFIXES, isLiteral, type Prefixes, type Term } from '../../model/terms.js';
+import { COMMON_PREFIXES, isLiteral, type Prefixes, type Term, textOf } from '../../model/terms.js';
 import { utf8Length } from '../../util/bytes.js';
 import { toNfc } from '../../util/text.js';
+import type { ProfileGraph } from './graph.js';
+import type { ProfileNode } from './node.js';
 
 const MAX_PATH_BYTES = 1024;
-const MAX_SPARQL_CHARACTERS = 100_000;
+const MAX_SPARQL_CHARACTERS = 65_536;
 
 /** A `dp:file`, with `/` between its names however it was typed. */
 export function readPath(text: string, term?: Term): string {
@@ -22,7 +25,7 @@ export function readPath(text: string, term?: Term): string {
 /** Why no provider can ever have this path; undefined if one may. */
 export function pathProblem(path: string): string | undefined {
   const fix = 'a path starts with the name of the provided folder, as "daypack ls" shows it';
-  if (/^(https?|file|dp|urn):/i.test(path)) return `it is an address; ${fix}`;
+  if (/^(https?|file|dp|urn):/i.test(path)) return `it is an address, which is added as a page; ${fix}`;
   if (/^(\/|~(\/|$)|[a-z]:\/)/i.test(path) || path.split('/').includes('..'))
     return `it is a path on a disk; ${fix}`;
   if (/(^|\/)\./.test(path)) return 'hidden files and folders are never provided';
@@ -45,4 +48,26 @@ export function readSparql(text: string, prefixes: Prefixes): string {
     .filter((name) => Object.hasOwn(known, name))
     .map((name) => `PREFIX ${name}: <${known[name]}> `);
   return declarations.join('') + text;
+}
+
+/** The `dp:page`s of an activity: each an address, or a node with one and a depth. */
+export function readPages(node: ProfileNode, graph: ProfileGraph): PageRequest[] {
+  return node.all('page').flatMap(({ term, line }) => {
+    const page = graph.get(term);
+    if (!page || !(term.startsWith('_:') || page.has('url')))
+      return node.problems.attempt(line, () => ({ url: parsePageUrl(textOf(term)), depth: 0 })) ?? [];
+    page.className ??= 'Page';
+    const url = page.has('url') ? page.read('url', parsePageUrl) : page.lacks('this page has no "url"');
+    const depth = page.read('depth', (text) => checkPageDepth(Number(text))) ?? 0;
+    return url === undefined ? [] : { url, depth };
+  });
+}
+
+export function readEmail(text: string): string {
+  const address = text
+    .trim()
+    .replace(/^mailto:/i, '')
+    .toLowerCase();
+  if (/^[^\s@]+@[^\s@]+$/.test(address)) return address;
+  throw new InputError(`"${text}" is not an email address`);
 }

@@ -21,6 +21,14 @@ export async function findWarnings(read: ReadProfile, profile: Profile): Promise
           isLiteral(term) && property === 'object' ? undefined : iriOf(term, prefixes)?.slice(1, -1);
         const problem = iri && iriProblem(iri, prefixes);
         if (problem) warnings.add(line, `this need can never be fetched: ${problem}`);
+        else if (
+          property === 'needs' &&
+          /^https?:\/\/[^/]+\/[^#]*\.(html?|pdf|php|aspx?)(\?|$)/i.test(iri ?? '')
+        )
+          warnings.add(
+            line,
+            `this asks peers for triples about <${iri}>; to pack the page itself, use "page"`,
+          );
       }
     }
     if (node.className !== 'Activity') continue;
@@ -116,8 +124,8 @@ function warnOfActivities(
   }
 }
 
-function hasNeeds({ needs, files, sparql }: Activity): boolean {
-  return needs.length > 0 || files !== undefined || sparql !== undefined;
+function hasNeeds({ needs, files, pages, sparql }: Activity): boolean {
+  return needs.length > 0 || (files ?? pages ?? sparql) !== undefined;
 }
 
 /** Only the letters and digits of a name, without their accents. */

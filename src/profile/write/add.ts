@@ -1,9 +1,12 @@
+import { checkPageDepth, type PageRequest, parsePageUrl } from '../../formats/page-url.js';
 import { InputError } from '../../model/errors.js';
 import { normalName } from '../../model/query.js';
 import { isLiteral, literal, parseTerm, type Term } from '../../model/terms.js';
 import type { Slot } from '../model.js';
 import { pathProblem, readPath, readSparql } from '../read/needs.js';
 import { iriProblem } from '../read/warnings.js';
+import { dp } from '../vocabulary.js';
+import type { Value } from './compose.js';
 import { describeActivity, describeSlotText, type SlotText } from './describe.js';
 import { Draft } from './draft.js';
 
@@ -13,6 +16,7 @@ export interface Addition {
   /** IRIs, whole or with a prefix. */
   readonly needs?: readonly string[] | undefined;
   readonly files?: readonly string[] | undefined;
+  readonly pages?: readonly PageRequest[] | undefined;
   readonly sparql?: readonly string[] | undefined;
   readonly private?: boolean | undefined;
 }
@@ -35,6 +39,7 @@ export function addToProfile(draft: Draft, addition: Addition): void {
     file: [...new Set(addition.files?.map(pathOfNeed))]
       .filter((path) => !known?.files?.includes(path))
       .map(literal),
+    page: newPages(addition.pages ?? [], known?.pages ?? []),
     sparql: [...new Set(addition.sparql?.map((text) => text.trim()))]
       .filter((text) => !known?.sparql?.includes(readSparql(text, prefixes)))
       .map(literal),
@@ -44,7 +49,7 @@ export function addToProfile(draft: Draft, addition: Addition): void {
     const node =
       draft.aliases('Activity', name).find((term) => !isLiteral(term)) ??
       draft.append(describeActivity({ name: known?.name ?? name }));
-    for (const property of ['needs', 'file', 'sparql'] as const)
+    for (const property of ['needs', 'file', 'page', 'sparql'] as const)
       for (const term of values[property]) draft.add(node, property, term);
     if (makesPrivate) draft.set(node, 'private', [literal(true)]);
   }
@@ -62,6 +67,22 @@ function iriOfNeed(text: string, { profile }: Draft): Term {
   return iri;
 }
 
+function newPages(wanted: readonly PageRequest[], known: readonly PageRequest[]): Value[] {
+  const depths = new Map(wanted.map(({ url, depth }) => [parsePageUrl(url), checkPageDepth(depth)]));
+  return [...depths]
+    .filter(([url, depth]) => !known.some((page) => page.url === url && page.depth >= depth))
+    .map(([url, depth]) =>
+      depth === 0
+        ? literal(url)
+        : {
+            properties: [
+              [dp('url'), [literal(url)]],
+              [dp('depth'), [literal(depth)]],
+            ],
+          },
+    );
+}
+
 function pathOfNeed(text: string): string {
   const path = readPath(text.trim());
   const problem = pathProblem(path);
@@ -75,7 +96,7 @@ function hasSlot({ profile }: Draft, text: SlotText, activity: string): boolean 
   alone.owner(profile.zone);
   alone.append(describeSlotText(text, [activity], alone.refer));
   const wanted = alone.finish().profile.slots[0] as Slot;
-  const keyOf = ({ activities: _, mentions: __, place, ...times }: Slot): string =>
+  const keyOf = ({ activities: _, mentions: __, links: ___, place, ...times }: Slot): string =>
     JSON.stringify([times, normalName(place ?? '')]);
   return profile.slots.some((slot) => slot.activities.includes(activity) && keyOf(slot) === keyOf(wanted));
 }

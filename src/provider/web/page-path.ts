@@ -3,11 +3,12 @@
 import { MAX_PAGE_DEPTH, type PageRequest, parsePageUrl } from '../../formats/page-url.js';
 
 export const PAGES_FOLDER = 'web:';
-/** U+2215 stands in for `/`, which would part the path. An address is all ASCII, so it has none of its own. */
+// Look-alikes stand in for the marks that would part the path. An address is all ASCII, so it has none of its own.
 const SLASH = '\u2215';
+const BACKSLASH = '\u2216';
 
 export function pagePath({ url, depth }: PageRequest): string {
-  return `${PAGES_FOLDER}/${depth} ${url.replaceAll('/', SLASH)}`;
+  return `${PAGES_FOLDER}/${depth} ${url.replaceAll('/', SLASH).replaceAll('\\', BACKSLASH)}`;
 }
 
 export function isPagePath(path: string): boolean {
@@ -19,7 +20,10 @@ export function pageOfPath(path: string): PageRequest | undefined {
   const [, depth, address] = isPagePath(path) ? (/\/(\d+) (.*)/.exec(path) ?? []) : [];
   if (address === undefined || Number(depth) > MAX_PAGE_DEPTH) return undefined;
   try {
-    const page = { url: parsePageUrl(address.replaceAll(SLASH, '/')), depth: Number(depth) };
+    const page = {
+      url: parsePageUrl(address.replaceAll(SLASH, '/').replaceAll(BACKSLASH, '\\')),
+      depth: Number(depth),
+    };
     return pagePath(page) === path ? page : undefined;
   } catch {
     return undefined;

@@ -1,10 +1,6 @@
-// What people write in an event and attach to it. Descriptions are most of a calendar's bytes and of its faults, so
-// they are read here, leniently, and never given to ical.js.
-import { toNfc } from '../../util/text.js';
+import { toNfc } from '../../../util/text.js';
+import { isHtml, noteOf, textOfHtml, unescapeHtml } from './text.js';
 
-export const NOTE_PROPERTIES = /^(DESCRIPTION|X-ALT-DESC|ATTACH)[;:]/i;
-/** The rest of a longer property, such as the bytes of an attachment, is not read. */
-export const MAX_NOTE_CHARACTERS = 64 * 1024;
 /** What is kept of one event. */
 const MAX_MENTIONS_CHARACTERS = 4000;
 
@@ -13,14 +9,13 @@ const ADDRESS = /\b(?:https?|file|s?ftp|smb|webdavs?|cid):[^\s<>"]+/gi;
 /** Meeting programs put their dial-in details under a ruled line. Neither those nor any secret names a file. */
 const RULED_LINE = /^(_{20}|[-~=:]{20}).*/;
 const SECRET = /\b(pass(code|word)|kennwort|pin|meeting[ -]id)\s?:\s*\S+/gi;
-const ENTITIES = new Map(Object.entries({ amp: '&', lt: '<', gt: '>', quot: '"', apos: "'", nbsp: ' ' }));
 
 /** The lines that may name a file or a folder, from an event's unfolded NOTE_PROPERTIES. */
 export function mentionsIn(properties: readonly string[]): string[] {
   const lines = properties.flatMap((property) => {
-    const { name, parameters, value } = splitProperty(property);
-    if (name !== 'ATTACH')
-      return linesOf(value.replace(/\\([,;\\nN])/g, (_, mark: string) => (/n/i.test(mark) ? '\n' : mark)));
+    const { name, parameters, text: value } = noteOf(property);
+    if (name === 'DESCRIPTION' || name === 'X-ALT-DESC') return linesOf(value);
+    if (name !== 'ATTACH' && name !== 'URL') return [];
     const [, quoted, bare] = FILE_NAME_PARAMETER.exec(parameters) ?? [];
     const isInline = /;(ENCODING=BASE64|VALUE=BINARY)/i.test(parameters) || /^data:/i.test(value);
     return [quoted ?? bare ?? (isInline ? '' : fileIn(value))];
@@ -39,26 +34,14 @@ export function mentionsIn(properties: readonly string[]): string[] {
   return kept;
 }
 
-function splitProperty(text: string): { name: string; parameters: string; value: string } {
-  const nameEnd = text.search(/[;:]/);
-  let colon = nameEnd;
-  for (let quoted = false; colon < text.length && (quoted || text[colon] !== ':'); colon++)
-    if (text[colon] === '"') quoted = !quoted;
-  return {
-    name: text.slice(0, nameEnd).toUpperCase(),
-    parameters: text.slice(nameEnd, colon),
-    value: text.slice(colon + 1),
-  };
-}
-
 /** A description, plain or HTML, as lines, with each address cut down to the file that it names. */
 function linesOf(description: string): string[] {
-  const isHtml = /<(\/[a-z]+|br ?\/?)>/i.test(description);
+  const isMarkup = isHtml(description);
   const files = (description.match(ADDRESS) ?? []).map((address) =>
-    fileIn(isHtml ? unescapeHtml(address) : address),
+    fileIn(isMarkup ? unescapeHtml(address) : address),
   );
   const words = description.replace(ADDRESS, ' ');
-  const text = (isHtml ? textOfHtml(words) : words).replace(SECRET, '');
+  const text = (isMarkup ? textOfHtml(words) : words).replace(SECRET, '');
   const lines: string[] = [];
   let underRule = false;
   for (const line of text.split('\n')) {
@@ -66,19 +49,6 @@ function linesOf(description: string): string[] {
     else if (!underRule || /\w\.(?!com\b|us\b)[a-z]\w{1,4}\b|\w\/\w/i.test(line)) lines.push(line);
   }
   return [...lines, ...files];
-}
-
-function textOfHtml(html: string): string {
-  const body = html.slice(Math.max(0, html.search(/<body[\s>]/i)));
-  return unescapeHtml(
-    body.replace(/<(br|\/?(p|div|li|td|tr|h\d))\b[^<>]*>/gi, '\n').replace(/<[^<>]*>/g, ''),
-  );
-}
-
-function unescapeHtml(text: string): string {
-  return text.replace(/&(?:#(\d{1,6}|x[\da-f]{1,5})|([a-z]{2,4}));/gi, (whole, code?: string, name = '') =>
-    code ? String.fromCodePoint(Number(`0${code.toLowerCase()}`)) : (ENTITIES.get(name) ?? whole),
-  );
 }
 
 /** The path of an address on a disk or a share; of one on the web, only a file's name at its end. */

@@ -1,0 +1,122 @@
+import { FileError } from '../../content/errors.js';
+import { fileQuery } from '../../content/queries.js';
+import { checkPageDepth, type PageRequest, parsePageUrl, plainUrl } from '../../formats/page-url.js';
+import { PAGE_LIMITS } from '../../provider/web/limits.js';
+import { pagePath } from '../../provider/web/page-path.js';
+import { BoundedMap } from '../../util/bounded-map.js';
+import { MINUTE_MS, SECOND_MS } from '../../util/clock.js';
+import type { AgentCore } from '../core.js';
+import type { Downloaded, DownloadOptions } from '../files/types.js';
+import { ASKED } from '../query/entry-metadata.js';
+import { HeldPages } from './held-pages.js';
+import type { HeldResponse, PageOptions, PageStatus, Pages } from './types.js';
+
+/** How long a page that is held waits for a newer one. A dying link must not keep it shut. */
+const REVALIDATE_MS = 3 * SECOND_MS;
+/** Reading through a site does not have all of it checked again at each click. */
+const SITE_REVALIDATE_INTERVAL_MS = 10 * MINUTE_MS;
+const MAX_REMEMBERED_SITES = 100;
+
+export const NO_GATEWAY =
+  'no gateway is in reach; on this or a paired device with an uplink, run the agent with --gateway';
+
+/** The agent's web pages. Each is a file, so `Files` fetches, keeps and counts them; this class looks inside. */
+export class PageCache implements Pages {
+  readonly held: HeldPages;
+  private readonly revalidatedAt = new BoundedMap<string, number>(MAX_REMEMBERED_SITES);
+
+  constructor(
+    private readonly core: AgentCore,
+    readonly files: ConstructorParameters<typeof HeldPages>[0],
+  ) {
+    this.held = new HeldPages(files, core.clock, core.failed);
+  }
+
+  async lookup(url: string, { site }: { readonly site?: string } = {}): Promise<HeldResponse | undefined> {
+    return URL.canParse(url) ? this.held.lookup(plainUrl(new URL(url)), site) : undefined;
+  }
+
+  async open(text: string, options: DownloadOptions = {}): Promise<HeldResponse> {
+    const held = await this.follow(text);
+    if (held && held.status < 400) return this.revalidate(text, held, options);
+    const request = { url: parsePageUrl(text), depth: 0 };
+    try {
+      const { source } = await this.fetch(request, options);
+      const response = await this.follow(request.url);
+      if (response) return { ...response, source };
+      throw new FileError(
+        'UNREADABLE',
+        `${request.url} was fetched but cannot be read; see "daypack status"`,
+      );
+    } catch (error) {
+      if (held && error instanceof FileError) return held;
+      throw error;
+    }
+  }
+
+  async download(url: string, { depth = 0, ...options }: PageOptions = {}): Promise<PageStatus> {
+    const request = { url: parsePageUrl(url), depth: checkPageDepth(depth) };
+    await this.fetch(request, options);
+    const [page] = await this.held.all(pagePath(request));
+    if (page) return page.status();
+    throw new FileError('UNREADABLE', `${request.url} was fetched but cannot be read; see "daypack status"`);
+  }
+
+  async list(): Promise<PageStatus[]> {
+    return (await this.held.all()).map((page) => page.status());
+  }
+
+  canReach(request: PageRequest): boolean {
+    const query = fileQuery(pagePath(request));
+    return this.core.local.offers(query) || this.core.network.canReach(query);
+  }
+
+  /** Downloads the page's file. An error speaks of its address, since its path means nothing to the owner. */
+  async fetch(request: PageRequest, options: DownloadOptions): Promise<Downloaded> {
+    const path = pagePath(request);
+    try {
+      return await this.files.download(path, options);
+    } catch (error) {
+      if (!(error instanceof FileError)) throw error;
+      const isAlone = error.code === 'UNREACHABLE' && !this.canReach(request);
+      const message = isAlone
+        ? `${request.url} is not packed, and ${NO_GATEWAY}`
+        : error.message.replaceAll(path, request.url);
+      throw new FileError(error.code, message, error.weightBytes);
+    }
+  }
+
+  /** Counts the use of a held page, and gives a newer one if its site wants to be asked and answers soon. */
+  private async revalidate(url: string, held: HeldResponse, options: DownloadOptions): Promise<HeldResponse> {
+    const { clock } = this.core;
+    const { page } = held;
+    const path = pagePath(page);
+    const use = await this.core.asked(fileQuery(path));
+    const now = clock.now();
+    const isRecent =
+      page.depth > 0 && now - (this.revalidatedAt.get(path) ?? held.fetchedAt) < SITE_REVALIDATE_INTERVAL_MS;
+    const isPrivate = use.private || options.private === true;
+    if (held.freshUntil > now || isRecent || !this.canReach(page)) return held;
+    this.revalidatedAt.set(path, now);
+    // It goes on in the background if it is slow.
+    const fetching = this.fetch(page, { reason: ASKED, private: isPrivate }).catch(() => undefined);
+    const fetched = await new Promise<Downloaded | undefined>((resolve) => {
+      const cancel = clock.after(REVALIDATE_MS, () => resolve(undefined));
+      void fetching.then(resolve).finally(cancel);
+    });
+    const newer = (await this.follow(url)) ?? held;
+    return fetched && newer.version !== held.version ? { ...newer, source: fetched.source } : newer;
+  }
+
+  /** The held response at the end of the redirects; undefined if any of them is not held. */
+  private async follow(url: string): Promise<HeldResponse | undefined> {
+    let response = await this.lookup(url);
+    for (
+      let hops = 0;
+      response && response.status >= 300 && response.status < 400 && response.headers.location;
+      hops++
+    )
+      response = hops < PAGE_LIMITS.redirects ? await this.lookup(response.headers.location) : undefined;
+    return response;
+  }
+}

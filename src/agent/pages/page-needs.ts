@@ -1,0 +1,90 @@
+import { fileQuery } from '../../content/queries.js';
+import type { PageRequest } from '../../formats/page-url.js';
+import { formatBytes } from '../../formats/units.js';
+import type { Activity, Occurrence } from '../../profile/model.js';
+import { pagePath } from '../../provider/web/page-path.js';
+import { HOUR_MS, MINUTE_MS, SECOND_MS } from '../../util/clock.js';
+import type { Holding, NeedFetchOptions, NeedKind, PackItem } from '../pack/types.js';
+import { NO_GATEWAY, type PageCache } from './page-cache.js';
+
+// A site cannot say when a page changes, so it is asked: when the page goes stale, but within these bounds.
+const MIN_REFRESH_MS = 15 * MINUTE_MS;
+const MAX_REFRESH_MS = 2 * HOUR_MS;
+/** How long an explicit pack waits for a gateway to come back after a transfer breaks. */
+const PATIENCE_MS = 10 * SECOND_MS;
+
+/** The web pages that activities declare, and those that their calendar events link to. */
+export class PageNeeds implements NeedKind {
+  readonly name = 'page';
+
+  constructor(private readonly pages: PageCache) {}
+
+  itemsOf({ pages = [] }: Activity, { links = [] }: Occurrence): PackItem[] {
+    const depths = new Map(links.map((url) => [url, 0]));
+    for (const { url, depth } of pages) depths.set(url, Math.max(depth, depths.get(url) ?? 0));
+    return Array.from(depths, ([url, depth]) => new PageItem(this.pages, { url, depth }));
+  }
+}
+
+class PageItem implements PackItem {
+  readonly name: string;
+  private readonly path: string;
+
+  constructor(
+    private readonly pages: PageCache,
+    private readonly request: PageRequest,
+  ) {
+    this.name = request.depth > 0 ? `${request.url} (depth ${request.depth})` : request.url;
+    this.path = pagePath(request);
+  }
+
+  canReach(): boolean {
+    return this.pages.canReach(this.request);
+  }
+
+  async inspect({ verify }: { readonly verify: boolean }): Promise<Holding> {
+    const status = await this.pages.files.inspect(this.path, { verify });
+    const base = { usableUntil: Infinity, refreshAt: Infinity, entries: [fileQuery(this.path)] };
+    if (!status)
+      return {
+        ...base,
+        held: 'none',
+        remark: this.canReach() ? undefined : `${NO_GATEWAY} ${new URL(this.request.url).origin}`,
+      };
+    const { weightBytes, sizeBytes, heldBytes, checkedAt } = status;
+    const [page] = status.whole ? await this.pages.held.all(this.path) : [];
+    if (!page) {
+      const remark = `${formatBytes(heldBytes)} of ${formatBytes(sizeBytes)} are here; pack again with a gateway in reach`;
+      return { ...base, held: 'partial', weightBytes, sizeBytes, remark };
+    }
+    const { gaps, remarks, staleAt } = page.index;
+    return {
+      ...base,
+      held: gaps.length > 0 ? 'partial' : 'whole',
+      weightBytes,
+      sizeBytes,
+      refreshAt: Math.min(Math.max(staleAt, checkedAt + MIN_REFRESH_MS), checkedAt + MAX_REFRESH_MS),
+      remark: (gaps.length > 0 ? gaps : remarks).join('. Also: ') || undefined,
+    };
+  }
+
+  async fetch({
+    reason,
+    signal,
+    maxBytes,
+    explicit,
+    keep,
+    onProgress,
+    private: isPrivate,
+  }: NeedFetchOptions): Promise<void> {
+    keep(fileQuery(this.path));
+    await this.pages.fetch(this.request, {
+      reason,
+      signal,
+      maxBytes,
+      private: isPrivate,
+      patienceMs: explicit ? PATIENCE_MS : 0,
+      onProgress: ({ doneBytes, sizeBytes }) => onProgress(doneBytes, sizeBytes),
+    });
+  }
+}
