@@ -13,8 +13,10 @@ import { ClockGuard } from './clock-guard.js';
 import { SlotWatcher } from './context/slot-watcher.js';
 import { AgentCore } from './core.js';
 import { Explainer } from './explainer.js';
+import type { Files } from './files/types.js';
 import { HistorySaver } from './history-saver.js';
 import type { AgentOptions, QueryOptions } from './options.js';
+import { FileNeeds } from './pack/file-needs.js';
 import { Horizon } from './pack/horizon.js';
 import type { NeedKind, PackOptions, PackReport } from './pack/types.js';
 import { Prefetching } from './prefetching.js';
@@ -52,6 +54,7 @@ export class Agent {
     const shared = options.share === false ? undefined : core.persistentCache;
     this.sharing = core.add(new Sharing(core.local, shared, core.clock));
     this.horizon = core.add(new Horizon(core));
+    this.horizon.addKind(core.add(new FileNeeds(core, core.files)));
     this.prefetching = core.add(new Prefetching(core));
     this.standing = core.add(new StandingQueries(core));
     this.slots = core.add(new SlotWatcher(core, awaitsSlots));
@@ -59,6 +62,10 @@ export class Agent {
 
   get profile(): Profile {
     return this.core.context.profile;
+  }
+
+  get files(): Files {
+    return this.core.files;
   }
 
   get prefixes(): Prefixes {

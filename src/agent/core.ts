@@ -12,6 +12,8 @@ import type { Clock } from '../util/clock.js';
 import { Emitter } from '../util/emitter.js';
 import { observeBeliefs } from './context/beliefs.js';
 import { OwnerContext } from './context/owner-context.js';
+import { FilesPart } from './files/files-part.js';
+import type { Files } from './files/types.js';
 import { History } from './history/history.js';
 import type { AgentOptions } from './options.js';
 import type { AgentPart } from './part.js';
@@ -39,6 +41,7 @@ export class AgentCore {
   readonly intake = new Intake(this);
   readonly resolver = new AnswerResolver(this);
   readonly wholeness = new Wholeness(this);
+  readonly files: Files;
   readonly parts: AgentPart[] = [this.resolver, this.wholeness];
   stats = emptyStats();
   stopped = false;
@@ -59,6 +62,8 @@ export class AgentCore {
     this.persistentCache = new PersistentCache(this);
     this.cache = this.persistentCache.cache;
     this.local = new LocalProviders(options.providers ?? [], network.id, clock, this.failed, options.public);
+    // Files start before the parts that fetch, so that those find the copies restored.
+    this.files = this.add(new FilesPart(this)).files;
   }
 
   /** Parts hear each hook in the order in which they were added. */

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Crypto } from '../model/crypto.js';
 import { StoreError } from '../model/errors.js';
 import type { Database } from './database.js';

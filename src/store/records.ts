@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Held } from '../model/answer.js';
 import { answerFromPlain, answerToPlain, queryFromPlain, queryToPlain } from '../model/answer-codec.js';
 import type { Crypto } from '../model/crypto.js';

@@ -66,6 +66,12 @@ describe('patterns', () => {
     expect(new Set((await ask('s')).quads.map(([, , object]) => object)).size).toBe(2);
   });
 
+  test('so do those of two own providers', async () => {
+    const providers = ['p', 'q'].map((name) => liveData([[ex('s'), ex(name), '_:b0']]));
+    const { ask } = await swarm({ providers });
+    expect(new Set((await ask('s')).quads.map(([, , object]) => object)).size).toBe(2);
+  });
+
   test('a new origin is asked for its part alone, and each part has its own expiry', async () => {
     const { host, ask, until } = await swarm();
     const [lasting, brief] = [liveData([fact('s', 'p', 'a')]), liveData([fact('s', 'p', 'b')], HOUR_MS)];

@@ -32,6 +32,7 @@ export class Horizon implements AgentPart {
   /** Rounds run one at a time. This settles when the last in line has. */
   private queue: Promise<unknown> = Promise.resolve();
   private readonly running = new Map<AbortController, 'explicit' | 'background'>();
+  private isStarted = false;
   private isWanted = false;
   private hold: string | undefined;
   private profile: Profile | undefined;
@@ -114,6 +115,7 @@ export class Horizon implements AgentPart {
   start(): void {
     const stored = this.records.load().get(PACKED_UNTIL);
     if (typeof stored === 'number') this.packedUntil = stored;
+    this.isStarted = true;
     this.nudge(0);
   }
 
@@ -180,7 +182,7 @@ export class Horizon implements AgentPart {
   }
 
   private nudge(delayMs = SETTLE_MS): void {
-    if (this.isActive) this.alarm.setBy(this.core.clock.now() + delayMs);
+    if (this.isStarted && this.isActive) this.alarm.setBy(this.core.clock.now() + delayMs);
   }
 
   private interruptBackground(): void {

@@ -84,20 +84,21 @@ class QueryItem implements PackItem {
     const { reason, signal, maxBytes, explicit, neededUntil } = options;
     if (isFileQuery(query)) throw new DaypackError('it asks for a manifest; declare it as a file instead');
     options.keep(query);
-    if (core.local.isRemote(query)) await this.fetchOwn(options);
     const rechecks = explicit && this.isSmall();
     const resolution = await core.resolver.resolve(query, {
       reason,
       signal,
       maxBytes,
       implicit: true,
+      keepsOwn: true,
       private: this.isPrivate(options),
       freshPast: rechecks ? Infinity : neededUntil - 1,
     });
     const { held, refusal, source } = resolution;
     if (refusal) throw refusal;
     if (!held) throw core.resolver.errorOf(query, resolution);
-    if (source === 'peer' && held.answer.sizeBytes > maxBytes) throw new LimitError('it is too large');
+    const takesRoom = source === 'peer' || core.local.isRemote(query);
+    if (takesRoom && held.answer.sizeBytes > maxBytes) throw new LimitError('it is too large');
   }
 
   /** A push carries the new part, so it goes straight to the cache. */
@@ -114,16 +115,6 @@ class QueryItem implements PackItem {
       },
       { private: request.private },
     );
-  }
-
-  /** This node's own HTTP sources fail offline as peers do, so their answer is packed too. */
-  private async fetchOwn(options: NeedFetchOptions): Promise<void> {
-    const { local, intake } = this.core;
-    const answer = await local.answer(this.query, options.signal);
-    if (!answer) return;
-    if (answer.sizeBytes > options.maxBytes) throw new LimitError('it is too large');
-    const cost = { from: local.id, hops: 0, connectMs: 0, latencyMs: 0 };
-    intake.receive(this.requestFor(options), { parts: [{ answer, freshUntil: answer.expiresAt, ...cost }] });
   }
 
   private requestFor(terms: NeedTerms): PendingFetch {

@@ -1,4 +1,4 @@
-import type { Held } from '../../model/answer.js';
+import type { Answer, Held } from '../../model/answer.js';
 import type { FetchOptions, Gathered } from '../../model/network.js';
 import type { Query } from '../../model/query.js';
 import type { AgentCore } from '../core.js';
@@ -15,11 +15,23 @@ export interface PendingFetch {
 }
 
 interface Flight extends PendingFetch {
-  /** Whether it has limits of size or freshness, which one who joins it may not. */
-  readonly isLimited: boolean;
+  /** As its first caller gave them. One who joins it may have others. */
+  readonly options: FetchOptions;
   waiting: number;
   readonly controller: AbortController | undefined;
   done: Promise<Gathered>;
+}
+
+/** Whether a request may go without an answer that another would get. */
+function isLimited({ implicit, maxBytes }: FetchOptions): boolean {
+  return implicit === true || maxBytes !== undefined;
+}
+
+/** Whether one request goes to every origin that another would. */
+function asksAllOf(first: FetchOptions, other: FetchOptions): boolean {
+  const isHeldByOther = ({ provider }: Answer): boolean =>
+    other.held?.some((each) => each.provider === provider) === true;
+  return (!first.private || other.private === true) && (first.held ?? []).every(isHeldByOther);
 }
 
 /** Fetches from peers. Equal queries in flight share one request, which ends early only if all give up. */
@@ -55,12 +67,15 @@ export class Fetcher {
     }
     try {
       const gathered = await (signal ? this.unlessAborted(flight, signal) : flight.done);
-      if (!joined?.isLimited || (gathered.parts.length > 0 && gathered.missing.length === 0)) return gathered;
+      const isFull = gathered.parts.length > 0 && gathered.missing.length === 0;
+      if (!joined || (asksAllOf(joined.options, options) && (isFull || !isLimited(joined.options))))
+        return gathered;
     } catch (error) {
-      if (!joined?.isLimited || signal?.aborted) throw error;
+      if (!joined || !isLimited(joined.options) || signal?.aborted) throw error;
     } finally {
       if (!implicit) this.explicit--;
     }
+    // The flight that it joined was not enough. The references that it gave that one stand.
     return this.gather(query, reason, options);
   }
 
@@ -85,7 +100,7 @@ export class Fetcher {
       query,
       reason,
       implicit,
-      isLimited: implicit || options.maxBytes !== undefined,
+      options,
       private: false,
       references: 0,
       waiting: 0,

@@ -7,6 +7,7 @@ import { offers } from '../../model/topics.js';
 import type { Cancel, Clock } from '../../util/clock.js';
 import { Emitter } from '../../util/emitter.js';
 import { mergeProvided } from './merge-provided.js';
+import { withOwnBlankNodes } from './origins/merge-origins.js';
 
 /** What the providers that one audience may ask have between them. Each field is worked out at first use. */
 interface Catalogue {
@@ -27,6 +28,8 @@ export interface LocalReply {
 export class LocalProviders {
   /** Each with the way to stop hearing of its changes. */
   private readonly providers = new Map<Provider, Cancel | undefined>();
+  private readonly numbers = new WeakMap<Provider, number>();
+  private addedCount = 0;
   private readonly events = new Emitter<{ change: undefined }>();
   private readonly catalogues = new Map<boolean, Catalogue>();
 
@@ -44,6 +47,7 @@ export class LocalProviders {
   /** Returns the way to withdraw it. Closing it is left to its maker. */
   add(provider: Provider): Cancel {
     if (!this.providers.has(provider)) {
+      this.numbers.set(provider, this.addedCount++);
       this.providers.set(
         provider,
         provider.onChange?.(() => this.changed()),
@@ -107,7 +111,7 @@ export class LocalProviders {
       try {
         const reply = await provider.answer(query, signal);
         if (!reply || (!paired && this.isForPaired(reply))) continue;
-        replies.push(reply);
+        replies.push(this.withDistinctBlankNodes(reply, provider));
         forPaired ||= this.isForPaired(reply) || this.isForPaired(provider);
       } catch (error) {
         signal?.throwIfAborted();
@@ -121,6 +125,12 @@ export class LocalProviders {
     const expiresAt = issuedAt + ttlMs;
     const answer: Answer = { query, quads, provider: this.id, issuedAt, expiresAt, scope, sizeBytes };
     return { answer: forPaired ? { ...answer, audience: 'paired' } : answer, errors };
+  }
+
+  /** Two files may use one label. The first provider's stay as they are. */
+  private withDistinctBlankNodes(reply: Provided, provider: Provider): Provided {
+    const number = this.numbers.get(provider);
+    return number ? { ...reply, quads: withOwnBlankNodes(reply.quads, `p${number}`) } : reply;
   }
 
   private isForPaired({ audience }: Provider | Provided): boolean {

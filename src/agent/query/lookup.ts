@@ -59,6 +59,7 @@ export async function lookUp(core: AgentCore, query: Query, options: LookupOptio
     implicit,
     private: isPrivate,
     allowStale: true,
+    keepsOwn: true,
   });
   if (absent && !cacheOnly && !core.stopped && !isFileQuery(query) && !cache.withKey(query.key)) {
     const metadata = { reason, private: isPrivate, unusedIn: undefined };

@@ -59,10 +59,6 @@ export class Sharing implements Responder, AgentPart {
     return this.local.answer(query, signal, asker?.paired === true);
   }
 
-  cached(query: Query): Held | undefined {
-    return this.copies(query, { peerId: '', paired: false, demand: false })[0];
-  }
-
   copies(query: Query, { paired }: Asker): Held[] {
     const byOrigin = new Map<string, Held>();
     for (const entry of this.shared?.cache.containing(query) ?? []) {

@@ -1,5 +1,5 @@
 import type { Entry } from '../../../cache/entry.js';
-import type { Held } from '../../../model/answer.js';
+import type { Answer, Held } from '../../../model/answer.js';
 import { LimitError, NoProviderError } from '../../../model/errors.js';
 import type { FetchOptions, Gathered } from '../../../model/network.js';
 import { Query } from '../../../model/query.js';
@@ -23,6 +23,8 @@ export interface AnswerOptions extends Omit<FetchOptions, 'held'> {
   readonly reason: Reason;
   /** Takes an origin's expired part if it gives no fresh one. */
   readonly allowStale?: boolean;
+  /** Caches the answer of this node's own HTTP sources too, since they fail offline as peers do. */
+  readonly keepsOwn?: boolean;
   /** Sends nothing. */
   readonly cacheOnly?: boolean;
 }
@@ -49,6 +51,10 @@ export interface Resolution {
   readonly entries: readonly Entry[];
 }
 
+function heldOf(answer: Answer | undefined): Held[] {
+  return answer ? [{ answer, freshUntil: answer.expiresAt }] : [];
+}
+
 /** Puts an answer together from every origin that has a part of it, and asks only for the parts that it lacks. */
 export class AnswerResolver implements AgentPart {
   private readonly silences = new BoundedMap<string, number>(MAX_REMEMBERED);
@@ -72,6 +78,8 @@ export class AnswerResolver implements AgentPart {
     const reply = asksOwn ? await local.ask(query, options.signal) : undefined;
     reply?.errors.forEach(failed);
     const ownFailed = isOffered && (!reply || reply.errors.length > 0);
+    if (options.keepsOwn && reply?.answer && !ownFailed && local.isRemote(query))
+      this.keepOwn(reply.answer, options);
 
     const askedAt = clock.now();
     // The cache has an answer of this node's own providers only if it was packed, for a time when they fail.
@@ -79,8 +87,7 @@ export class AnswerResolver implements AgentPart {
       (part) => ownFailed || originOf(part) !== network.id,
     );
     const hasPacked = cached.some((part) => originOf(part) === network.id && part.freshUntil > askedAt);
-    const own =
-      reply?.answer && !hasPacked ? [{ answer: reply.answer, freshUntil: reply.answer.expiresAt }] : [];
+    let own = hasPacked ? [] : heldOf(reply?.answer);
     const fresh = cached.filter(({ freshUntil }) => freshUntil > askedAt);
     const { gathered, asked, refusal } = await this.askForTheRest(query, own, fresh, options);
 
@@ -91,6 +98,8 @@ export class AnswerResolver implements AgentPart {
       const again = await this.resolve(query, options, true);
       return { ...again, asked, source: again.held && gathered.parts.length > 0 ? 'peer' : again.source };
     }
+
+    if (own.some(hasRunOut)) own = heldOf((await local.ask(query, options.signal)).answer);
 
     const replied = [...gathered.absent, ...[...own, ...gathered.parts].map(originOf)];
     const standing = cached.filter((part) => !replied.includes(originOf(part)));
@@ -133,11 +142,25 @@ export class AnswerResolver implements AgentPart {
     return failure('UNREACHABLE', missing.length > 0 ? 'answered in time' : 'offers it');
   }
 
+  private keepOwn(answer: Answer, options: AnswerOptions): void {
+    const { reason, implicit = false, maxBytes = Infinity } = options;
+    if (answer.sizeBytes > maxBytes) return;
+    const request = {
+      query: answer.query,
+      reason,
+      implicit,
+      private: options.private === true,
+      references: 0,
+    };
+    const cost = { from: answer.provider, hops: 0, connectMs: 0, latencyMs: 0 };
+    this.core.intake.receive(request, { parts: [{ answer, freshUntil: answer.expiresAt, ...cost }] });
+  }
+
   private async askForTheRest(
     query: Query,
     own: readonly Held[],
     fresh: readonly Held[],
-    { reason, allowStale, cacheOnly, freshPast = -Infinity, ...options }: AnswerOptions,
+    { reason, allowStale, keepsOwn, cacheOnly, freshPast = -Infinity, ...options }: AnswerOptions,
   ): Promise<{ gathered: Gathered; asked: boolean; refusal?: LimitError }> {
     const { network, clock, fetcher } = this.core;
     const held = [...own, ...fresh.filter((part) => part.freshUntil > freshPast)].map(({ answer }) => answer);

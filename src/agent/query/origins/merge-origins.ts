@@ -25,6 +25,7 @@ interface Contribution extends Provided {
 }
 
 const isBlank = (term: Term): boolean => term.startsWith('_:');
+const hasBlank = (quad: Quad): boolean => isBlank(quad[0]) || isBlank(quad[2]) || isBlank(quad[3] ?? '');
 
 /**
  * One origin's triples for a query, or undefined if its answer does not settle them. A wider answer with no match
@@ -39,9 +40,10 @@ export function quadsFor(answer: Answer, query: Query): readonly Quad[] | undefi
 /** The quads with blank nodes labelled by their origin, alike in all of its answers and unlike any other's. */
 export function withOwnBlankNodes(quads: readonly Quad[], origin: string): readonly Quad[] {
   const label = (term: Term): Term => (isBlank(term) ? `_:${origin}_${term.slice(2)}` : term);
+  if (!quads.some(hasBlank)) return quads;
   return quads.map((quad) => {
+    if (!hasBlank(quad)) return quad;
     const [subject, predicate, object, graph] = quad;
-    if (!isBlank(subject) && !isBlank(object) && !(graph && isBlank(graph))) return quad;
     const triple = [label(subject), predicate, label(object)] as const;
     return graph ? [...triple, label(graph)] : triple;
   });
