@@ -1,0 +1,16 @@
+import { webRTCDirect } from '@libp2p/webrtc';
+import { webSockets } from '@libp2p/websockets';
+import type { Libp2pPlatform } from '../peers/libp2p/platform.js';
+import { browserCrypto } from './crypto.js';
+
+/** A browser can only dial: WebSockets, and WebRTC-direct, which reaches a node on the LAN from an https page. */
+export function browserLibp2p(hasSwarmKey: boolean): Libp2pPlatform {
+  // WebRTC would skip the swarm key. With no list of its own, it would ask public STUN servers.
+  const webRtc = hasSwarmKey ? [] : [webRTCDirect({ rtcConfiguration: { iceServers: [] } })];
+  return { crypto: browserCrypto, transports: [webSockets(), ...webRtc], deviceName };
+}
+
+function deviceName(): string {
+  const [system] = /Android|iPhone|iPad|Windows|Mac|Linux/.exec(navigator.userAgent) ?? [];
+  return system ? `a browser on ${system}` : 'a browser';
+}
