@@ -12,7 +12,7 @@ export class Progress {
   private dueAt = this.startedAt + QUIET_MS;
   private drawn = false;
 
-  update(done: number, total: number): void {
+  update(done: number, total: number, what = 'simulated'): void {
     const now = performance.now();
     if (now < this.dueAt || done <= 0) return;
     const { isTTY } = process.stderr;
@@ -20,7 +20,7 @@ export class Progress {
     const share = Math.min(1, done / total);
     const seconds = Math.ceil(((now - this.startedAt) * (1 - share)) / share / 1000);
     const left = `, about ${seconds > 90 ? `${Math.round(seconds / 60)} min` : `${seconds} s`} left`;
-    const text = `${Math.floor(share * 100)}% simulated${share < MIN_SHARE_TO_GUESS ? '' : left}`;
+    const text = `${Math.floor(share * 100)}% ${what}${share < MIN_SHARE_TO_GUESS ? '' : left}`;
     const bar = '█'.repeat(Math.round(share * BAR_CELLS)).padEnd(BAR_CELLS, '░');
     process.stderr.write(isTTY ? `${CLEAR_LINE}${bar} ${text}` : `${text}\n`);
     this.drawn = isTTY;

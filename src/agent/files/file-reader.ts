@@ -43,8 +43,9 @@ export class FileReader {
   ) {}
 
   async open(path: string, options: OpenOptions): Promise<OpenFile> {
-    const preferred = options.preferHeld ? await this.wholeView(path, options) : undefined;
-    let view = preferred ?? (await this.resolver.newest(path, options));
+    const held = options.preferHeld ? await this.wholeView(path, options) : undefined;
+    const preferred = held && !this.transfers.status(held).outdated ? held : undefined;
+    let view = preferred ?? (await this.resolver.newest(path, { ...options, isRepeat: options.preferHeld }));
     if (!(await this.canRead(view, options))) {
       const older = await this.wholeView(path, options);
       if (!older) throw interrupted(this.transfers.status(view));
@@ -55,6 +56,11 @@ export class FileReader {
     return {
       ...status,
       source: sourceOf(view, !status.whole),
+      files: view.files.map(({ file }) => ({
+        path: file.path,
+        sizeBytes: file.content.sizeBytes,
+        modifiedAt: file.modifiedAt,
+      })),
       read: ({ start = 0, end = Infinity } = {}) => {
         if (!chosen) throw new InputError(`${path} is a folder; read the files in it one by one`);
         if (!preferred) this.keep(view, options);

@@ -56,7 +56,7 @@ export interface Downloaded extends FileStatus {
   readonly fetchedBytes: number;
 }
 
-export interface Progress {
+export interface FileProgress {
   readonly path: string;
   /** `indexing` while the origin hashes it for the first time, and `waiting` while nobody in reach has the rest. */
   readonly phase: 'indexing' | 'fetching' | 'waiting';
@@ -70,7 +70,7 @@ export interface LocateOptions {
   readonly reason?: Reason;
   /** Whether it is for a private activity, beyond what `FileHost.isPrivate` says. */
   readonly private?: boolean;
-  readonly onProgress?: (progress: Progress) => void;
+  readonly onProgress?: (progress: FileProgress) => void;
 }
 
 export interface DownloadOptions extends LocateOptions {
@@ -81,12 +81,14 @@ export interface DownloadOptions extends LocateOptions {
 }
 
 export interface OpenOptions extends Omit<DownloadOptions, 'maxBytes'> {
-  /** Opens a held copy, if there is a whole one, and neither asks for a newer one nor counts as a use. */
+  /** For a request that follows another: it is no further use, and asks no peer if the newest known copy is whole. */
   readonly preferHeld?: boolean;
 }
 
 export interface OpenFile extends FileStatus {
   readonly source: FileSource;
+  /** The file itself, or those in the folder. */
+  readonly files: readonly Pick<ListedFile, 'path' | 'sizeBytes' | 'modifiedAt'>[];
   /** The bytes from `start` up to but not including `end`, all of one version and each checked by its hash. */
   read(range?: { readonly start?: number; readonly end?: number }): AsyncIterable<Uint8Array>;
 }
