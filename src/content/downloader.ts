@@ -3,7 +3,7 @@ import type { Clock } from '../util/clock.js';
 import { BlockWriter } from './block-writer.js';
 import { blockIdOf } from './content.js';
 import { readAhead, type Window } from './read-ahead.js';
-import type { BlockId, BlockRef, BlockRequest, ContentOptions } from './storage.js';
+import type { BlockExchange, BlockId, BlockRef, BlockRequest, ContentOptions } from './storage.js';
 
 /** What one download has asked for and not yet written. It bounds the download's memory. */
 const DOWNLOAD_WINDOW: Window = { bytes: 12 * MiB, blocks: 2048 };
@@ -32,7 +32,9 @@ export class Downloader {
   private isStopped = false;
 
   constructor(
-    private readonly content: ContentOptions,
+    private readonly content: Pick<ContentOptions, 'blocks' | 'crypto'> & {
+      readonly exchange: Pick<BlockExchange, 'fetch'>;
+    },
     clock: Clock,
     /** Whether the block belongs in the store. Any other only passes through. */
     private readonly isWanted: (id: BlockId) => boolean,

@@ -7,6 +7,7 @@ import { isPath, MAX_PATH_BYTES } from './paths.js';
 import { LISTING, MANIFEST, pathOfSubject, subjectOf } from './queries.js';
 
 const MAX_DEPTH = 4;
+const MAX_REASON_CHARACTERS = 1000;
 /** The last moment that a `Date` can hold. */
 const MAX_TIME = 8.64e15;
 
@@ -31,7 +32,7 @@ const replySchema = z.discriminatedUnion('kind', [
     content: contentSchema,
   }),
   z.object({ kind: z.literal('indexing'), doneBytes: count, sizeBytes: count }),
-  z.object({ kind: z.literal('unreadable') }),
+  z.object({ kind: z.literal('unreadable'), reason: z.string().max(MAX_REASON_CHARACTERS).optional() }),
 ]);
 
 const listingSchema = z.object({
@@ -56,7 +57,7 @@ export interface Manifest {
 export type ManifestReply =
   | Manifest
   | { readonly kind: 'indexing'; readonly doneBytes: number; readonly sizeBytes: number }
-  | { readonly kind: 'unreadable' };
+  | { readonly kind: 'unreadable'; readonly reason?: string };
 
 export interface FileEntry {
   readonly path: string;

@@ -31,7 +31,9 @@ export class Copies {
       const copy = await copyFromRecord(record, this.downloader).catch((error: unknown) =>
         host.failed(error),
       );
-      if (copy && host.network.trusts(originOf(copy))) copies.push(copy);
+      const isTrusted = (origin: string): boolean =>
+        origin === host.network.id || host.network.trusts(origin);
+      if (copy && isTrusted(originOf(copy))) copies.push(copy);
       else host.records.delete(key);
     }
     for (const copy of copies.sort((a, b) => a.checkedAt - b.checkedAt)) ledger.add(copy);

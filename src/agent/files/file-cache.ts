@@ -1,7 +1,7 @@
 import { Downloader } from '../../content/downloader.js';
-import { parsePath } from '../../content/paths.js';
+import { isWithin, parsePath } from '../../content/paths.js';
 import { fileQuery, pathOfQuery } from '../../content/queries.js';
-import type { ContentOptions } from '../../content/storage.js';
+import type { BlockExchange, ContentOptions } from '../../content/storage.js';
 import { DaypackError, InputError } from '../../model/errors.js';
 import type { Query } from '../../model/query.js';
 import type { Cancel } from '../../util/clock.js';
@@ -10,6 +10,7 @@ import { FileReader } from './file-reader.js';
 import { ManifestFinder } from './finder.js';
 import { listFiles } from './list-files.js';
 import { PathResolver } from './resolver.js';
+import { isWhole } from './status.js';
 import { Transfers } from './transfers.js';
 import type {
   Downloaded,
@@ -40,9 +41,13 @@ export class FileCache implements Files {
     private readonly host: FileHost,
     private readonly content: ContentOptions,
   ) {
-    const { blocks } = content;
+    const { blocks, exchange, provided } = content;
+    const fetch: BlockExchange['fetch'] = async (request) =>
+      request.origin === host.network.id
+        ? (await provided?.(request.block.id))?.bytes
+        : exchange.fetch(request);
     this.downloader = new Downloader(
-      content,
+      { ...content, exchange: { fetch } },
       host.clock,
       (id) => this.copies.ledger.holdersOf(id).length > 0,
     );
@@ -75,6 +80,14 @@ export class FileCache implements Files {
   async list(path = '', { signal }: { readonly signal?: AbortSignal } = {}): Promise<ListedFile[]> {
     const { host, finder, copies } = this;
     return listFiles({ host, finder, copies, blocks: this.content.blocks }, parsePath(path), signal);
+  }
+
+  held(folder: string): Pick<FileStatus, 'path' | 'version'>[] {
+    const { blocks } = this.content;
+    const copies = this.copies.ledger
+      .all()
+      .filter((copy) => isWithin(copy.path, folder) && isWhole(copy, copy.path, blocks));
+    return copies.map(({ path, manifest }) => ({ path, version: manifest.content.root.id }));
   }
 
   async inspect(text: string, { verify = false } = {}): Promise<FileStatus | undefined> {

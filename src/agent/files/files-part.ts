@@ -8,6 +8,7 @@ import type { FileHost, Files } from './types.js';
 /** For an agent that has nowhere to keep blocks, as in a simulation. */
 const NO_FILES: Files = {
   list: async () => [],
+  held: () => [],
   inspect: async () => undefined,
   locate: (path) => Promise.reject(unreachable(path)),
   download: (path) => Promise.reject(unreachable(path)),

@@ -1,10 +1,11 @@
 import type { FileError } from '../../content/errors.js';
 import { type Manifest, type ManifestReply, replyFromQuads } from '../../content/manifest.js';
 import { foldersOf } from '../../content/paths.js';
-import { fileQuery } from '../../content/queries.js';
+import { fileQuery, pathOfQuery } from '../../content/queries.js';
 import type { Fetched } from '../../model/answer.js';
 import type { FetchOptions, Gathered } from '../../model/network.js';
 import type { Query } from '../../model/query.js';
+import { isPagePath } from '../../provider/web/page-path.js';
 import { MINUTE_MS } from '../../util/clock.js';
 import { sleep } from '../../util/sleep.js';
 import { absent, unreachable, unreadable } from './refusals.js';
@@ -35,6 +36,8 @@ export interface FindOptions extends LocateOptions {
   readonly localOnly?: boolean;
   /** Whether the same request has asked before, so that this is no further demand. */
   readonly isRepeat?: boolean;
+  /** Whether the path is known to be for paired devices only, so that no stranger should see it. */
+  readonly pairedOnly?: boolean;
 }
 
 interface Reply {
@@ -51,12 +54,13 @@ export class ManifestFinder {
     const { replies, absentFrom } = await this.askUntilIndexed(path, options);
     let offers = this.offersIn(replies);
     // With the origin away, a peer may hold the path as a part of a folder.
-    for (const folder of options.localOnly ? [] : foldersOf(path)) {
+    for (const folder of options.localOnly || isPagePath(path) ? [] : foldersOf(path)) {
       if (offers.length > 0 || replies.length > 0 || absentFrom.length > 0) break;
       offers = this.offersIn((await this.ask(folder, options, false)).replies);
     }
     const refusal = (): FileError => {
-      if (replies.some(({ reply }) => reply?.kind === 'unreadable')) return unreadable(path);
+      for (const { reply } of replies)
+        if (reply?.kind === 'unreadable') return unreadable(path, reply.reason);
       return absentFrom.length > 0 ? absent(path) : unreachable(path);
     };
     return { offers, absentFrom, refusal };
@@ -79,8 +83,10 @@ export class ManifestFinder {
     }
   }
 
-  rankOf({ provider, audience }: Fetched['answer']): number {
-    if (provider === this.host.network.id) return RANK.local;
+  rankOf({ provider, audience, query }: Fetched['answer']): number {
+    // A gateway keeps its pages only for a while, so its own node holds them in the cache as any other does.
+    if (provider === this.host.network.id)
+      return isPagePath(pathOfQuery(query) ?? '') ? RANK.ownDevice : RANK.local;
     return audience || this.host.network.isOwnDevice(provider) ? RANK.ownDevice : RANK.stranger;
   }
 
@@ -104,11 +110,13 @@ export class ManifestFinder {
 
   private async ask(
     path: string,
-    { signal, reason, timeoutMs, localOnly, private: isPrivate }: FindOptions,
+    { signal, reason, timeoutMs, localOnly, pairedOnly, private: isPrivate }: FindOptions,
     isDemand: boolean,
   ): Promise<{ replies: Reply[]; absentFrom: string[] }> {
     const query = fileQuery(path);
-    const answer = await this.host.provide(query, signal);
+    const isPage = isPagePath(path);
+    // To ask this node's own gateway is to fetch from the web.
+    const answer = isPage && localOnly ? undefined : await this.host.provide(query, signal);
     const cost = { from: this.host.network.id, hops: 0, connectMs: 0, latencyMs: 0 };
     const own = answer ? this.read(path, [{ answer, freshUntil: answer.expiresAt, ...cost }]) : [];
     const fetchOptions = {
@@ -116,15 +124,20 @@ export class ManifestFinder {
       private: isPrivate,
       implicit: reason !== undefined && reason.kind !== 'asked',
       demand: isDemand && !isPrivate,
+      pairedOnly: pairedOnly || isPage,
       maxBytes: MAX_MANIFEST_BYTES,
     };
-    const isSettled = localOnly || own[0]?.reply?.kind === 'file';
+    const isSettled =
+      localOnly || own[0]?.reply?.kind === 'file' || (isPage && own[0]?.reply?.kind === 'indexing');
     const gathered = isSettled ? NOBODY : await this.gather(query, fetchOptions, timeoutMs);
     const all = [...own, ...this.read(path, gathered.parts)];
     const answered = all.filter(({ reply }) => reply);
     const trusted = answered.filter(({ rank }) => rank > RANK.stranger);
     const empty = all.filter(({ reply }) => !reply).map(({ fetched }) => fetched.answer.provider);
-    return { replies: trusted.length > 0 ? trusted : answered, absentFrom: [...gathered.absent, ...empty] };
+    return {
+      replies: trusted.length > 0 || isPage ? trusted : answered,
+      absentFrom: [...gathered.absent, ...empty],
+    };
   }
 
   /** One origin's malformed reply is reported, and does not hide the others'. */

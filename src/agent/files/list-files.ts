@@ -2,6 +2,7 @@ import { type FileSummary, summaryFromQuad } from '../../content/manifest.js';
 import { byPath, isWithin, overlaps } from '../../content/paths.js';
 import { listQuery } from '../../content/queries.js';
 import type { BlockStore } from '../../content/storage.js';
+import { isPagePath } from '../../provider/web/page-path.js';
 import { SECOND_MS } from '../../util/clock.js';
 import type { Copies } from './copies.js';
 import type { ManifestFinder } from './finder.js';
@@ -32,7 +33,10 @@ export async function listFiles(sources: Sources, path: string, signal?: AbortSi
   // Each origin's latest word comes last.
   for (const row of [...rowsHeld(sources, path), ...offered])
     rowsByPath.set(row.path, [...(rowsByPath.get(row.path) ?? []), row]);
-  return [...rowsByPath.values()].map(merge).sort(byPath);
+  return [...rowsByPath.values()]
+    .map(merge)
+    .filter((file) => !isPagePath(file.path))
+    .sort(byPath);
 }
 
 async function rowsInReach({ host, finder }: Sources, path: string, signal?: AbortSignal): Promise<Row[]> {

@@ -22,10 +22,10 @@ export function absent(path: string): FileError {
   return new FileError('ABSENT', `there is no file or folder ${path}; "daypack ls" shows what there is`);
 }
 
-export function unreadable(path: string): FileError {
+export function unreadable(path: string, reason?: string): FileError {
   return new FileError(
     'UNREADABLE',
-    `the device that provides ${path} cannot read it; see "daypack status" there`,
+    reason ?? `the device that provides ${path} cannot read it; see "daypack status" there`,
   );
 }
 

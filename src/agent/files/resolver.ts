@@ -34,10 +34,11 @@ export class PathResolver {
   /** The newest version from each origin in reach, and the held one of each that is not. */
   async newest(path: string, options: PathResolveOptions): Promise<PathView> {
     const isImpatient = options.reason === undefined && this.copies.whole(path).length > 0;
-    const found = await this.finder.find(
-      path,
-      isImpatient ? { ...options, timeoutMs: REVALIDATE_MS } : options,
-    );
+    const found = await this.finder.find(path, {
+      ...options,
+      timeoutMs: isImpatient ? REVALIDATE_MS : undefined,
+      pairedOnly: this.copies.covering(path).some(({ fetched }) => fetched.answer.audience),
+    });
     for (const origin of found.absentFrom) this.copies.compare(origin, path);
     const offered: Version[] = [];
     let failure: FileError | undefined;

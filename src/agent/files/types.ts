@@ -97,6 +97,8 @@ export interface OpenFile extends FileStatus {
 export interface Files {
   /** Every file under the path that is in reach or held, in order. */
   list(path?: string, options?: { readonly signal?: AbortSignal }): Promise<ListedFile[]>;
+  /** The files and folders under a path that are held whole, each as it was fetched. It sends nothing. */
+  held(folder: string): Pick<FileStatus, 'path' | 'version'>[];
   /** What would open with no peer in reach, or else what has come so far. `verify` reads it all from disk. */
   inspect(path: string, options?: { readonly verify?: boolean }): Promise<FileStatus | undefined>;
   /** The newest version in reach, by its manifest alone. Nothing is kept. */
