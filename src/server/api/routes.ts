@@ -1,6 +1,7 @@
 import type { LiveNode } from '../../runtime/live-node.js';
 import { json, type Routes } from '../server.js';
 import { todayRoutes } from '../today/routes.js';
+import { fileRoutes } from './file-routes.js';
 import { openApiDocument } from './openapi.js';
 import { operation } from './operation.js';
 import { packRoutes } from './pack-routes.js';
@@ -15,6 +16,7 @@ export function apiRoutes(node: LiveNode): Routes {
     ...queryRoutes(node.agent),
     ...stateRoutes(node),
     ...sparqlRoutes(node),
+    ...fileRoutes(node),
     ...packRoutes(node),
     ...pairRoutes(node.network.pairing),
     'GET /openapi.json': operation({
