@@ -1,5 +1,6 @@
 import type { Cancel } from '../util/clock.js';
 import type { Extent } from './extent.js';
+import type { Asker } from './network.js';
 import type { Query } from './query.js';
 import type { Scope } from './scope.js';
 import type { Prefixes, Quad } from './terms.js';
@@ -27,8 +28,12 @@ export interface Provider {
   topics(): ReadonlySet<string>;
   /** Spares it the queries that match its topics but not its data. Left out, it is asked them all. */
   extent?(): Extent | undefined;
-  /** Undefined when the query is not its business. */
-  answer(query: Query, signal?: AbortSignal): Provided | undefined | Promise<Provided | undefined>;
+  /** Undefined when the query is not its business. There is no `asker` when this node itself asks. */
+  answer(
+    query: Query,
+    signal?: AbortSignal,
+    asker?: Asker,
+  ): Provided | undefined | Promise<Provided | undefined>;
   /** The prefixes that its file declares, for queries typed on this node. */
   prefixes?(): Prefixes;
   /** Calls back whenever its data or topics may have changed. */
