@@ -9,7 +9,7 @@ import { daypack, scratch } from '../support/cli.js';
 
 it('gets data ahead of time, and has it after the provider has left and after a restart', async () => {
   const data = scratch();
-  const depot = await agentProcess('--provide', 'examples/traffic.ttl', '--data', scratch());
+  const depot = await agentProcess('--provide', 'examples/traffic.ttl', '--ttl', '7d', '--data', scratch());
   const courier = await agentProcess(
     '--profile',
     'examples/courier.ttl',
@@ -29,10 +29,11 @@ it('gets data ahead of time, and has it after the provider has left and after a 
     daypack(['agent', ...ON_LOOPBACK, '--data', data]),
   ]);
   expect(query.stdout).toMatch(/delayMinutes +12/);
-  expect(query.stderr).toMatch(/3 triples, from the cache, fresh for 24 h/);
+  expect(query.stderr).toMatch(/3 triples, from the cache, fresh for 7 days/);
   expect(plan.stdout).toMatch(/prefetch ex:traffic\/route1 \? \?: fresh\n.*driving/);
   expect(explain.stdout).toMatch(/fetched: .*activity "driving", slot .*rule .*\n.*utility: .*\n.*weight: /);
   expect(status.stdout).toMatch(/Cache +2 answers/);
+  expect(status.stdout).toMatch(/^Packed +Ready/m);
   expect([second.code, second.stderr]).toEqual([1, expect.stringMatching(/in use by another agent/)]);
   expect(await courier.stop('SIGTERM')).toBe(0);
 

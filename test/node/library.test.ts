@@ -1,6 +1,9 @@
+import { randomBytes } from 'node:crypto';
 import { EventEmitter } from 'node:events';
-import { readFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { Readable } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
 import { DataFactory, Store } from 'n3';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import * as daypack from '../../src/index.js';
@@ -204,6 +207,43 @@ test("a program's own policy picks what is evicted", async () => {
   for (const line of [1, 2, 3]) await agent.query({ subject: BUS + line });
   await eventually(() => expect(evicted).toEqual([`${BUS}2 ? ?`]));
   await expect(start({ policy: () => ({ added() {} }) })).rejects.toThrow(/has no touched, removed, victim/);
+});
+
+test("a folder's files are for paired devices, come with progress, and are read in ranges offline", async () => {
+  const folder = join(scratch(), 'site');
+  const plan = randomBytes(300_000);
+  mkdirSync(folder);
+  writeFileSync(join(folder, 'plan.dwg'), plan);
+  writeFileSync(join(folder, 'me.ttl'), readFileSync('examples/courier.ttl'));
+  const { origin, asker } = await providerAndAsker(folder, {
+    profile: join(folder, 'me.ttl'),
+    data: join(folder, 'data'),
+  });
+  expect((await origin.status()).provides).toMatchObject([
+    { path: 'site', kind: 'folder', fileCount: 1, audience: 'paired' },
+  ]);
+  await expect(asker.files.download('site/plan.dwg')).rejects.toBeInstanceOf(daypack.DaypackError);
+
+  await asker.pair(origin.invite().invite);
+  expect(await asker.files.list('site')).toMatchObject([{ path: 'site/plan.dwg', held: false }]);
+  const onProgress = vi.fn();
+  await asker.files.download('site', { onProgress });
+  expect(onProgress).toHaveBeenLastCalledWith(expect.objectContaining({ doneBytes: plan.length }));
+  await origin.stop();
+  const file = await asker.files.open('site/plan.dwg');
+  expect(
+    (await buffer(file.read({ start: 100_000, end: 200_001 }))).equals(plan.subarray(100_000, 200_001)),
+  ).toBe(true);
+});
+
+test('status does not call an answer ready that will expire before its slot ends', async () => {
+  const origin = await start({ provide: 'examples/traffic.ttl', ttlMs: 3_600_000 });
+  const agent = await start({ profile: 'examples/courier.ttl', peers: origin.addresses });
+  expect((await agent.pack()).needs.at(-1)).toMatchObject({ state: 'expires' });
+  expect((await agent.status()).pack).toMatchObject({
+    ready: false,
+    verdict: expect.stringContaining('expire'),
+  });
 });
 
 test('await using stops an agent, which lets go of its folder', async () => {

@@ -1,4 +1,5 @@
 // What the library exports on every platform.
+export type { FileProgress, FileStatus, ListedFile, OpenFile } from '../../agent/files/types.js';
 export type { QueryOptions } from '../../agent/options.js';
 export type { PackOptions, PackReport } from '../../agent/pack/types.js';
 export type { Explanation, Plan, Result, Update } from '../../agent/reports.js';

@@ -1,5 +1,6 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 
+import type { Files } from '../../agent/files/types.js';
 import type { QueryOptions } from '../../agent/options.js';
 import type { PackOptions, PackReport } from '../../agent/pack/types.js';
 import type { Explanation, Plan, Result, Update } from '../../agent/reports.js';
@@ -23,6 +24,8 @@ export interface DaypackAgent extends AsyncDisposable {
   readonly peerId: string;
   /** Multiaddrs that other agents can give as `peers`. */
   readonly addresses: string[];
+  /** Files and folders by path: listed, downloaded with progress, and read as ranged streams. */
+  readonly files: Pick<Files, 'list' | 'inspect' | 'download' | 'open'>;
   /** Answers from the cache, a provided file or a peer. Rejects with `NoProviderError` if none can. */
   query(query: QueryInput, options?: QueryOptions): Promise<Result>;
   /** Hears the present answer and each change, only while `activity` runs if one is named. Returns its cancel. */
@@ -75,6 +78,7 @@ export function publicAgentOf(node: LiveNode): DaypackAgent {
     get addresses() {
       return network.addresses();
     },
+    files: agent.files,
     query: agent.query.bind(agent),
     subscribe: agent.subscribe.bind(agent),
     prefetch: (query, options) => agent.prefetch(query, options),
