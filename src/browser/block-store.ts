@@ -67,3 +67,21 @@ export class IndexedDbBlocks implements BlockStore {
     }
   }
 }
+
+/** For an agent with no `data`. The cache's size bounds it. */
+export function blocksInMemory(): BlockStore {
+  const held = new Map<BlockId, Uint8Array>();
+  return {
+    open: async () => {},
+    has: (id) => held.has(id),
+    ids: () => held.keys(),
+    get: async (id) => held.get(id),
+    async put(blocks) {
+      for (const { id, bytes } of blocks) held.set(id, bytes.slice());
+    },
+    async delete(ids) {
+      for (const id of ids) held.delete(id);
+    },
+    flush: async () => {},
+  };
+}

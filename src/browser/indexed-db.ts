@@ -5,6 +5,8 @@ const TABLES = ['records', 'blocks', 'node'] as const;
 export type TableName = (typeof TABLES)[number];
 
 const VERSION = 1;
+const RECHECK_MS = 250;
+const RECHECKS = 20;
 /** In `node`: the token of the agent that may write. */
 const WRITER_KEY = 'writer';
 
@@ -100,9 +102,18 @@ export class IndexedDb {
     // A browser closes it when the site's data is cleared, but also at times in the background. A write tells which.
     connection.onclose = () => {
       this.connection = undefined;
-      this.write('node', 'relaxed', () => {}).catch(() => {});
+      this.checkSoon(RECHECKS);
     };
     return connection;
+  }
+
+  /** It cannot be opened again at once, while the browser is still at work on it. */
+  private checkSoon(triesLeft: number): void {
+    if (triesLeft === 0 || this.isClosed) return;
+    setTimeout(
+      () => this.write('node', 'relaxed', () => {}).catch(() => this.checkSoon(triesLeft - 1)),
+      RECHECK_MS,
+    );
   }
 
   private lose(loss: Loss): void {

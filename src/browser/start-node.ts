@@ -2,6 +2,8 @@ import { InputError, StoreError } from '../model/errors.js';
 import { type LiveNode, startLiveNode } from '../runtime/live-node.js';
 import type { CreateAgentOptions } from '../runtime/options.js';
 import type { Platform } from '../runtime/platform.js';
+import { blocksInMemory } from './block-store.js';
+import { browserCrypto } from './crypto.js';
 import type { Loss } from './indexed-db.js';
 import { openBrowserInputs } from './inputs.js';
 import { browserLibp2p } from './network.js';
@@ -40,6 +42,7 @@ export async function startBrowserNode(given: BrowserAgentOptions = {}): Promise
       `a browser cannot be dialled or found, so it has no option "${mdns ? 'mdns' : 'listen'}"; pair it, or give "peers"`,
     );
   }
+  let blocks = blocksInMemory();
   let isLost = false;
   const stopFor = async (loss: Loss, report: (problem: Error) => void): Promise<void> => {
     if (isLost) return;
@@ -56,13 +59,16 @@ export async function startBrowserNode(given: BrowserAgentOptions = {}): Promise
     libp2p: async ({ swarmKey }) => browserLibp2p(swarmKey !== undefined),
     warn: (problem) => console.warn(problem),
     sparqlEngine: () => ({ plan: refuseSparql, evaluate: refuseSparql, stop: async () => {} }),
-    openInputs: openBrowserInputs,
-    openStorage: (data, lifetime) =>
-      openBrowserStorage(
-        data,
-        { takeOver, onLoss: (loss) => void stopFor(loss, lifetime.onProblem) },
-        lifetime,
-      ),
+    openInputs: async (settings) => ({
+      ...(await openBrowserInputs(settings)),
+      startContent: (exchange) => ({ crypto: browserCrypto, blocks, exchange }),
+    }),
+    async openStorage(data, lifetime) {
+      const onLoss = (loss: Loss): void => void stopFor(loss, lifetime.onProblem);
+      const storage = await openBrowserStorage(data, { takeOver, onLoss }, lifetime);
+      blocks = storage.blocks;
+      return storage;
+    },
   };
   const starting = startLiveNode(platform, options);
   return starting;

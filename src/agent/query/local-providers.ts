@@ -1,5 +1,6 @@
 import { type Answer, measureBytes } from '../../model/answer.js';
 import { type Extent, unionOfExtents } from '../../model/extent.js';
+import type { Asker } from '../../model/network.js';
 import type { Provided, Provider } from '../../model/provider.js';
 import type { Query } from '../../model/query.js';
 import type { Prefixes } from '../../model/terms.js';
@@ -94,15 +95,16 @@ export class LocalProviders {
   }
 
   /** Rejects if any provider failed, since what the others gave would pass for the whole. */
-  async answer(query: Query, signal?: AbortSignal, paired = true): Promise<Answer | undefined> {
-    const { answer, errors } = await this.ask(query, signal, paired);
+  async answer(query: Query, signal?: AbortSignal, asker?: Asker): Promise<Answer | undefined> {
+    const { answer, errors } = await this.ask(query, signal, asker);
     for (const error of errors.slice(1)) this.failed(error);
     if (errors.length > 0) throw errors[0];
     return answer;
   }
 
-  /** Rejects only when it is aborted. */
-  async ask(query: Query, signal?: AbortSignal, paired = true): Promise<LocalReply> {
+  /** With no `asker`, the query is this node's own. Rejects only when it is aborted. */
+  async ask(query: Query, signal?: AbortSignal, asker?: Asker): Promise<LocalReply> {
+    const paired = asker?.paired ?? true;
     const replies: Provided[] = [];
     const errors: unknown[] = [];
     let forPaired = false;

@@ -1,7 +1,8 @@
+import type { Held } from '../../model/answer.js';
 import type { Query } from '../../model/query.js';
 import type { Quad } from '../../model/terms.js';
 import type { AgentCore } from '../core.js';
-import type { Reason } from '../reports.js';
+import type { Reason, Result } from '../reports.js';
 import { ASKED } from './entry-metadata.js';
 import { withOwnBlankNodes } from './origins/merge-origins.js';
 import { isComposed } from './origins/parts.js';
@@ -45,14 +46,38 @@ export interface Lookup {
  */
 export async function lookUp(core: AgentCore, query: Query, options: LookupOptions = {}): Promise<Lookup> {
   const { cache, clock, context, persistentCache } = core;
-  await core.ready();
+  if (clock.now() >= context.validUntil) await core.ready();
   const { reason = ASKED, cacheOnly } = options;
   const implicit = reason !== ASKED;
   const isPrivate =
     options.private === true ||
     (!implicit && context.circumstances.private) ||
     context.interests.isPrivate(query);
-  if (!implicit && !cacheOnly) cache.get(query, clock.now());
+  const now = clock.now();
+  const entry = implicit || cacheOnly ? undefined : cache.get(query, now);
+  if (
+    entry &&
+    !isPrivate &&
+    options.freshPast === undefined &&
+    core.wholeness.isWhole(entry, query, now, false)
+  ) {
+    const { answer, freshUntil } = entry;
+    const { quads, origins, missing } = labelledResult(query, entry);
+    const { sizeBytes } = answer;
+    const entries = [answer.query];
+    return {
+      quads,
+      stale: false,
+      complete: true,
+      known: true,
+      expiresAt: freshUntil,
+      origins,
+      missing,
+      tooLarge: false,
+      sizeBytes,
+      entries,
+    };
+  }
   const { held, stale, missing, refusal, absent, usableUntil } = await core.resolver.resolve(query, {
     ...options,
     reason,
@@ -75,8 +100,13 @@ export async function lookUp(core: AgentCore, query: Query, options: LookupOptio
     entries: cache.containing(query).map(({ answer }) => answer.query),
   };
   if (!held) return { ...common, quads: [], expiresAt: Infinity, origins: [], sizeBytes: 0 };
-  const { answer } = held;
-  const { quads, origins } = resultOf(query, held, 'cache');
-  const labelled = isComposed(answer) ? quads : withOwnBlankNodes(quads, answer.provider);
-  return { ...common, quads: labelled, expiresAt: usableUntil, origins, sizeBytes: answer.sizeBytes };
+  const { quads, origins } = labelledResult(query, held);
+  return { ...common, quads, expiresAt: usableUntil, origins, sizeBytes: held.answer.sizeBytes };
+}
+
+/** A merge has its blank nodes labelled by origin already. */
+function labelledResult(query: Query, held: Held): Result {
+  const result = resultOf(query, held, 'cache');
+  const quads = isComposed(held.answer) ? result.quads : withOwnBlankNodes(result.quads, result.provider);
+  return quads === result.quads ? result : { ...result, quads };
 }

@@ -14,6 +14,7 @@ import type { PersistentCache } from './persistent-cache.js';
 
 /** A larger cache announces every topic, so that announcing never costs a long scan. */
 const MAX_LISTED_ENTRIES = 1024;
+const STRANGER: Asker = { peerId: '', paired: false, demand: false };
 const topicsByAnswer = new WeakMap<Answer, readonly string[]>();
 
 function topicsOf({ answer }: Held): readonly string[] {
@@ -55,8 +56,8 @@ export class Sharing implements Responder, AgentPart {
     return topics;
   }
 
-  provide(query: Query, signal?: AbortSignal, asker?: Asker): Promise<Answer | undefined> {
-    return this.local.answer(query, signal, asker?.paired === true);
+  provide(query: Query, signal?: AbortSignal, asker = STRANGER): Promise<Answer | undefined> {
+    return this.local.answer(query, signal, asker);
   }
 
   copies(query: Query, { paired }: Asker): Held[] {
