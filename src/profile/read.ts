@@ -6,10 +6,9 @@ import type { Profile } from './model.js';
 import type { ProfileProblem } from './read/node.js';
 import { findWarnings } from './read/warnings.js';
 
-export type { ProfileProblem, ProfileProblem as Problem };
+export type { ProfileProblem };
 
 export const MAX_PROFILE_BYTES = 32 * MiB;
-export { MAX_PROFILE_BYTES as PROFILE_BYTES };
 
 export interface CheckedProfile {
   /** Absent if there are problems. */

@@ -59,7 +59,7 @@ export class HeldPages {
   private readonly opened = new Map<string, Promise<HeldPage | undefined>>();
 
   constructor(
-    private readonly files: Files & { held(folder: string): { path: string; version: string }[] },
+    private readonly files: Files,
     private readonly clock: Clock,
     private readonly failed: (error: unknown) => void,
   ) {}

@@ -6,7 +6,7 @@ import { pagePath } from '../../provider/web/page-path.js';
 import { BoundedMap } from '../../util/bounded-map.js';
 import { MINUTE_MS, SECOND_MS } from '../../util/clock.js';
 import type { AgentCore } from '../core.js';
-import type { Downloaded, DownloadOptions } from '../files/types.js';
+import type { Downloaded, DownloadOptions, Files } from '../files/types.js';
 import { ASKED } from '../query/entry-metadata.js';
 import { HeldPages } from './held-pages.js';
 import type { HeldResponse, PageOptions, PageStatus, Pages } from './types.js';
@@ -27,7 +27,7 @@ export class PageCache implements Pages {
 
   constructor(
     private readonly core: AgentCore,
-    readonly files: ConstructorParameters<typeof HeldPages>[0],
+    readonly files: Files,
   ) {
     this.held = new HeldPages(files, core.clock, core.failed);
   }

@@ -3,10 +3,11 @@ import type { OnReference } from './references.js';
 
 const STATIC_IMPORT =
   /(?:^|[;}\n])[ \t]{0,80}(?:import|export)\b(?:[\w$*{},\s]{0,2000}?\bfrom)?\s{0,9}["']((?:\.{0,2}\/|https?:)[^"'\s]{1,999})["']/g;
+const DYNAMIC_IMPORT = /\bimport\(\s{0,9}["']((?:\.{0,2}\/|https?:)[^"'\s]{1,999})["']\s{0,9}\)/g;
 const MAKES_REQUESTS =
-  /\b(fetch|import)\s?\(|\b(XMLHttpRequest|WebSocket|EventSource|axios)\b|\$\.(ajax|get|getJSON|post)\(/;
+  /\bfetch\s?\(|\b(XMLHttpRequest|WebSocket|EventSource|axios)\b|\$\.(ajax|get|getJSON|post)\(/;
 const SPELT_REQUEST =
-  /(?:\bfetch|\bimport|\baxios(?:\.get)?|\$\.(?:ajax|get|getJSON)|\bEventSource|\.open)\(\s{0,9}(?:["']GET["'],\s{0,9})?["'`]([^"'`\s]{1,999})["'`]/gi;
+  /(?:\bfetch|\baxios(?:\.get)?|\$\.(?:ajax|get|getJSON)|\bEventSource|\.open)\(\s{0,9}(?:["']GET["'],\s{0,9})?["'`]([^"'`\s]{1,999})["'`](?!,\s*\{\s*method:\s*["']P)/gi;
 
 export interface ScriptFindings {
   readonly makesRequests: boolean;
@@ -15,10 +16,11 @@ export interface ScriptFindings {
 }
 
 export function scanScript(script: string, found: OnReference): ScriptFindings {
-  for (const [, address = ''] of script.matchAll(STATIC_IMPORT)) found(address, 'script');
+  for (const pattern of [STATIC_IMPORT, DYNAMIC_IMPORT])
+    for (const [, address = ''] of script.matchAll(pattern)) found(address, 'script');
   if (!MAKES_REQUESTS.test(script)) return { makesRequests: false, requests: [] };
   const calls = [...script.matchAll(SPELT_REQUEST)].filter(
-    // `window.open("…")` and `xhr.open("POST", …)` load nothing into the page.
+    // `window.open("…")` and a POST load nothing into the page.
     ([call]) => !call.startsWith('.open') || /^\.open\(\s*["']GET["'],/i.test(call),
   );
   return { makesRequests: true, requests: calls.map(([, address = '']) => address) };

@@ -119,8 +119,7 @@ export class Gateway implements Provider {
         0,
         MAX_REASON_CHARACTERS,
       );
-      const reply = { kind: 'unreadable', reason } as const;
-      return { reply, staleAt: 0 };
+      return { reply: { kind: 'unreadable', reason }, staleAt: 0 };
     };
     this.jobs.set(path, job);
     job.done = this.capture(path, page, job)
