@@ -35,6 +35,7 @@ export interface SourceKinds {
   readonly strangers: boolean;
 }
 
+const MAX_SCANS_KEPT = 64;
 const DIRECT: readonly string[] = [];
 
 /** Who is in reach, and who of them is best for a query. */
@@ -43,6 +44,7 @@ export class Directory {
   readonly absences: Absences;
   /** When each origin last let a request run out of time, by the wire clock. */
   readonly stalledAt = new BoundedMap<string, number>(WIRE.routes);
+  private readonly scans = new BoundedMap<string, readonly Path[]>(MAX_SCANS_KEPT);
 
   /** With no `trusted` set, every origin is trusted. */
   constructor(
@@ -52,6 +54,11 @@ export class Directory {
     wireClock: Clock,
   ) {
     this.absences = new Absences(wireClock);
+  }
+
+  /** Call it when a session comes, goes or is paired, and when what it provides or leads to changes. */
+  changed(): void {
+    this.scans.clear();
   }
 
   trusts(origin: string): boolean {
@@ -72,12 +79,9 @@ export class Directory {
 
   /** The origins whose topics and extent match the query: own devices first, then in the order of their best paths. */
   originsOf(query: Query, kinds: SourceKinds): OriginInReach[] {
-    const wanted = topicsOfQuery(query);
     const found = new Map<string, OriginInReach>();
-    const matches = (offer: Offer): boolean =>
-      offers(offer.topics, query, wanted) && isInExtent(offer, query);
-    for (const { origin: id, offer } of this.believedPaths(kinds, matches)) {
-      if (found.has(id)) continue;
+    for (const { origin: id, offer } of this.pathsByTopic(query, kinds)) {
+      if (found.has(id) || !isInExtent(offer, query)) continue;
       const gapMetres = gapMetresTo(offer.areas, query);
       found.set(id, { id, isOwnDevice: this.isOwnDevice(id), gapMetres, announcement: offer });
     }
@@ -97,10 +101,7 @@ export class Directory {
 
   /** The origins that have the query's topics, but whose extent says that they have nothing on it. */
   ruledOutByExtent(query: Query, kinds: SourceKinds): string[] {
-    const paths = this.believedPaths(
-      kinds,
-      (offer) => offers(offer.topics, query) && !isInExtent(offer, query),
-    );
+    const paths = this.pathsByTopic(query, kinds).filter(({ offer }) => !isInExtent(offer, query));
     return paths.map(({ origin }) => origin);
   }
 
@@ -134,6 +135,16 @@ export class Directory {
       found.push({ session, via: DIRECT, origin: undefined, hops: 1, roundTripMs: session.roundTripMs });
     }
     return found;
+  }
+
+  /** A scan of every route is the dearest step of a query in a large swarm, so it is kept until `changed`. */
+  private pathsByTopic(query: Query, kinds: SourceKinds): readonly Path[] {
+    const wanted = topicsOfQuery(query);
+    const key = `${kinds.relays} ${kinds.strangers} ${wanted.join(' ')}`;
+    const paths =
+      this.scans.get(key) ?? this.believedPaths(kinds, ({ topics }) => offers(topics, query, wanted));
+    this.scans.set(key, paths);
+    return paths;
   }
 
   /** Best first. What a neighbour says of itself outranks what others say of it, unless they see more of it. */

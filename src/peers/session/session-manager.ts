@@ -46,6 +46,7 @@ export class SessionManager implements SessionOwner {
     this.sessions.delete(channel.peer);
     this.announcer.greet(session);
     this.sessions.set(channel.peer, session);
+    this.context.directory.changed();
     old?.close('link');
     this.cancelBeat ??= wireClock.after(TIMING.beatMs, () => this.beat());
     reach.notify();
@@ -55,11 +56,13 @@ export class SessionManager implements SessionOwner {
     const sessions = [...this.sessions.values()];
     // All leave the directory first, or each one's requests would move on to the next.
     this.sessions.clear();
+    this.context.directory.changed();
     for (const session of sessions) session.close(reason);
   }
 
   /** The peer may have been paired or unpaired, or have become an own device. */
   deviceChanged(peer: string): void {
+    this.context.directory.changed();
     const session = this.sessions.get(peer);
     if (session && session.isPaired !== this.context.devices.isPaired(peer)) {
       session.isPaired = !session.isPaired;
@@ -76,6 +79,7 @@ export class SessionManager implements SessionOwner {
   }
 
   announcementsChanged(session: Session, origins: readonly string[]): void {
+    if (origins.length > 0) this.context.directory.changed();
     this.announcer.routesChanged(origins);
     if (session.announced.isComplete && this.unannounced.has(session)) {
       this.context.reach.expect(TIMING.routeGraceMs);
@@ -87,6 +91,7 @@ export class SessionManager implements SessionOwner {
   closed(session: Session, misbehaved: boolean): void {
     const { peer } = session;
     if (this.sessions.get(peer) === session) this.sessions.delete(peer);
+    this.context.directory.changed();
     if (misbehaved) this.bannedUntil.set(peer, this.context.wireClock.now() + TIMING.banMs);
     if (this.sessions.size === 0) {
       this.cancelBeat?.();
