@@ -1,6 +1,7 @@
-// Compiles `src` into `dist` and bundles the pages.
+// Compiles `src` into `dist` and bundles the pages and the browser library.
 import { execFileSync } from 'node:child_process';
 import { chmodSync, rmSync, writeFileSync } from 'node:fs';
+import { buildBrowser } from './build-browser.mjs';
 
 rmSync('dist', { recursive: true, force: true });
 try {
@@ -8,6 +9,6 @@ try {
 } catch {
   process.exit(1);
 }
-await import('./build-pages.mjs');
+await Promise.all([import('./build-pages.mjs'), buildBrowser()]);
 chmodSync('dist/cli/main.js', 0o755);
 writeFileSync('dist/.built', '');
