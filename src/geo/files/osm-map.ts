@@ -3,7 +3,7 @@ import type { Point } from '../../model/place.js';
 import type { Outline } from '../outline.js';
 import type { Place } from '../places.js';
 import { mainRoads } from '../roads/main-roads.js';
-import type { Segment } from '../roads/road-network.js';
+import type { RoadSegment } from '../roads/road-network.js';
 import { meanPoint } from '../sphere.js';
 import type { PlaceDescription } from './fields.js';
 import { describeTags, isZone, type Tags, trafficOf } from './osm-tags.js';
@@ -75,8 +75,8 @@ export class OsmMap {
     return { places: [...this.places.values()], roads };
   }
 
-  private segments(): Segment[] {
-    const segments: Segment[] = [];
+  private segments(): RoadSegment[] {
+    const segments: RoadSegment[] = [];
     for (const { refs, oneWay } of this.roads) {
       let from: number | undefined;
       for (const ref of refs) {

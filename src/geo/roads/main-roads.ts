@@ -1,6 +1,6 @@
 import type { Point } from '../../model/place.js';
 import { otherEnd, RoadGraph } from './graph.js';
-import { RoadNetwork, type Segment } from './road-network.js';
+import { RoadNetwork, type RoadSegment } from './road-network.js';
 
 /** A part with fewer nodes that cannot be both entered and left is a yard, or a road cut by the map's edge. */
 const MIN_PART_NODES = 100;
@@ -9,7 +9,10 @@ const MIN_PART_NODES = 100;
  * The network without its small traps and islands, from which no place could be reached. A map that has only
  * small parts is kept whole.
  */
-export function mainRoads(nodes: readonly Point[], segments: readonly Segment[]): RoadNetwork | undefined {
+export function mainRoads(
+  nodes: readonly Point[],
+  segments: readonly RoadSegment[],
+): RoadNetwork | undefined {
   const parts = strongParts(
     new RoadGraph(
       nodes.length,

@@ -15,7 +15,7 @@ import {
 import { departures, type Edge, expand, RoadGraph, type SearchStep } from './graph.js';
 
 /** A straight piece of road between two nodes, by their indexes. */
-export interface Segment {
+export interface RoadSegment {
   readonly from: number;
   readonly to: number;
   /** Traffic runs only from `from` to `to`. */
@@ -53,7 +53,7 @@ export class RoadNetwork {
   /** There must be at least one segment. */
   constructor(
     readonly nodes: readonly Point[],
-    segments: readonly Segment[],
+    segments: readonly RoadSegment[],
   ) {
     this.segments = segments.map(({ from, to, oneWay }) => {
       return { from, to, oneWay, lengthMm: millimetresBetween(nodes[from] as Point, nodes[to] as Point) };
@@ -147,3 +147,5 @@ export class RoadNetwork {
     return { share, gapMetres: lengthOf(minus(vector, between(start, end, share))) * EARTH_RADIUS_METRES };
   }
 }
+
+export type { RoadSegment as Segment };
