@@ -5,7 +5,7 @@ import type { OnReference } from './references.js';
 import { type ScriptFindings, scanScript } from './script.js';
 
 /** A tree builder would tell the tokenizer that these hold text. With no tree, it is several times as fast. */
-export const TEXT_MODES = new Map<string, Tokenizer['state']>([
+export const TEXT_MODES: ReadonlyMap<string, Tokenizer['state']> = new Map([
   ['script', TokenizerMode.SCRIPT_DATA],
   ['style', TokenizerMode.RAWTEXT],
   ['xmp', TokenizerMode.RAWTEXT],
