@@ -3,11 +3,11 @@ import type { Fetched } from '../../model/answer.js';
 import { LIMITS } from '../../model/limits.js';
 import type { FetchOptions } from '../../model/network.js';
 import type { Query } from '../../model/query.js';
-import { type Cancel, SECOND_MS } from '../../util/clock.js';
 import { PEER_LIMITS, TIMING } from '../limits.js';
 import type { Candidate, SourceKinds } from '../routing/directory.js';
 import type { Ask, Miss } from '../wire/messages.js';
 import { type AskerContext, Attempt, type AttemptListener } from './attempt.js';
+import { FetchTimer, type FetchTimerListener } from './fetch-timer.js';
 
 /** Whose part is wanted: one origin's, or from a cache that of any origin but some. */
 export type Target =
@@ -29,9 +29,6 @@ export interface HedgedFetchOptions extends FetchOptions {
   readonly originOnly?: boolean;
 }
 
-/** A transfer that has been quiet this long no longer keeps the next candidate from being asked. */
-const QUIET_TRANSFER_MS = 5 * SECOND_MS;
-
 export function sourceKindsOf(options: HedgedFetchOptions): SourceKinds {
   return {
     caches: !options.private && !options.originOnly,
@@ -44,14 +41,10 @@ export function sourceKindsOf(options: HedgedFetchOptions): SourceKinds {
  * A hedged request (Dean and Barroso 2013) for one part: it asks the best candidate, and the next as well if that
  * one misses or is slow.
  */
-export class HedgedFetch implements AttemptListener {
+export class HedgedFetch implements AttemptListener, FetchTimerListener {
   private readonly tried: Candidate[] = [];
   private readonly open = new Set<Attempt>();
-  private hedgeAt = 0;
-  private deadline = 0;
-  /** An earlier deadline, once other parts are waiting for this one; see `hurry`. */
-  private cutoff = Infinity;
-  private patienceMs = Infinity;
+  private readonly timer: FetchTimer;
   /** A cache's empty answer, which stands only if nothing better comes. */
   private empty: Outcome | undefined;
   /** Who has said that the origin has nothing. That is not signed, so one relay's word is not enough. */
@@ -59,7 +52,6 @@ export class HedgedFetch implements AttemptListener {
   private refusesCopies = false;
   private limit: string | undefined;
   private isOver = false;
-  private cancelTimer: Cancel | undefined;
 
   /** `listener` may be called inside `advance`. */
   constructor(
@@ -69,53 +61,61 @@ export class HedgedFetch implements AttemptListener {
     private readonly options: HedgedFetchOptions,
     private readonly listener: (outcome: Outcome) => void,
     private readonly startedAt = context.clock.now(),
-  ) {}
+  ) {
+    this.timer = new FetchTimer(context.wireClock, this);
+  }
 
   /** Asks the next candidate, or ends. */
   advance(): void {
     if (this.isOver) return;
-    const now = this.context.wireClock.now();
     const candidate = this.next();
-    this.hedgeAt = now + TIMING.hedgeMs;
     if (candidate) {
       this.tried.push(candidate);
       const lane = this.options.implicit ? 'implicit' : 'explicit';
       this.open.add(new Attempt(this.context, candidate, this.askOf(candidate), lane, this));
-      this.deadline = now + TIMING.timeoutMs;
+      this.timer.asked();
     }
     if (this.open.size === 0) this.giveUp();
-    else this.wakeAfter(TIMING.hedgeMs);
+    else this.timer.start();
   }
 
   /** The rest of the answer is in hand, so it waits less long, and least for an origin that has lately stalled. */
   hurry(): void {
-    if (this.patienceMs !== Infinity) return;
+    if (this.timer.patienceMs !== Infinity) return;
     const { origin } = this.target;
     const stalledAt = origin === undefined ? undefined : this.context.directory.stalledAt.get(origin);
     const hasStalled = this.context.wireClock.now() - (stalledAt ?? -Infinity) < TIMING.stallMemoryMs;
-    this.patienceMs = hasStalled ? TIMING.hedgeMs : TIMING.stragglerMs;
+    this.timer.patienceMs = hasStalled ? TIMING.hedgeMs : TIMING.stragglerMs;
     if ([...this.open].some(({ isSent }) => isSent)) this.sent();
   }
 
   /** Ends it, and tells the listener nothing. */
   cancel(): void {
     this.isOver = true;
-    this.cancelTimer?.();
+    this.timer.stop();
     for (const attempt of this.open) attempt.cancel();
   }
 
-  /** Time spent in this node's own queue is not held against the peer. */
   sent(): void {
-    this.cutoff = Math.min(this.cutoff, this.context.wireClock.now() + this.patienceMs);
+    this.timer.sent();
   }
 
-  /** Bytes buy time at the slowest rate allowed, so a peer that drips an answer cannot hold the query. */
   progress(bytes: number): void {
-    const now = this.context.wireClock.now();
-    const boughtMs = (bytes * SECOND_MS) / PEER_LIMITS.slowestBytesPerSecond;
-    this.hedgeAt = Math.min(now + QUIET_TRANSFER_MS, this.hedgeAt + boughtMs);
-    this.deadline = Math.min(now + TIMING.timeoutMs, this.deadline + boughtMs);
-    if (this.cutoff !== Infinity) this.cutoff = Math.min(now + QUIET_TRANSFER_MS, this.cutoff + boughtMs);
+    this.timer.progress(bytes);
+  }
+
+  hedge(): void {
+    this.advance();
+  }
+
+  timedOut(): void {
+    // A short wait is not held against it, or an origin that is merely slow would never be heard again.
+    if (this.timer.patienceMs > TIMING.hedgeMs) {
+      const { directory, wireClock } = this.context;
+      for (const { candidate } of this.open) candidate.session.suspect();
+      if (this.target.origin !== undefined) directory.stalledAt.set(this.target.origin, wireClock.now());
+    }
+    this.giveUp();
   }
 
   answered(attempt: Attempt, fetched: Fetched, hasMore: boolean): void {
@@ -211,25 +211,6 @@ export class HedgedFetch implements AttemptListener {
       except: target.origin === undefined ? target.except : undefined,
       demand: (options.demand && !options.private && !isCache) || undefined,
     };
-  }
-
-  private wakeAfter(delayMs: number): void {
-    this.cancelTimer?.();
-    const { wireClock } = this.context;
-    this.cancelTimer = wireClock.after(Math.max(1, Math.min(delayMs, this.cutoff - wireClock.now())), () => {
-      const now = wireClock.now();
-      if (now >= Math.min(this.deadline, this.cutoff)) {
-        // A short wait is not held against it, or an origin that is merely slow would never be heard again.
-        if (this.patienceMs > TIMING.hedgeMs) this.blameStall(now);
-        this.giveUp();
-      } else if (this.hedgeAt - now >= 1) this.wakeAfter(this.hedgeAt - now);
-      else this.advance();
-    });
-  }
-
-  private blameStall(now: number): void {
-    for (const { candidate } of this.open) candidate.session.suspect();
-    if (this.target.origin !== undefined) this.context.directory.stalledAt.set(this.target.origin, now);
   }
 
   private giveUp(): void {
