@@ -1,11 +1,13 @@
 import type { Agent } from '../../agent/agent.js';
 import type { Holding, NeedKind, PackItem } from '../../agent/pack/types.js';
 import type { Lookup } from '../../agent/query/lookup.js';
-import { InputError, LimitError, NoProviderError } from '../../model/errors.js';
+import { LimitError, NoProviderError } from '../../model/errors.js';
 import { Query } from '../../model/query.js';
+import type { LookUp } from './gathering/lookups.js';
+import { SPARQL_LIMITS } from './limits.js';
 import type { Sparql } from './sparql.js';
 
-const NOTHING: Holding = { held: 'none', usableUntil: -Infinity, refreshAt: -Infinity, entries: [] };
+const NOTHING: Holding = { held: 'none', usableUntil: -Infinity, refreshAt: Infinity, entries: [] };
 
 /** Lets `pack` cover an activity's SPARQL queries. Each is held when every pattern that it gathers is. */
 export function sparqlNeeds(
@@ -16,21 +18,16 @@ export function sparqlNeeds(
   const itemOf = (text: string): PackItem => ({
     name: text,
     canReach: () => canReach(new Query(null, null, null)),
-    async inspect() {
-      try {
-        return holdingOf(
-          await sparql.gather(text, (query, options) => agent.lookup(query, { ...options, cacheOnly: true })),
-        );
-      } catch (error) {
-        if (error instanceof InputError) return { ...NOTHING, remark: error.message };
-        throw error;
-      }
+    async inspect({ private: isPrivate }) {
+      const lookUp: LookUp = (query, options) =>
+        agent.lookup(query, { ...options, cacheOnly: true, private: isPrivate });
+      return holdingOf(await sparql.gather(text, lookUp));
     },
-    async fetch({ signal, reason, private: isPrivate, neededUntil, maxBytes, keep }) {
+    async fetch({ signal, reason, explicit, private: isPrivate, neededUntil, maxBytes, keep }) {
       const used = await sparql.gather(
         text,
         (query, options) => {
-          if (options.cacheOnly) return agent.lookup(query, options);
+          if (options.cacheOnly) return agent.lookup(query, { ...options, private: isPrivate });
           keep(query);
           const limitBytes = Math.min(maxBytes, options.maxBytes ?? maxBytes);
           return agent.lookup(query, {
@@ -38,10 +35,11 @@ export function sparqlNeeds(
             maxBytes: limitBytes,
             reason,
             private: isPrivate,
-            freshPast: neededUntil,
+            // The owner's own pack looks for changes even in what is fresh.
+            freshPast: explicit ? Infinity : neededUntil - 1,
           });
         },
-        { signal },
+        { signal, timeoutMs: SPARQL_LIMITS.maxTimeoutMs },
       );
       if (weightOf(used) > maxBytes) throw new LimitError('its data is larger than the room in the cache');
       if (!used.every(({ complete }) => complete))
