@@ -32,7 +32,9 @@ const files = [
   );
   return file;
 });
-const providers = await Promise.all(files.map((file) => spawnAgent([...ON_LOOPBACK, '--provide', file])));
+const providers = await Promise.all(
+  files.map((file) => spawnAgent([...ON_LOOPBACK, '--data', `${file}.data`, '--provide', file])),
+);
 try {
   const rows = [];
   for (const [name, pattern] of Object.entries(QUERIES)) rows.push([name, ...(await measure(pattern))]);

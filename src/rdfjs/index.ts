@@ -1,6 +1,7 @@
 import type * as RDF from '@rdfjs/types';
 import { Readable } from 'readable-stream';
 import type { QueryOptions } from '../agent/options.js';
+import { withOwnBlankNodes } from '../agent/query/origins/merge-origins.js';
 import type { Result } from '../agent/reports.js';
 import { NoProviderError } from '../model/errors.js';
 import { Query } from '../model/query.js';
@@ -27,7 +28,13 @@ export function toSource(agent: Queryable, options?: QueryOptions): RDF.Source {
       throw error;
     });
     if (!result) return;
-    for (const each of result.quads) {
+    // A merged answer has its blank nodes labelled by origin, and one origin's does not. Joins need them alike.
+    const isMerged = (term: string | undefined): boolean =>
+      result.origins.some((id) => term?.startsWith(`_:${id}_`));
+    const quads = result.quads.some((quad) => quad.some(isMerged))
+      ? result.quads
+      : withOwnBlankNodes(result.quads, result.provider);
+    for (const each of quads) {
       const quad = toRdfQuad(each);
       const own = [quad.subject, quad.predicate, quad.object, quad.graph];
       if (own.every((term, position) => !terms[position] || term.equals(terms[position]))) yield quad;

@@ -8,7 +8,7 @@ const SELECT = 'SELECT ?name { t:a t:knows/t:name ?name }';
 const CONSTRUCT = 'CONSTRUCT WHERE { t:b ?p ?o }';
 
 test('/v1/sparql keeps to the SPARQL 1.1 Protocol', async () => {
-  const { url } = await agentProcess('--provide', fileWith('d.ttl', DATA));
+  const { url } = await agentProcess('--data', scratch(), '--provide', fileWith('d.ttl', DATA));
   const get = (params, accept = '*/*') =>
     fetch(`${url}/v1/sparql?${new URLSearchParams(params)}`, { headers: { accept } });
   const post = (body, type) =>
@@ -52,7 +52,7 @@ test('/v1/sparql keeps to the SPARQL 1.1 Protocol', async () => {
 });
 
 test('daypack sparql prints a table, JSON or Turtle, and keeps escapes out of the terminal', async () => {
-  const { run } = await agentProcess('--provide', fileWith('d.ttl', DATA));
+  const { run } = await agentProcess('--data', scratch(), '--provide', fileWith('d.ttl', DATA));
   const table = await run('sparql', 'SELECT ?name { ?s t:name ?name }');
   expect(table).toMatchObject({
     code: 0,
@@ -82,7 +82,14 @@ test('pack covers a SPARQL need, which then runs with its providers gone', async
     `@prefix dp: <urn:daypack:> . 
     [] a dp:Slot ; dp:start "${start}" ; dp:end "${end}" ; dp:activity [ a dp:Activity ; dp:name "trip" ; dp:sparql "${query}" ] .`,
   );
-  const provider = await agentProcess('--provide', fileWith('d.ttl', DATA), '--ttl', '24h');
+  const provider = await agentProcess(
+    '--data',
+    scratch(),
+    '--provide',
+    fileWith('d.ttl', DATA),
+    '--ttl',
+    '24h',
+  );
   const data = scratch();
   const alone = await agentProcess('--profile', profile, '--data', data);
   const check = async ({ run }, ...flags) => JSON.parse((await run('pack', '--json', ...flags)).stdout);

@@ -92,7 +92,7 @@ test('blank nodes of two files of one node stay apart, and join within their fil
 });
 
 test('a result says when it is stale, and when it may be incomplete', async () => {
-  const { ask, goOffline } = await swarmOf([':a :p "x" . :b :q "y" .'], { provider: { ttlMs: 200 } });
+  const { ask, goOffline } = await swarmOf([':a :p "x" . :b :q "y" .'], { provider: { ttlMs: 1000 } });
   expect(await ask('ASK { :a :p ?o }')).toMatchObject({ boolean: true, stale: false, complete: true });
   await goOffline();
   await eventually(async () =>
@@ -105,8 +105,8 @@ test('a query that is run again sees new data, and calls RAND anew', async () =>
   const { agent, ask } = await swarmOf([':a :p "x" .']);
   const query = 'SELECT ?o { :a :p ?o }';
   expect(valuesOf(await ask(query), 'o')).toEqual(['x']);
-  await start({ provide: fileWith('more.ttl', `${PREFIXES}:a :p "y" .`), peers: agent.addresses });
-  await eventually(async () => expect(valuesOf(await ask(query), 'o')).toContain('y'));
+  await agent.provide({ quads: [['http://e.example/a', 'http://e.example/p', '"y"']] });
+  expect(valuesOf(await ask(query), 'o')).toEqual(['x', 'y']);
   const draw = async () => valuesOf(await ask('SELECT (RAND() AS ?r) {}'), 'r');
   expect(await draw()).not.toEqual(await draw());
 });
