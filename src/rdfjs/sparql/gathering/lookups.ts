@@ -4,7 +4,8 @@ import { LimitError } from '../../../model/errors.js';
 import type { Query } from '../../../model/query.js';
 import { SPARQL_LIMITS } from '../limits.js';
 
-const CONCURRENT_LOOKUPS = 16;
+/** Each listens to the query's signal, and Node warns of a leak past ten listeners. */
+const CONCURRENT_LOOKUPS = 8;
 /** Cached answers never wait for the event loop, so gathering steps aside this often to let the node serve others. */
 const WORK_SLICE_MS = 20;
 
@@ -59,7 +60,7 @@ export class Lookups {
     let leftBytes = maxBytes;
     const work = async (): Promise<void> => {
       for (const [index, query] of waiting) {
-        await this.pause();
+        if (this.isDue()) await this.pause();
         const lookup = await this.answer(query, maxBytes);
         leftBytes -= lookup ? bytesOf(lookup) : Infinity;
         if (!lookup || leftBytes < 0) return;
@@ -86,6 +87,10 @@ export class Lookups {
       this.sliceEnd = performance.now() + WORK_SLICE_MS;
     }
     this.signal.throwIfAborted();
+  }
+
+  private isDue(): boolean {
+    return this.signal.aborted || performance.now() > this.sliceEnd;
   }
 
   private async answer(query: Query, maxBytes: number): Promise<Lookup | undefined> {
