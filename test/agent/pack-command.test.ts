@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { HOUR_MS } from '../../src/util/clock.js';
@@ -23,7 +23,10 @@ async function homeWith(files) {
   const folder = scratch();
   mkdirSync(join(folder, 'site'));
   for (const [name, bytes] of Object.entries(files)) writeFileSync(join(folder, 'site', name), bytes);
-  return { folder, home: await agentProcess('--provide', join(folder, 'site'), '--public') };
+  return {
+    folder,
+    home: await agentProcess('--provide', join(folder, 'site'), '--public', '--data', scratch()),
+  };
 }
 
 const reportOf = async (agent, ...flags) => JSON.parse((await agent.run('pack', '--json', ...flags)).stdout);
@@ -44,8 +47,7 @@ test('a folder is packed unasked, follows a change, and is ready offline after a
     0,
     'Ready: 1 need packed for the next 24 h (293 KiB).',
   ]);
-  await offline.run('get', 'site/notes.txt', '--out', join(folder, 'notes.txt'));
-  expect(readFileSync(join(folder, 'notes.txt'), 'utf8')).toBe('the new notes');
+  expect(await (await fetch(`${offline.url}/v1/files/site/notes.txt`)).text()).toBe('the new notes');
 }, 120_000);
 
 test('the verdict gives each cause and its fix', async () => {
@@ -58,7 +60,7 @@ test('the verdict gives each cause and its fix', async () => {
     [...Object.keys(sizes), 'typo.bin'].map((name) => `site/${name}`),
   );
   const flags = ['--cache-size', '5MiB', '--belief', 'metered=true', '--peer', home.addresses[0]];
-  const laptop = await agentProcess('--profile', profile, ...flags);
+  const laptop = await agentProcess('--data', scratch(), '--profile', profile, ...flags);
   await eventually(async () =>
     expect((await reportOf(laptop, '--check')).needs[0]).toMatchObject({
       state: 'missing',
