@@ -19,6 +19,9 @@ import type { AgentOptions, QueryOptions } from './options.js';
 import { FileNeeds } from './pack/file-needs.js';
 import { Horizon } from './pack/horizon.js';
 import type { NeedKind, PackOptions, PackReport } from './pack/types.js';
+import { PageCache } from './pages/page-cache.js';
+import { PageNeeds } from './pages/page-needs.js';
+import type { Pages } from './pages/types.js';
 import { Prefetching } from './prefetching.js';
 import { ExplicitQueries } from './query/explicit-queries.js';
 import { type Lookup, type LookupOptions, lookUp } from './query/lookup.js';
@@ -32,6 +35,7 @@ import type { AgentEvents, Explanation, Plan, Result, Stats, Status, Update } fr
  * class is its public face; the work is done by parts that share an `AgentCore`.
  */
 export class Agent {
+  readonly pages: Pages;
   private readonly core: AgentCore;
   private readonly queries: ExplicitQueries;
   private readonly historySaver: HistorySaver | undefined;
@@ -55,6 +59,9 @@ export class Agent {
     this.sharing = core.add(new Sharing(core.local, shared, core.clock));
     this.horizon = core.add(new Horizon(core));
     this.horizon.addKind(core.add(new FileNeeds(core, core.files)));
+    const pages = new PageCache(core, core.files);
+    this.pages = pages;
+    this.horizon.addKind(new PageNeeds(pages));
     this.prefetching = core.add(new Prefetching(core));
     this.standing = core.add(new StandingQueries(core));
     this.slots = core.add(new SlotWatcher(core, awaitsSlots));

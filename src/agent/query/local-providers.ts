@@ -111,7 +111,7 @@ export class LocalProviders {
     for (const provider of this.catalogueFor(paired).providers) {
       if (!offers(provider.topics(), query)) continue;
       try {
-        const reply = await provider.answer(query, signal);
+        const reply = await provider.answer(query, signal, asker);
         if (!reply || (!paired && this.isForPaired(reply))) continue;
         replies.push(this.withDistinctBlankNodes(reply, provider));
         forPaired ||= this.isForPaired(reply) || this.isForPaired(provider);
