@@ -1,9 +1,6 @@
-import { basename, resolve } from 'node:path';
 import { KiB } from '../model/limits.js';
-import type { Provider } from '../model/provider.js';
 import type { Profile } from '../profile/model.js';
 import { readProfile } from '../profile/read.js';
-import { HttpProvider } from '../provider/http/http-provider.js';
 import { MAX_RULE_FILE_BYTES } from '../rules/rule-file.js';
 import { RuleSet } from '../rules/rule-set.js';
 import { profileOfText, withRuleText } from '../runtime/library/text-inputs.js';
@@ -11,13 +8,10 @@ import type { Lifetime } from '../runtime/lifetime.js';
 import type { Text } from '../runtime/options.js';
 import type { Inputs, Reloadable } from '../runtime/platform.js';
 import type { Settings } from '../runtime/settings.js';
-import { wallClock } from '../util/clock.js';
 import { Emitter } from '../util/emitter.js';
 import { profileTextWithCalendars } from './calendar.js';
-import { openContent } from './content/open-content.js';
 import { readText } from './files/read.js';
-import { loadHttpSource } from './providers/http-source.js';
-import { reloadingProvider } from './providers/reloading-provider.js';
+import { openProviders } from './open-providers.js';
 import { watchFiles } from './providers/watch-file.js';
 
 const MAX_SWARM_KEY_BYTES = KiB;
@@ -47,42 +41,6 @@ async function openProfile(
   return { profile: await follow(sources, load, lifetime), readProfile: readWhole };
 }
 
-async function openProviders(
-  settings: Settings,
-  lifetime: Lifetime,
-): Promise<Pick<Inputs, 'providers' | 'provides' | 'startContent'>> {
-  const { data, provide, sources, ttlMs, scopes, profile, calendar, rules, swarmKey } = settings;
-  const content = await openContent({
-    data,
-    provide,
-    ttlMs,
-    scheme: scopes,
-    public: settings.public,
-    // The node's own files hold keys and its owner's day, so they are left out of a folder that they lie in.
-    exclude: [data, profile, swarmKey, ...calendar, ...rules, ...sources].filter(
-      (each) => typeof each === 'string',
-    ),
-    clock: wallClock,
-    onProblem: lifetime.onProblem,
-  });
-  lifetime.defer(content.close);
-  return {
-    providers: [...content.providers, ...(await openHttpSources(sources, lifetime))],
-    provides: () => [
-      ...content.provides().map((item) => ({ ...item, path: item.path ?? basename(item.source) })),
-      ...sources.map(
-        (file) =>
-          ({ path: basename(file), source: resolve(file), kind: 'http', audience: 'public' }) as const,
-      ),
-    ],
-    startContent(exchange, storage) {
-      // It saves its hashes as it closes, so it must close again ahead of the store.
-      lifetime.defer(content.close);
-      return content.start(exchange, storage?.store);
-    },
-  };
-}
-
 async function loadRules(sources: readonly (string | Text)[]): Promise<RuleSet> {
   let rules = RuleSet.defaults();
   for (const source of sources) {
@@ -108,17 +66,4 @@ async function follow<T>(
   });
   defer(watched.close);
   return { latest: watched.latest, onReload: (listener) => events.on('reload', listener) };
-}
-
-async function openHttpSources(
-  files: readonly string[],
-  { defer, onProblem }: Lifetime,
-): Promise<Provider[]> {
-  const providers: Provider[] = [];
-  defer(() => Promise.all(providers.map((provider) => provider.close?.())));
-  for (const file of files) {
-    const load = async (): Promise<Provider> => new HttpProvider(await loadHttpSource(file), wallClock);
-    providers.push(await reloadingProvider(file, { load, onProblem }));
-  }
-  return providers;
 }

@@ -22,6 +22,8 @@ export interface CreateAgentOptions {
   readonly provide?: OneOrMany<string | DataSource>;
   /** Files that each describe an HTTP source to answer from. */
   readonly sources?: OneOrMany;
+  /** Origins from which it fetches web pages, for itself and its paired devices. `*` is any public host. */
+  readonly gateway?: OneOrMany;
   /** How long provided answers stay fresh. A day by default; `Infinity` for ever. */
   readonly ttlMs?: number;
   /** The shape in which the valid scopes of provided places are sent. `ceb` by default. */

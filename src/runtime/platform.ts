@@ -1,3 +1,4 @@
+import type { Agent } from '../agent/agent.js';
 import type { BlockExchange, ContentOptions } from '../content/storage.js';
 import type { Provider } from '../model/provider.js';
 import type { Libp2pPlatform } from '../peers/libp2p/platform.js';
@@ -43,6 +44,8 @@ export interface Inputs {
   readonly providers: readonly Provider[];
   /** Says where files are kept, once the network and any storage are open. Without it the node has no files. */
   startContent?(exchange: BlockExchange, storage: Storage | undefined): ContentOptions;
+  /** Hands over the agent before it starts, for a provider that works through it. */
+  attach?(agent: Agent): void;
   /** What `status` lists. */
   provides?(): readonly ProvidedItem[];
   /** The text of the key file. */

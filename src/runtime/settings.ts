@@ -52,6 +52,7 @@ const schema = z.strictObject({
   rules: listOf(pathOrText),
   provide: listOf(z.custom<string | DataSource>((value) => value !== '', 'a path cannot be empty')),
   sources: stringList,
+  gateway: stringList,
   ttlMs: ttlSchema.default(DEFAULT_TTL_MS),
   scopes: z.enum(['ceb', 'pe', 'ac']).optional(),
   data: text.optional(),

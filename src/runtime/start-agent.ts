@@ -50,6 +50,7 @@ export async function startAgent(parts: NodeParts): Promise<{ agent: Agent; spar
   });
   inputs.profile?.onReload((profile) => agent.setProfile(profile));
   inputs.rules.onReload((rules) => agent.setRules(rules));
+  inputs.attach?.(agent);
   provisions.serveThrough(agent);
   agent.on('problem', lifetime.onProblem);
   lifetime.defer(() => agent.stop());

@@ -14,14 +14,14 @@ export interface DeviceStatus {
   readonly mayTakeProfile: boolean;
 }
 
-/** A folder, a file, an HTTP source or data from the program. */
+/** A folder, a file, an HTTP source, a gateway's origin or data from the program. */
 export interface ProvidedItem {
   /** The path by which peers ask for it, or else its name. */
   readonly path: string;
   /** Where it is on this machine. */
   readonly source?: string;
   /** `data` is a file that is also read as triples or places. */
-  readonly kind: 'file' | 'folder' | 'data' | 'http' | 'code';
+  readonly kind: 'file' | 'folder' | 'data' | 'http' | 'gateway' | 'code';
   readonly fileCount?: number;
   readonly sizeBytes?: number;
   readonly audience: 'public' | 'paired';

@@ -20,6 +20,7 @@ import { flag, numberFlag, repeated } from '../flags.js';
 import { print, printJson, warn } from '../print.js';
 
 interface Flags extends Omit<CreateAgentOptions, 'hints'>, MovementChoice {
+  readonly gateway?: string[];
   readonly hints?: 'on' | 'off';
   readonly horizon?: number;
   readonly source?: string[];
@@ -57,6 +58,11 @@ export function define(command: Command): void {
       repeated,
     )
     .option('--source <file>', 'a JSON file that describes an HTTP source (repeatable)', repeated)
+    .option(
+      '--gateway <origin>',
+      "fetch web pages from this origin for it and its paired devices; '*' is any public host (repeatable)",
+      repeated,
+    )
     .option(
       '--ttl <time>',
       'how long answers from files stay fresh, or "none" (default: 24h)',
@@ -147,7 +153,7 @@ async function run(flags: Flags): Promise<void> {
       );
     }
     if (json) printJson({ peerId: node.network.id, addresses: node.network.addresses(), url: server.url });
-    else printStartup(node, server.url, token);
+    else printStartup(node, server.url, flags);
     await stopping;
   } finally {
     await node.stop();
@@ -158,9 +164,10 @@ function parseHorizonMs(text: string): number {
   return /^(0|none|off)$/i.test(text.trim()) ? 0 : parseDurationMs(text);
 }
 
-function printStartup({ network }: LiveNode, url: string, token: string | undefined): void {
+function printStartup({ network }: LiveNode, url: string, { token, gateway }: Flags): void {
   print(`Peer id    ${network.id}`);
   for (const address of network.addresses()) print(`Address    ${address}`);
+  if (gateway) print(`Gateway    ${gateway.join(', ')}`);
   print(`HTTP API   ${url}/v1/status`);
   const query = token ? `?token=${encodeURIComponent(token)}` : '';
   print(`Today      ${url}/${query}`);

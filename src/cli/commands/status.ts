@@ -35,6 +35,7 @@ function describeProvided({ path, source, kind, fileCount = 0, sizeBytes, audien
     file: 'a file',
     data: 'data',
     http: 'an HTTP source',
+    gateway: 'web pages',
     code: 'from code',
   }[kind];
   const size = sizeBytes === undefined ? '' : `, ${formatBytes(sizeBytes)}`;

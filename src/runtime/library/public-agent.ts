@@ -3,6 +3,7 @@
 import type { Files } from '../../agent/files/types.js';
 import type { QueryOptions } from '../../agent/options.js';
 import type { PackOptions, PackReport } from '../../agent/pack/types.js';
+import type { Pages } from '../../agent/pages/types.js';
 import type { Explanation, Plan, Result, Update } from '../../agent/reports.js';
 import type { Point } from '../../model/place.js';
 import type { QueryInput } from '../../model/query.js';
@@ -26,6 +27,8 @@ export interface DaypackAgent extends AsyncDisposable {
   readonly addresses: string[];
   /** Files and folders by path: listed, downloaded with progress, and read as ranged streams. */
   readonly files: Pick<Files, 'list' | 'inspect' | 'download' | 'open'>;
+  /** Web pages by address, through a gateway. */
+  readonly pages: Pages;
   /** Answers from the cache, a provided file or a peer. Rejects with `NoProviderError` if none can. */
   query(query: QueryInput, options?: QueryOptions): Promise<Result>;
   /** Hears the present answer and each change, only while `activity` runs if one is named. Returns its cancel. */
@@ -79,6 +82,7 @@ export function publicAgentOf(node: LiveNode): DaypackAgent {
       return network.addresses();
     },
     files: agent.files,
+    pages: agent.pages,
     query: agent.query.bind(agent),
     subscribe: agent.subscribe.bind(agent),
     prefetch: (query, options) => agent.prefetch(query, options),
