@@ -10,7 +10,7 @@ const ANY_HOST = new Set(['0.0.0.0', '::']);
 
 /** `listen`, with each port 0 replaced by the remembered one. */
 export function withRememberedPorts(listen: readonly string[], ports: Ports): string[] {
-  return listen.map((address) => address.replace(ANY_PORT, String(ports[address] ?? 0)));
+  return listen.map((address) => address.replace(ANY_PORT, String(ports[keyOf(address)] ?? 0)));
 }
 
 /** The port that each of `listen` with a port of 0 was given. */
@@ -26,10 +26,15 @@ export function boundPorts(listen: readonly string[], bound: readonly Multiaddr[
         (ANY_HOST.has(ipOfAddress(asked) ?? '') || ipOfAddress(address) === ipOfAddress(asked)),
     );
     if (!match) continue;
-    ports[text] = portOfAddress(match);
+    ports[keyOf(text)] = portOfAddress(match);
     fixed.add(portOfAddress(match));
   }
   return ports;
+}
+
+/** The address without its host, so that the port stays when a node moves between loopback and every interface. */
+function keyOf(address: string): string {
+  return address.replace(/^(\/[^/]+)\/[^/]+/, '$1');
 }
 
 function protocolsOf(address: Multiaddr): string {

@@ -29,7 +29,7 @@ export const deviceRecordSchema = z.object({
   paired: z.array(pairedDeviceSchema),
   /** For each of `peers` that has no peer id in it, who answered there last. */
   named: z.record(z.string(), peerIdSchema),
-  /** For each address to listen on whose port is 0, the port that paired devices were told. */
+  /** For each kind of address to listen on whose port is 0, the port that paired devices were told. */
   ports: z.record(z.string(), z.number().int()),
 });
 export type DeviceRecord = Readonly<z.infer<typeof deviceRecordSchema>>;
@@ -110,7 +110,7 @@ export class DeviceList implements Devices {
   }
 
   async setPorts(ports: DeviceRecord['ports']): Promise<void> {
-    await this.update(() => ({ ports }));
+    await this.update((record) => ({ ports: { ...record.ports, ...ports } }));
   }
 
   /** Notes who answered at one of `peers`. Unlike a pairing it holds at once: the user gave the address. */
