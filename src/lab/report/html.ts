@@ -1,14 +1,4 @@
-const ESCAPES: Readonly<Record<string, string>> = {
-  '&': '&amp;',
-  '<': '&lt;',
-  '>': '&gt;',
-  '"': '&quot;',
-  "'": '&#39;',
-};
-
-export function escapeHtml(text: string | number): string {
-  return String(text).replace(/[&<>"']/g, (character) => ESCAPES[character] as string);
-}
+import { escapeHtml } from '../../util/html.js';
 
 /** An element that holds text. */
 export function element(name: string, text: string | number): string {

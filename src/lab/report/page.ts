@@ -1,4 +1,5 @@
-import { element, escapeHtml } from './html.js';
+import { escapeHtml } from '../../util/html.js';
+import { element } from './html.js';
 import type { Report, ReportTable, Section } from './report.js';
 import { STYLE } from './style.js';
 import { tableOf } from './table.js';

@@ -1,6 +1,7 @@
 import * as Plot from '@observablehq/plot';
 import { parseHTML } from 'linkedom';
-import { element, escapeHtml } from './html.js';
+import { escapeHtml } from '../../util/html.js';
+import { element } from './html.js';
 import { PALETTE, SERIES_COLOURS } from './style.js';
 
 const WIDTH = 520;

@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { drawFrom } from '../../../geo/movement/movement.js';
 import type { Rectangle } from '../../../geo/movement/rectangle.js';
-import { RoadNetwork, type Segment } from '../../../geo/roads/road-network.js';
+import { RoadNetwork, type RoadSegment } from '../../../geo/roads/road-network.js';
 import { InputError } from '../../../model/errors.js';
 import type { Point } from '../../../model/place.js';
 import { type Random, randomFor, weighted } from '../../simulator/random.js';
@@ -44,7 +44,7 @@ function town(field: Rectangle, random: Random): RoadNetwork {
     return 0.5 + 0.25 * (offset + offset ** 3);
   };
   const nodes: Point[] = [];
-  const segments: Segment[] = [];
+  const segments: RoadSegment[] = [];
   for (let row = 0; row < STREETS; row++) {
     for (let column = 0; column < STREETS; column++) {
       const node =
