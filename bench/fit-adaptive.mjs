@@ -1,25 +1,33 @@
-// Fits the starting weights in src/cache/policies/adaptive/weights.ts, by maximum likelihood, to the
+// Fits the starting weights in src/cache/policies/adaptive/routine/weights.ts, by maximum likelihood, to the
 // even-numbered people of a check-in trace. The odd-numbered people only score the fit.
 // Usage: node bench/fit-adaptive.mjs CHECKINS.csv.gz
-import { Routine } from '../dist/cache/policies/adaptive/routine.js';
-import { COUNT, PROFILE, SIGNALS, TIMED } from '../dist/cache/policies/adaptive/weights.js';
+import { DemandModel } from '../dist/cache/policies/adaptive/demand-model.js';
+import {
+  SIGNAL_COUNT as COUNT,
+  FIRST_TIMED,
+  SIGNALS,
+} from '../dist/cache/policies/adaptive/routine/weights.js';
 import { plainContext } from '../dist/cache/policy-context.js';
 import { readTrace } from '../dist/lab/trace/read.js';
 import { halfOf } from '../dist/lab/trace/trace.js';
 
-const [PASSES, BATCH, SHRINK] = [8, 256, 1e-4];
+const PASSES = 8;
+const BATCH = 256;
+/** The weight of the L2 penalty. */
+const SHRINK = 1e-4;
 /** "Several requests ahead" is each of these, after the next. */
 const AHEAD = [1, 2, 3, 4];
 
 /** For each request for a known query: every habit's signals, which was chosen, and which were chosen later. */
 function samplesOf({ zone, rows }) {
-  const routine = new Routine(plainContext(0, { zone, settings: { learning: 0 } }));
-  return rows.flatMap(({ query, at, location }, turn) => {
-    const { soon } = routine.describe(at);
-    const signals = routine.signals.values.slice(0, routine.habits.length * COUNT);
-    const indexAt = (step) => routine.find(rows[turn + step]?.query.key)?.index ?? [];
-    const sample = { signals, soon, next: [0].flatMap(indexAt), ahead: AHEAD.flatMap(indexAt) };
-    routine.asked(query, at).position = location;
+  const demand = new DemandModel(plainContext(0, { zone, settings: { learning: 0 } }));
+  const { routine, table } = demand;
+  return rows.flatMap(({ query, at }, turn) => {
+    const { inSession } = routine.describe(at);
+    const signals = routine.signals.values.slice(0, table.habits.length * COUNT);
+    const indexAt = (step) => table.find(rows[turn + step]?.query.key)?.index ?? [];
+    const sample = { signals, inSession, next: [0].flatMap(indexAt), ahead: AHEAD.flatMap(indexAt) };
+    demand.asked(query, at);
     return sample;
   });
 }
@@ -87,10 +95,10 @@ if (!process.argv[2]) {
 }
 const { users } = await readTrace(process.argv[2], {});
 const [even, odd] = ['even', 'odd'].map((half) => halfOf(users, half).flatMap(samplesOf));
-const all = [...SIGNALS.keys()].filter((index) => index < PROFILE || index >= TIMED);
+const all = [...SIGNALS.keys()];
 const [next, ahead] = [
-  { target: 'next', sharesOf: ({ soon }) => [soon, 1 - soon], fitted: all },
-  { target: 'ahead', sharesOf: () => [1], fitted: all.filter((index) => index < PROFILE) },
+  { target: 'next', sharesOf: ({ inSession }) => [inSession, 1 - inSession], fitted: all },
+  { target: 'ahead', sharesOf: () => [1], fitted: all.filter((index) => index < FIRST_TIMED) },
 ].map((model) => {
   const columns = fit(even, model, model.sharesOf(even[0]).length * COUNT);
   const [own, other] = [even, odd].map((samples) =>
@@ -99,7 +107,7 @@ const [next, ahead] = [
   console.error(`${model.target}: log-likelihood ${own} on even people, ${other} on odd`);
   return columns;
 });
-for (const [index, [family, ...old]] of SIGNALS.entries()) {
-  const row = all.includes(index) ? [next[index], next[COUNT + index], ahead[index]] : old;
+for (const [index, [family]] of SIGNALS.entries()) {
+  const row = [next[index], next[COUNT + index], ahead[index]];
   console.log(`['${family}', ${row.map((weight) => Number(weight.toFixed(2))).join(', ')}],`);
 }

@@ -1,8 +1,6 @@
 import type { Fetched } from '../model/answer.js';
 import type { Motion } from '../model/place.js';
 import type { Query } from '../model/query.js';
-import { midnightOf } from '../profile/wall-time.js';
-import { DAY_MS, MINUTE_MS } from '../util/clock.js';
 import type { Entry } from './entry.js';
 
 /** A group of queries that the profile values alike. It is the one place where their utility is cached. */
@@ -11,18 +9,22 @@ export interface Interest {
   readonly utility: number;
 }
 
-/** The chance of an outage holds for a half hour of the day at a time. */
-export const OUTAGE_STEP_MS = 30 * MINUTE_MS;
-export const OUTAGE_BINS = DAY_MS / OUTAGE_STEP_MS;
+/** A time that the owner has set aside for an activity. */
+export interface AgendaSlot {
+  readonly start: number;
+  readonly end: number;
+  /** The share of the activity's requests that are for the query. `justAsked` leaves out the request just made. */
+  shareOf(query: Query, justAsked: boolean): number;
+}
 
-export function outageBinOf(at: number): number {
-  return Math.floor((at - midnightOf(at)) / OUTAGE_STEP_MS);
+/** A time in which an origin is usually out of reach. */
+export interface Gap {
+  readonly start: number;
+  readonly end: number;
 }
 
 /** What a policy may know of the world. `motion` and the utilities change while it runs. */
 export interface PolicyContext {
-  /** Rises each time that the rules have been applied anew. */
-  readonly edition: number;
   readonly capacityBytes: number;
   /** Named constants that override the policy's defaults. */
   readonly settings: Readonly<Record<string, number>>;
@@ -30,8 +32,12 @@ export interface PolicyContext {
   /** The owner's IANA zone. */
   readonly zone: string;
   interestIn(query: Query): Interest;
-  /** For each bin of the day, the chance that an origin is out of reach; undefined if it never was. */
-  outageChances?(provider: string): Float32Array | undefined;
+  /** The written profile's running and coming slots. A new array each time that the rules have run. */
+  readonly agenda: readonly AgendaSlot[];
+  /** How far rules on the query's topics have raised its utility over that of its activity, or lowered it. */
+  topicShiftOf(query: Query): number;
+  /** The origin's next gap within a day. It has started already if the origin is in reach later than usual. */
+  nextGap(origin: string, now: number): Gap | undefined;
 }
 
 /** What prefetching may spend: the bytes in hand, and the bytes earned for each byte that is asked for. */
@@ -77,6 +83,8 @@ export interface Policy<State = unknown> {
   moved?(motion: Motion, now: number): void;
   /** Picks prefetches by the policy's own estimate, from the queries that are `open` to it. */
   forecast?(now: number, funds: Funds, open: (query: Query) => boolean): Forecast;
+  /** Whether a prefetch that the profile calls for is worth its bytes and what it would push out. */
+  approves?(query: Query, now: number, funds: Funds): boolean;
   /** Set if the forecast covers what history, learned needs and refresh-ahead would fetch. */
   readonly learnsHabits?: boolean;
   /** A query from the stored history, made before the agent started. Oldest first. */

@@ -56,7 +56,7 @@ test('a cache larger than its memory of habits keeps the habits through a scan',
 test('what nobody could answer is fetched when a provider comes in reach', async () => {
   const { ask, until, network } = await world({});
   network.setUp(false);
-  await expect(ask('map')).rejects.toThrow('nobody');
+  await expect(ask('map')).rejects.toThrow('no peer in reach');
   await until(3);
   network.setUp(true);
   await until(3.1);

@@ -18,7 +18,7 @@ export interface Affinity {
   at: number;
 }
 
-export function strengthOf({ count, at }: Affinity, now: number): number {
+export function strengthOf({ count, at }: Pick<Affinity, 'count' | 'at'>, now: number): number {
   return count * 0.5 ** (Math.max(0, now - at) / HALF_LIFE_MS);
 }
 
@@ -26,6 +26,7 @@ export function strengthOf({ count, at }: Affinity, now: number): number {
 export class ActivityAffinity {
   private readonly byQuery = new BoundedMap<string, Map<string, Affinity>>(MAX_QUERIES);
   private readonly byActivity = new BoundedMap<string, BoundedMap<string, Affinity>>(MAX_ACTIVITIES);
+  private readonly totals = new BoundedMap<string, Pick<Affinity, 'count' | 'at'>>(MAX_ACTIVITIES);
   private read = 0;
 
   constructor(
@@ -60,6 +61,18 @@ export class ActivityAffinity {
     return this.byActivity.get(activity)?.values() ?? [];
   }
 
+  countOf(key: string, activity: string, now: number): number {
+    this.catchUp();
+    const affinity = this.byQuery.get(key)?.get(activity);
+    return affinity ? strengthOf(affinity, now) : 0;
+  }
+
+  totalOf(activity: string, now: number): number {
+    this.catchUp();
+    const total = this.totals.get(activity);
+    return total ? strengthOf(total, now) : 0;
+  }
+
   private add({ query, at, activities }: StoredHistoryRecord, amount: number): void {
     if (activities.length === 0) return;
     const ofQuery = this.byQuery.get(query.key) ?? new Map<string, Affinity>();
@@ -72,6 +85,8 @@ export class ActivityAffinity {
       ofQuery.set(name, affinity);
       affinity.count = strengthOf(affinity, at) + amount;
       affinity.at = at;
+      const total = this.totals.get(name);
+      this.totals.set(name, { count: (total ? strengthOf(total, at) : 0) + amount, at });
       if (affinity.count > 1e-6) continue;
       ofQuery.delete(name);
       ofActivity.delete(query.key);

@@ -17,8 +17,12 @@ interface Source {
   readonly assessment: Assessment;
 }
 
+type Role = 'need' | 'topic';
+
 interface Declared {
-  readonly activities: readonly string[];
+  /** The activities that name the query, as a need or by one of their topics. */
+  readonly roles: ReadonlyMap<string, Role>;
+  /** Its topics that some rule speaks of. */
   readonly topics: readonly string[];
 }
 
@@ -39,6 +43,10 @@ class SharedInterest implements Interest {
   get utility(): number {
     this.update();
     return this.value;
+  }
+
+  get topicShift(): number {
+    return this.utility - (this.best?.utility ?? 1);
   }
 
   describe(): Explanation['utility'] {
@@ -111,7 +119,7 @@ export class Interests {
     if (known) return known;
     const declared = this.declaredFor(query);
     const { topics } = declared;
-    const activities = new Set([...declared.activities, ...this.affinity.activitiesOf(query.key)].sort());
+    const activities = new Set([...declared.roles.keys(), ...this.affinity.activitiesOf(query.key)].sort());
     const id = JSON.stringify([[...activities], topics]);
     const interest = this.shared.get(id) ?? new SharedInterest(activities, topics, this.source);
     this.shared.set(id, interest);
@@ -119,14 +127,24 @@ export class Interests {
     return interest;
   }
 
+  topicShiftOf(query: Query): number {
+    return this.ruleTopics.size > 0 && this.declaredFor(query).topics.length > 0
+      ? this.of(query).topicShift
+      : 0;
+  }
+
   /** The part that history cannot change. */
-  private declaredFor(query: Query): Declared {
+  declaredFor(query: Query): Declared {
     let declared = this.declared.get(query.key);
     if (declared) return declared;
     const names = namesOfQuery(query);
-    const { activities } = this.source.profile;
+    const roles = new Map<string, Role>();
+    for (const activity of this.source.profile.activities) {
+      const role = roleIn(activity, query, names);
+      if (role) roles.set(activity.name, role);
+    }
     declared = {
-      activities: activities.filter((activity) => declares(activity, query, names)).map(({ name }) => name),
+      roles,
       topics: [...new Set(names.filter((name) => this.ruleTopics.has(name)))].sort(),
     };
     this.declared.set(query.key, declared);
@@ -142,7 +160,11 @@ export class Interests {
   }
 }
 
-function declares({ name, topics, needs }: Activity, query: Query, names: readonly string[]): boolean {
-  if (names.includes(name.toLowerCase()) || topics.some((topic) => names.includes(topic))) return true;
-  return needs.some((need) => patternContains(patternOf(need), query));
+function roleIn({ name, topics, needs }: Activity, query: Query, names: readonly string[]): Role | undefined {
+  if (needs.some((need) => patternOf(need).patternKey === query.patternKey)) return 'need';
+  const isOnTopic =
+    names.includes(name.toLowerCase()) ||
+    topics.some((topic) => names.includes(topic)) ||
+    needs.some((need) => patternContains(patternOf(need), query));
+  return isOnTopic ? 'topic' : undefined;
 }

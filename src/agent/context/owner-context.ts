@@ -1,4 +1,4 @@
-import type { Interest, PolicyContext } from '../../cache/policy.js';
+import type { AgendaSlot, Gap, Interest, PolicyContext } from '../../cache/policy.js';
 import { nextMotion } from '../../geo/motion.js';
 import type { Motion, Point } from '../../model/place.js';
 import type { Query } from '../../model/query.js';
@@ -9,7 +9,8 @@ import { MINUTE_MS } from '../../util/clock.js';
 import type { Circumstances, History } from '../history/history.js';
 import { Learner } from '../history/learner.js';
 import type { AgentOptions } from '../options.js';
-import { OutageTracker } from '../prefetch/outage-tracker.js';
+import { LinkSchedule } from '../prefetch/gap/link-schedule.js';
+import { agendaOf } from './agenda.js';
 import { Interests } from './interests.js';
 import { activityNamed } from './needs.js';
 
@@ -35,11 +36,12 @@ export class OwnerContext implements PolicyContext {
   readonly capacityBytes: number;
   readonly settings: Readonly<Record<string, number>>;
   readonly interests: Interests;
-  readonly outages: OutageTracker;
+  readonly link = new LinkSchedule();
+  readonly outages = { heardFrom(_origin: string, _query: Query): void {} };
   /** The written profile, with what has been learned. */
   profile: Profile;
   assessment = NO_ASSESSMENT;
-  edition = 0;
+  agenda: readonly AgendaSlot[] = [];
   /** The one thing that a query checks: from this time on, `refresh` is due. */
   validUntil = -Infinity;
   circumstances: Circumstances = { activities: [], location: undefined, private: false };
@@ -64,7 +66,6 @@ export class OwnerContext implements PolicyContext {
     this.profile = this.written;
     this.rules = options.rules ?? RuleSet.defaults();
     this.interests = new Interests(this, history);
-    this.outages = new OutageTracker(options.clock, options.network);
     this.learner = options.learn ? new Learner(history) : undefined;
   }
 
@@ -76,8 +77,12 @@ export class OwnerContext implements PolicyContext {
     return this.interests.of(query);
   }
 
-  outageChances(provider: string): Float32Array | undefined {
-    return this.outages.chances(provider);
+  topicShiftOf(query: Query): number {
+    return this.interests.topicShiftOf(query);
+  }
+
+  nextGap(origin: string, now: number): Gap | undefined {
+    return this.link.nextGap(origin, now);
   }
 
   setProfile(profile: Profile): void {
@@ -162,10 +167,10 @@ export class OwnerContext implements PolicyContext {
     for (const { active, name } of assessment.activities) if (active) activities.push(name);
     const isPrivate = activities.some((name) => activityNamed(this.profile, name)?.private);
     this.assessment = assessment;
-    this.edition++;
     this.validUntil = validUntil;
     this.circumstances = { activities, location: this.motion?.at, private: isPrivate };
     this.interests.assessed(assessment);
+    this.agenda = agendaOf(this.profile, assessment, this.interests, this.options.clock.now());
     this.hooks.changed(assessment);
   }
 }

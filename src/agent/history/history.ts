@@ -15,6 +15,7 @@ const CAPACITY = LIMITS.historyRecords;
 export class History {
   /** How many were ever recorded. */
   count = 0;
+  lastAt = -Infinity;
   private next = 0;
   private readonly privateKeys = new BoundedMap<string, true>(CAPACITY);
   private readonly times: number[] = [];
@@ -28,6 +29,7 @@ export class History {
     this.circumstances[next] = circumstances;
     this.next = next + 1 === CAPACITY ? 0 : next + 1;
     this.count++;
+    this.lastAt = at;
     if (circumstances.private) this.privateKeys.set(query.key, true);
   }
 

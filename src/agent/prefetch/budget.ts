@@ -54,6 +54,8 @@ export class Budget {
   }
 
   private earnedBytes(): number {
-    return this.ratio * this.stats.bytesAsked - this.stats.bytesPrefetched + this.allowedBytes;
+    const { bytesAsked, bytesPrefetched, bytesPacked } = this.stats;
+    // Declared needs that the horizon packs are not guesses, and are not charged.
+    return this.ratio * bytesAsked - (bytesPrefetched - bytesPacked) + this.allowedBytes;
   }
 }

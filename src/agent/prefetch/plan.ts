@@ -4,22 +4,19 @@ import type { StandingQueries } from '../query/standing-queries.js';
 import type { Intention, Plan } from '../reports.js';
 import type { Budget } from './budget.js';
 import type { PrefetchCandidate } from './candidate.js';
+import type { ImplicitFetcher } from './implicit-fetcher.js';
 import type { Planner } from './planner.js';
-import type { Prefetcher } from './prefetcher.js';
 
 interface PlanParts {
   readonly context: OwnerContext;
   readonly planner: Planner;
-  readonly prefetcher: Prefetcher;
+  readonly fetcher: ImplicitFetcher;
   readonly standing: StandingQueries;
   readonly budget: Budget;
 }
 
 /** Beliefs, desires and intentions: what is wanted now, then what the coming day's activities will want. */
-export function describePlan(
-  { context, planner, prefetcher, standing, budget }: PlanParts,
-  now: number,
-): Plan {
+export function describePlan({ context, planner, fetcher, standing, budget }: PlanParts, now: number): Plan {
   const budgetLeftBytes = Math.max(0, budget.leftBytes(now));
   const prefetches = new Map<string, Intention>();
   const intend = ({ query, reason }: PrefetchCandidate, state: Intention['state']): void => {
@@ -28,7 +25,7 @@ export function describePlan(
   };
   const estimated = planner.estimate(now, budget.funds(now), () => true);
   for (const candidate of [...planner.candidates(now).candidates, ...estimated.candidates])
-    intend(candidate, prefetcher.stateOf(candidate, now));
+    intend(candidate, fetcher.stateOf(candidate, now));
   const coming = context.assessment.activities
     .filter(({ slot, trigger }) => trigger === undefined && slot && slot.start < now + DAY_MS)
     .sort((a, b) => (a.slot?.start ?? 0) - (b.slot?.start ?? 0));

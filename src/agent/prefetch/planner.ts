@@ -1,4 +1,4 @@
-import type { Funds, Policy } from '../../cache/policy.js';
+import type { Funds, Gap, Policy } from '../../cache/policy.js';
 import type { SemanticCache } from '../../cache/semantic-cache.js';
 import type { Point } from '../../model/place.js';
 import type { Query } from '../../model/query.js';
@@ -7,6 +7,7 @@ import type { OwnerContext } from '../context/owner-context.js';
 import type { History } from '../history/history.js';
 import { type AgentOptions, PREFETCHERS, type PrefetcherName } from '../options.js';
 import type { Reason, Suggestion } from '../reports.js';
+import type { Budget } from './budget.js';
 import type { PrefetchCandidate } from './candidate.js';
 import { NextPlace } from './next-place.js';
 import { findRefreshes, suggestHistory, suggestNeeds } from './suggestions.js';
@@ -24,7 +25,9 @@ export interface PrefetchCandidates {
 
 function prefetchersFor({ prefetch = true }: AgentOptions, policy: Policy): readonly PrefetcherName[] {
   if (prefetch !== true) return prefetch || [];
-  return policy.learnsHabits ? ['needs', 'estimate', 'places'] : PREFETCHERS;
+  // `gap` evicts by an order of its own, so under another policy it would no longer be that policy.
+  const leftOut: PrefetcherName[] = policy.learnsHabits ? ['history', 'refresh'] : ['gap'];
+  return PREFETCHERS.filter((name) => !leftOut.includes(name));
 }
 
 /** Gathers what the chosen prefetchers would like to fetch. */
@@ -34,13 +37,17 @@ export class Planner {
   private learned = 0;
 
   constructor(
-    options: AgentOptions,
+    private readonly options: AgentOptions,
     private readonly context: OwnerContext,
     private readonly history: History,
     private readonly cache: SemanticCache,
     private readonly policy: Policy,
   ) {
     this.sources = new Set(prefetchersFor(options, policy));
+  }
+
+  uses(name: PrefetcherName): boolean {
+    return this.sources.has(name);
   }
 
   get enabled(): boolean {
@@ -97,14 +104,42 @@ export class Planner {
     };
   }
 
+  /** A policy that learns habits may know that the owner does not keep to the profile, or that there is no room. */
+  approves({ query, reason }: PrefetchCandidate, now: number, budget: Budget): boolean {
+    if (reason.kind !== 'needs' || !this.estimates) return true;
+    return this.policy.approves?.(query, now, budget.funds(now)) ?? true;
+  }
+
+  /** What the activities that fall in a period declare. */
+  needsDuring({ start, end }: Gap): Query[] {
+    return this.context.assessment.activities
+      .filter(({ slot }) => slot && slot.start < end && slot.end > start)
+      .flatMap((activity) => this.needsOf(activity).map(({ query }) => query));
+  }
+
   candidatesOf(activity: ActivityAssessment, now: number): Suggestion[] {
     return [
-      ...(this.sources.has('needs') ? suggestNeeds(this.context, activity, !this.estimates) : []),
+      ...this.needsOf(activity),
       ...(this.sources.has('history') ? suggestHistory(this.context, activity, now) : []),
     ];
   }
 
-  private get estimates(): boolean {
+  /** Declared needs within the horizon are the packer's. Learned ones say no more than the policy's estimate. */
+  private needsOf(activity: ActivityAssessment): Suggestion[] {
+    if (!this.sources.has('needs')) return [];
+    const { horizonMs, clock } = this.options;
+    const { slot } = activity;
+    const isPacked =
+      !!horizonMs &&
+      (slot?.start ?? Infinity) < clock.now() + horizonMs &&
+      this.context.profile.slots.some(
+        ({ confidence, activities }) => confidence === undefined && activities.includes(activity.name),
+      );
+    return suggestNeeds(this.context, activity, { declared: !isPacked, learned: !this.estimates });
+  }
+
+  /** Whether the policy's own estimate takes the place of the simpler prefetchers. */
+  get estimates(): boolean {
     return this.sources.has('estimate') && this.policy.learnsHabits === true;
   }
 

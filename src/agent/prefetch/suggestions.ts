@@ -15,17 +15,17 @@ const MIN_STRENGTH = 0.7;
 const MIN_SHARE = 0.25;
 const MAX_REFRESHED = 256;
 
-/** What an activity declares. `learned` says whether its learned needs count too. */
+/** An activity's needs: those that are written in the profile, those that were learned, or both. */
 export function suggestNeeds(
   context: OwnerContext,
   activity: ActivityAssessment,
-  learned: boolean,
+  { declared, learned }: { readonly declared: boolean; readonly learned: boolean },
 ): Suggestion[] {
   const here = context.motion?.at;
   const there = activity.slot?.place?.at;
   const suggestions: Suggestion[] = [];
   for (const need of activityNamed(context.profile, activity.name)?.needs ?? []) {
-    if (need.confidence !== undefined && !learned) continue;
+    if (!(need.confidence === undefined ? declared : learned)) continue;
     const query = queryOf(need, activity.active ? (here ?? there) : (there ?? here));
     if (!query) continue;
     const reason = reasonIn(activity, 'needs', `"${activity.name}" needs it`);

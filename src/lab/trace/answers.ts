@@ -1,3 +1,4 @@
+import { isHintsQuery } from '../../agent/hints/hint-list.js';
 import { KiB } from '../../model/limits.js';
 import type { Provided, Provider } from '../../model/provider.js';
 import { CATEGORY, normalName, type Query } from '../../model/query.js';
@@ -57,15 +58,17 @@ export class TraceAnswers implements Provider {
       name: `provider-${index + 1}`,
       link: { latencyMs, bytesPerSecond: BYTES_PER_SECOND },
       outages: [],
-      provider: this,
+      // Each has an object of its own, or the modelled world would take them for mirrors of one origin.
+      provider: { topics: () => this.topics(), answer: (query) => this.answer(query) },
       holds: (query) => (this.answer(query)?.holder ?? (isForEveryProvider(query) && index)) === index,
     }));
   }
 }
 
 /** Not about one venue: the query that names nothing, or one for what a provider says of itself, such as its hints. */
-function isForEveryProvider({ subject, predicate, object, place }: Query): boolean {
-  return subject === null && predicate === null && object === null && place === null;
+function isForEveryProvider(query: Query): boolean {
+  const { subject, predicate, object, place } = query;
+  return (subject === null && predicate === null && object === null && place === null) || isHintsQuery(query);
 }
 
 /** Log-normal: mean · exp(σ·z − σ² / 2), with z standard normal by the method of Box and Muller (1958). */

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { exp, log } from '../../../src/cache/policies/adaptive/fast-math.js';
+import { exp, log } from '../../../src/cache/policies/adaptive/routine/fast-math.js';
 
 const within = (min, max) => fc.double({ min, max, noNaN: true });
 

@@ -1,207 +1,215 @@
-import { positionOf } from '../../../geo/places.js';
-import type { Motion } from '../../../model/place.js';
 import type { Query } from '../../../model/query.js';
 import { MINUTE_MS, SECOND_MS } from '../../../util/clock.js';
 import type { Entry } from '../../entry.js';
 import type { Forecast, Funds, Policy, PolicyContext, Weight } from '../../policy.js';
 import { definePolicy } from '../definition.js';
-import { forecast } from './forecast.js';
-import type { Habit } from './habit.js';
-import { PrefetchThreshold } from './prefetch-threshold.js';
-import { ReuseRanker } from './reuse-ranker.js';
-import { Routine } from './routine.js';
-import { ValueEstimator } from './value-estimator.js';
-import { FAMILIES } from './weights.js';
+import { DemandModel } from './demand-model.js';
+import { type Habit, MAX_HABITS } from './habit.js';
+import { PrefetchChoice } from './prefetch-choice.js';
+import { ReuseRanker } from './reuse/reuse-ranker.js';
 
-/** A person asks at most this often for long, in bursts of at most this many; a pause this long is a fresh start. */
-const HUMAN_GAP_MS = 20 * SECOND_MS;
+/** 0 switches a signal off. `distance` and `cost` were signals once; they are accepted and change nothing. */
+const SETTINGS = {
+  profile: 1,
+  frequency: 1,
+  recency: 1,
+  sequence: 1,
+  time: 1,
+  size: 1,
+  learning: 1,
+  distance: 1,
+  cost: 1,
+};
+
+// A token bucket tells a person from a program: it holds a burst, and gains a token at a person's sustained pace.
+// Once it is empty, the demand model is set aside until there is a pause.
 const HUMAN_BURST = 256;
+const HUMAN_INTERVAL_MS = 20 * SECOND_MS;
 const PAUSE_MS = 10 * MINUTE_MS;
-/** In a cache larger than the routine's memory, a habit worth this much gets another chance, a few times over. */
-const PROTECTED_WORTH = 0.02;
-const MAX_CHANCES = 4;
+
+/** In a cache with more entries than habits, a habit of this value is passed over for eviction, a few times at most. */
+const PROTECTED_VALUE = 0.02;
+const MAX_PASSED_OVER = 4;
 
 /**
- * Keeps the entries that are worth most per byte: the requests expected while each is fresh, times the cost of a
- * miss then. At a person's pace the expectation comes from their routine, which takes tens of microseconds a
- * request. At a program's pace, and for entries that the routine has no room for, it comes from reuse curves,
- * which take tens of nanoseconds.
+ * Keeps the entries with the most expected requests per byte, counting only those that come while an entry is fresh.
+ * At a person's pace the expectation comes from the `DemandModel`, which takes tens of microseconds a request. At a
+ * program's pace, and for entries that the model has no room for, it comes from the `ReuseRanker`, which takes tens
+ * of nanoseconds.
  */
 class Adaptive implements Policy<number> {
   readonly learnsHabits = true;
   private readonly ranker = new ReuseRanker();
-  private readonly threshold = new PrefetchThreshold();
-  private readonly routine: Routine;
-  private readonly estimator: ValueEstimator;
-  /** How many more requests may come in a burst before the routine is set aside; 0 while it is. */
-  private burstLeft = HUMAN_BURST;
+  private readonly demand: DemandModel;
+  private readonly prefetches: PrefetchChoice;
+  private tokens = HUMAN_BURST;
   private lastAt = 0;
   private usedBytes = 0;
-  private requested: Query | undefined;
+  /** The prefetch that it last chose or approved. */
+  private chosen: Query | undefined;
 
-  constructor(private readonly context: PolicyContext) {
-    this.routine = new Routine(context);
-    this.estimator = new ValueEstimator(context, this.routine);
+  constructor(
+    private readonly context: PolicyContext,
+    private readonly settings: typeof SETTINGS,
+  ) {
+    this.demand = new DemandModel(context);
+    this.prefetches = new PrefetchChoice(context, this.demand, () =>
+      this.hasUntracked ? Infinity : context.capacityBytes - this.usedBytes,
+    );
   }
 
   missed(query: Query, now: number): void {
     this.ranker.missed();
-    if (this.atHumanPace(now)) this.routine.asked(query, now);
+    this.recall(query, now);
   }
 
   touched(entry: Entry<number>, now: number): void {
     this.ranker.touched(entry);
     if (!this.atHumanPace(now)) return;
-    this.routine.asked(entry.answer.query, now);
+    this.demand.asked(entry.answer.query, now);
     this.hold(entry, now);
   }
 
   recall(query: Query, at: number): void {
-    if (this.atHumanPace(at)) this.routine.asked(query, at);
-  }
-
-  moved({ at }: Motion): void {
-    this.routine.moved(at);
+    if (this.atHumanPace(at)) this.demand.asked(query, at);
   }
 
   added(entry: Entry<number>, now: number): void {
-    this.ranker.added(entry, this.costPerByte(entry));
+    this.ranker.added(entry, 1 / this.bytesOf(entry));
     this.usedBytes += entry.sizeBytes;
-    if (this.burstLeft > 0) this.hold(entry, now);
+    if (this.tokens === 0) return;
+    const { table } = this.demand;
+    // A guess that was never asked for does not take the place of a habit.
+    if (entry.references > 0 || table.habits.length < MAX_HABITS || table.find(entry.key))
+      this.hold(entry, now);
   }
 
   removed(entry: Entry<number>): void {
+    const { table } = this.demand;
     this.ranker.removed(entry);
     this.usedBytes -= entry.sizeBytes;
-    const habit = this.routine.cached > 0 ? this.routine.find(entry.key) : undefined;
+    const habit = table.cached > 0 ? table.find(entry.key) : undefined;
     if (!habit?.entry) return;
-    habit.promised = false;
     habit.entry = undefined;
-    this.routine.cached--;
+    table.cached--;
   }
 
   victim(incoming: Entry<number>, now: number): Entry<number> {
-    const victim = this.burstLeft > 0 ? this.leastByRoutine(incoming, now) : this.leastByReuse(incoming);
+    let victim: Entry<number>;
+    if (this.tokens === 0) victim = this.leastByReuse(incoming);
+    else victim = this.hasUntracked ? this.leastUnprotected(now) : this.leastByDemand(incoming, now);
     if (victim === incoming) this.ranker.declined(incoming);
     return victim;
   }
 
   forecast(now: number, funds: Funds, open: (query: Query) => boolean): Forecast {
-    const { routine, estimator, threshold, ranker } = this;
-    const freeBytes = this.context.capacityBytes - this.usedBytes;
-    const made = forecast(
-      { routine, estimator, threshold, freeBytes, hasUntracked: ranker.size > routine.cached },
-      now,
-      funds,
-      open,
-    );
-    this.requested = made.candidate?.query;
-    return made;
+    if (this.tokens === 0) return { againAt: Infinity };
+    const forecast = this.prefetches.next(now, funds, open);
+    this.chosen = forecast.candidate?.query;
+    return forecast;
+  }
+
+  approves(query: Query, now: number, funds: Funds): boolean {
+    const approved = this.tokens === 0 || this.prefetches.approves(this.demand.track(query, now), now, funds);
+    if (approved) this.chosen = query;
+    return approved;
   }
 
   weigh(entry: Entry<number>, now: number): Weight {
-    const { ranker, routine, estimator } = this;
-    const { sizeBytes, latencyMs } = entry;
+    const { ranker } = this;
+    const { sizeBytes } = entry;
     const references = ranker.countOf(entry);
-    const habit = this.burstLeft > 0 ? routine.find(entry.key) : undefined;
+    const habit = this.tokens > 0 ? this.demand.table.find(entry.key) : undefined;
     if (!habit) {
-      const terms = { chance: ranker.chanceOf(entry), missCost: estimator.missCost(latencyMs) };
-      const value = terms.chance * this.costPerByte(entry);
-      return {
-        value,
-        terms: { ...terms, references, requestsSinceUse: ranker.ageOf(entry), latencyMs, sizeBytes },
+      const terms = {
+        chance: ranker.chanceOf(entry),
+        references,
+        requestsSinceUse: ranker.ageOf(entry),
+        sizeBytes,
       };
+      return { value: terms.chance / this.bytesOf(entry), terms };
     }
-    const worth = this.worthOf(habit, entry, now);
-    const outageChance = estimator.outageChance(habit, now);
-    const missCost = estimator.missCost(latencyMs, outageChance);
+    const expectedRequests = this.valueOf(habit, entry, now);
     const { utility } = this.context.interestIn(habit.query);
-    const terms = {
-      expectedRequests: worth / missCost,
-      missCost,
-      utility,
-      references,
-      latencyMs,
-      outageChance,
-      sizeBytes,
+    return {
+      value: expectedRequests / this.bytesOf(entry),
+      terms: { expectedRequests, utility, references, sizeBytes },
     };
-    return { value: worth / estimator.bytesOf(sizeBytes), terms };
+  }
+
+  /** Whether some entries have no habit. Those make way first. */
+  private get hasUntracked(): boolean {
+    return this.ranker.size > this.demand.table.cached;
   }
 
   private atHumanPace(now: number): boolean {
     const gapMs = now - this.lastAt;
     this.lastAt = now;
-    if (this.burstLeft === 0 && gapMs < PAUSE_MS) return false;
-    const earned = gapMs < PAUSE_MS ? Math.max(0, gapMs) / HUMAN_GAP_MS : HUMAN_BURST;
-    this.burstLeft = Math.max(0, Math.min(HUMAN_BURST, this.burstLeft + earned - 1));
-    return this.burstLeft > 0;
+    if (this.tokens === 0 && gapMs < PAUSE_MS) return false;
+    const earned = gapMs < PAUSE_MS ? Math.max(0, gapMs) / HUMAN_INTERVAL_MS : HUMAN_BURST;
+    this.tokens = Math.max(0, Math.min(HUMAN_BURST, this.tokens + earned - 1));
+    return this.tokens > 0;
   }
 
   private leastByReuse(incoming: Entry<number>): Entry<number> {
     const { ranker } = this;
     const lowest = ranker.lowest();
-    return ranker.chanceOfIncoming(incoming) * this.costPerByte(incoming) < ranker.lowestWorth
+    return ranker.chanceOfIncoming(incoming) / this.bytesOf(incoming) < ranker.lowestValue
       ? incoming
       : lowest;
   }
 
-  private leastByRoutine(incoming: Entry<number>, now: number): Entry<number> {
-    const { routine, ranker, estimator } = this;
-    const own = this.habitOf(incoming, now);
-    if (ranker.size > routine.cached) {
-      for (let chances = MAX_CHANCES; ; chances--) {
-        const lowest = ranker.lowest();
-        const habit = routine.find(lowest.key);
-        if (chances === 0 || !habit || this.worthOf(habit, lowest, now) < PROTECTED_WORTH) return lowest;
-      }
+  private leastUnprotected(now: number): Entry<number> {
+    for (let passed = 0; ; passed++) {
+      const lowest = this.ranker.lowest();
+      const habit = this.demand.table.find(lowest.key);
+      if (passed === MAX_PASSED_OVER || !habit || this.valueOf(habit, lowest, now) < PROTECTED_VALUE)
+        return lowest;
     }
+  }
+
+  private leastByDemand(incoming: Entry<number>, now: number): Entry<number> {
+    const own = this.habitOf(incoming, now);
+    // A chosen prefetch has already been weighed against what would go.
+    const isChosen = incoming.references === 0 && own.query.key === this.chosen?.key;
     let lowest = incoming;
     let least = Infinity;
-    for (const habit of routine.habits) {
+    for (const habit of this.demand.table.habits) {
       const entry = habit === own ? incoming : habit.entry;
-      // The forecast has already weighed what it requested for against what would go.
-      if (!entry || (entry === incoming && incoming.references === 0 && habit.query === this.requested))
-        continue;
-      const perByte = this.worthOf(habit, entry, now) / estimator.bytesOf(entry.sizeBytes);
+      if (!entry || (entry === incoming && isChosen)) continue;
+      const perByte = this.valueOf(habit, entry, now) / this.bytesOf(entry);
       if (perByte >= least) continue;
       lowest = entry;
       least = perByte;
     }
-    if (lowest === incoming) own.promised = false;
     return lowest;
   }
 
-  private worthOf(habit: Habit, entry: Entry<number>, now: number): number {
-    return this.estimator.worth(habit, now, now, entry.freshUntil);
+  private valueOf(habit: Habit, entry: Entry<number>, now: number): number {
+    return this.demand.value(habit, now, now, entry.freshUntil);
   }
 
-  private costPerByte({ latencyMs, sizeBytes }: Entry<number>): number {
-    return this.estimator.missCost(latencyMs) / this.estimator.bytesOf(sizeBytes);
+  private bytesOf({ sizeBytes }: Entry<number>): number {
+    return this.settings.size === 0 ? 1 : sizeBytes;
   }
 
   private hold(entry: Entry<number>, now: number): void {
     const habit = this.habitOf(entry, now);
-    if (!habit.entry) this.routine.cached++;
+    if (!habit.entry) this.demand.table.cached++;
     habit.entry = entry;
   }
 
-  private habitOf({ answer, latencyMs, references, key }: Entry<number>, now: number): Habit {
-    const habit = this.routine.track(answer.query, now);
-    habit.promised = references === 0 && key !== this.requested?.key;
+  private habitOf({ answer }: Entry<number>, now: number): Habit {
+    const habit = this.demand.track(answer.query, now);
     habit.sizeBytes = answer.sizeBytes;
     habit.lifetimeMs = answer.expiresAt - answer.issuedAt;
-    habit.latencyMs = latencyMs;
-    habit.provider = answer.provider;
-    if (!habit.entry && !habit.position) {
-      habit.position = positionOf(answer);
-      if (habit.position) this.routine.placeChanged();
-    }
+    habit.origin = answer.provider;
     return habit;
   }
 }
 
 export const adaptive = definePolicy({
   name: 'adaptive',
-  settings: Object.fromEntries([...FAMILIES, 'size', 'cost', 'learning'].map((name) => [name, 1])),
-  create: (context) => new Adaptive(context),
+  settings: SETTINGS,
+  create: (context, settings) => new Adaptive(context, settings),
 });

@@ -1,32 +1,27 @@
 import type { Funds } from '../../policy.js';
 
-/** The gain, in hits, that a fetch of a typical size must bring: at first, at least (at a budget of 1) and at most. */
-const FIRST_BAR = 0.15;
-const LOWEST_BAR = 0.005;
-const HIGHEST_BAR = 1;
-/** The fetches to keep in hand for a good chance, and how far each request moves the bar toward that. */
-const RESERVE = 2;
+// Gains are in hits, for a fetch of a typical size.
+const FIRST_GAIN = 0.15;
+const MAX_GAIN = 1;
+/** How many fetches the budget should be able to pay for, so that a good chance is not missed. */
+const RESERVE_FETCHES = 2;
 const STEP = 0.05;
-/** The power by which the bar falls at once with more in hand. */
-const SAVINGS_POWER = 0.5;
 
 /**
- * Sets the gain that a fetch must bring, so that the budget goes to the owner's best chances. The bar creeps up
- * while the budget runs dry and down while it piles up.
+ * Sets the gain that a prefetch must bring, so that the budget goes to the owner's best chances. With s the budget
+ * in hand over the reserve, each request sets level ← level · e^(STEP · (1 − s)), and the threshold is level / √s.
  */
 export class PrefetchThreshold {
-  private level = FIRST_BAR;
+  private level = FIRST_GAIN;
   private turn = 0;
 
-  /** As a gain per byte. */
-  bar(turn: number, { leftBytes, ratio }: Funds, typicalBytes: number): number {
-    const reserves = Math.max(1, leftBytes) / typicalBytes / RESERVE;
-    const lowest = LOWEST_BAR / Math.min(1, Math.max(0.05, ratio));
+  perByte(turn: number, { leftBytes }: Funds, typicalBytes: number, minGain: number): number {
+    const savings = Math.max(1, leftBytes) / typicalBytes / RESERVE_FETCHES;
     if (turn !== this.turn) {
       this.turn = turn;
-      const level = this.level * Math.exp(STEP * Math.max(-1, 1 - reserves));
-      this.level = Math.min(HIGHEST_BAR, Math.max(lowest, level));
+      const level = this.level * Math.exp(STEP * Math.max(-1, 1 - savings));
+      this.level = Math.min(MAX_GAIN, Math.max(minGain, level));
     }
-    return Math.max(lowest, this.level * reserves ** -SAVINGS_POWER) / typicalBytes;
+    return Math.max(minGain, this.level / Math.sqrt(savings)) / typicalBytes;
   }
 }

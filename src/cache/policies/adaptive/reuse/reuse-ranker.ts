@@ -1,4 +1,4 @@
-import type { Entry } from '../../entry.js';
+import type { Entry } from '../../../entry.js';
 import { GhostTable, hashKey } from './ghost-table.js';
 import { AGES, ageGroup, CLASSES, ReuseCurves } from './reuse-curves.js';
 
@@ -32,8 +32,8 @@ const ROW_OF_COUNT = Uint16Array.from({ length: MAX_COUNT + 1 }, (_, count) => {
  * numbers; an eviction takes the lowest of a few neighbouring slots.
  */
 export class ReuseRanker {
-  /** The worth per byte of the entry that `lowest` last gave. */
-  lowestWorth = 0;
+  /** The value per byte of the entry that `lowest` last gave. */
+  lowestValue = 0;
   private readonly entries: Entry<number>[] = [];
   private slots = new Int32Array(STRIDE * 16);
   private costs = new Float32Array(this.slots.buffer);
@@ -101,19 +101,19 @@ export class ReuseRanker {
     const { chances } = this.curves;
     const size = this.entries.length;
     let slot = this.hand < size ? this.hand : 0;
-    let [lowest, lowestWorth] = [slot, Infinity];
+    let [lowest, lowestValue] = [slot, Infinity];
     for (let left = Math.min(size, SAMPLE); left > 0; left--) {
       const at = slot * STRIDE;
       const cell = cellOf(slots[at + COUNT] as number, tick - (slots[at + TICK] as number));
-      const worth = (chances[cell] as number) * (costs[at + COST] as number);
-      if (worth < lowestWorth) {
+      const value = (chances[cell] as number) * (costs[at + COST] as number);
+      if (value < lowestValue) {
         lowest = slot;
-        lowestWorth = worth;
+        lowestValue = value;
       }
       if (++slot === size) slot = 0;
     }
     this.hand = slot;
-    this.lowestWorth = lowestWorth;
+    this.lowestValue = lowestValue;
     return this.entries[lowest] as Entry<number>;
   }
 

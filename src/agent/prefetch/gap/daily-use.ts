@@ -1,0 +1,80 @@
+import type { Query } from '../../../model/query.js';
+import { namespaceOf } from '../../../model/terms.js';
+import { zoneNamed } from '../../../profile/zone.js';
+import { BoundedMap } from '../../../util/bounded-map.js';
+import { DAY_MS, HOUR_MS } from '../../../util/clock.js';
+import type { History } from '../../history/history.js';
+
+const MAX_QUERIES = 4096;
+/** What each day on which the owner asks for anything leaves of the earlier ones. */
+const DAILY_DECAY = 0.8;
+/** Added to the number of days, so that one day's use is not taken for a certainty. */
+const PRIOR_DAYS = 2;
+/** Most of what was used on one day only is never used again. */
+const SINGLE_USE_WEIGHT = 0.4;
+/** A night out belongs to the day on which it began. */
+const DAY_BEGINS_MS = 4 * HOUR_MS;
+
+export interface Use {
+  readonly query: Query;
+  /** The decayed count of the days on which it was used, as of the last of them. */
+  days: number;
+  lastDay: number;
+  /** A bit for each hour of the day, in UTC, at which it was used. */
+  hours: number;
+}
+
+/**
+ * The chance that a query is made on a day on which the owner makes any: its days over (all their days + 2). It reads
+ * the history only when it is asked, so an owner whose link never goes pays nothing for it.
+ */
+export class DailyUse {
+  readonly uses = new BoundedMap<string, Use>(MAX_QUERIES);
+  private read = 0;
+  private date = Number.NaN;
+  /** The number of the present day among those with any use, and their decayed count. */
+  private day = 0;
+  private days = 0;
+
+  constructor(private readonly history: History) {}
+
+  catchUp(zone: string): void {
+    for (const { query, at } of this.history.since(this.read)) {
+      const date = Math.floor((at + zoneNamed(zone).offsetMs(at) - DAY_BEGINS_MS) / DAY_MS);
+      if (date !== this.date) {
+        this.date = date;
+        this.day++;
+        this.days = this.days * DAILY_DECAY + 1;
+      }
+      const use = this.uses.get(query.key) ?? { query, days: 0, lastDay: 0, hours: 0 };
+      if (use.lastDay !== this.day) use.days = this.daysOf(use) + 1;
+      use.lastDay = this.day;
+      use.hours |= hourBit(at);
+      this.uses.set(query.key, use);
+    }
+    this.read = this.history.count;
+  }
+
+  chanceOf(use: Use): number {
+    return ((use.days === 1 ? SINGLE_USE_WEIGHT : 1) * this.daysOf(use)) / (this.days + PRIOR_DAYS);
+  }
+
+  /** For each namespace, such as a folder of a web site, the chance of its likeliest query. */
+  byNamespace(): Map<string, number> {
+    const chances = new Map<string, number>();
+    for (const use of this.uses.values()) {
+      const namespace = namespaceOf(use.query.subject ?? '');
+      const chance = this.daysOf(use) / (this.days + PRIOR_DAYS);
+      if (chance > (chances.get(namespace) ?? 0)) chances.set(namespace, chance);
+    }
+    return chances;
+  }
+
+  private daysOf({ days, lastDay }: Use): number {
+    return days * DAILY_DECAY ** (this.day - lastDay);
+  }
+}
+
+export function hourBit(at: number): number {
+  return 1 << (((Math.floor(at / HOUR_MS) % 24) + 24) % 24);
+}

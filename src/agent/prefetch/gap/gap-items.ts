@@ -1,0 +1,79 @@
+import type { Gap } from '../../../cache/policy.js';
+import type { Query } from '../../../model/query.js';
+import { namespaceOf } from '../../../model/terms.js';
+import { HOUR_MS } from '../../../util/clock.js';
+import type { AgentCore } from '../../core.js';
+import type { HintTaker } from '../../hints/hint-taker.js';
+import type { ImplicitFetcher } from '../implicit-fetcher.js';
+import { type DailyUse, hourBit } from './daily-use.js';
+import type { GapItem } from './gap-plan.js';
+
+/** A miss that can still be fetched during the gap costs this share of one that cannot. */
+const IN_REACH_WEIGHT = 0.2;
+/** For a habit that has only been used at other hours than the gap's. */
+const OTHER_HOURS_WEIGHT = 0.25;
+const DECLARED_NEED_CHANCE = 0.7;
+/** Providers see only the requests that missed, so their shares are too low by about this factor. */
+const HINT_WEIGHT = 2;
+/** A hint counts 1 + this · c times, where c is the chance of the owner's likeliest habit in the same namespace. */
+const NAMESPACE_WEIGHT = 5;
+/** However popular a thing is said to be, the owner's own daily habits come first. */
+const MAX_HINT_CHANCE = 0.5;
+
+export interface GapSources {
+  readonly core: AgentCore;
+  readonly fetcher: ImplicitFetcher;
+  readonly dailyUse: DailyUse;
+  readonly hints: HintTaker | undefined;
+}
+
+/** The chance of use in a gap of all that the owner has used, has declared, or is hinted at. The three are added. */
+export function gapItems(
+  { core, fetcher, dailyUse, hints }: GapSources,
+  gap: Gap,
+  leaving: ReadonlySet<string>,
+  needs: readonly Query[],
+): Map<string, GapItem> {
+  const { cache, context, clock } = core;
+  const now = clock.now();
+  const items = new Map<string, GapItem>();
+  const add = (query: Query, chance: number, hint?: { origin: string; sizeBytes: number }): void => {
+    const entry = cache.withKey(query.key);
+    const known = fetcher.knownAnswer(query.key);
+    const origin = entry?.answer.provider ?? known?.origin ?? hint?.origin;
+    const isLeaving = origin === undefined || leaving.has(origin);
+    // What is held from an origin that has already gone cannot be fetched again either.
+    const staysInReach = !isLeaving && context.link.inReach.includes(origin);
+    const freshUntil = isLeaving ? now + (known?.lifetimeMs ?? Infinity) : (entry?.freshUntil ?? now);
+    const weighted = chance * coveredShare(gap, freshUntil) * (staysInReach ? IN_REACH_WEIGHT : 1);
+    const item = items.get(query.key);
+    if (item) item.chance += weighted;
+    else {
+      const sizeBytes =
+        entry?.sizeBytes ?? (known?.origin ? known.sizeBytes : (hint?.sizeBytes ?? known?.sizeBytes));
+      items.set(query.key, { query, chance: weighted, sizeBytes, isLeaving, hintedBy: hint?.origin });
+    }
+  };
+
+  dailyUse.catchUp(context.zone);
+  let gapHours = 0;
+  for (let at = gap.start; at < gap.end; at += HOUR_MS) gapHours |= hourBit(at);
+  for (const use of dailyUse.uses.values())
+    add(use.query, dailyUse.chanceOf(use) * (use.hours & gapHours ? 1 : OTHER_HOURS_WEIGHT));
+  for (const need of needs) add(need, DECLARED_NEED_CHANCE);
+  if (!hints || hints.lists.size === 0) return items;
+  const byNamespace = dailyUse.byNamespace();
+  for (const [origin, list] of hints.lists) {
+    for (const { query, sizeBytes, share } of list.hints) {
+      const affinity = items.has(query.key) ? 0 : (byNamespace.get(namespaceOf(query.subject ?? '')) ?? 0);
+      const chance = share * HINT_WEIGHT * (1 + NAMESPACE_WEIGHT * affinity);
+      add(query, Math.min(MAX_HINT_CHANCE, chance), { origin, sizeBytes });
+    }
+  }
+  return items;
+}
+
+/** The share of a gap for which an answer is fresh. */
+export function coveredShare({ start, end }: Gap, freshUntil: number): number {
+  return Math.min(1, Math.max(0, (freshUntil - start) / (end - start)));
+}

@@ -1,0 +1,122 @@
+import { pathOfQuery } from '../../../content/queries.js';
+import type { Query } from '../../../model/query.js';
+import { HOUR_MS, MINUTE_MS } from '../../../util/clock.js';
+import type { AgentCore } from '../../core.js';
+import type { Reason } from '../../reports.js';
+import type { PrefetchCandidate } from '../candidate.js';
+import type { GapPlan } from '../gap/gap-plan.js';
+import type { ImplicitFetcher } from '../implicit-fetcher.js';
+import { type Miss, MissList } from './miss-list.js';
+
+const MISSED: Reason = { kind: 'misses', text: 'you asked for it when nobody in reach could answer' };
+/** In the first pass, a miss may take this many even shares of the budget that is left. */
+const FIRST_PASS_SHARES = 2;
+/** When to try again after an origin in reach has failed, and when the budget is spent. */
+const RETRY_MS = 5 * MINUTE_MS;
+const REFILL_MS = 6 * HOUR_MS;
+
+export const MISS_STATES = [
+  'no provider',
+  'due',
+  'fetching',
+  'nobody has it',
+  'too large',
+  'over budget',
+  'held',
+] as const;
+
+/** A remembered miss as the owner sees it. Plain JSON data. */
+export interface MissReport {
+  /** The query's key. */
+  readonly query: string;
+  /** If it is for a file or a folder. */
+  readonly path?: string;
+  readonly askedAt: number;
+  readonly count: number;
+  readonly private: boolean;
+  readonly state: (typeof MISS_STATES)[number];
+}
+
+/** Remembers what was asked for in vain, and fetches it at the next contact. */
+export class MissFetcher {
+  readonly list: MissList;
+  /** When the list is next worth going through. A change of reach makes it so at once. */
+  dueAt = -Infinity;
+
+  constructor(
+    private readonly core: AgentCore,
+    private readonly fetcher: ImplicitFetcher,
+  ) {
+    this.list = new MissList(core.records('misses'));
+  }
+
+  add(query: Query, isPrivate: boolean): void {
+    const now = this.core.clock.now();
+    this.list.add(query, now, isPrivate);
+    if (this.core.network.canReach(query)) this.dueAt = Math.min(this.dueAt, now + RETRY_MS);
+  }
+
+  isDue(now: number): boolean {
+    return now >= this.dueAt && !this.list.isEmpty;
+  }
+
+  report(): MissReport[] {
+    const now = this.core.clock.now();
+    return this.list.waiting(now).map((miss) => {
+      const { query, at: askedAt, count } = miss;
+      const path = pathOfQuery(query);
+      return {
+        query: query.key,
+        ...(path !== undefined && { path }),
+        askedAt,
+        count,
+        private: miss.private,
+        state: this.stateOf(miss, now),
+      };
+    });
+  }
+
+  /**
+   * Sizes are not known beforehand. So that a few large answers cannot use up the budget, a first pass takes only
+   * the small ones, and a last pass the rest. Before a gap, the `plan` says how large each may be.
+   */
+  async fetch(pass: 'first' | 'last', plan: GapPlan | undefined): Promise<void> {
+    const { fetcher, list } = this;
+    const { clock } = this.core;
+    const waiting = list.waiting(clock.now());
+    if (pass === 'last') this.dueAt = Infinity;
+    const due = waiting.filter((miss) => this.stateOf(miss, clock.now()) === 'due');
+    for (const [index, miss] of due.entries()) {
+      if (fetcher.mustYield) {
+        this.dueAt = -Infinity;
+        return;
+      }
+      const { query } = miss;
+      const share = pass === 'first' ? FIRST_PASS_SHARES / (due.length - index) : 1;
+      const maxBytes = Math.min(
+        share * fetcher.spendableBytes(clock.now()),
+        plan?.maxBytesFor(query) ?? Infinity,
+      );
+      if (!list.isWaiting(query.key) || !fetcher.mayFit(query, maxBytes)) continue;
+      const candidate = candidateOf(miss);
+      const outcome = await (plan ? plan.fetch(candidate, maxBytes) : fetcher.fetch(candidate, maxBytes));
+      if (outcome === 'fetched') list.delete(query.key);
+      else if (outcome === 'failed') this.dueAt = Math.min(this.dueAt, clock.now() + RETRY_MS);
+    }
+    if (pass === 'last' && waiting.some(({ query }) => list.isWaiting(query.key)))
+      this.dueAt = Math.min(this.dueAt, clock.now() + REFILL_MS);
+  }
+
+  private stateOf(miss: Miss, now: number): MissReport['state'] {
+    const { fetcher } = this;
+    if (!fetcher.mayFit(miss.query, this.core.cache.capacityBytes)) return 'too large';
+    if (fetcher.isKnownEmpty(miss.query, now)) return 'nobody has it';
+    const state = fetcher.stateOf(candidateOf(miss), now);
+    return state === 'fresh' || state === 'later' ? 'due' : state;
+  }
+}
+
+/** `early`, since a part of it may be cached while another is missing. */
+function candidateOf({ query, private: isPrivate }: Miss): PrefetchCandidate {
+  return { query, priority: 1, reason: MISSED, early: true, private: isPrivate };
+}

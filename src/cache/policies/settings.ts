@@ -1,1 +1,0 @@
-export { settingProblem } from './registry.js';
