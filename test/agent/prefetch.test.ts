@@ -143,7 +143,7 @@ test('a standing query lasts as long as its activity, and pushes reach the cache
   const [{ query, listener }] = network.subscriptions.values();
   listener({ kind: 'answer', fetched: network.answer(query, '"2"') });
   expect((await ask({ subject: 'ex:x', predicate: 'ex:a' })).quads[0][2]).toBe('"2"');
-  listener({ kind: 'invalid' });
+  listener({ kind: 'invalid', origin: 'origin' });
   expect((await ask('x')).source).toBe('peer');
   await until(9.1);
   expect(network.subscriptions.size).toBe(0);
