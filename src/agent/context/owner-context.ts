@@ -9,8 +9,8 @@ import { MINUTE_MS } from '../../util/clock.js';
 import type { Circumstances, History } from '../history/history.js';
 import { Learner } from '../history/learner.js';
 import type { AgentOptions } from '../options.js';
+import { agendaOf } from '../prefetch/agenda.js';
 import { LinkSchedule } from '../prefetch/gap/link-schedule.js';
-import { agendaOf } from './agenda.js';
 import { Interests } from './interests.js';
 import { activityNamed } from './needs.js';
 

@@ -6,7 +6,6 @@ import { BoundedMap } from '../../util/bounded-map.js';
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../util/clock.js';
 import { activityNamed } from '../context/needs.js';
 import type { AgentCore } from '../core.js';
-import type { Files } from '../files/types.js';
 import { metadataOf } from '../query/entry-metadata.js';
 import type { Budget } from './budget.js';
 import type { PrefetchCandidate } from './candidate.js';
@@ -168,7 +167,7 @@ export class ImplicitFetcher {
 
   private async fetchFile(path: string, candidate: PrefetchCandidate, maxBytes: number): Promise<Outcome> {
     const { query, reason } = candidate;
-    const { files } = this.core as { readonly files?: Files };
+    const { files } = this.core;
     if (!files) return 'absent';
     try {
       const file = await files.download(path, { reason, maxBytes, private: this.isPrivate(candidate) });

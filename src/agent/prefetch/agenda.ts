@@ -3,8 +3,8 @@ import type { Query } from '../../model/query.js';
 import type { Activity, Profile } from '../../profile/model.js';
 import { type Assessment, MAX_UTILITY } from '../../rules/assessment.js';
 import { DAY_MS, HOUR_MS } from '../../util/clock.js';
-import type { Interests } from './interests.js';
-import { activityNamed } from './needs.js';
+import type { Interests } from '../context/interests.js';
+import { activityNamed } from '../context/needs.js';
 
 /** Before anything was asked in an activity: the share of its requests for all its needs, and for each query on its topics. */
 const NEEDS_SHARE = 0.6;
