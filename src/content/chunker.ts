@@ -8,8 +8,9 @@ export interface ChunkSizes {
   readonly maxBytes: number;
 }
 
-const SMALL_CHUNKS: ChunkSizes = { minBytes: 96 * KiB, maskBits: 15, maxBytes: 256 * KiB };
-const LARGE_CHUNKS: ChunkSizes = { minBytes: 768 * KiB, maskBits: 18, maxBytes: FILE_LIMITS.blockBytes };
+/** A longer minimum would hash faster, but the cuts would take longer to fall into step again after an edit. */
+const SMALL_CHUNKS: ChunkSizes = { minBytes: 64 * KiB, maskBits: 15, maxBytes: 384 * KiB };
+const LARGE_CHUNKS: ChunkSizes = { minBytes: 512 * KiB, maskBits: 18, maxBytes: FILE_LIMITS.blockBytes };
 /** Every block costs memory on both nodes, so a larger file gets fewer and larger ones. */
 const LARGE_FILE_BYTES = 3 * 1024 * MiB;
 /** The gear hash shifts by one bit for each byte, so only the last 32 bytes count. */
