@@ -19,7 +19,11 @@ export async function pair(home, laptop) {
 
 /** Resolves when all of it is in the cache and synced to disk. */
 export async function download(agent, path) {
-  const request = { method: 'POST', headers: { 'content-type': 'application/json' }, body: JSON.stringify({ path }) };
+  const request = {
+    method: 'POST',
+    headers: { 'content-type': 'application/json' },
+    body: JSON.stringify({ path }),
+  };
   const reply = await (await fetch(`${agent.url}/v1/downloads`, request)).json();
   if (!reply.whole) throw new Error(reply.message);
   return reply;
@@ -36,7 +40,12 @@ export async function daypack({ source, target, work }) {
     const transfer = await timed(() => download(laptop, path));
     const save = await timed(() => command(laptop, 'get', path, '--out', target));
     const [sender, receiver] = [home, laptop].map(({ pid }) => Math.round(memoryMiB(pid, 'VmHWM') - idleMiB));
-    return { prepare, transfer, save, note: `peak over idle: sender ${sender} MiB, receiver ${receiver} MiB` };
+    return {
+      prepare,
+      transfer,
+      save,
+      note: `peak over idle: sender ${sender} MiB, receiver ${receiver} MiB`,
+    };
   } finally {
     await Promise.all([home.stop(), laptop.stop()]);
   }

@@ -29,7 +29,8 @@ serveCalls({
     drive = new Hyperdrive(store, Buffer.from(key, 'hex'));
     await drive.ready();
     replicate(store, connect(port, '127.0.0.1'), true);
-    while (drive.core.length === 0) await drive.core.update({ wait: true }).then(() => new Promise(setImmediate));
+    while (drive.core.length === 0)
+      await drive.core.update({ wait: true }).then(() => new Promise(setImmediate));
   },
   /** Both cores as whole ranges, which is Hyperdrive's fastest way: `drive.download` walks the files one by one. */
   async download() {

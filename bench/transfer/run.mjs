@@ -43,7 +43,8 @@ try {
         execFileSync('sync', ['--file-system', folder]);
         const target = join(work, 'target');
         const result = await TOOLS[name]({ source, target, work, sizeBytes, fileCount: files.length });
-        if (!result.isUnsaved && (await digestOf(target)) !== digest) throw new Error(`${name} gave other bytes`);
+        if (!result.isUnsaved && (await digestOf(target)) !== digest)
+          throw new Error(`${name} gave other bytes`);
         results.get(name).push(result);
       }
     }

@@ -1,7 +1,16 @@
 import { fork } from 'node:child_process';
 import { createCipheriv, createHash } from 'node:crypto';
 import { once } from 'node:events';
-import { closeSync, createReadStream, mkdirSync, openSync, readdirSync, readFileSync, statSync, writeSync } from 'node:fs';
+import {
+  closeSync,
+  createReadStream,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  statSync,
+  writeSync,
+} from 'node:fs';
 import { createServer } from 'node:net';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -15,7 +24,8 @@ export function writeFiles(folder, sizesByPath) {
   for (const [path, sizeBytes] of sizesByPath) {
     mkdirSync(dirname(join(folder, path)), { recursive: true });
     const file = openSync(join(folder, path), 'w');
-    for (let left = sizeBytes; left > 0; left -= MiB) writeSync(file, noise.update(Buffer.alloc(Math.min(left, MiB))));
+    for (let left = sizeBytes; left > 0; left -= MiB)
+      writeSync(file, noise.update(Buffer.alloc(Math.min(left, MiB))));
     closeSync(file);
   }
 }
@@ -28,7 +38,9 @@ export async function digestOf(folder) {
     if (path.startsWith('.') || !stats.isFile()) continue;
     hash.update(path);
     if (stats.size < MiB) hash.update(readFileSync(join(folder, path)));
-    else for await (const bytes of createReadStream(join(folder, path), { highWaterMark: MiB })) hash.update(bytes);
+    else
+      for await (const bytes of createReadStream(join(folder, path), { highWaterMark: MiB }))
+        hash.update(bytes);
   }
   return hash.digest('hex');
 }
@@ -36,7 +48,11 @@ export async function digestOf(folder) {
 /** The CPU time of all processes under this one, living or ended. Linux only. */
 function childCpuMs(pid = process.pid) {
   try {
-    const [user, system, ...ended] = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ').slice(11, 15).map(Number);
+    const [user, system, ...ended] = readFileSync(`/proc/${pid}/stat`, 'utf8')
+      .split(') ')[1]
+      .split(' ')
+      .slice(11, 15)
+      .map(Number);
     const children = readdirSync(`/proc/${pid}/task`).flatMap((task) =>
       readFileSync(`/proc/${pid}/task/${task}/children`, 'utf8').split(' ').filter(Boolean),
     );
@@ -55,7 +71,9 @@ export async function timed(task) {
 
 /** `VmRSS` is the resident size now, and `VmHWM` the highest that it has been. */
 export function memoryMiB(pid, field) {
-  return Number(new RegExp(`${field}:\\s*(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) / 1024;
+  return (
+    Number(new RegExp(`${field}:\\s*(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) / 1024
+  );
 }
 
 export async function freePort() {

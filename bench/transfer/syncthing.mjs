@@ -20,13 +20,18 @@ const OPTIONS = {
 };
 
 async function deviceAt(home) {
-  execFileSync('syncthing', ['generate', '--home', home, '--no-default-folder', '--skip-port-probing'], { stdio: 'ignore' });
+  execFileSync('syncthing', ['generate', '--home', home, '--no-default-folder', '--skip-port-probing'], {
+    stdio: 'ignore',
+  });
   const id = execFileSync('syncthing', ['serve', '--home', home, '--device-id'], { encoding: 'utf8' }).trim();
   return { home, id, port: await freePort(), apiPort: await freePort() };
 }
 
 function start(device, devices, folder, type) {
-  const peers = devices.map(({ id, port }) => `<device id="${id}" compression="never"><address>tcp://127.0.0.1:${port}</address></device>`);
+  const peers = devices.map(
+    ({ id, port }) =>
+      `<device id="${id}" compression="never"><address>tcp://127.0.0.1:${port}</address></device>`,
+  );
   const options = Object.entries({ ...OPTIONS, listenAddress: `tcp://127.0.0.1:${device.port}` });
   mkdirSync(join(folder, '.stfolder'), { recursive: true });
   writeFileSync(
@@ -40,7 +45,10 @@ function start(device, devices, folder, type) {
   );
   // STMONITORED runs it as one process, with no monitor above it.
   const env = { ...process.env, STNOUPGRADE: '1', STMONITORED: 'yes' };
-  return spawn('syncthing', ['serve', '--home', device.home, '--no-browser', '--no-restart'], { env, stdio: 'ignore' });
+  return spawn('syncthing', ['serve', '--home', device.home, '--no-browser', '--no-restart'], {
+    env,
+    stdio: 'ignore',
+  });
 }
 
 function ask({ apiPort }, path) {
@@ -61,7 +69,10 @@ export async function syncthing({ source, target, work, fileCount }) {
     await poll(() => ask(sender, 'system/ping'));
     const prepare = await timed(() => poll(() => hasAll(sender), 200));
     children.push(start(receiver, devices, target, 'receiveonly'));
-    await poll(async () => (await ask(receiver, 'system/connections'))?.connections[sender.id]?.connected, 10);
+    await poll(
+      async () => (await ask(receiver, 'system/connections'))?.connections[sender.id]?.connected,
+      10,
+    );
     return { prepare, transfer: await timed(() => poll(() => hasAll(receiver), 200)) };
   } finally {
     await Promise.all(children.map(stop));

@@ -22,7 +22,9 @@ async function withWorkers(file, task) {
 function bareStream(isStock) {
   return ({ sizeBytes }) =>
     withWorkers('bare-worker.mjs', async (sender, receiver) => {
-      const [address] = await Promise.all([sender, receiver].map((end) => end.call('start', isStock, sizeBytes)));
+      const [address] = await Promise.all(
+        [sender, receiver].map((end) => end.call('start', isStock, sizeBytes)),
+      );
       await receiver.call('connect', address);
       return { transfer: await timed(() => receiver.call('receive', sizeBytes)), isUnsaved: true };
     });
@@ -46,16 +48,29 @@ async function rsync({ source, target, work }) {
   const config = join(work, 'rsyncd.conf');
   const { uid, gid } = userInfo();
   const user = uid === 0 ? `uid = ${uid}\ngid = ${gid}\n` : '';
-  writeFileSync(config, `use chroot = no\nreverse lookup = no\nlog file = ${work}/log\n${user}[f]\npath = ${source}\n`);
+  writeFileSync(
+    config,
+    `use chroot = no\nreverse lookup = no\nlog file = ${work}/log\n${user}[f]\npath = ${source}\n`,
+  );
   const flags = ['--daemon', '--no-detach', '--address=127.0.0.1', `--port=${port}`, `--config=${config}`];
   const daemon = spawn('rsync', flags, { stdio: 'ignore' });
   try {
     const url = `rsync://127.0.0.1:${port}/`;
     await poll(() => run('rsync', [url]).catch(() => false));
-    return { transfer: await timed(() => run('rsync', ['-a', `${url}f/`, target])), note: 'not encrypted, not synced' };
+    return {
+      transfer: await timed(() => run('rsync', ['-a', `${url}f/`, target])),
+      note: 'not encrypted, not synced',
+    };
   } finally {
     await stop(daemon);
   }
 }
 
-export const TOOLS = { 'stock-stream': bareStream(true), stream: bareStream(false), daypack, hyperdrive, syncthing, rsync };
+export const TOOLS = {
+  'stock-stream': bareStream(true),
+  stream: bareStream(false),
+  daypack,
+  hyperdrive,
+  syncthing,
+  rsync,
+};

@@ -2,12 +2,12 @@ import { execFileSync } from 'node:child_process';
 import { mkdirSync, renameSync, rmSync, statSync, symlinkSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { fileQuery } from '../../src/content/queries.js';
 import { FolderSource } from '../../src/node/content/folder-source.js';
 import { nodeCrypto as crypto } from '../../src/node/crypto.js';
 import { FileIndex } from '../../src/provider/files/file-index.js';
 import { FileProvider } from '../../src/provider/files/file-provider.js';
 import { mediaIn } from '../../src/provider/media-quads.js';
-import { fileQuery } from '../../src/content/queries.js';
 import { wallClock as clock } from '../../src/util/clock.js';
 import { eventually } from '../support/agent-process.js';
 import { scratch } from '../support/cli.js';
@@ -24,7 +24,12 @@ async function sourceOf(folder: string): Promise<FolderSource> {
 
 describe('a provided folder', () => {
   it('serves files of every type, as files only', async () => {
-    const files = { 'a.docx': 'word', 'b/IMG.HEIC': noise('heic', MiB), 'b/c/empty.txt': '', 'data.ttl': TURTLE };
+    const files = {
+      'a.docx': 'word',
+      'b/IMG.HEIC': noise('heic', MiB),
+      'b/c/empty.txt': '',
+      'data.ttl': TURTLE,
+    };
     const { home, laptop } = await pair(folderOf('site', files));
     expect(await laptop.paths()).toEqual(Object.keys(files).map((path) => `site/${path}`));
     for (const [path, bytes] of Object.entries(files))
@@ -35,7 +40,13 @@ describe('a provided folder', () => {
   });
 
   it("leaves out hidden files, pipes, links that lead out, and the node's own files", async () => {
-    const folder = folderOf('site', { 'a.txt': 'a', '.env': 'x', '.git/config': 'x', 'sub/b.txt': 'b', 'me.ttl': '' });
+    const folder = folderOf('site', {
+      'a.txt': 'a',
+      '.env': 'x',
+      '.git/config': 'x',
+      'sub/b.txt': 'b',
+      'me.ttl': '',
+    });
     const outside = folderOf('outside', { 'secret.txt': 'x' });
     writeFileSync(join(folder, 'me.ttl'), '@prefix dp: <urn:daypack:> .\ndp:me a dp:Profile .\n');
     symlinkSync(outside, join(folder, 'out'));
@@ -68,10 +79,22 @@ describe('a provided folder', () => {
   });
 
   it('reads NFC and NFD as one name, keeps names that differ in case, and reports those it cannot serve', async () => {
-    const folder = folderOf('site', { 'cafe\u0301.txt': 'nfd', 'A.txt': 'A', 'a.txt': 'a', 'x\\y': '', '50% #1?.txt': 'odd' });
+    const folder = folderOf('site', {
+      'cafe\u0301.txt': 'nfd',
+      'A.txt': 'A',
+      'a.txt': 'a',
+      'x\\y': '',
+      '50% #1?.txt': 'odd',
+    });
     writeFileSync(Buffer.concat([Buffer.from(`${folder}/`), Buffer.of(0xe9)]), 'latin');
     const { home, laptop } = await pair(folder);
-    for (const [path, text] of [['caf\u00e9.txt', 'nfd'], ['cafe\u0301.txt', 'nfd'], ['A.txt', 'A'], ['a.txt', 'a'], ['50% #1?.txt', 'odd']])
+    for (const [path, text] of [
+      ['caf\u00e9.txt', 'nfd'],
+      ['cafe\u0301.txt', 'nfd'],
+      ['A.txt', 'A'],
+      ['a.txt', 'a'],
+      ['50% #1?.txt', 'odd'],
+    ])
       expect(String(await laptop.read(`site/${path}`))).toBe(text);
     writeFileSync(join(folder, 'caf\u00e9.txt'), 'nfc');
     await eventually(() => expect(home.problems).toHaveLength(3));
@@ -89,7 +112,9 @@ describe('a provided folder', () => {
     renameSync(join(folder, 'old'), join(folder, 'new'));
     mkdirSync(join(folder, 'new/deep'));
     writeFileSync(join(folder, 'new/deep/c.txt'), 'c');
-    await eventually(async () => expect(await laptop.paths()).toEqual(['site/a.txt', 'site/new/b.txt', 'site/new/deep/c.txt']));
+    await eventually(async () =>
+      expect(await laptop.paths()).toEqual(['site/a.txt', 'site/new/b.txt', 'site/new/deep/c.txt']),
+    );
     expect(String(await laptop.read('site/a.txt'))).toBe('two');
   });
 
@@ -149,7 +174,12 @@ describe('a provided folder', () => {
 
 describe('files that are named by themselves', () => {
   it('are read as data too if they are data, whatever their names', async () => {
-    const folder = folderOf('x', { 'a.ttl': TURTLE, 'b.txt': TURTLE.replace('a:b', 'a:e'), 'c.txt': '# Notes\nplain', 'd.html': '<p>' });
+    const folder = folderOf('x', {
+      'a.ttl': TURTLE,
+      'b.txt': TURTLE.replace('a:b', 'a:e'),
+      'c.txt': '# Notes\nplain',
+      'd.html': '<p>',
+    });
     const { laptop } = await pair(['a.ttl', 'b.txt', 'c.txt', 'd.html'].map((name) => join(folder, name)));
     expect(await laptop.paths()).toEqual(['a.ttl', 'b.txt', 'c.txt', 'd.html']);
     expect((await laptop.agent.query({ predicate: 'urn:a:c' })).quads).toHaveLength(2);
@@ -168,7 +198,9 @@ describe('files that are named by themselves', () => {
 
   it('are served when another is broken or missing, which is reported', async () => {
     const folder = folderOf('x', { 'good.txt': 'a', 'broken.ttl': '<a> <b' });
-    const home = await node({ provide: ['good.txt', 'broken.ttl', 'gone.pdf'].map((name) => join(folder, name)) });
+    const home = await node({
+      provide: ['good.txt', 'broken.ttl', 'gone.pdf'].map((name) => join(folder, name)),
+    });
     expect(await home.paths()).toEqual(['broken.ttl', 'good.txt']);
     expect(home.problems.join()).toMatch(/broken.ttl:1.*gone.pdf: there is no such file/);
     await expect(node({ provide: join(folder, 'broken.ttl') })).rejects.toThrow(/broken.ttl:1/);

@@ -48,7 +48,11 @@ type Options = Parameters<typeof startNode>[0];
 /** A real node that stops when the test ends. */
 export async function node(options: Options = {}) {
   const problems: string[] = [];
-  const live = await startNode({ dht: false, onProblem: ({ message }) => problems.push(message), ...options });
+  const live = await startNode({
+    dht: false,
+    onProblem: ({ message }) => problems.push(message),
+    ...options,
+  });
   onTestFinished(live.stop);
   const { files } = live.agent;
   return {
