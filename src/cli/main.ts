@@ -22,6 +22,7 @@ const COMMANDS: Readonly<Record<string, string>> = {
   status: 'show how a running node is doing',
   plan: 'show what a running node means to fetch',
   explain: 'say why an entry was fetched, kept or evicted',
+  misses: 'list or clear what was asked for offline',
   history: "export a running node's query history",
   swarm: 'run a swarm of real peers through a sped-up day',
   compare: 'compare cache policies on a scenario or a trace',
