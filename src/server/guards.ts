@@ -15,9 +15,10 @@ export function checkSite({ headers, method }: IncomingMessage, url: URL, loopba
     throw new HttpError(403, 'forbidden', 'this server answers only to localhost, 127.0.0.1 or [::1]');
   }
   const foreignOrigin = headers.origin !== undefined && headers.origin.replace(/^https?:\/\//, '') !== host;
-  // An image or a link sends no Origin. Only a link to the front page is harmless.
+  // An image or a link sends no Origin. Only a link to the front page or to the app is harmless.
   const site = headers['sec-fetch-site'];
-  const followsLink = method === 'GET' && url.pathname === '/' && headers['sec-fetch-dest'] === 'document';
+  const followsLink =
+    method === 'GET' && ['/', '/app/'].includes(url.pathname) && headers['sec-fetch-dest'] === 'document';
   if (foreignOrigin || ((site === 'cross-site' || site === 'same-site') && !followsLink)) {
     throw new HttpError(403, 'forbidden', "requests from other sites' pages are refused");
   }

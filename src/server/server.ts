@@ -99,7 +99,8 @@ async function respond(
   if (!request.url?.startsWith('/')) throw new InputError('the request needs a path that starts with /');
   const url = new URL(`http://localhost${request.url}`);
   checkSite(request, url, isLoopback(host));
-  checkToken?.(request, response, url);
+  // The app's files are the same for everybody, and a browser fetches some of them with no cookie.
+  if (!url.pathname.startsWith('/app/')) checkToken?.(request, response, url);
   url.searchParams.delete('token');
 
   const found = findRoutes(routes, url.pathname);

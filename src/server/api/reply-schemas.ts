@@ -102,6 +102,7 @@ export const statusSchema = z
     ),
     subscriptions: z.int(),
     pack: z.object({ ready: z.boolean(), verdict: z.string(), needCount: z.int() }),
+    blocks: counts('receivedBytes', 'sentBytes', 'badBlocks'),
     provides: z.array(
       z.object({
         path: z.string(),

@@ -1,4 +1,5 @@
 import type { LiveNode } from '../../runtime/live-node.js';
+import { appRoutes } from '../app.js';
 import { json, type Routes } from '../server.js';
 import { todayRoutes } from '../today/routes.js';
 import { fileRoutes } from './file-routes.js';
@@ -10,8 +11,8 @@ import { queryRoutes } from './query-routes.js';
 import { sparqlRoutes } from './sparql-routes.js';
 import { stateRoutes } from './state-routes.js';
 
-/** The HTTP API, and the node's first page. Each feature declares its routes in a file of its own. */
-export function apiRoutes(node: LiveNode): Routes {
+/** The HTTP API, with the node's first page and the app. Each feature declares its routes in a file of its own. */
+export function apiRoutes(node: LiveNode, more: Routes = {}): Routes {
   const routes: Routes = {
     ...queryRoutes(node.agent),
     ...stateRoutes(node),
@@ -19,6 +20,7 @@ export function apiRoutes(node: LiveNode): Routes {
     ...fileRoutes(node),
     ...packRoutes(node),
     ...pairRoutes(node.network.pairing),
+    ...more,
     'GET /openapi.json': operation({
       id: 'openApi',
       summary: 'Describe the API',
@@ -26,5 +28,5 @@ export function apiRoutes(node: LiveNode): Routes {
       handle: () => json(openApiDocument(routes)),
     }),
   };
-  return { ...routes, ...todayRoutes(node) };
+  return { ...routes, ...todayRoutes(node), ...appRoutes() };
 }

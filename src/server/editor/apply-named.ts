@@ -1,3 +1,4 @@
+import { parsePageUrl } from '../../formats/page-url.js';
 import { InputError } from '../../model/errors.js';
 import { normalName } from '../../model/query.js';
 import { isLiteral, literal, parseTerm, type Term, textOf } from '../../model/terms.js';
@@ -139,6 +140,20 @@ export function removeFile(draft: Draft, { name, path }: EditOf<'remove-file'>):
   for (const node of describedBy(draft, 'Activity', name)) {
     for (const term of draft.values(node, 'file'))
       if (readPath(textOf(term)) === path) draft.unlink(node, 'file', term);
+  }
+}
+
+export function addPage(draft: Draft, { name, url, depth }: EditOf<'add-page'>): void {
+  addToProfile(draft, { activity: name, pages: [{ url, depth }] });
+}
+
+/** A page is its address alone, or a node with a `url` and a `depth`. */
+export function removePage(draft: Draft, { name, url }: EditOf<'remove-page'>): void {
+  for (const node of describedBy(draft, 'Activity', name)) {
+    for (const page of draft.values(node, 'page')) {
+      if (parsePageUrl(textOf(draft.values(page, 'url')[0] ?? page)) === url)
+        draft.unlink(node, 'page', page);
+    }
   }
 }
 

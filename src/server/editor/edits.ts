@@ -62,6 +62,8 @@ export const editSchema = z.discriminatedUnion('kind', [
   edit('remove-need', { name, index }),
   edit('add-file', { name, path: name }),
   edit('remove-file', { name, path: z.string() }),
+  edit('add-page', { name, url: name, depth: z.number() }),
+  edit('remove-page', { name, url: z.string() }),
   edit('add-place', { name }),
   edit('set-place', {
     name,

@@ -3,6 +3,7 @@ import { LISTING, MANIFEST } from '../../content/queries.js';
 import { CATEGORY } from '../../model/query.js';
 import { namespaceOf, type Term } from '../../model/terms.js';
 import { ANY_TOPIC } from '../../model/topics.js';
+import { isPagePath } from '../../provider/web/page-path.js';
 import type { QueryDocument } from '../api/documents.js';
 
 /** Calls a GET route of a running node's HTTP API. */
@@ -28,7 +29,7 @@ export async function listInReach(ask: AskNode): Promise<InReach> {
     namespaceOf(topic) !== topic &&
     ![ANY_TOPIC, CATEGORY, MANIFEST, LISTING].includes(topic);
   return {
-    files: files.map(({ path, sizeBytes }) => ({ path, sizeBytes })),
+    files: files.filter(({ path }) => !isPagePath(path)).map(({ path, sizeBytes }) => ({ path, sizeBytes })),
     categories: topics.filter(isCategory).map((topic) => topic.slice(categoryPrefix.length)),
     predicates: topics.filter(isPredicate),
   };

@@ -2,6 +2,7 @@ import { InputError } from '../../model/errors.js';
 import type { QueryInput } from '../../model/query.js';
 import { COMMON_PREFIXES, type Prefixes } from '../../model/terms.js';
 import type { Activity, Profile, ProfilePlace, Slot } from '../../profile/model.js';
+import { needsOf } from '../../profile/needs-text.js';
 import type { ProfileProblem } from '../../profile/read.js';
 import { Schedule } from '../../profile/schedule.js';
 import { formatWall, midnightOf } from '../../profile/wall-time.js';
@@ -101,7 +102,7 @@ function viewOf(draft: Draft, now: number, week: number): EditorView {
     crowded: instances.length > MAX_INSTANCES,
     activities: profile.activities.map((activity) => ({
       ...activity,
-      needCount: activity.needs.length + (activity.files?.length ?? 0) + (activity.sparql?.length ?? 0),
+      needCount: needsOf(activity).length,
       needTexts: activity.needs.map(({ query }) => inWords(query, { ...COMMON_PREFIXES, ...prefixes })),
     })),
   };

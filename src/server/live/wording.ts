@@ -1,6 +1,7 @@
 // Shared by the page and the terminal, so it imports nothing that needs Node.
 import { pathOfSubject } from '../../content/queries.js';
 import { DP } from '../../model/terms.js';
+import { isPagePath, pageOfPath } from '../../provider/web/page-path.js';
 import type { QueryOutcome } from './snapshot.js';
 
 const CATEGORY_PATTERN = /^\? urn:daypack:category "(.*)"$/s;
@@ -19,10 +20,14 @@ export function iriLabel(text: string): string {
   );
 }
 
+/** A packed page is held as a file, under a path made from its address. */
+const pageLabel = (path: string): string => pageOfPath(path)?.url ?? path;
+
 /** A query's key, cut to what tells it from others: `traffic/route1`. */
 export function queryLabel(key: string): string {
   const path = pathOfSubject(key.split(' ', 1)[0] ?? null);
-  if (path !== undefined) return path;
+  if (path !== undefined) return pageLabel(path);
+  if (isPagePath(key)) return pageLabel(key);
   const [, place, pattern = key] = /^@(in:".*?(?<!\\)"|\S+) (.*)$/s.exec(key) ?? [];
   const terms = iriLabel(pattern.replace(CATEGORY_PATTERN, '$1')).replace(/^(\? )+|( \?)+$/g, '');
   const label = terms === '?' ? 'everything' : terms;

@@ -4,6 +4,7 @@ import type { Edit } from '../../server/editor/edits.js';
 import type { Changed, Imported, SavedProfile } from '../../server/editor/routes.js';
 import type { Checked, EditorView } from '../../server/editor/view.js';
 import type { Tone } from '../common/components.js';
+import { importText } from '../common/import-text.js';
 import { RequestError, request } from '../common/request.js';
 
 const TYPING_PAUSE_MS = 250;
@@ -74,12 +75,7 @@ export class EditorSession {
         file: file.name,
         base64: await base64Of(file),
       });
-      const { added, updated, removed, kept, warnings } = summary;
-      const counts = `${added} added, ${updated} updated, ${removed} removed${kept ? `, ${kept} kept as you edited them` : ''}`;
-      this.say(
-        warnings.length > 0 ? 'warn' : 'good',
-        [`Slots from ${file.name}: ${counts}.`, ...warnings.slice(0, 3)].join('\n'),
-      );
+      this.say(summary.warnings.length > 0 ? 'warn' : 'good', importText(file.name, summary));
     });
   }
 

@@ -33,7 +33,11 @@ export function Scores({ view }: { readonly view: LiveView }): VNode {
     <Card
       title="Hit ratio"
       class="scores-card"
-      actions={<span class="muted">{scores[0]?.requests} requests</span>}
+      actions={
+        <span class="muted">
+          {scores[0]?.requests} {scores[0]?.requests === 1 ? 'request' : 'requests'}
+        </span>
+      }
     >
       <ScoreList scores={scores} />
       <Chart

@@ -62,7 +62,7 @@ function NeedRow({ need, source, onOpen }: Opening & { readonly need: PackedNeed
   const link = source.linkOf(need);
   return (
     <li class="need" data-tone={tone}>
-      <Icon name={need.kind === 'file' ? 'file' : 'table'} />
+      <Icon name={need.kind === 'file' || need.kind === 'page' ? need.kind : 'table'} />
       <div>
         <b title={need.need}>{label}</b>
         <p class="muted">

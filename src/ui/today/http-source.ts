@@ -1,3 +1,4 @@
+import { encodePath } from '../../content/http/file-headers.js';
 import { request, requestWithProgress } from '../common/request.js';
 import type { TodaySource } from './source.js';
 
@@ -8,8 +9,10 @@ export const httpSource: TodaySource = {
   pack: (forMs, onProgress, signal) =>
     requestWithProgress(`/v1/pack?for=${Math.round(forMs / 1000)}s`, onProgress, signal),
 
-  linkOf: ({ kind, need }) =>
-    kind === 'file' ? `/v1/files/${need.split('/').map(encodeURIComponent).join('/')}` : undefined,
+  linkOf({ kind, need }) {
+    if (kind === 'page') return `/v1/pages/open?${new URLSearchParams({ url: need })}`;
+    return kind === 'file' ? `/v1/files/${encodePath(need)}` : undefined;
+  },
 
   read: (need) => request('POST', '/today/table', need),
 };

@@ -16,14 +16,23 @@ const POLL_MS = 2000;
 
 interface TodayProps {
   readonly source: TodaySource;
+  /** What to do when nothing is planned. */
+  readonly advice: ComponentChildren;
+  /** Shown above the verdict. */
+  readonly notices?: (agenda: Agenda) => ComponentChildren;
+  /** Shown in place of the verdict and the activities. */
+  readonly welcome?: ComponentChildren;
+  /** By kind, for needs that have no link and are not shown as a table. */
+  readonly viewers?: Readonly<Record<string, (need: PackedNeed, onClose: () => void) => VNode>>;
   /** Links for the top bar. */
   readonly children?: ComponentChildren;
 }
 
-export function Today({ source, children }: TodayProps): VNode {
+export function Today({ source, advice, notices, welcome, viewers, children }: TodayProps): VNode {
   const [forMs, setForMs] = useState<number>();
   const { agenda, problem, refresh } = useAgenda(source, forMs);
   const [opened, setOpened] = useState<PackedNeed>();
+  const close = (): void => setOpened(undefined);
   const peers = agenda?.peersInReach ?? 0;
   return (
     <div class="today">
@@ -38,7 +47,9 @@ export function Today({ source, children }: TodayProps): VNode {
       <main class="page">
         {problem && <Notice tone="bad">{problem}</Notice>}
         {!agenda && !problem && <p class="muted">Checking what is packed…</p>}
-        {agenda && (
+        {agenda && notices?.(agenda)}
+        {welcome}
+        {agenda && !welcome && (
           <>
             <Verdict
               agenda={agenda}
@@ -64,29 +75,38 @@ export function Today({ source, children }: TodayProps): VNode {
                 ))}
               </section>
             ))}
-            <Later agenda={agenda} />
+            <Later agenda={agenda} advice={advice} />
           </>
         )}
       </main>
-      {opened && <DataDialog need={opened} source={source} onClose={() => setOpened(undefined)} />}
+      {opened &&
+        (viewers?.[opened.kind]?.(opened, close) ?? (
+          <DataDialog need={opened} source={source} onClose={close} />
+        ))}
     </div>
   );
 }
 
-function Later({ agenda: { next, items, from, zone } }: { readonly agenda: Agenda }): VNode | null {
+function Later({
+  agenda: { next, items, from, zone },
+  advice,
+}: {
+  readonly agenda: Agenda;
+  readonly advice: ComponentChildren;
+}): VNode | null {
   if (next) {
     const { name, date } = dayOf(next.start, from, zone);
     return (
       <p class="muted later">
-        Later: {next.activity}, {name} {date} at {timeWriter(zone)(next.start)}.
+        Later: {next.activity} · {name}, {date}, {timeWriter(zone)(next.start)}
       </p>
     );
   }
   if (items.length > 0) return null;
   return (
     <div class="card">
-      <p>Nothing is planned. Say what you will do and what it needs, and run the agent with that profile:</p>
-      <pre>{'daypack profile edit me.ttl\ndaypack agent --profile me.ttl'}</pre>
+      <h2>Nothing is planned.</h2>
+      {advice}
     </div>
   );
 }

@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { PackedNeed, PackProgress } from '../../agent/pack/types.js';
+import { listOf } from '../../agent/pack/verdict.js';
 import { formatBytes } from '../../formats/units.js';
 import { messageOf } from '../../model/errors.js';
 import { queryLabel } from '../../server/live/wording.js';
@@ -8,6 +9,7 @@ import type { Agenda } from '../../server/today/agenda.js';
 import { DAY_MS } from '../../util/clock.js';
 import { Notice } from '../common/components.js';
 import { Icon } from '../common/icon.js';
+import { needLabel } from './activity-card.js';
 import type { TodaySource } from './source.js';
 import { durationText } from './times.js';
 
@@ -88,10 +90,10 @@ export function Verdict({ agenda, isKnown, source, forMs, onSpan, onPacked }: Ve
 /** Causes and fixes stand with each need. */
 function summaryOf(needs: readonly PackedNeed[], spanMs: number): string {
   const span = `the next ${durationText(spanMs)}`;
-  const lacking = needs.filter(({ state }) => state !== 'ready').length;
+  const lacking = needs.filter(({ state }) => state !== 'ready');
   if (needs.length === 0) return `No activity in ${span} needs anything.`;
-  if (lacking === 0) return `All that ${span} will need is here, and opens with no signal.`;
-  return `${lacking} of ${needs.length} ${needs.length === 1 ? 'need' : 'needs'} in ${span} ${lacking === 1 ? 'is' : 'are'} not packed.`;
+  if (lacking.length === 0) return `All that ${span} will need is here, and opens with no signal.`;
+  return `Not packed for ${span}: ${listOf([...new Set(lacking.map(needLabel))])}.`;
 }
 
 function Progress({ progress }: { readonly progress: PackProgress | undefined }): VNode {

@@ -51,6 +51,20 @@ it('adds and removes a file, however its path was written', () => {
   expect(() => edited(text, file('add', '/home/me/a.pdf'))).toThrow(/can never be fetched/);
 });
 
+it('adds and removes pages, with and without a depth', () => {
+  const page = (kind, path, depth) => ({
+    kind: `${kind}-page`,
+    name: 'work',
+    url: `https://example.org/${path}`,
+    depth,
+  });
+  const text = edited(SIMPLE, page('add', 'a', 0), page('add', 'b', 2));
+  expect(after(text, page('remove', 'a')).activities[0].pages).toEqual([
+    { url: 'https://example.org/b', depth: 2 },
+  ]);
+  expect(edited(text, page('remove', 'a'), page('remove', 'b'))).not.toContain('example.org');
+});
+
 describe('moving a slot', () => {
   it.each([
     [move(0, 0.5), '"Mon Wed" ; dp:start "09:30" ; dp:end "17:30"'],

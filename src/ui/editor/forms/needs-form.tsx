@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { EditOf } from '../../../server/editor/edits.js';
+import type { Edit } from '../../../server/editor/edits.js';
 import type { ActivityView } from '../../../server/editor/view.js';
 import { Field } from '../../common/components.js';
 import { Picker } from '../picker/picker.js';
@@ -11,6 +11,7 @@ import { Learned, RemoveButton } from './fields.js';
 const SHAPES = {
   'All about a thing': { subject: ['Thing', 'https://example.org/news'] },
   'A file or folder': { path: ['Path', 'course/week3'] },
+  'A web page': { url: ['Address', 'https://example.org/agenda'], depth: ['Links deep', '0'] },
   'A triple pattern': {
     subject: ['Subject', '?'],
     predicate: ['Predicate', 'ex:price'],
@@ -21,6 +22,20 @@ const SHAPES = {
   'Places in an area': { category: ['Category', 'fuel'], in: ['City or zip code', 'Monaco'] },
 } as const;
 
+function editOf(name: string, form: FormData): Edit {
+  const typed = [...form]
+    .filter(([, value]) => value !== '')
+    .map(([field, value]) => [field, String(value)] as const);
+  const { path, url, depth = '0' } = Object.fromEntries(typed);
+  if (path) return { kind: 'add-file', name, path };
+  if (url) return { kind: 'add-page', name, url, depth: Number(depth) };
+  const fields = typed.map(([field, text]) => [
+    field,
+    field === 'k' || field === 'radiusMetres' ? Number(text) || 0 : text,
+  ]);
+  return { kind: 'add-need', name, query: Object.fromEntries(fields) };
+}
+
 export function Needs({
   session,
   activity,
@@ -28,20 +43,11 @@ export function Needs({
   readonly session: EditorSession;
   readonly activity: ActivityView;
 }): VNode {
-  const { name, needs, needTexts, files = [], sparql = [] } = activity;
+  const { name, needs, needTexts, files = [], pages = [], sparql = [] } = activity;
   const [isPicking, setPicking] = useState(false);
   const [shape, setShape] = useState<keyof typeof SHAPES>('All about a thing');
   const add = async (form: HTMLFormElement): Promise<void> => {
-    const typed = [...new FormData(form)].filter(([, value]) => value !== '');
-    const query: EditOf<'add-need'>['query'] = Object.fromEntries(
-      typed.map(([field, value]) => [
-        field,
-        field === 'k' || field === 'radiusMetres' ? Number(value) || 0 : value,
-      ]),
-    );
-    const path = typed.find(([field]) => field === 'path')?.[1].toString();
-    if (!(await session.edit(path ? { kind: 'add-file', name, path } : { kind: 'add-need', name, query })))
-      return;
+    if (!(await session.edit(editOf(name, new FormData(form))))) return;
     for (const input of form.querySelectorAll('input')) input.value = '';
   };
   return (
@@ -59,6 +65,13 @@ export function Needs({
         <div class="row" key={path}>
           <code class="grow">{path}</code>
           <RemoveButton what={path} onClick={() => session.edit({ kind: 'remove-file', name, path })} />
+        </div>
+      ))}
+      {pages.map(({ url, depth }) => (
+        <div class="row" key={url}>
+          <code class="grow">{url}</code>
+          {depth > 0 && <span class="muted">and links {depth} deep</span>}
+          <RemoveButton what={url} onClick={() => session.edit({ kind: 'remove-page', name, url })} />
         </div>
       ))}
       {sparql.length > 0 && <p class="muted">Its SPARQL needs ({sparql.length}) are edited in the Turtle.</p>}
@@ -104,7 +117,7 @@ export function Needs({
             <input
               name={field}
               placeholder={example}
-              required={shape !== 'A triple pattern' && field !== 'k'}
+              required={shape !== 'A triple pattern' && field !== 'k' && field !== 'depth'}
             />
           </Field>
         ))}

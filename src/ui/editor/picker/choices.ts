@@ -22,14 +22,6 @@ export interface Choice {
   readonly inside?: Level;
 }
 
-const fold = (text: string): string => text.normalize('NFC').toLowerCase();
-
-/** Whether a text holds every word of the search. */
-export function matcherOf(search: string): (text: string) => boolean {
-  const words = fold(search).split(/\s+/);
-  return (text) => words.every((word) => fold(text).includes(word));
-}
-
 /** What lies directly in the folder, or with `deep` all that lies under it. Folders come first. */
 export function fileChoices(files: InReach['files'], folder: string, deep: boolean): Choice[] {
   const prefix = folder && `${folder}/`;
@@ -72,7 +64,7 @@ export function dataChoices({ categories, predicates }: InReach): Choice[] {
       (predicate): Choice => ({
         icon: 'table',
         label: iriLabel(predicate),
-        detail: 'this property of everything',
+        detail: 'all its values',
         need: { query: { predicate: `<${predicate}>` } },
         inside: { predicate },
       }),

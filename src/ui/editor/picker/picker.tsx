@@ -7,17 +7,10 @@ import { iriLabel } from '../../../server/live/wording.js';
 import { Notice } from '../../common/components.js';
 import { Dialog } from '../../common/dialog.js';
 import { Icon } from '../../common/icon.js';
+import { matcherOf } from '../../common/search.js';
 import { useLoaded } from '../../common/use-loaded.js';
 import type { EditorSession } from '../session.js';
-import {
-  type Choice,
-  dataChoices,
-  fileChoices,
-  isNeeded,
-  type Level,
-  matcherOf,
-  subjectChoice,
-} from './choices.js';
+import { type Choice, dataChoices, fileChoices, isNeeded, type Level, subjectChoice } from './choices.js';
 import './picker.css';
 
 const MAX_ROWS = 200;

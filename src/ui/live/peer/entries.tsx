@@ -29,7 +29,7 @@ function Why({
     Fetched: [fetched.text, ...grounds(fetched)],
     [state === 'kept' ? 'Now' : `At ${timeOf(at)}`]: [text],
     Utility: [`${figure(utility.value)} of 10`, ...grounds(utility)],
-    Weight: [share === undefined ? 'none' : `${weightText(share)} of 100`, ...terms],
+    Weight: [share === undefined ? 'not weighed' : `${weightText(share)} of 100`, ...terms],
     Answer: [
       `${formatBytes(entry.sizeBytes)} from ${nameOf(entry.provider)}`,
       expiresAt === null ? 'never expires' : `fresh until ${timeOf(expiresAt)}`,
@@ -68,7 +68,7 @@ export function Entries({
       <p class="muted">
         {shown.length === 0
           ? 'Empty so far.'
-          : 'Weight is how much an entry is worth keeping, from 0 to 100 for the heaviest. The lightest make room first. Open one to see why.'}
+          : 'Weight is how much an entry is worth keeping, from 0 to 100 for the heaviest. The lightest make room first; what is packed for a coming activity stays. Open one to see why.'}
         {count > kept.length && ` These are the heaviest ${kept.length}.`}
       </p>
       <Legend
@@ -91,7 +91,9 @@ export function Entries({
                 onClick={() => setOpened(opened === query ? '' : query)}
               >
                 <span class="one-line">{queryLabel(query)}</span>
-                {state === 'kept' && !expired ? (
+                {state === 'kept' && !expired && weight === null ? (
+                  <Badge tone="good">packed</Badge>
+                ) : state === 'kept' && !expired ? (
                   <Meter
                     share={share ?? 0}
                     colour={fetched.kind === 'asked' ? OUTCOME_COLOURS.miss : OUTCOME_COLOURS.prefetch}
