@@ -30,6 +30,8 @@ function resultOf<T>(request: IDBRequest<T>): Promise<T> {
  */
 export class IndexedDb {
   private connection: Promise<IDBDatabase> | undefined;
+  /** Each fails one request that is under way. */
+  private readonly pending = new Set<(error: Error) => void>();
   private isClosed = false;
 
   private constructor(
@@ -57,7 +59,7 @@ export class IndexedDb {
   }
 
   async read<T>(table: TableName, ask: (store: IDBObjectStore) => IDBRequest<T>): Promise<T> {
-    return resultOf(ask((await this.connect()).transaction(table).objectStore(table)));
+    return this.unlessCut(resultOf(ask((await this.connect()).transaction(table).objectStore(table))));
   }
 
   /** All or none. With `strict`, it resolves only once this and earlier writes would outlast a power cut. */
@@ -74,7 +76,7 @@ export class IndexedDb {
       this.lose(writer.result === undefined ? 'cleared' : 'taken over');
     };
     change(transaction.objectStore(table));
-    await completionOf(transaction);
+    await this.unlessCut(completionOf(transaction));
   }
 
   async close(): Promise<void> {
@@ -102,9 +104,18 @@ export class IndexedDb {
     // A browser closes it when the site's data is cleared, but also at times in the background. A write tells which.
     connection.onclose = () => {
       this.connection = undefined;
+      for (const fail of this.pending) fail(new StoreError('the browser has closed the database'));
       this.checkSoon(RECHECKS);
     };
     return connection;
+  }
+
+  /** When Chromium closes a connection by force, a transaction that is under way may never hear of it. */
+  private unlessCut<T>(request: Promise<T>): Promise<T> {
+    return new Promise((resolve, reject) => {
+      this.pending.add(reject);
+      request.then(resolve, reject).finally(() => this.pending.delete(reject));
+    });
   }
 
   /** It cannot be opened again at once, while the browser is still at work on it. */

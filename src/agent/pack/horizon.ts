@@ -7,11 +7,12 @@ import { type Cancel, DAY_MS, HOUR_MS, SECOND_MS } from '../../util/clock.js';
 import type { AgentCore } from '../core.js';
 import type { AgentPart } from '../part.js';
 import type { Intention } from '../reports.js';
-import { declaredSchedule, needsBetween, reasonFor, type SlotNeed } from './needs.js';
+import { declaredSchedule, needsBetween, type SlotNeed } from './needs.js';
 import { Packer, type RoundOptions } from './packer.js';
 import { QueryNeeds } from './query-needs.js';
-import type { NeedKind, PackedNeed, PackOptions, PackReport } from './types.js';
-import { verdictOf } from './verdict.js';
+import { intentionsOf, packReportOf } from './reports.js';
+import { RoundQueue } from './round-queue.js';
+import type { NeedKind, PackOptions, PackReport } from './types.js';
 import { Watches } from './watches.js';
 
 export const DEFAULT_HORIZON_MS = DAY_MS;
@@ -29,11 +30,9 @@ export class Horizon implements AgentPart {
   private readonly records: Records;
   /** What the owner had packed is kept until then, even if that is past the horizon. */
   private packedUntil = -Infinity;
-  /** Rounds run one at a time. This settles when the last in line has. */
-  private queue: Promise<unknown> = Promise.resolve();
-  private readonly running = new Map<AbortController, 'explicit' | 'background'>();
+  private readonly rounds = new RoundQueue();
   private isStarted = false;
-  private isWanted = false;
+  private isWantedAgain = false;
   private hold: string | undefined;
   private profile: Profile | undefined;
 
@@ -67,49 +66,24 @@ export class Horizon implements AgentPart {
     signal?.throwIfAborted();
     const from = core.clock.now();
     const until = from + spanMs;
-    const needs = await needsBetween(core.context, this.kinds, from, until);
     if (!check) {
+      // A span with too many needs is refused before it is remembered.
+      await needsBetween(core.context, this.kinds, from, until);
       this.packedUntil = Math.max(this.packedUntil, until);
       this.records.put(PACKED_UNTIL, this.packedUntil);
-      this.interruptBackground();
-      await this.enqueue('explicit', signal, (own) =>
-        this.round({ explicit: true, signal: own, onProgress }, until),
-      );
+      this.rounds.interruptBackground();
+      const round = (own: AbortSignal): Promise<void> =>
+        this.round({ explicit: true, signal: own, onProgress }, until);
+      await this.rounds.run('explicit', round, signal).finally(() => this.nudge());
     }
-    const packed = (await this.packer.assess(needs, verify)).map(
-      ({ need: { activity, slot, kind, item }, state, sizeBytes, reason }): PackedNeed => ({
-        activity: activity.name,
-        start: slot.start,
-        end: slot.end,
-        kind,
-        need: item.name,
-        ...(item.input && { query: item.input }),
-        state,
-        sizeBytes,
-        reason,
-      }),
-    );
-    const ready = packed.every(({ state }) => state === 'ready');
-    return { ready, verdict: verdictOf(packed, spanMs), from, until, needs: packed };
+    // A round may have found more, such as the files that a calendar event mentions.
+    const needs = await needsBetween(core.context, this.kinds, from, until);
+    return packReportOf(await this.packer.assess(needs, verify), from, until);
   }
 
-  /** One for each item within the horizon, as its first slot that is not ready has it. */
   async intentions(): Promise<Intention[]> {
     if (!this.isActive || !this.fetchesUnasked) return [];
-    const byItem = new Map<string, Intention>();
-    for (const { need, intent, reason } of await this.packer.assess(await this.needs(), false)) {
-      if ((byItem.get(need.id)?.state ?? 'fresh') !== 'fresh' || (intent === 'fresh' && byItem.has(need.id)))
-        continue;
-      const why = reasonFor(need);
-      const text = intent === 'fresh' ? why.text : `${why.text}: ${reason}`;
-      byItem.set(need.id, {
-        query: need.item.name,
-        kind: 'prefetch',
-        state: intent,
-        reason: { ...why, text },
-      });
-    }
-    return [...byItem.values()];
+    return intentionsOf(await this.packer.assess(await this.needs(), false));
   }
 
   start(): void {
@@ -122,9 +96,7 @@ export class Horizon implements AgentPart {
   async stop(): Promise<void> {
     this.alarm.stop();
     this.watches.follow([]);
-    const stopped = new DaypackError('the agent has stopped', { code: 'STOPPED' });
-    for (const controller of this.running.keys()) controller.abort(stopped);
-    await this.queue;
+    await this.rounds.stop(new DaypackError('the agent has stopped', { code: 'STOPPED' }));
   }
 
   reachChanged(): void {
@@ -139,7 +111,7 @@ export class Horizon implements AgentPart {
   situationChanged(): void {
     this.nudge();
     // A download may run for hours, so a round cannot be left to notice a change by itself.
-    if (this.running.size > 0) void this.core.context.refresh();
+    if (this.rounds.isBusy) void this.core.context.refresh();
   }
 
   contextChanged(): void {
@@ -147,7 +119,7 @@ export class Horizon implements AgentPart {
     if (assessment.hold === this.hold && profile === this.profile) return;
     this.hold = assessment.hold;
     this.profile = profile;
-    this.interruptBackground();
+    this.rounds.interruptBackground();
     this.nudge();
   }
 
@@ -156,7 +128,7 @@ export class Horizon implements AgentPart {
   }
 
   departed(entry: Entry): void {
-    if (!entry.pinned || this.running.size > 0) return;
+    if (!entry.pinned || this.rounds.isBusy) return;
     this.packer.attempts.reachChanged(this.core.clock.now());
     this.nudge();
   }
@@ -185,14 +157,10 @@ export class Horizon implements AgentPart {
     if (this.isStarted && this.isActive) this.alarm.setBy(this.core.clock.now() + delayMs);
   }
 
-  private interruptBackground(): void {
-    for (const [controller, kind] of this.running) if (kind === 'background') controller.abort();
-  }
-
   private async packInBackground(): Promise<void> {
-    this.isWanted = this.running.size > 0;
-    if (this.isWanted) return;
-    await this.enqueue('background', undefined, async (signal) => {
+    this.isWantedAgain = this.rounds.isBusy;
+    if (this.isWantedAgain) return;
+    await this.rounds.run('background', async (signal) => {
       try {
         await this.round({ explicit: false, signal });
       } catch (error) {
@@ -200,26 +168,7 @@ export class Horizon implements AgentPart {
         this.nudge(signal.aborted ? SETTLE_MS : HOUR_MS);
       }
     });
-  }
-
-  private enqueue(
-    kind: 'explicit' | 'background',
-    signal: AbortSignal | undefined,
-    task: (signal: AbortSignal) => Promise<void>,
-  ): Promise<void> {
-    const controller = new AbortController();
-    const abort = (): void => controller.abort(signal?.reason);
-    signal?.addEventListener('abort', abort);
-    this.running.set(controller, kind);
-    const done = this.queue
-      .then(() => task(controller.signal))
-      .finally(() => {
-        signal?.removeEventListener('abort', abort);
-        this.running.delete(controller);
-        if (this.isWanted || kind === 'explicit') this.nudge();
-      });
-    this.queue = done.catch(() => {});
-    return done;
+    if (this.isWantedAgain) this.nudge();
   }
 
   /** Fetches for the slots that start before `until`. Those that start later keep what they have. */
