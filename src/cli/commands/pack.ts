@@ -2,11 +2,11 @@ import type { Command } from 'commander';
 import type { PackedNeed, PackProgress, PackReport } from '../../agent/pack/types.js';
 import { formatBytes, parseDurationMs } from '../../formats/units.js';
 import { printable } from '../../util/text.js';
-import { type ApiFlags, requestJson, requestWithProgress, withApi } from '../api-client.js';
+import { type ApiFlags, type ApiRequest, requestJson, requestWithProgress, withApi } from '../api-client.js';
 import { describeKey, describeSlot } from '../describe.js';
 import { formatTable, print, printJson, warn } from '../print.js';
+import { Progress } from '../progress.js';
 
-const PROGRESS_EVERY_MS = 1000;
 const MAX_NEED_CHARACTERS = 60;
 
 interface Flags extends ApiFlags {
@@ -24,11 +24,7 @@ export function define(command: Command): void {
       const request = { path: '/v1/pack', params: { for: flags.for } };
       const report = flags.check
         ? await requestJson<PackReport>(flags, request)
-        : await requestWithProgress<PackReport, PackProgress>(
-            flags,
-            { ...request, method: 'POST' },
-            progressLog(),
-          );
+        : await packWithProgress(flags, request);
       process.exitCode = report.ready ? 0 : 1;
       if (flags.json) return printJson(report);
       if (report.needs.length > 0)
@@ -46,15 +42,22 @@ function rowOf(need: PackedNeed): string[] {
   return [describeSlot(need), activity, short, state, sizeBytes === null ? '-' : formatBytes(sizeBytes)];
 }
 
-/** A line on stderr for each need as it is reached, and then one a second. */
-function progressLog(): (progress: PackProgress) => void {
+/** Shows on stderr a line for each need as it is reached, and a bar while a long download runs. */
+async function packWithProgress(flags: ApiFlags, request: ApiRequest): Promise<PackReport> {
+  let bar = new Progress();
   let shownIndex = 0;
-  let shownAt = -Infinity;
-  return ({ index, count, need, doneBytes, sizeBytes }) => {
-    if (index === shownIndex && performance.now() - shownAt < PROGRESS_EVERY_MS) return;
-    shownIndex = index;
-    shownAt = performance.now();
-    const amount = sizeBytes ? `: ${formatBytes(doneBytes)} of ${formatBytes(sizeBytes)}` : '';
-    warn(printable(`Packing ${index} of ${count}, ${need}${amount}`));
+  const show = ({ index, count, need, doneBytes, sizeBytes }: PackProgress): void => {
+    if (index !== shownIndex) {
+      bar.end();
+      bar = new Progress();
+      shownIndex = index;
+      warn(printable(`Packing ${index} of ${count}: ${need}`));
+    }
+    if (sizeBytes) bar.update(doneBytes, sizeBytes, `of ${formatBytes(sizeBytes)}`);
   };
+  try {
+    return await requestWithProgress(flags, { ...request, method: 'POST' }, show);
+  } finally {
+    bar.end();
+  }
 }
