@@ -24,6 +24,7 @@ const COMMANDS: Readonly<Record<string, string>> = {
   explain: 'say why an entry was fetched, kept or evicted',
   misses: 'list or clear what was asked for offline',
   history: "export a running node's query history",
+  app: 'write the web app as static files',
   swarm: 'run a swarm of real peers through a sped-up day',
   compare: 'compare cache policies on a scenario or a trace',
   'profile add': 'add an activity and what it needs to a profile',
