@@ -22,7 +22,7 @@ export async function spawnAgent(args, prefix = []) {
   };
   const failed = exited.then(() => Promise.reject(new Error(`the agent ended: ${stderr}`)));
   const [line] = await Promise.race([once(createInterface(child.stdout), 'line'), failed]);
-  return { ...JSON.parse(line), stop, stderr: () => stderr };
+  return { ...JSON.parse(line), pid: child.pid, stop, stderr: () => stderr };
 }
 
 export async function until(what, check) {

@@ -5,7 +5,7 @@ import { createLibp2pNode, type Libp2pNodeOptions } from '../peers/libp2p/create
 import { LiveNetwork, type NetworkOptions } from '../peers/libp2p/network.js';
 import type { Libp2pPlatform } from '../peers/libp2p/platform.js';
 import { nodeCrypto } from './crypto.js';
-import { localityOf } from './locality.js';
+import { localityOf } from './libp2p/locality.js';
 
 const ANY_LOOPBACK_PORT = '/ip4/127.0.0.1/tcp/0';
 
@@ -16,7 +16,7 @@ export const nodeLibp2p: Libp2pPlatform = {
 
   deviceName: hostname,
   localityOf,
-  lanDiscovery: async (onPeer) => [(await import('./mdns.js')).mdnsDiscovery(onPeer)],
+  lanDiscovery: async (onPeer) => [(await import('./libp2p/mdns.js')).mdnsDiscovery(onPeer)],
 
   async dhtServices(protocol) {
     const [{ kadDHT, passthroughMapper }, { ping }] = await Promise.all([

@@ -5,10 +5,10 @@ import { wallClock } from '../util/clock.js';
 import { openDeviceFile } from './device-file.js';
 import { loadIdentity } from './identity.js';
 import { openInputs } from './inputs.js';
+import { openTransports } from './libp2p/transports.js';
 import { nodeLibp2p } from './network.js';
 import { ThreadPoolEngine } from './sparql/thread-pool.js';
 import { openStore } from './store/open-store.js';
-import { openTransports } from './transports.js';
 import { readUptime } from './uptime.js';
 
 const nodePlatform: Platform = {

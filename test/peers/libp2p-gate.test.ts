@@ -1,6 +1,6 @@
 import { multiaddr } from '@multiformats/multiaddr';
 import { expect, test } from 'vitest';
-import { localityOf } from '../../src/node/locality.js';
+import { localityOf } from '../../src/node/libp2p/locality.js';
 import { Gate } from '../../src/peers/libp2p/gate.js';
 
 // Nothing here is dialled: the gate is only asked.

@@ -12,6 +12,7 @@ import { parsePoint } from '../../server/api/query-params.js';
 import { apiRoutes } from '../../server/api/routes.js';
 import { agentView } from '../../server/live/agent-view.js';
 import { checkServerOptions, startServer } from '../../server/server.js';
+import { sitesOf } from '../../server/sites/routes.js';
 import { wallClock } from '../../util/clock.js';
 import { printable } from '../../util/text.js';
 import { DEFAULT_PORT, tokenOption } from '../api-client.js';
@@ -144,7 +145,9 @@ async function run(flags: Flags): Promise<void> {
     node.defer(await startMoving(node.agent, wallClock, { track, move, location: options.location }));
     const view = await agentView({ agent: node.agent, network: node.network, clock: wallClock });
     node.defer(() => view.close());
-    const server = await startServer({ port, host, token, routes: { ...view.routes, ...apiRoutes(node) } });
+    const sites = sitesOf(node, token);
+    const routes = { ...view.routes, ...apiRoutes(node), ...sites.routes };
+    const server = await startServer({ port, host, token, routes, intercept: sites.intercept });
     node.defer(server.close);
     const stopping = interrupted();
     if (options.mdns && !options.listen && !options.swarmKey && !options.pairedOnly) {

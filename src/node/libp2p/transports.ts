@@ -1,10 +1,10 @@
 import { createRequire } from 'node:module';
 import { tcp } from '@libp2p/tcp';
 import { webSockets } from '@libp2p/websockets';
-import { InputError, messageOf } from '../model/errors.js';
-import { parseAddress, transportOf } from '../peers/libp2p/addresses.js';
-import type { Libp2pPlatform } from '../peers/libp2p/platform.js';
-import type { Settings } from '../runtime/settings.js';
+import { InputError, messageOf } from '../../model/errors.js';
+import { parseAddress, transportOf } from '../../peers/libp2p/addresses.js';
+import type { Libp2pPlatform } from '../../peers/libp2p/platform.js';
+import type { Settings } from '../../runtime/settings.js';
 import { loadWebRtcCertificate } from './webrtc-certificate.js';
 
 /** TCP and WebSockets, and WebRTC-direct if an address asks for it: that needs a package that few nodes have. */

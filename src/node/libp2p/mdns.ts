@@ -4,8 +4,8 @@ import { networkInterfaces } from 'node:os';
 import type { PeerInfo } from '@libp2p/interface';
 import { mdns } from '@libp2p/mdns';
 import { type Multiaddr, multiaddr } from '@multiformats/multiaddr';
-import { ipOfAddress, parseKnownAddresses } from '../peers/libp2p/addresses.js';
-import { SECOND_MS } from '../util/clock.js';
+import { ipOfAddress, parseKnownAddresses } from '../../peers/libp2p/addresses.js';
+import { SECOND_MS } from '../../util/clock.js';
 import { localityOf } from './locality.js';
 
 const SERVICE = '_daypack._udp.local';

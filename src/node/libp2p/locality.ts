@@ -1,6 +1,6 @@
 import { BlockList, isIPv6 } from 'node:net';
 import { networkInterfaces } from 'node:os';
-import type { Locality } from '../peers/libp2p/platform.js';
+import type { Locality } from '../../peers/libp2p/platform.js';
 
 /** The interfaces are read at each call, since a laptop changes networks. */
 export function localityOf(ip: string): Locality {

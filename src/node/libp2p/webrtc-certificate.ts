@@ -9,7 +9,7 @@ import {
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import writeFileAtomic from 'write-file-atomic';
-import { messageOf, StoreError } from '../model/errors.js';
+import { messageOf, StoreError } from '../../model/errors.js';
 
 const OWNER_ONLY = 0o600;
 /** The multihash header of a SHA-256 digest: its code and its length. */
