@@ -22,6 +22,7 @@ import type { NeedKind, PackOptions, PackReport } from './pack/types.js';
 import { PageCache } from './pages/page-cache.js';
 import { PageNeeds } from './pages/page-needs.js';
 import type { Pages } from './pages/types.js';
+import type { MissReport } from './prefetch/misses/miss-fetcher.js';
 import { Prefetching } from './prefetching.js';
 import { ExplicitQueries } from './query/explicit-queries.js';
 import { type Lookup, type LookupOptions, lookUp } from './query/lookup.js';
@@ -95,7 +96,7 @@ export class Agent {
     await core.context.refresh();
     this.cancels.push(
       core.local.onChange(() => core.providedChanged()),
-      core.network.serve(this.sharing),
+      core.network.serve(this.prefetching.serve(this.sharing)),
       core.network.onReach(() => core.reachChanged()),
     );
     for (const part of core.parts) await part.start?.();
@@ -199,6 +200,15 @@ export class Agent {
     const { context, history } = this.core;
     context.interests.affinity.unreadLast();
     history.amendLast(context.during(activity));
+  }
+
+  /** What was asked for in vain and will be fetched at the next contact, latest first. */
+  misses(): MissReport[] {
+    return this.prefetching.misses();
+  }
+
+  clearMisses(): number {
+    return this.prefetching.clearMisses();
   }
 
   resetStats(): void {

@@ -68,12 +68,11 @@ export class Intake {
   private count(fetched: Fetched, request: PendingFetch): void {
     const { core } = this;
     const { query, reason, implicit, references } = request;
-    const { sizeBytes, provider } = fetched.answer;
+    const { sizeBytes } = fetched.answer;
     this.countBytes(sizeBytes, reason, implicit);
     if (implicit && references === 0) core.stats.bytesPrefetchedUnused += sizeBytes;
     for (const part of core.parts) part.fetched?.(fetched, request);
     core.events.emit('fetch', { query, fetched, reason });
     core.policy.fetched?.(fetched);
-    core.context.outages.heardFrom(provider, fetched.answer.query);
   }
 }
