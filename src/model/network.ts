@@ -21,7 +21,7 @@ export interface FetchOptions {
   readonly held?: readonly Answer[];
 }
 
-export type SubscribeOptions = Pick<FetchOptions, 'private'>;
+export type SubscribeOptions = Pick<FetchOptions, 'private' | 'pairedOnly'>;
 
 /** What the origins in reach said to one query. With all three lists empty, nobody in reach offers it. */
 export interface Gathered {
@@ -50,7 +50,7 @@ export interface Origins {
    * origins of those parts, any that has lately said that it has nothing, any whose places are all too far away to
    * count, and strangers once an own device has spoken of the query's subject.
    */
-  origins(query: Query, options?: Pick<FetchOptions, 'held' | 'private'>): string[];
+  origins(query: Query, options?: Pick<FetchOptions, 'held' | 'private' | 'pairedOnly'>): string[];
   /**
    * Asks all of `origins`, and other peers' caches if nobody has anything. Always settles. It rejects only when it
    * is aborted, or with a `LimitError` when a limit kept out the only part.

@@ -119,6 +119,7 @@ describe('what is for paired devices', () => {
     stranger.shelf.set([fact('b', 'bait', 'secret')]);
     const { heard } = tap(world, laptop, stranger);
     await world.clock.advance(1000);
+    laptop.subscribe(about('c', 'secret'), () => {}, { pairedOnly: true });
     const { parts } = await world.outcome(laptop.fetchAll(about('c', 'secret'), { pairedOnly: true }));
     expect(parts.map(({ from }) => from)).toEqual([home.id]);
     expect(heard()).not.toMatch(/secret\/c/);

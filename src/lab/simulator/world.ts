@@ -1,3 +1,4 @@
+import { withHints } from '../../agent/hints/hint-giver.js';
 import { LocalProviders } from '../../agent/query/local-providers.js';
 import { Sharing } from '../../agent/query/sharing.js';
 import type { Network, Responder } from '../../model/network.js';
@@ -38,14 +39,17 @@ export class ModelledWorld implements Routing {
   }
 
   /** Adds a peer that does nothing but provide. */
-  host(spec: PeerSpec & { readonly provider: Provider }): void {
+  host(spec: PeerSpec & { readonly provider: Provider; readonly hints?: boolean }): void {
     const providers = new LocalProviders([spec.provider], spec.name, this.clock, (error) => {
       throw error;
     });
     const responder = new Sharing(providers, undefined, this.clock);
     providers.onChange(() => responder.providedChanged());
     const peer = new Peer(spec);
-    this.serve(peer, responder);
+    this.serve(
+      peer,
+      spec.hints ? withHints(responder, { id: spec.name, clock: this.clock, public: true }) : responder,
+    );
     this.admit(peer);
   }
 

@@ -26,7 +26,12 @@ export class Subscription {
     options: SubscribeOptions,
     private readonly listener: (push: Push) => void,
   ) {
-    this.options = { private: options.private, originOnly: true, implicit: true };
+    this.options = {
+      private: options.private,
+      pairedOnly: options.pairedOnly,
+      originOnly: true,
+      implicit: true,
+    };
     this.cancelReach = context.reach.listen((hasChanged) => {
       if (!hasChanged) return;
       for (const standing of this.followed.values()) standing.reachChanged();
@@ -73,7 +78,7 @@ export class Subscription {
   /** Whoever the DHT finds becomes a neighbour, and so is followed. */
   private lookUp(): void {
     const { finder, wireClock } = this.context;
-    if (!finder || this.options.private || this.cancelLookup) return;
+    if (!finder || this.options.private || this.options.pairedOnly || this.cancelLookup) return;
     if (finder.mayFind(this.query)) void finder.find(this.query);
     this.cancelLookup = wireClock.after(this.lookupGapMs, () => {
       this.cancelLookup = undefined;
