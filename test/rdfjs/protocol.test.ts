@@ -27,6 +27,7 @@ test('/v1/sparql keeps to the SPARQL 1.1 Protocol', async () => {
   for (const [query, accept, text] of [
     [SELECT, 'application/sparql-results+xml', '<literal>Bob</literal>'],
     [SELECT, 'text/csv', 'name\r\nBob\r\n'],
+    ['SELECT ?a { VALUES ?a { "=1+1" -5 UNDEF "x;@y" } }', 'text/csv', 'a\r\n\'=1+1\r\n-5\r\n\r\n"x;@y"\r\n'],
     [SELECT, 'text/tab-separated-values', '?name\n"Bob"\n'],
     ['ASK {}', 'application/sparql-results+json', '"boolean":true'],
     [CONSTRUCT, 'text/turtle', '"Bob" .'],

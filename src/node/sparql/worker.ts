@@ -4,6 +4,7 @@ import { formatBytes } from '../../formats/units.js';
 import { InputError, LimitError, messageOf } from '../../model/errors.js';
 import { SPARQL_LIMITS } from '../../rdfjs/sparql/limits.js';
 import { planQuery } from '../../rdfjs/sparql/planning/parse.js';
+import { guardCsv } from './guard-csv.js';
 import type { EngineReply, EngineRequest } from './messages.js';
 
 /** Its memory is WebAssembly's, which the collector does not see. `free` is missing from its types. */
@@ -36,7 +37,8 @@ function evaluate({
     store.load(nQuads, { format: 'application/n-quads', lenient: true, no_transaction: true });
   }
   const result = stores.get(datasetId)?.query(text, { results_format: mediaType }) as string;
-  if (result.length <= SPARQL_LIMITS.resultCharacters) return result;
+  if (result.length <= SPARQL_LIMITS.resultCharacters)
+    return mediaType === 'text/csv' ? guardCsv(result) : result;
   throw new LimitError(
     `the SPARQL result is over the limit of ${formatBytes(SPARQL_LIMITS.resultCharacters)}; add a LIMIT`,
   );
