@@ -146,7 +146,7 @@ async function run(flags: Flags): Promise<void> {
     const view = await agentView({ agent: node.agent, network: node.network, clock: wallClock });
     node.defer(() => view.close());
     const sites = sitesOf(node, token);
-    const routes = { ...view.routes, ...apiRoutes(node), ...sites.routes };
+    const routes = { ...view.routes, ...apiRoutes(node, sites.routes) };
     const server = await startServer({ port, host, token, routes, intercept: sites.intercept });
     node.defer(server.close);
     const stopping = interrupted();
