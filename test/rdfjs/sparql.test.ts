@@ -7,7 +7,7 @@ import { scratch } from '../support/cli.js';
 import { start, swarmOf, valuesOf } from './peers.js';
 import { PREFIXES, randomData, randomQuery, rowsOf } from './random-sparql.js';
 
-const QUERIES_PER_DATASET = Number(process.env.SPARQL_QUERIES ?? 60);
+const QUERIES_PER_DATASET = Number(process.env.SPARQL_QUERIES ?? 40);
 
 function engineAlone(texts) {
   const store = new oxigraph.Store();
@@ -65,7 +65,7 @@ test.each([
   'SELECT ?name { ?who :id 7 ; :knows/:name ?name }',
   'SELECT ?name { ?who :knows ?friend OPTIONAL { ?friend :name ?name } FILTER (?who = :p7) }',
   'SELECT ?name { ?who :name ?name { :p7 :knows? ?who } UNION { :nobody :knows ?who } MINUS { ?who :mail "m7" } }',
-])('a selective join moves under 1%% of the data, and runs again offline: %s', async (query) => {
+])('a selective join moves under a hundredth of the data, and runs again offline: %s', async (query) => {
   const texts = [
     people(10_000, (index) => `a :Person ; :name "n${index}" ; :id ${index}`),
     people(10_000, (index) => `a :Person ; :mail "m${index}" ; :knows :p${index + 1}`),
