@@ -10,6 +10,8 @@ export interface TreeFile extends FileEntry {
 
 /** A manifest spelt out, down to the blocks of each file. */
 export class Tree {
+  /** Of all its blocks, those of the index too. */
+  readonly sizeBytes: number;
   private readonly byPath: ReadonlyMap<string, TreeFile>;
 
   constructor(
@@ -19,6 +21,7 @@ export class Tree {
     readonly index: readonly BlockRef[],
   ) {
     this.byPath = new Map(files.map((file) => [file.path, file]));
+    this.sizeBytes = totalBytes(index) + totalBytes(files.map((file) => file.content));
   }
 
   /** The file at a path, or the files under it. */

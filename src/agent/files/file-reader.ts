@@ -1,31 +1,33 @@
 import { FileError } from '../../content/errors.js';
 import { readAhead, type Window } from '../../content/read-ahead.js';
 import type { BlockRef, BlockStore } from '../../content/storage.js';
-import type { TreeFile } from '../../content/tree.js';
-import { InputError } from '../../model/errors.js';
+
 import { MiB } from '../../model/limits.js';
 import { sleep } from '../../util/sleep.js';
 import { interrupted } from './refusals.js';
 import type { PathResolver } from './resolver.js';
 import { RETRY_MS, sourceOf, type Transfers } from './transfers.js';
 import type { FileHost, OpenFile, OpenOptions } from './types.js';
-import { type ChosenFile, type PathView, RANK } from './version.js';
+import { type ChosenFile, type PathView, RANK, type Version } from './version.js';
 
 const READ_WINDOW: Window = { bytes: 4 * MiB, blocks: 64 };
 
 /** A block, and the part of it that lies in a range. */
 interface Slice extends BlockRef {
+  readonly version: Version;
   readonly start: number;
   readonly end: number;
 }
 
-function* slicesOf(file: TreeFile, start: number, end: number): Generator<Slice> {
+function* slicesOf(files: readonly ChosenFile[], start: number, end: number): Generator<Slice> {
   let offset = 0;
-  for (const block of file.blocks) {
-    if (offset >= end) return;
-    if (offset + block.sizeBytes > start)
-      yield { ...block, start: Math.max(0, start - offset), end: end - offset };
-    offset += block.sizeBytes;
+  for (const { file, version } of files) {
+    for (const { id, sizeBytes } of file.blocks) {
+      if (offset >= end) return;
+      if (offset + sizeBytes > start)
+        yield { id, sizeBytes, version, start: Math.max(0, start - offset), end: end - offset };
+      offset += sizeBytes;
+    }
   }
 }
 
@@ -52,7 +54,7 @@ export class FileReader {
       view = older;
     }
     const status = this.transfers.status(view);
-    const chosen = view.kind === 'file' ? view.files[0] : undefined;
+
     return {
       ...status,
       source: sourceOf(view, !status.whole),
@@ -62,9 +64,8 @@ export class FileReader {
         modifiedAt: file.modifiedAt,
       })),
       read: ({ start = 0, end = Infinity } = {}) => {
-        if (!chosen) throw new InputError(`${path} is a folder; read the files in it one by one`);
         if (!preferred) this.keep(view, options);
-        return this.read(view, chosen, slicesOf(chosen.file, start, end), options);
+        return this.read(view, slicesOf(view.files, start, end), options);
       },
     };
   }
@@ -76,6 +77,7 @@ export class FileReader {
 
   /** Tries one block that is not held, so that a file whose source is away fails before its first byte. */
   private async canRead({ kind, files: [chosen] }: PathView, options: OpenOptions): Promise<boolean> {
+    // A folder opens even so, as a list of what it holds.
     if (kind === 'folder' || !chosen || chosen.version.rank === RANK.local) return true;
     const missing = chosen.file.blocks.findLast(({ id }) => !this.blocks.has(id));
     return !missing || (await this.resolver.read(missing, chosen.version, options.private)) !== undefined;
@@ -97,12 +99,13 @@ export class FileReader {
 
   private read(
     view: PathView,
-    { version }: ChosenFile,
+
     slices: Iterable<Slice>,
     { signal, patienceMs = 0, private: isPrivate }: OpenOptions,
   ): AsyncIterable<Uint8Array> {
     const { clock } = this.host;
     return readAhead(slices, READ_WINDOW, async (slice) => {
+      const { version } = slice;
       const deadline = clock.now() + patienceMs;
       for (;;) {
         signal?.throwIfAborted();

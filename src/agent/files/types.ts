@@ -89,7 +89,10 @@ export interface OpenFile extends FileStatus {
   readonly source: FileSource;
   /** The file itself, or those in the folder. */
   readonly files: readonly Pick<ListedFile, 'path' | 'sizeBytes' | 'modifiedAt'>[];
-  /** The bytes from `start` up to but not including `end`, all of one version and each checked by its hash. */
+  /**
+   * The bytes from `start` up to but not including `end`, all of one version and each checked by its hash. Those of
+   * a folder are those of its `files`, one after the other.
+   */
   read(range?: { readonly start?: number; readonly end?: number }): AsyncIterable<Uint8Array>;
 }
 
@@ -105,7 +108,7 @@ export interface Files {
   locate(path: string, options?: LocateOptions): Promise<FileStatus>;
   /** Holds the newest version in reach, whole. With none in reach it gives a whole copy that is held. */
   download(path: string, options?: DownloadOptions): Promise<Downloaded>;
-  /** Opens one file, and keeps it if there is room. One that is too large to keep is read from peers. */
+  /** Opens a file or a folder, and keeps it if there is room. One that is too large to keep is read from peers. */
   open(path: string, options?: OpenOptions): Promise<OpenFile>;
 }
 

@@ -1,4 +1,3 @@
-import { totalBytes } from '../../content/content.js';
 import { FILE_LIMITS } from '../../content/limits.js';
 import type { Manifest } from '../../content/manifest.js';
 import { byPath } from '../../content/paths.js';
@@ -45,7 +44,7 @@ export function originOf(version: Version): string {
 }
 
 export function weightOf({ tree, fetched, rank }: Version): number {
-  return rank === RANK.local ? 0 : totalBytes(tree.blocks()) + fetched.answer.sizeBytes;
+  return rank === RANK.local ? 0 : tree.sizeBytes + fetched.answer.sizeBytes;
 }
 
 export function isSameContent(a: TreeFile, b: TreeFile | undefined): boolean {

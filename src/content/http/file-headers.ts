@@ -33,6 +33,15 @@ function contentTypeOf(mediaType: string): string {
   return `${/javascript|css/.test(mediaType) ? 'text/plain' : mediaType}; charset=utf-8`;
 }
 
+/** Where a copy came from, and how old it is. */
+export function ageHeaders(copy: Pick<ServedFile, 'stale' | 'checkedAt' | 'source'>): Record<string, string> {
+  return {
+    'daypack-stale': String(copy.stale),
+    'daypack-checked': new Date(copy.checkedAt).toUTCString(),
+    'daypack-source': copy.source,
+  };
+}
+
 /** The headers with which a file is handed to a browser: what it is, how old, and that it may not run. */
 export function fileHeaders(file: ServedFile): Record<string, string> {
   const name = encodeURIComponent(nameOf(file.path)).replace(
@@ -45,9 +54,7 @@ export function fileHeaders(file: ServedFile): Record<string, string> {
     'content-security-policy': policyFor(file.mediaType),
     'x-content-type-options': 'nosniff',
     'last-modified': new Date(file.modifiedAt).toUTCString(),
-    'daypack-stale': String(file.stale),
-    'daypack-checked': new Date(file.checkedAt).toUTCString(),
-    'daypack-source': file.source,
+    ...ageHeaders(file),
     'daypack-conflict': String(file.conflicts.length > 0),
   };
 }

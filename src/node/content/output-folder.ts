@@ -1,16 +1,18 @@
 import { createHash } from 'node:crypto';
 import {
-  createWriteStream,
+  closeSync,
   linkSync,
   lstatSync,
   mkdirSync,
+  openSync,
   renameSync,
-  rmSync,
   type Stats,
+  unlinkSync,
   utimesSync,
+  writeFileSync,
 } from 'node:fs';
 import { basename, dirname, extname, join } from 'node:path';
-import { pipeline } from 'node:stream/promises';
+
 import { isPath } from '../../content/paths.js';
 import { DaypackError, InputError } from '../../model/errors.js';
 import { codeOf } from './read-at.js';
@@ -26,7 +28,7 @@ export function localName(name: string, platform: string = process.platform): st
 
 function statsOf(file: string): Stats | undefined {
   try {
-    return lstatSync(file);
+    return lstatSync(file, { throwIfNoEntry: false });
   } catch {
     return undefined;
   }
@@ -40,6 +42,7 @@ function exists(file: string): InputError {
 export class OutputFolder {
   /** The inodes of the files written so far, by which two names that the disk takes for one are told. */
   private readonly written = new Set<number>();
+  private readonly madeFolders = new Set<string>();
   private readonly checkedFolders = new Set<string>();
 
   constructor(
@@ -79,9 +82,15 @@ export class OutputFolder {
     const hash = createHash('sha256').update(basename(file)).digest('hex').slice(0, 16);
     const partial = join(dirname(file), `.daypack-${hash}.part`);
     try {
-      mkdirSync(dirname(file), { recursive: true });
-      rmSync(partial, { force: true });
-      await pipeline(bytes, createWriteStream(partial, { flags: 'wx' }));
+      if (!this.madeFolders.has(dirname(file))) mkdirSync(dirname(file), { recursive: true });
+      this.madeFolders.add(dirname(file));
+      if (statsOf(partial)) unlinkSync(partial);
+      const descriptor = openSync(partial, 'wx');
+      try {
+        for await (const part of bytes) writeFileSync(descriptor, part);
+      } finally {
+        closeSync(descriptor);
+      }
       utimesSync(partial, new Date(), new Date(modifiedAt));
       return this.publish(partial, file);
     } catch (error) {
@@ -91,7 +100,7 @@ export class OutputFolder {
       if (error instanceof DaypackError || !(error as NodeJS.ErrnoException).syscall) throw error;
       throw new InputError(`it cannot be written (${code}); give another --out`, { file });
     } finally {
-      if (statsOf(partial)) rmSync(partial, { force: true });
+      if (statsOf(partial)) unlinkSync(partial);
     }
   }
 

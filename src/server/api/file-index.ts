@@ -1,5 +1,5 @@
-import type { ListedFile } from '../../agent/files/types.js';
-import { encodePath } from '../../content/http/file-headers.js';
+import type { ListedFile, OpenFile } from '../../agent/files/types.js';
+import { ageHeaders, encodePath } from '../../content/http/file-headers.js';
 import { formatBytes } from '../../formats/units.js';
 import type { Content } from '../call.js';
 
@@ -22,7 +22,7 @@ function stateOf({ held, outdated, conflict }: ListedFile): string {
 export function folderIndex(
   folder: string,
   files: readonly ListedFile[],
-  staleSince: number | undefined,
+  copy?: Pick<OpenFile, 'stale' | 'checkedAt' | 'source'>,
 ): Content {
   const rows = files.map((file) => {
     const name = escaped(folder === '' ? file.path : file.path.slice(folder.length + 1));
@@ -30,15 +30,12 @@ export function folderIndex(
     return `<tr><td>${link}<td>${formatBytes(file.sizeBytes)}<td>${stateOf(file)}`;
   });
   const title = escaped(folder || 'Files');
-  const age =
-    staleSince === undefined ? '' : `<p>This is an old copy, from ${new Date(staleSince).toUTCString()}.</p>`;
+  const age = copy?.stale
+    ? `<p>This is an old copy, from ${new Date(copy.checkedAt).toUTCString()}.</p>`
+    : '';
   return {
     type: 'text/html',
-    headers: {
-      'content-security-policy': POLICY,
-      'daypack-stale': String(staleSince !== undefined),
-      ...(staleSince !== undefined && { 'daypack-checked': new Date(staleSince).toUTCString() }),
-    },
+    headers: { 'content-security-policy': POLICY, ...(copy && ageHeaders(copy)) },
     body: `<!doctype html><html lang="en"><meta name="viewport" content="width=device-width"><title>${title}</title><style>${STYLE}</style><main><h1>${title}</h1>${age}<table><tr><th>File<th>Size<th>State${rows.join('\n')}</table></main></html>`,
   };
 }

@@ -1,9 +1,11 @@
 import * as z from 'zod';
-import type { DownloadOptions, Files } from '../../agent/files/types.js';
+import type { Agent } from '../../agent/agent.js';
+import type { DownloadOptions, Files, OpenFile } from '../../agent/files/types.js';
 import { FileError, type FileErrorCode } from '../../content/errors.js';
-import { fileHeaders } from '../../content/http/file-headers.js';
+import { ageHeaders, fileHeaders } from '../../content/http/file-headers.js';
 import { rangedReply } from '../../content/http/range.js';
 import { parsePath } from '../../content/paths.js';
+import { KiB } from '../../model/limits.js';
 import { SECOND_MS } from '../../util/clock.js';
 import { type Call, type Content, HttpError, json, type Routes } from '../call.js';
 import { folderIndex } from './file-index.js';
@@ -20,6 +22,9 @@ import { PROGRESS_TYPE, withProgress } from './progress.js';
 /** How long a transfer that somebody is waiting for outlasts a lost link or a restart of its source. */
 const PATIENCE_MS = 30 * SECOND_MS;
 
+const BYTES_TYPE = 'application/octet-stream';
+const WRITE_BYTES = 64 * KiB;
+
 const REFUSALS: Readonly<Record<FileErrorCode, readonly [status: number, apiCode: string]>> = {
   ABSENT: [404, 'not-found'],
   UNREACHABLE: [503, 'no-provider'],
@@ -29,25 +34,30 @@ const REFUSALS: Readonly<Record<FileErrorCode, readonly [status: number, apiCode
   DISK_FULL: [507, 'disk-full'],
 };
 
-export function refuseFile(error: unknown): never {
+function refuseFile(error: unknown): never {
   throw error instanceof FileError ? new HttpError(...REFUSALS[error.code], error.message) : error;
 }
 
 /** The routes that list, fetch and serve files. */
-export function fileRoutes({ agent }: { readonly agent: { readonly files: Files } }): Routes {
+export function fileRoutes({ agent }: { readonly agent: Pick<Agent, 'files' | 'pages'> }): Routes {
   const fileOperation = (method: 'GET' | 'HEAD') =>
     operation({
       id: method === 'GET' ? 'getFile' : 'headFile',
       summary: method === 'GET' ? 'Read a file, and keep it if there is room' : 'Describe a file',
       description: 'It takes Range, If-Range and If-None-Match. A folder gives a page of links.',
-      params: { held: flagParam.describe('Ask no peer for a newer version if a copy is held.') },
+      params: {
+        held: flagParam.describe('Ask no peer for a newer version if a copy is held.'),
+        joined: flagParam.describe(
+          'Give one line of JSON, [{path, sizeBytes, modifiedAt}], and then the bytes of those files.',
+        ),
+      },
       replies: {
         200: { description: 'The bytes.', types: ['*/*'], headers: fileHeadersSchema },
         206: { description: 'A range of the bytes.', types: ['*/*'], headers: fileHeadersSchema },
         304: { description: 'It has not changed.' },
         416: { description: 'The range lies past its end.' },
       },
-      handle: ({ call, params }) => serve(agent.files, call, params.held === true).catch(refuseFile),
+      handle: ({ call, params }) => serve(agent.files, call, params).catch(refuseFile),
     });
 
   return {
@@ -61,6 +71,22 @@ export function fileRoutes({ agent }: { readonly agent: { readonly files: Files 
     }),
     'GET /v1/files/{path}': fileOperation('GET'),
     'HEAD /v1/files/{path}': fileOperation('HEAD'),
+    'GET /v1/pages/body': operation({
+      id: 'getPageBody',
+      summary: 'Read what a site gave for one address, packing its page if need be',
+      params: { url: z.string() },
+      replies: { 200: { description: 'The bytes, never shown as a page.', types: [BYTES_TYPE] } },
+      async handle({ params: { url }, call: { signal } }) {
+        const page = await agent.pages.open(url, { signal, patienceMs: PATIENCE_MS }).catch(refuseFile);
+        if (page.status >= 400)
+          throw new HttpError(502, 'unreadable', `${page.url} answered with status ${page.status}`);
+        const headers = {
+          'content-length': String(page.sizeBytes),
+          ...ageHeaders({ ...page, checkedAt: page.fetchedAt }),
+        };
+        return { type: BYTES_TYPE, headers, body: page.read() };
+      },
+    }),
     'POST /v1/downloads': operation({
       id: 'download',
       summary: 'Fetch a file or a folder into the cache',
@@ -76,24 +102,40 @@ export function fileRoutes({ agent }: { readonly agent: { readonly files: Files 
   };
 }
 
-async function serve(files: Files, { path, request, signal }: Call, isHeld: boolean): Promise<Content> {
-  if (parsePath(path) === '') return folderIndex('', await files.list('', { signal }), undefined);
+async function serve(
+  files: Files,
+  { path, request, signal }: Call,
+  { held, joined }: { readonly held?: boolean; readonly joined?: boolean },
+): Promise<Content> {
+  if (parsePath(path) === '') return folderIndex('', await files.list('', { signal }));
   // A player's later ranges are part of the same use.
   const isFurtherRange = /^bytes=(?!0-)/i.test(request.headers.range ?? '');
   const file = await files.open(path, {
     signal,
     patienceMs: PATIENCE_MS,
-    preferHeld: isHeld || isFurtherRange,
+    preferHeld: held || isFurtherRange,
   });
-  if (file.kind === 'folder')
-    return folderIndex(
-      file.path,
-      await files.list(path, { signal }),
-      file.stale ? file.checkedAt : undefined,
-    );
+  if (joined) return { type: BYTES_TYPE, body: request.method === 'GET' ? joinedBytes(file) : '' };
+  if (file.kind === 'folder') return folderIndex(file.path, await files.list(path, { signal }), file);
   const { status, headers, range } = rangedReply(file, (name) => request.headers[name]?.toString());
   const body = range && request.method === 'GET' ? file.read(range) : '';
   return { status, type: file.mediaType, headers: { ...fileHeaders(file), ...headers }, body };
+}
+
+/** Small blocks are joined, since each write to a response costs as much as a large one. */
+async function* joinedBytes(file: OpenFile): AsyncGenerator<Uint8Array | string> {
+  yield `${JSON.stringify(file.files)}\n`;
+  let parts: Uint8Array[] = [];
+  let partBytes = 0;
+  for await (const part of file.read()) {
+    parts.push(part);
+    partBytes += part.length;
+    if (partBytes < WRITE_BYTES) continue;
+    yield parts.length === 1 ? part : Buffer.concat(parts);
+    parts = [];
+    partBytes = 0;
+  }
+  yield Buffer.concat(parts);
 }
 
 async function download(
@@ -106,11 +148,13 @@ async function download(
     throw error;
   });
   const failure = outcome instanceof FileError ? outcome : undefined;
-  const { read: _, ...opened } = await files
-    .open(path, { ...options, preferHeld: true })
-    .catch((error: unknown) => {
-      throw failure ?? error;
-    });
+  const {
+    read: _read,
+    files: _files,
+    ...opened
+  } = await files.open(path, { ...options, preferHeld: true }).catch((error: unknown) => {
+    throw failure ?? error;
+  });
   if (failure?.code === 'UNREACHABLE' && !opened.whole) throw failure;
   const result = outcome instanceof FileError ? { fetchedBytes: 0, notice: outcome.message } : outcome;
   const { freshUntil, ...status } = { ...opened, ...result };

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { FileSource, FileStatus, ListedFile, OpenFile } from '../../agent/files/types.js';
+import type { FileSource, FileStatus, ListedFile } from '../../agent/files/types.js';
 
 const time = z.number().describe('Milliseconds since 1970.');
 
@@ -7,7 +7,7 @@ export interface ListingDocument {
   readonly files: readonly ListedFile[];
 }
 
-export interface DownloadDocument extends Omit<FileStatus, 'freshUntil'>, Pick<OpenFile, 'files'> {
+export interface DownloadDocument extends Omit<FileStatus, 'freshUntil'> {
   /** Null for never. */
   readonly freshUntil: number | null;
   readonly source: FileSource;
@@ -46,7 +46,7 @@ export const downloadSchema = z.object({
   heldBytes: z.number(),
   fetchedBytes: z.number().describe('The bytes that came from peers for this request.'),
   fileCount: z.number(),
-  files: z.array(z.object({ path: z.string(), sizeBytes: z.number(), modifiedAt: time })),
+
   whole: z.boolean().describe('Whether all of it opens with no peer in reach.'),
   version: z.string(),
   origin: z.string(),
