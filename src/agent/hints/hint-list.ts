@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { queryFromPlain } from '../../model/answer-codec.js';
 import { KiB } from '../../model/limits.js';
 import { Query } from '../../model/query.js';
-import { DP, literal, type Quad, textOf } from '../../model/terms.js';
+import { DP, literal, namespaceOf, type Quad, textOf } from '../../model/terms.js';
 import { utf8Length } from '../../util/bytes.js';
 
 // A list of hints is an ordinary signed answer. The query's subject names the most bytes that the list may have, as
@@ -22,6 +22,12 @@ export interface Hint {
   readonly sizeBytes: number;
   /** The share of a day's askers who ask for it. */
   readonly share: number;
+}
+
+/** A hint as it is received. */
+export interface TakenHint extends Hint {
+  /** Of the query's subject. */
+  readonly namespace: string;
 }
 
 const term = z.string().nullish();
@@ -66,16 +72,16 @@ export function encodeHints(asked: Query, hints: readonly Hint[]): Quad[] {
 }
 
 /** The agents of a simulation are given the very same triples, and so share one copy of each list. */
-const decoded = new WeakMap<readonly Quad[], readonly Hint[]>();
+const decoded = new WeakMap<readonly Quad[], readonly TakenHint[]>();
 
 /** A list that is not well formed counts as empty: it is only advice. */
-export function decodeHints(quads: readonly Quad[]): readonly Hint[] {
+export function decodeHints(quads: readonly Quad[]): readonly TakenHint[] {
   const hints = decoded.get(quads) ?? parse(quads);
   decoded.set(quads, hints);
   return hints;
 }
 
-function parse(quads: readonly Quad[]): Hint[] {
+function parse(quads: readonly Quad[]): TakenHint[] {
   try {
     const list = quads.find(([, predicate]) => predicate === POPULAR)?.[2] ?? '"[]"';
     return rowsSchema
@@ -84,6 +90,7 @@ function parse(quads: readonly Quad[]): Hint[] {
         query: queryFromPlain([subject ?? null, predicate ?? null, object ?? null, null]),
         sizeBytes,
         share,
+        namespace: namespaceOf(subject ?? ''),
       }));
   } catch {
     return [];

@@ -4,7 +4,7 @@ import { BoundedMap } from '../../util/bounded-map.js';
 import type { AgentCore } from '../core.js';
 import type { Budget } from '../prefetch/budget.js';
 import type { Reason } from '../reports.js';
-import { decodeHints, type Hint, hintsQuery, listBytesOf } from './hint-list.js';
+import { decodeHints, hintsQuery, listBytesOf, type TakenHint } from './hint-list.js';
 
 export const HINTED: Reason = { kind: 'hints', text: 'its provider says that others often ask for it' };
 /** One origin's list may cost this share of the cache's size. */
@@ -12,7 +12,7 @@ const LIST_SHARE = 1 / 32;
 const MAX_LISTS = 16;
 
 interface TakenList {
-  readonly hints: readonly Hint[];
+  readonly hints: readonly TakenHint[];
   readonly askedAt: number;
 }
 

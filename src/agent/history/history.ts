@@ -22,6 +22,11 @@ export class History {
   private readonly queries: Query[] = [];
   private readonly circumstances: Circumstances[] = [];
 
+  /** The latest query. */
+  get last(): Query | undefined {
+    return this.queries[(this.count - 1) % CAPACITY];
+  }
+
   record(query: Query, at: number, circumstances: Circumstances): void {
     const { next } = this;
     this.times[next] = at;

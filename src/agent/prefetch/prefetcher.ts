@@ -85,14 +85,12 @@ export class Prefetcher {
     const isHeld = context.assessment.hold !== undefined;
     const departure = isHeld ? undefined : packer?.departure(clock.now());
     const hasMisses = !isHeld && planner.uses('misses') && misses.isDue(clock.now());
-    if (hasMisses) await misses.fetch('first', departure && packer?.plan(departure));
+    const packs = departure && (hasMisses || packer?.isDue(departure, clock.now()));
+    const plan = packs ? await packer?.plan(departure) : undefined;
+    if (hasMisses) await misses.fetch('first', plan);
     const planned = await this.fetchPlanned();
-    if (packer && departure && (hasMisses || packer.isDue(departure, clock.now()))) {
-      await packer.takeHints(departure);
-      const plan = packer.plan(departure);
-      await packer.pack(departure, plan);
-      if (hasMisses) await misses.fetch('last', plan);
-    } else if (hasMisses) await misses.fetch('last', undefined);
+    if (departure && plan) await packer?.pack(departure, plan);
+    if (hasMisses) await misses.fetch('last', plan);
     const estimatedAt = await this.fetchEstimated(departure);
     if (filler && !departure && !isHeld) await filler.fill();
 
@@ -144,7 +142,15 @@ export class Prefetcher {
   /** What the policy itself picks. It leaves alone what has been packed for a gap. Returns when to ask it again. */
   private async fetchEstimated(departure: Departure | undefined): Promise<number> {
     const { planner, budget, fetcher, misses } = this;
-    const { clock, cache } = this.core;
+    const { clock, cache, context, network, history } = this.core;
+    if (
+      planner.estimates &&
+      context.link.inReach.length === 0 &&
+      !(history.last && network.canReach(history.last))
+    ) {
+      fetcher.waitsForReach = true;
+      return Infinity;
+    }
     const mayEvictPacked = (query: Query): boolean =>
       departure?.origins.has(fetcher.knownAnswer(query.key)?.origin ?? '') === true &&
       !cache.withKey(query.key) &&

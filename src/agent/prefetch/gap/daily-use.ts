@@ -17,6 +17,7 @@ const DAY_BEGINS_MS = 4 * HOUR_MS;
 
 export interface Use {
   readonly query: Query;
+  readonly namespace: string;
   /** The decayed count of the days on which it was used, as of the last of them. */
   days: number;
   lastDay: number;
@@ -46,7 +47,13 @@ export class DailyUse {
         this.day++;
         this.days = this.days * DAILY_DECAY + 1;
       }
-      const use = this.uses.get(query.key) ?? { query, days: 0, lastDay: 0, hours: 0 };
+      const use = this.uses.get(query.key) ?? {
+        query,
+        namespace: namespaceOf(query.subject ?? ''),
+        days: 0,
+        lastDay: 0,
+        hours: 0,
+      };
       if (use.lastDay !== this.day) use.days = this.daysOf(use) + 1;
       use.lastDay = this.day;
       use.hours |= hourBit(at);
@@ -63,7 +70,7 @@ export class DailyUse {
   byNamespace(): Map<string, number> {
     const chances = new Map<string, number>();
     for (const use of this.uses.values()) {
-      const namespace = namespaceOf(use.query.subject ?? '');
+      const { namespace } = use;
       const chance = this.daysOf(use) / (this.days + PRIOR_DAYS);
       if (chance > (chances.get(namespace) ?? 0)) chances.set(namespace, chance);
     }

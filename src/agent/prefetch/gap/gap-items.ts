@@ -1,6 +1,5 @@
 import type { Gap } from '../../../cache/policy.js';
 import type { Query } from '../../../model/query.js';
-import { namespaceOf } from '../../../model/terms.js';
 import { HOUR_MS } from '../../../util/clock.js';
 import type { AgentCore } from '../../core.js';
 import type { HintTaker } from '../../hints/hint-taker.js';
@@ -64,8 +63,8 @@ export function gapItems(
   if (!hints || hints.lists.size === 0) return items;
   const byNamespace = dailyUse.byNamespace();
   for (const [origin, list] of hints.lists) {
-    for (const { query, sizeBytes, share } of list.hints) {
-      const affinity = items.has(query.key) ? 0 : (byNamespace.get(namespaceOf(query.subject ?? '')) ?? 0);
+    for (const { query, sizeBytes, share, namespace } of list.hints) {
+      const affinity = items.has(query.key) ? 0 : (byNamespace.get(namespace) ?? 0);
       const chance = share * HINT_WEIGHT * (1 + NAMESPACE_WEIGHT * affinity);
       add(query, Math.min(MAX_HINT_CHANCE, chance), { origin, sizeBytes });
     }

@@ -1,5 +1,4 @@
 import type { Gap } from '../../../cache/policy.js';
-import type { Query } from '../../../model/query.js';
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../../util/clock.js';
 import type { AgentCore } from '../../core.js';
 import { HINTED, type HintTaker } from '../../hints/hint-taker.js';
@@ -80,22 +79,20 @@ export class GapPacker {
     if (passOf(departure) === this.lastPass) return false;
     const idleMs = now - Math.max(this.startedAt, this.core.history.lastAt);
     const sinceMs = now - this.lastPassAt;
+    // If nothing was asked since the last pass, the first has nothing to add.
+    if (!departure.isLastPass && idleMs > sinceMs && sinceMs < FIRST_PASS_HINTS_MS) return false;
     return idleMs < IDLE_DIVISOR * DAY_MS || sinceMs < FIRST_PASS_MS || sinceMs > idleMs / IDLE_DIVISOR;
   }
 
-  async takeHints({ isLastPass }: Departure): Promise<void> {
+  async plan({ gap, origins, isLastPass }: Departure): Promise<GapPlan> {
     await this.hints?.refresh(isLastPass ? LAST_PASS_HINTS_MS : FIRST_PASS_HINTS_MS);
-  }
-
-  plan({ gap, origins }: Departure): GapPlan {
-    const needs: Query[] = this.planner.needsDuring(gap);
-    return new GapPlan(this.core, this.fetcher, gapItems(this, gap, origins, needs));
+    return new GapPlan(this.core, this.fetcher, gapItems(this, gap, origins, this.planner.needsDuring(gap)));
   }
 
   async pack(departure: Departure, plan: GapPlan): Promise<void> {
     const { fetcher, hints } = this;
     const { clock } = this.core;
-    for (const item of plan.chosen) {
+    for (const item of plan.choose()) {
       if (fetcher.mustYield) return;
       const { query, hintedBy, sizeBytes } = item;
       if (!this.isWanted(item, departure)) continue;

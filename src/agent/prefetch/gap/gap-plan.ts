@@ -10,6 +10,9 @@ const HELD_BONUS = 1.1;
 /** A remembered miss counts this much more than its habit alone: the owner wanted it, and has not had it. */
 const MISS_BONUS = 1.5;
 
+/** With more of the cache free than this, an item that does not fit is just too large, and sets no cutoff. */
+const NEARLY_FULL = 1 / 8;
+
 /** Something that could be in the cache during a gap. */
 export interface GapItem {
   readonly query: Query;
@@ -23,45 +26,58 @@ export interface GapItem {
   readonly isLeaving: boolean;
 }
 
+interface Ranked {
+  readonly item: GapItem;
+  readonly sizeBytes: number;
+  readonly perByte: number;
+  readonly isHeldForGood: boolean;
+}
+
 /**
  * What the cache should hold when a gap starts: the greedy solution of the knapsack problem (Dantzig 1957), which
  * takes items by chance of use per byte until it is full. Its own fetches evict by that order too, not by the policy's.
  */
 export class GapPlan {
-  /** Best first. */
-  readonly chosen: GapItem[] = [];
   /** The chance per byte below which nothing is kept; 0 if there is room for all. */
-  private readonly cutoff: number = 0;
+  private cutoff: number | undefined;
   private evictable: Heap<Entry> | undefined;
 
   constructor(
     private readonly core: AgentCore,
     private readonly fetcher: ImplicitFetcher,
     private readonly items: ReadonlyMap<string, GapItem>,
-  ) {
-    const { cache } = core;
-    const ranked: { readonly item: GapItem; readonly sizeBytes: number; readonly perByte: number }[] = [];
-    for (const item of items.values()) {
+  ) {}
+
+  /** The items that have a place and are not held for good, best first. */
+  choose(): GapItem[] {
+    const { cache } = this.core;
+    const ranked: Ranked[] = [];
+    for (const item of this.items.values()) {
       const entry = cache.withKey(item.query.key);
       if (entry?.pinned || !(entry || item.isLeaving)) continue;
       // One of unknown size is tried first, and refused if it turns out too large for its chance.
-      const sizeBytes = item.sizeBytes ?? 1;
-      ranked.push({ item, sizeBytes, perByte: (item.chance * (entry ? HELD_BONUS : 1)) / sizeBytes });
+      const sizeBytes = entry?.sizeBytes ?? item.sizeBytes ?? 1;
+      const perByte = (item.chance * (entry ? HELD_BONUS : 1)) / sizeBytes;
+      ranked.push({ item, sizeBytes, perByte, isHeldForGood: entry?.freshUntil === Infinity });
     }
-    ranked.sort((a, b) => b.perByte - a.perByte);
     const roomBytes = cache.capacityBytes - cache.pinnedBytes;
+    const chosen: GapItem[] = [];
     let leftBytes = roomBytes;
-    for (const { item, sizeBytes, perByte } of ranked) {
+    let cutoff = 0;
+    for (const { item, sizeBytes, perByte, isHeldForGood } of ranked.sort((a, b) => b.perByte - a.perByte)) {
       if (sizeBytes <= leftBytes) {
         leftBytes -= sizeBytes;
-        this.chosen.push(item);
-      } else if (this.cutoff === 0 && leftBytes < roomBytes / 8) this.cutoff = perByte;
+        if (!isHeldForGood) chosen.push(item);
+      } else if (cutoff === 0 && leftBytes < roomBytes * NEARLY_FULL) cutoff = perByte;
     }
+    this.cutoff = cutoff;
+    return chosen;
   }
 
   /** The largest that an answer of unknown size may be, and still be worth its room. */
   maxBytesFor(query: Query): number {
-    return this.cutoff === 0 ? Infinity : (MISS_BONUS * this.chanceOf(query)) / this.cutoff;
+    if (this.cutoff === undefined) this.choose();
+    return this.cutoff ? (MISS_BONUS * this.chanceOf(query)) / this.cutoff : Infinity;
   }
 
   async fetch(candidate: PrefetchCandidate, maxBytes: number): Promise<Outcome> {

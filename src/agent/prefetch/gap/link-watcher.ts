@@ -12,7 +12,7 @@ export class LinkWatcher {
   private readonly alarm: Alarm;
   private lookedAt = -Infinity;
 
-  /** `arrived` hears that an origin with a gap has come into reach. */
+  /** `arrived` hears that an origin has come into reach that has a gap, or is the only one. */
   constructor(
     private readonly core: AgentCore,
     private readonly arrived: () => void,
@@ -41,7 +41,11 @@ export class LinkWatcher {
     const before = link.inReach;
     this.lookedAt = clock.now();
     link.observe(network.origins(ANYTHING), this.lookedAt);
-    if (link.inReach.some((origin) => !before.includes(origin) && link.nextGap(origin, this.lookedAt)))
+    if (
+      link.inReach.some(
+        (origin) => before.length === 0 || (!before.includes(origin) && link.nextGap(origin, this.lookedAt)),
+      )
+    )
       this.arrived();
   }
 }
