@@ -90,6 +90,7 @@ export class Prefetching implements AgentPart {
   }
 
   queried(): void {
+    if (!this.missFetcher.list.isEmpty) this.missFetcher.queried();
     if (this.prefetcher.listening) this.prefetcher.nudge();
   }
 

@@ -37,7 +37,6 @@ export class OwnerContext implements PolicyContext {
   readonly settings: Readonly<Record<string, number>>;
   readonly interests: Interests;
   readonly link = new LinkSchedule();
-  readonly outages = { heardFrom(_origin: string, _query: Query): void {} };
   /** The written profile, with what has been learned. */
   profile: Profile;
   assessment = NO_ASSESSMENT;

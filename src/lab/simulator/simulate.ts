@@ -17,7 +17,7 @@ export async function simulate(
   const { start, end } = workload;
   const clock = new SimulatedClock(start);
   const world = new ModelledWorld(clock, workload);
-  for (const config of workload.providers) world.host({ ...config, ...{ hints: workload.hints } });
+  for (const config of workload.providers) world.host({ ...config, hints: workload.hints });
   const users = await startUsers(
     workload,
     (config) => new SimulatedUser(config, workload, variant, clock, world.join(config)),

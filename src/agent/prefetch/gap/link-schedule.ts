@@ -7,7 +7,7 @@ import { DAY_MS, MINUTE_MS } from '../../../util/clock.js';
 const BIN_MS = 30 * MINUTE_MS;
 const BINS = DAY_MS / BIN_MS;
 const MAX_ORIGINS = 32;
-/** What a day leaves of the evidence: a new pattern shows after two days, and an old one is gone in a few. */
+/** What a day leaves of the evidence: a pattern that changes is learned anew in three days. */
 const DAILY_DECAY = 0.6;
 /** A half hour is part of a gap if the origin's chance to be absent is over this. */
 const GAP_CHANCE = 0.62;

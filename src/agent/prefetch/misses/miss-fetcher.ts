@@ -42,6 +42,9 @@ export class MissFetcher {
   readonly list: MissList;
   /** When the list is next worth going through. A change of reach makes it so at once. */
   dueAt = -Infinity;
+  /** The length of the history when a miss was last added, and the miss that the owner last asked for again. */
+  private addedAtCount = -1;
+  private retried: Miss | undefined;
 
   constructor(
     private readonly core: AgentCore,
@@ -52,8 +55,15 @@ export class MissFetcher {
 
   add(query: Query, isPrivate: boolean): void {
     const now = this.core.clock.now();
-    this.list.add(query, now, isPrivate);
+    this.list.add(query, now, isPrivate, this.retried);
+    this.addedAtCount = this.core.history.count;
     if (this.core.network.canReach(query)) this.dueAt = Math.min(this.dueAt, now + RETRY_MS);
+  }
+
+  /** What the owner asks for again leaves the list. If that fails too, `add` has been called or will be. */
+  queried(): void {
+    const { last, count } = this.core.history;
+    if (last && count !== this.addedAtCount) this.retried = this.list.delete(last.key);
   }
 
   isDue(now: number): boolean {

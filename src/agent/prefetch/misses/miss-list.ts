@@ -59,16 +59,19 @@ export class MissList {
     return this.misses.get(key)?.cleared === false;
   }
 
-  add(query: Query, at: number, isPrivate: boolean): void {
-    const old = this.misses.get(query.key);
+  /** `retried` is a miss that was lately deleted, whose count goes on if it is for the same query. */
+  add(query: Query, at: number, isPrivate: boolean, retried?: Miss): void {
+    const old = this.misses.get(query.key) ?? (retried?.query.key === query.key ? retried : undefined);
     if (!this.misses.delete(query.key) && this.misses.size >= MAX_MISSES)
       this.delete(this.misses.keys().next().value as string);
     const count = old && !old.cleared ? old.count + 1 : 1;
     this.put({ query, at, count, private: isPrivate || old?.private === true, cleared: false });
   }
 
-  delete(key: string): void {
+  delete(key: string): Miss | undefined {
+    const miss = this.misses.get(key);
     if (this.misses.delete(key)) this.records.delete(key);
+    return miss;
   }
 
   /** Latest first. */

@@ -1,0 +1,63 @@
+import { expect, test } from 'vitest';
+import { LinkSchedule } from '../../src/agent/prefetch/gap/link-schedule.js';
+import { NO_RECORDS } from '../../src/store/store.js';
+import { HOUR_MS } from '../../src/util/clock.js';
+import { ex, MONDAY, world } from './world.js';
+
+const at = (hours) => MONDAY + hours * HOUR_MS;
+
+/** The origin `home` is out of reach between two hours of each day; `phone` never is. */
+function scheduleAfter(days, from, to, records = NO_RECORDS) {
+  const link = new LinkSchedule();
+  link.start(MONDAY, records);
+  link.observe(['home', 'phone'], MONDAY);
+  for (let day = 0; day < days; day++) {
+    link.observe(['phone'], at(day * 24 + from));
+    link.observe(['home', 'phone'], at(day * 24 + to));
+  }
+  return link;
+}
+
+test('a gap is learned for each origin', () => {
+  expect(scheduleAfter(1, 8, 12).nextGap('home', at(25))?.start).toBe(at(32));
+  const link = scheduleAfter(3, 8.25, 18);
+  expect(link.nextGap('home', at(73))).toEqual({ start: at(80.25), end: at(90) });
+  expect(link.nextGap('phone', at(73))).toBeUndefined();
+});
+
+test('the hours outlast a restart', () => {
+  const saved = new Map();
+  const records = {
+    load: () => saved,
+    put: (key, value) => saved.set(key, structuredClone(value)),
+    delete() {},
+  };
+  scheduleAfter(3, 8, 18, records).stop(at(72));
+  const link = new LinkSchedule();
+  link.start(at(97), records);
+  expect(link.nextGap('home', at(97))).toEqual({ start: at(104), end: at(114) });
+});
+
+test('a link that is up for one hour a night fills the cache by chance per byte', async () => {
+  const hitsWith = async (options) => {
+    const { agent, network, ask, until } = await world({ cacheBytes: 1000, ...options });
+    network.sizeOf = ({ subject }) => (subject === ex('video') ? 900 : 100);
+    const daily = ['mail', 'news', 'map', 'notes', 'menu', 'bus'];
+    for (let day = 0; day < 12; day++) {
+      if (day === 7) agent.resetStats();
+      await until(day * 24 + 4);
+      network.setUp(true);
+      await until(day * 24 + 5);
+      network.setUp(false);
+      const once = Array.from({ length: 8 }, (_, index) => `once${day}-${index}`);
+      for (const [index, name] of [...daily, 'video', ...once].entries()) {
+        await until(day * 24 + 8 + index / 2);
+        await ask(name).catch(() => {});
+      }
+    }
+    expect(agent.stats.bytesPrefetched).toBeLessThanOrEqual(6 * 1000);
+    return agent.stats.hits;
+  };
+  expect(await hitsWith({})).toBe(5 * 6);
+  expect(await hitsWith({ policy: 'lru' })).toBeLessThan(5 * 3);
+});
