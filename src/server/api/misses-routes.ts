@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { MISS_STATES } from '../../agent/prefetch/misses/miss-fetcher.js';
-import type { LiveNode } from '../../node/start-node.js';
+import type { LiveNode } from '../../runtime/live-node.js';
 import { json, type Routes } from '../server.js';
 import { flagParam, operation } from './operation.js';
 
