@@ -52,11 +52,14 @@ async function measure(task, peerBytes = async () => 0) {
 }
 
 async function withWget(folder) {
+  // wget takes another port of the same host for the same site, and some manuals link to one.
+  const onlyHere = ['--accept-regex', `^${origin}/`];
   const args = [
     '--quiet',
     '--no-proxy',
     '--mirror',
     '--page-requisites',
+    ...onlyHere,
     '-P',
     folder,
     `${origin}/index.html`,

@@ -13,6 +13,11 @@ export const TEXT_MODES: ReadonlyMap<string, Tokenizer['state']> = new Map([
   ['title', TokenizerMode.RCDATA],
   ['textarea', TokenizerMode.RCDATA],
 ]);
+/**
+ * Tags that hold no address and change nothing in how the rest is read. They are most of a manual's markup, and
+ * blanking them is quicker than tokenizing them.
+ */
+const PLAIN_TAGS = /(?:<\/?(?:span|code|em|strong|div|p|ul|li|dl|dd|dt|tr|td)(?: class="[\w -]*")?>){1,50}/g;
 const MAX_SRCDOC_DEPTH = 4;
 
 /** What a page's markup shows of it, beside the addresses in it. */
@@ -27,7 +32,7 @@ export interface HtmlFindings {
 
 export function scanHtml(html: string, found: OnReference, depth = 0): HtmlFindings {
   const scanner = new HtmlScanner(found, depth);
-  scanner.tokenizer.write(html, true);
+  scanner.tokenizer.write(html.replace(PLAIN_TAGS, ' '), true);
   return scanner.findings;
 }
 
