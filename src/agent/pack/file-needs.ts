@@ -124,7 +124,11 @@ class FileItem implements PackItem {
   }
 
   watch(changed: () => void, terms: NeedTerms): Cancel {
-    return this.core.network.subscribe(this.query, changed, { private: terms.private });
+    const { cache, network } = this.core;
+    const copies = [this.name, ...foldersOf(this.name)].map((path) => cache.withKey(fileQuery(path).key));
+    // The path itself is for paired devices only, unless a copy of it is known to be public.
+    const pairedOnly = !copies.some((copy) => copy && !copy.answer.audience);
+    return network.subscribe(this.query, changed, { private: terms.private, pairedOnly });
   }
 
   /** Its own entry, or while it has none, that of the nearest folder that it was fetched with. */
