@@ -3,6 +3,7 @@ import { appRoutes } from '../app.js';
 import { json, type Routes } from '../server.js';
 import { todayRoutes } from '../today/routes.js';
 import { fileRoutes } from './file-routes.js';
+import { missesRoutes } from './misses-routes.js';
 import { openApiDocument } from './openapi.js';
 import { operation } from './operation.js';
 import { packRoutes } from './pack-routes.js';
@@ -18,6 +19,7 @@ export function apiRoutes(node: LiveNode, more: Routes = {}): Routes {
     ...stateRoutes(node),
     ...sparqlRoutes(node),
     ...fileRoutes(node),
+    ...missesRoutes(node),
     ...packRoutes(node),
     ...pairRoutes(node.network.pairing),
     ...more,
