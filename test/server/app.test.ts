@@ -9,32 +9,29 @@ import { daypack, scratch } from '../support/cli.js';
 const FILM = randomBytes(5_000_000);
 const viewport = { width: 390, height: 800 };
 const inHours = (hours) => new Date(Date.now() + hours * 3_600_000).toISOString().replace(/[-:]|\.\d+/g, '');
-const CALENDAR = `BEGIN:VCALENDAR\nVERSION:2.0\nBEGIN:VEVENT\nUID:1\nSUMMARY:Site visit\nDTSTART:${inHours(3)}
-DTEND:${inHours(4)}\nDESCRIPTION:Bring site/notes.txt and site/film.mp4\nEND:VEVENT\nEND:VCALENDAR\n`;
+const calendarIn = (
+  hours,
+) => `BEGIN:VCALENDAR\nVERSION:2.0\nBEGIN:VEVENT\nUID:1\nSUMMARY:Site visit\nDTSTART:${inHours(hours)}
+DTEND:${inHours(hours + 1)}\nDESCRIPTION:Bring site/notes.txt and site/film.mp4\nEND:VEVENT\nEND:VCALENDAR\n`;
 
 async function home(...flags) {
   const site = join(scratch(), 'site');
   mkdirSync(site);
   writeFileSync(join(site, 'notes.txt'), 'north gate');
   writeFileSync(join(site, 'film.mp4'), FILM);
-  const node = await agentProcess(
-    '--data',
-    scratch(),
-    '--provide',
-    site,
-    '--listen',
-    '/ip4/127.0.0.1/tcp/0/ws',
-    ...flags,
-  );
+  const data = scratch();
+  const start = () =>
+    agentProcess('--data', data, '--provide', site, '--listen', '/ip4/127.0.0.1/tcp/0/ws', ...flags);
+  const node = await start();
   const link = async (...more) => JSON.parse((await node.run('pair', '--json', ...more)).stdout).link;
-  return { node, link };
+  return { node, link, start };
 }
 
 const see = (page, text) => page.getByText(text).first().waitFor({ timeout: 60_000 });
-const importCalendar = (page) =>
+const importCalendar = (page, hours = 3) =>
   page
     .locator('input[type=file]')
-    .setInputFiles({ name: 'me.ics', mimeType: 'text/calendar', buffer: Buffer.from(CALENDAR) });
+    .setInputFiles({ name: 'me.ics', mimeType: 'text/calendar', buffer: Buffer.from(calendarIn(hours)) });
 const button = (page, name) => page.getByRole('button', { name, exact: true });
 
 it('writes the app for a static host, and replaces it only when told to', async () => {
@@ -133,6 +130,29 @@ describeInBrowser('the app', (open) => {
       storageTypes: 'indexeddb,cache_storage',
     });
     await see(page, 'The browser has cleared');
+  });
+
+  it('goes on with a pack that lost its link while the page was hidden', async () => {
+    const { node, link, start } = await home();
+    const page = await open(await link(), { viewport });
+    const setHidden = (value) =>
+      page.evaluate((value) => {
+        Object.defineProperty(document, 'hidden', { value, configurable: true });
+        document.dispatchEvent(new Event('visibilitychange'));
+      }, value);
+    await see(page, 'Paired with');
+    // Beyond the horizon, so that only this pack can fetch it.
+    await importCalendar(page, 30);
+    await page.getByLabel('How far ahead').selectOption({ label: 'Next 2 days' });
+    await see(page, 'Not ready yet');
+    await node.stop();
+    await see(page, 'No peer in reach');
+    await setHidden(true);
+    await button(page, 'Pack now').click();
+    await start();
+    await setHidden(false);
+    await see(page, 'You are ready');
+    await button(page, 'Pack now').waitFor({ timeout: 60_000 });
   });
 
   it('is not ready when the quota is used up, and says so', async () => {

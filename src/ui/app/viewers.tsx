@@ -42,7 +42,7 @@ export function FileViewer({ files, path: root, onClose }: FileProps): VNode {
         <>
           <Preview file={status} />
           <a class="button" href={`${fileLinkOf(status.path)}?download`}>
-            Save or open in another app ({formatBytes(status.sizeBytes)})
+            Save or open in another app
           </a>
         </>
       )}
