@@ -8,6 +8,7 @@ import { Today } from '../today/today.js';
 import type { AppNode } from './app-node.js';
 import { localSource } from './local-source.js';
 import { Setup } from './setup.js';
+import { PageViewer } from './sites.js';
 import { quotaWarning, type StorageState, storageState } from './storage.js';
 import { FileViewer } from './viewers.js';
 import './app.css';
@@ -52,6 +53,7 @@ export function App({ app, problem, onProblem }: AppProps): VNode {
         advice={<p>Under Setup, import a newer calendar or take the profile again.</p>}
         notices={notices}
         viewers={{
+          page: ({ need }, onClose) => <PageViewer url={need} onClose={onClose} />,
           file: ({ need }, onClose) => (
             <FileViewer files={app.node.agent.files} path={need} onClose={onClose} />
           ),

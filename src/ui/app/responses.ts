@@ -3,7 +3,8 @@ import { encodePath, fileHeaders } from '../../content/http/file-headers.js';
 import { rangedReply } from '../../content/http/range.js';
 import { messageOf } from '../../model/errors.js';
 import type { LiveNode } from '../../runtime/live-node.js';
-import { FILES_FOLDER, type RelayedRequest } from './worker/protocol.js';
+import { siteReplyTo } from './sites.js';
+import { FILES_FOLDER, type RelayedRequest, SITES_FOLDER } from './worker/protocol.js';
 
 const SCOPE = new URL('./', location.href).href;
 
@@ -18,7 +19,10 @@ export async function respond(
   signal: AbortSignal,
 ): Promise<Response> {
   try {
-    return await respondWithFile(request, agent.files, signal);
+    if (!request.url.startsWith(SCOPE + SITES_FOLDER))
+      return await respondWithFile(request, agent.files, signal);
+    const { body, ...head } = await siteReplyTo(request, agent.pages, signal);
+    return new Response(typeof body === 'object' ? streamOf(body) : body, head);
   } catch (error) {
     const headers = { 'content-type': 'text/plain; charset=utf-8', 'x-content-type-options': 'nosniff' };
     return new Response(messageOf(error), { status: 503, headers });
