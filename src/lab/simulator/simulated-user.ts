@@ -31,7 +31,7 @@ function readsProfile({ policy, prefetch }: Variant): boolean {
 export class SimulatedUser {
   done = false;
   private ended = false;
-  readonly agent: Agent;
+  private running: Agent | undefined;
   private readonly turnarounds: Turnarounds = new Map();
   private tally: Tally | undefined;
   private failure: { readonly error: unknown } | undefined;
@@ -48,12 +48,17 @@ export class SimulatedUser {
         ? () => new Belady(config.requests)
         : loadedPolicy(variant.policy, (error) => this.fail(error));
     const options = { ...variant, policy, clock, network, rules, share, hints, profile: config.profile };
-    this.agent = new Agent(options);
+    this.running = new Agent(options);
     this.agent.on('problem', (error) => this.fail(error));
     clock.after(end - clock.now(), () => {
       this.ended = true;
       if (this.done) this.leave();
     });
+  }
+
+  get agent(): Agent {
+    if (this.running) return this.running;
+    throw new Error('this user has left the simulation');
   }
 
   async start(): Promise<void> {
@@ -103,6 +108,8 @@ export class SimulatedUser {
     if (this.tally) return this.tally;
     this.tally = { stats: { ...this.agent.stats }, turnarounds: this.turnarounds };
     this.agent.stop().catch((error: unknown) => this.fail(error));
+    // A trace has hundreds of users who come and go, and their caches would otherwise be kept to its end.
+    if (this.config.leaves) this.running = undefined;
     return this.tally;
   }
 
