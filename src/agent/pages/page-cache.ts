@@ -4,7 +4,7 @@ import { checkPageDepth, type PageRequest, parsePageUrl, plainUrl } from '../../
 import { PAGE_LIMITS } from '../../provider/web/limits.js';
 import { pagePath } from '../../provider/web/page-path.js';
 import { BoundedMap } from '../../util/bounded-map.js';
-import { MINUTE_MS, SECOND_MS } from '../../util/clock.js';
+import { type Clock, MINUTE_MS, SECOND_MS } from '../../util/clock.js';
 import type { AgentCore } from '../core.js';
 import type { Downloaded, DownloadOptions, Files } from '../files/types.js';
 import { ASKED } from '../query/entry-metadata.js';
@@ -22,6 +22,7 @@ export const NO_GATEWAY =
 
 /** The agent's web pages. Each is a file, so `Files` fetches, keeps and counts them; this class looks inside. */
 export class PageCache implements Pages {
+  readonly clock: Clock;
   readonly held: HeldPages;
   private readonly revalidatedAt = new BoundedMap<string, number>(MAX_REMEMBERED_SITES);
 
@@ -29,6 +30,7 @@ export class PageCache implements Pages {
     private readonly core: AgentCore,
     readonly files: Files,
   ) {
+    this.clock = core.clock;
     this.held = new HeldPages(files, core.clock, core.failed);
   }
 
@@ -88,7 +90,7 @@ export class PageCache implements Pages {
 
   /** Counts the use of a held page, and gives a newer one if its site wants to be asked and answers soon. */
   private async revalidate(url: string, held: HeldResponse, options: DownloadOptions): Promise<HeldResponse> {
-    const { clock } = this.core;
+    const { clock } = this;
     const { page } = held;
     const path = pagePath(page);
     const use = await this.core.asked(fileQuery(path));
@@ -96,6 +98,8 @@ export class PageCache implements Pages {
     const isRecent =
       page.depth > 0 && now - (this.revalidatedAt.get(path) ?? held.fetchedAt) < SITE_REVALIDATE_INTERVAL_MS;
     const isPrivate = use.private || options.private === true;
+    // Opening it so makes the copy private from now on.
+    if (isPrivate) await this.files.open(path, { preferHeld: true, private: true });
     if (held.freshUntil > now || isRecent || !this.canReach(page)) return held;
     this.revalidatedAt.set(path, now);
     // It goes on in the background if it is slow.

@@ -5,6 +5,7 @@ import type { Activity, Occurrence } from '../../profile/model.js';
 import { pagePath } from '../../provider/web/page-path.js';
 import { HOUR_MS, MINUTE_MS, SECOND_MS } from '../../util/clock.js';
 import type { Holding, NeedFetchOptions, NeedKind, PackItem } from '../pack/types.js';
+import type { HeldPage } from './held-pages.js';
 import { NO_GATEWAY, type PageCache } from './page-cache.js';
 
 // A site cannot say when a page changes, so it is asked: when the page goes stale, but within these bounds.
@@ -51,19 +52,19 @@ class PageItem implements PackItem {
         held: 'none',
         remark: this.canReach() ? undefined : `${NO_GATEWAY} ${new URL(this.request.url).origin}`,
       };
-    const { weightBytes, sizeBytes, heldBytes, checkedAt } = status;
+    const { weightBytes, sizeBytes, heldBytes } = status;
     const [page] = status.whole ? await this.pages.held.all(this.path) : [];
     if (!page) {
       const remark = `${formatBytes(heldBytes)} of ${formatBytes(sizeBytes)} are here; pack again with a gateway in reach`;
       return { ...base, held: 'partial', weightBytes, sizeBytes, remark };
     }
-    const { gaps, remarks, staleAt } = page.index;
+    const { gaps, remarks } = page.index;
     return {
       ...base,
       held: gaps.length > 0 ? 'partial' : 'whole',
       weightBytes,
       sizeBytes,
-      refreshAt: Math.min(Math.max(staleAt, checkedAt + MIN_REFRESH_MS), checkedAt + MAX_REFRESH_MS),
+      refreshAt: this.refreshAt(page, status.checkedAt),
       remark: (gaps.length > 0 ? gaps : remarks).join('. Also: ') || undefined,
     };
   }
@@ -78,6 +79,15 @@ class PageItem implements PackItem {
     private: isPrivate,
   }: NeedFetchOptions): Promise<void> {
     keep(fileQuery(this.path));
+    // A need that is not ready is tried every few minutes, which a site should be spared if it only has a gap.
+    const [held] = await this.pages.held.all(this.path);
+    if (
+      !explicit &&
+      held &&
+      held.index.gaps.length > 0 &&
+      this.pages.clock.now() < this.refreshAt(held, held.file.checkedAt)
+    )
+      return;
     await this.pages.fetch(this.request, {
       reason,
       signal,
@@ -86,5 +96,11 @@ class PageItem implements PackItem {
       patienceMs: explicit ? PATIENCE_MS : 0,
       onProgress: ({ doneBytes, sizeBytes }) => onProgress(doneBytes, sizeBytes),
     });
+  }
+
+  private refreshAt({ index: { staleAt, gaps } }: HeldPage, checkedAt: number): number {
+    // With its links, a page may take thousands of requests.
+    const soonest = checkedAt + (this.request.depth > 0 ? MAX_REFRESH_MS : MIN_REFRESH_MS);
+    return gaps.length > 0 ? soonest : Math.min(Math.max(staleAt, soonest), checkedAt + MAX_REFRESH_MS);
   }
 }
