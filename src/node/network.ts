@@ -18,7 +18,7 @@ export const nodeLibp2p: Libp2pPlatform = {
   localityOf,
   lanDiscovery: async (onPeer) => [(await import('./libp2p/mdns.js')).mdnsDiscovery(onPeer)],
 
-  async dhtServices(protocol) {
+  async dhtServices(protocol, clientMode) {
     const [{ kadDHT, passthroughMapper }, { ping }] = await Promise.all([
       import('@libp2p/kad-dht'),
       import('@libp2p/ping'),
@@ -26,7 +26,7 @@ export const nodeLibp2p: Libp2pPlatform = {
     return {
       ping: ping(),
       // The default mapper drops private addresses, which are all that most swarms have.
-      dht: kadDHT({ protocol, clientMode: false, peerInfoMapper: passthroughMapper }),
+      dht: kadDHT({ protocol, clientMode, peerInfoMapper: passthroughMapper }),
     };
   },
 };

@@ -51,6 +51,8 @@ export async function startLiveNode(platform: Platform, options: CreateAgentOpti
       trust,
       pairedOnly,
       relay: forward,
+      // Through the DHT it would lead a stranger to the very peers that it forwards nothing to.
+      isDhtClientOnly: !forward,
       readProfile: inputs.readProfile,
       deviceStorage: storage?.devices,
       onProblem: lifetime.onProblem,

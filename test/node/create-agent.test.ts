@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { createAgent } from '../../src/node/create-agent.js';
 import { startMoving } from '../../src/node/moving.js';
+import { startNode } from '../../src/node/start-node.js';
 import { settingsOf } from '../../src/runtime/settings.js';
 import { SimulatedClock } from '../../src/util/simulated-clock.js';
 import { eventually } from '../support/agent-process.js';
@@ -23,6 +24,21 @@ describe('createAgent', () => {
     expect([first.source, first.provider, first.quads.length]).toEqual(['peer', origin.agent.peerId, 3]);
     const narrower = await agent.query({ subject: 'ex:traffic/route1', predicate: 'ex:traffic/name' });
     expect([narrower.source, narrower.quads[0][2]]).toEqual(['cache', '"Ring road"']);
+  });
+
+  it('with forward off, leads a stranger to its other peers neither by relay nor by the DHT', async () => {
+    const home = await start({ provide: 'examples/traffic.ttl' });
+    const laptop = await start({ peers: home.agent.addresses, forward: false, share: false });
+    const route = { subject: 'ex:traffic/route1' };
+    await laptop.agent.query(route);
+    const { network, agent, stop } = await startNode({});
+    onTestFinished(stop);
+    await network.connect(laptop.agent.addresses[0]);
+    const protocols = async () =>
+      (await network.libp2p.peerStore.get(network.libp2p.getPeers()[0])).protocols;
+    await eventually(async () => expect(await protocols()).toContain('/daypack/pairing/1.0.0'));
+    expect(await protocols()).not.toContain('/daypack/kad/1.0.0');
+    await expect(agent.query(route)).rejects.toThrow(/no provider/);
   });
 
   it('leaves loopback only to be found on the local network', () => {

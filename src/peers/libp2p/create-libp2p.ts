@@ -25,6 +25,8 @@ export interface Libp2pNodeOptions {
   readonly privateKey: Uint8Array;
   readonly listen: readonly string[];
   readonly dht?: boolean;
+  /** Whether it asks the DHT, but answers nobody in it. */
+  readonly isDhtClientOnly?: boolean;
   readonly swarmKey?: string;
   readonly gater?: ConnectionGater;
   /** Turns on discovery on the local network, and hears what it finds. */
@@ -52,7 +54,7 @@ export async function createLibp2pNode(
     services: {
       identify: identify(),
       listeners,
-      ...(options.dht ? await platform.dhtServices?.(DHT_PROTOCOL) : {}),
+      ...(options.dht ? await platform.dhtServices?.(DHT_PROTOCOL, options.isDhtClientOnly ?? false) : {}),
     },
     // Announcements are the heartbeat. The monitor's pings would add a stream each, and drop busy peers.
     connectionMonitor: { enabled: false },

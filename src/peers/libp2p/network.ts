@@ -27,6 +27,8 @@ export interface NetworkOptions
   readonly mdns?: boolean;
   /** Whether to find providers in a DHT made of the peers that have it on. Off by default. */
   readonly dht?: boolean;
+  /** Whether it asks the DHT, but answers nobody in it. Off by default. */
+  readonly isDhtClientOnly?: boolean;
   /** The text of a key file. Only peers with the same key can connect. */
   readonly swarmKey?: string;
   /** Whether to deal only with paired devices and, given a swarm key, the swarm's members. */
@@ -105,6 +107,7 @@ export class LiveNetwork extends Router {
       privateKey,
       listen,
       dht,
+      isDhtClientOnly: options.isDhtClientOnly,
       swarmKey,
       gater: gate.gater,
       onLanPeer: options.mdns ? (peer) => network.connections.dialLanPeer(peer) : undefined,

@@ -19,5 +19,5 @@ export interface Libp2pPlatform {
    */
   lanDiscovery?(onPeer: (peer: PeerInfo) => void): Promise<Libp2pOptions['peerDiscovery']>;
   /** The libp2p services that make up a Kademlia DHT on `protocol`, where the platform has one. */
-  dhtServices?(protocol: string): Promise<object>;
+  dhtServices?(protocol: string, isClientOnly: boolean): Promise<object>;
 }

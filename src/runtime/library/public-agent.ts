@@ -1,5 +1,6 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 
+import type { Agent } from '../../agent/agent.js';
 import type { Files } from '../../agent/files/types.js';
 import type { QueryOptions } from '../../agent/options.js';
 import type { PackOptions, PackReport } from '../../agent/pack/types.js';
@@ -47,6 +48,9 @@ export interface DaypackAgent extends AsyncDisposable {
   invalidate(query?: QueryInput): number;
   /** Starts to provide quads, a Source or a function, to this agent's own queries and to peers. */
   provide(source: DataSource): Promise<Provision>;
+  /** What was asked for with nobody in reach, and will be fetched at the next contact. */
+  misses: Agent['misses'];
+  clearMisses: Agent['clearMisses'];
   /** Returns the way to stop listening. */
   on<Name extends keyof DaypackEvents>(
     name: Name,
@@ -90,6 +94,8 @@ export function publicAgentOf(node: LiveNode): DaypackAgent {
     pack: (options) => agent.pack(options),
     invalidate: (query) => agent.invalidate(query),
     provide: async (source) => node.provisions.add(checkDataSource(source)),
+    misses: agent.misses.bind(agent),
+    clearMisses: agent.clearMisses.bind(agent),
     on: (name, listener) => listen(node, name, listener),
     setLocation: agent.setLocation.bind(agent),
     setBeliefs: agent.setBeliefs.bind(agent),
