@@ -7,7 +7,7 @@ import { Call, type Content, errorReplyOf, type Handler, HttpError, json, type R
 import { streamEvents } from './events.js';
 import { checkSite, isLoopback, type TokenGuard, tokenGuard } from './guards.js';
 
-export { type Call, type Content, HttpError, json, type Routes, type SendEvent } from './call.js';
+export { type Call, HttpError, json, type Routes, type SendEvent } from './call.js';
 export { pageRoutes } from './pages.js';
 
 export const MAX_CONNECTIONS = 1024;
