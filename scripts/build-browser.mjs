@@ -16,12 +16,17 @@ const LEFT_OUT = new RegExp(
   ].join('|')})$`,
 );
 
+const STAND_IN = { path: fileURLToPath(new URL('../src/browser/left-out.ts', import.meta.url)) };
+
 const leaveOut = {
   name: 'leave-out',
   setup(build) {
-    build.onResolve({ filter: LEFT_OUT }, () => ({
-      path: fileURLToPath(new URL('../src/browser/left-out.ts', import.meta.url)),
-    }));
+    build.onResolve({ filter: LEFT_OUT }, () => STAND_IN);
+    build.onResolve({ filter: /rdfjs\/sparql\/sparql\.js$/ }, () => STAND_IN);
+    // Every zod schema can write itself as JSON Schema, which only the HTTP API's document needs.
+    build.onResolve({ filter: /core\/(to-json-schema|json-schema-processors)\.js$/ }, ({ importer }) =>
+      /zod.v4.classic.schemas\.js$/.test(importer) ? STAND_IN : undefined,
+    );
   },
 };
 
@@ -54,6 +59,8 @@ export const browserBundle = {
   target: 'es2022',
   // WebRTC brings the same Noise under its newer name.
   alias: { '@chainsafe/libp2p-noise': '@libp2p/noise' },
+  // zod names a JSON Schema writer for each type, and the stand-in has none.
+  logOverride: { 'import-is-undefined': 'silent' },
   plugins: [leaveOut, oneCopyPerVersion],
 };
 

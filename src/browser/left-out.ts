@@ -1,5 +1,6 @@
 // In the browser's bundle this stands in for large modules; see `scripts/build-browser.mjs`.
 import { InputError } from '../model/errors.js';
+import { refuseSparql } from './no-sparql.js';
 
 /** Throws whether it is called or constructed. */
 function refusal(problem: string): () => never {
@@ -11,6 +12,16 @@ function refusal(problem: string): () => never {
 export const JsonLdParser = refusal('JSON-LD cannot be read in a browser; give it as Turtle');
 export const RdfXmlParser = refusal('RDF/XML cannot be read in a browser; give it as Turtle');
 export const Parser = refusal('SPARQL cannot be checked in a browser; check it on a node');
+
+export class Sparql {
+  readonly query = refuseSparql;
+  readonly respond = refuseSparql;
+  readonly gather = refuseSparql;
+  async stop(): Promise<void> {}
+}
+
+export const createToJSONSchemaMethod = () => refusal('JSON Schema is not in this bundle');
+export const createStandardJSONSchemaMethod = createToJSONSchemaMethod;
 
 /** json-rules-engine uses it for the `path` of a condition. */
 export const JSONPath = refusal('a rule names a fact, and has no path');

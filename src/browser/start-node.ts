@@ -7,6 +7,7 @@ import { browserCrypto } from './crypto.js';
 import type { Loss } from './indexed-db.js';
 import { openBrowserInputs } from './inputs.js';
 import { browserLibp2p } from './network.js';
+import { refuseSparql } from './no-sparql.js';
 import { openBrowserStorage } from './storage.js';
 
 type NodeOnly = 'listen' | 'mdns' | 'calendar' | 'sources';
@@ -25,13 +26,6 @@ const LOSSES: Readonly<Record<Loss, string>> = {
   'taken over': 'another tab has taken over its database',
   cleared: 'the browser has cleared its database, with all that was packed and paired',
 };
-
-/** The engine alone is several times the size of the agent. */
-function refuseSparql(): Promise<never> {
-  return Promise.reject(
-    new InputError('SPARQL does not run in a browser; ask for triple patterns, or use a node'),
-  );
-}
 
 /** Starts a node in a page or a worker. */
 export async function startBrowserNode(given: BrowserAgentOptions = {}): Promise<LiveNode> {

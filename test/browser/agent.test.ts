@@ -159,6 +159,8 @@ describeInBrowser('daypack/browser', (open) => {
     async () => {
       const page = await open(await site());
       await expect(start(page, { profile: 'me.ttl' })).rejects.toThrow(/give it as \{ text \}/);
+      await start(page, {});
+      await expect(page.evaluate('agent.sparql("ASK {}")')).rejects.toThrow(/does not run in a browser/);
       await expect(start(page, { listen: WS })).rejects.toThrow(/cannot be dialled/);
       await expect(start(page, { profile: { text: '{"@id": "urn:me"}' } })).rejects.toThrow(
         /give it as Turtle/,
