@@ -147,5 +147,3 @@ export class RoadNetwork {
     return { share, gapMetres: lengthOf(minus(vector, between(start, end, share))) * EARTH_RADIUS_METRES };
   }
 }
-
-export type { RoadSegment as Segment };
