@@ -7,6 +7,7 @@ import { yamux } from '@chainsafe/libp2p-yamux';
 import { tcp } from '@libp2p/tcp';
 import { multiaddr } from '@multiformats/multiaddr';
 import { createLibp2p } from 'libp2p';
+import { widenWindow } from '../../dist/peers/blocks/tuning.js';
 import { MiB, serveCalls } from './support.mjs';
 
 const PROTOCOL = '/bench/1.0.0';
@@ -38,8 +39,9 @@ serveCalls({
   async connect(address) {
     connection = await node.dial(multiaddr(address));
   },
-  async receive(sizeBytes) {
+  async receive(isStock, sizeBytes) {
     const stream = await connection.newStream(PROTOCOL);
+    if (!isStock) widenWindow(stream);
     let left = sizeBytes;
     await new Promise((resolve) => {
       stream.addEventListener('message', ({ data }) => {

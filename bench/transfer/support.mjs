@@ -98,7 +98,7 @@ export async function stop(child) {
 /** Starts a module that has called `serveCalls`. */
 export function worker(url) {
   const child = fork(url);
-  const died = once(child, 'exit').then(() => Promise.reject(new Error(`${url} ended`)));
+  const died = once(child, 'exit').then((status) => Promise.reject(new Error(`${url} ended: ${status}`)));
   died.catch(() => {});
   return {
     async call(name, ...args) {

@@ -26,7 +26,7 @@ function bareStream(isStock) {
         [sender, receiver].map((end) => end.call('start', isStock, sizeBytes)),
       );
       await receiver.call('connect', address);
-      return { transfer: await timed(() => receiver.call('receive', sizeBytes)), isUnsaved: true };
+      return { transfer: await timed(() => receiver.call('receive', isStock, sizeBytes)), isUnsaved: true };
     });
 }
 

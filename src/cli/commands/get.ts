@@ -47,7 +47,8 @@ export function define(command: Command): void {
       if (notice) warn(`${saved.whole ? 'It is not up to date' : 'It is not kept for later'}: ${notice}.`);
       if (saved.stale) warn(oldCopyNote(saved.checkedAt));
       if (conflicts.length > 0) warn(conflictNote(conflicts));
-      if (skipped.length > 0) warn(`Its provider cannot read ${somePaths(skipped)}, which is left out.`);
+      if (skipped.length > 0)
+        warn(`Its provider left out ${somePaths(skipped)}; "daypack status" there says why.`);
       if (flags.json) return printJson(saved);
       const count = saved.kind === 'folder' ? `${counted(saved.fileCount ?? 0, 'file')}, ` : '';
       const target = saved.out === STDOUT ? 'stdout' : saved.out;

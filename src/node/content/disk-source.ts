@@ -1,5 +1,5 @@
-import { type FSWatcher, lstat, type Stats, watch } from 'node:fs';
-import { promisify } from 'node:util';
+import { type FSWatcher, lstatSync, type Stats, watch } from 'node:fs';
+
 import { InputError, messageOf } from '../../model/errors.js';
 import type { ProvidedFiles, SourceFile } from '../../provider/files/provided-files.js';
 import { type Cancel, MINUTE_MS } from '../../util/clock.js';
@@ -11,8 +11,6 @@ const SETTLE_MS = 300;
 /** Some file systems, such as network shares, send no events. */
 const RESCAN_MS = 5 * MINUTE_MS;
 
-const statOf = promisify(lstat);
-
 export interface DiskFile extends SourceFile {
   /** Where it is on disk, with no link on the way. */
   readonly real: string;
@@ -21,6 +19,14 @@ export interface DiskFile extends SourceFile {
 /** The time of the last change to the inode shows an edit even if the time of the content was set back. */
 function stampOf({ ino, size, mtimeMs, ctimeMs }: Stats): string {
   return `${ino} ${size} ${mtimeMs} ${ctimeMs}`;
+}
+
+function stampAt(real: string): string | undefined {
+  try {
+    return stampOf(lstatSync(real));
+  } catch {
+    return undefined;
+  }
 }
 
 export function diskFile(path: string, real: string, stats: Stats): DiskFile {
@@ -79,7 +85,7 @@ export abstract class DiskSource implements ProvidedFiles {
   }
 
   async isUnchanged(file: DiskFile): Promise<boolean> {
-    if ((await statOf(file.real).then(stampOf, () => undefined)) === file.stamp) return true;
+    if (stampAt(file.real) === file.stamp) return true;
     this.noticed(file.path.slice(0, file.path.lastIndexOf('/')));
     return false;
   }

@@ -15,7 +15,7 @@ import {
 } from './wire.js';
 
 /** What may be on its way from one peer: enough to fill 600 Mbit/s at a round trip of 100 ms. */
-const WINDOW_BYTES = 8 * MiB;
+export const WINDOW_BYTES = 8 * MiB;
 
 const STALL_BYTES = 4 * KiB;
 

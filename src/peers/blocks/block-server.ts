@@ -16,7 +16,7 @@ import {
 /** How far reading from disk runs ahead of sending. */
 const READ_WINDOW: Window = { bytes: 2 * MiB, blocks: 16 };
 /** Small replies are joined up to this size, since each send is encrypted and written by itself. */
-const SEND_BYTES = 60 * KiB;
+const SEND_BYTES = 256 * KiB;
 
 /** Answers the wants that come over one channel. It reads no faster than the peer takes the blocks. */
 export class BlockServer {

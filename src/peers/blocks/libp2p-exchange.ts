@@ -2,6 +2,7 @@ import type { Connection, Libp2p, Stream } from '@libp2p/interface';
 import { MiB } from '../../model/limits.js';
 import { StreamChannel } from '../libp2p/stream-channel.js';
 import { BlockPeers, type BlockPeersOptions } from './block-peers.js';
+import { widenWindow } from './tuning.js';
 import type { BlockChannel } from './wire.js';
 
 const BLOCK_PROTOCOL = '/daypack/blocks/1.0.0';
@@ -13,6 +14,7 @@ class BlockStreamChannel extends StreamChannel implements BlockChannel {
     connection: Connection,
   ) {
     super(blockStream, connection);
+    if (blockStream.direction === 'outbound') widenWindow(blockStream);
   }
 
   /** libp2p's own `onDrain` resolves at once after the first time, so it cannot hold a sender back. */
