@@ -30,7 +30,7 @@ DESCRIPTION:${paths.map((path) => site.origin + path).join(' ')} https://zoom.us
   link('/agenda', '/map', '/locked');
   const laptopFlags = ['--calendar', ics, '--data', join(folder, 'laptop')];
   const [home, laptop] = await Promise.all([
-    agentProcess('--gateway', site.origin),
+    agentProcess('--gateway', site.origin, '--data', join(folder, 'home')),
     agentProcess(...laptopFlags),
   ]);
   expect((await json(laptop.run('pack', '--json'))).needs[0].reason).toMatch(

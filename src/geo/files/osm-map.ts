@@ -6,7 +6,7 @@ import { mainRoads } from '../roads/main-roads.js';
 import type { RoadSegment } from '../roads/road-network.js';
 import { meanPoint } from '../sphere.js';
 import type { PlaceDescription } from './fields.js';
-import { describeTags, isZone, type Tags, trafficOf } from './osm-tags.js';
+import { describeTags, isAreaBorder, type Tags, trafficOf } from './osm-tags.js';
 import { MAX_OSM_ELEMENTS, type PlaceData } from './place-data.js';
 
 const OSM = 'https://www.openstreetmap.org/';
@@ -63,7 +63,7 @@ export class OsmMap {
     for (const { path, tags, ways, centre } of this.shaped) {
       const lines = ways.map((way) => (this.ways.get(way) ?? [Number.NaN]).map((ref) => this.pointOf(ref)));
       const points = [...new Set(lines.flat())].filter((point) => point !== undefined);
-      const outline = isZone(tags) ? outlineOf(lines) : undefined;
+      const outline = isAreaBorder(tags) ? outlineOf(lines) : undefined;
       const point = centre ?? (points.length > 0 ? roundPoint(meanPoint(points)) : undefined);
       if (point) this.addPlace(path, point, describeTags(tags, outline !== undefined), outline);
     }
@@ -93,7 +93,7 @@ export class OsmMap {
   }
 
   private addShaped(shaped: WayPlace): void {
-    if (describeTags(shaped.tags, isZone(shaped.tags))) this.shaped.push(shaped);
+    if (describeTags(shaped.tags, isAreaBorder(shaped.tags))) this.shaped.push(shaped);
   }
 
   private addPlace(

@@ -22,7 +22,7 @@ const KEPT = new Set([
 ]);
 
 /** Whether the element is the border of a city, a zip code or a zone. */
-export function isZone(tags: Tags): boolean {
+export function isAreaBorder(tags: Tags): boolean {
   return (tags.has('boundary') || tags.has('place')) && (tags.has('name') || tags.has('postal_code'));
 }
 

@@ -7,7 +7,7 @@ import { LAST_WALL } from '../wall-time.js';
 import type { CalendarEntry } from './entries.js';
 
 /** What one calendar's descriptions may add to a profile. */
-const MAX_MENTIONS_CHARACTERS = 4_000_000;
+const MAX_CALENDAR_NOTES_CHARACTERS = 4_000_000;
 
 /** A name stands for one place, so two branches of one shop are told apart by their coordinates. */
 export function withPlacesApart(entries: readonly CalendarEntry[]): CalendarEntry[] {
@@ -29,7 +29,7 @@ export function withFewerMentions(
   warn: (message: string) => void,
 ): CalendarEntry[] {
   const recency = ({ timing }: CalendarEntry): number => (timing.repeat ? LAST_WALL : timing.start);
-  let room = MAX_MENTIONS_CHARACTERS;
+  let room = MAX_CALENDAR_NOTES_CHARACTERS;
   const cut = new Set(
     entries
       .filter(({ mentions, links }) => mentions.length + links.length > 0)

@@ -6,7 +6,7 @@ import { toNfc } from '../../util/text.js';
 import type { ProfileGraph } from './graph.js';
 import type { ProfileNode } from './node.js';
 
-const MAX_PATH_BYTES = 1024;
+const MAX_WRITTEN_PATH_BYTES = 1024;
 const MAX_SPARQL_CHARACTERS = 65_536;
 
 /** A `dp:file`, with `/` between its names however it was typed. */
@@ -17,8 +17,8 @@ export function readPath(text: string, term?: Term): string {
   // A leading slash stays, so that a path on the owner's disk can be told from a provided one.
   const path = names.filter((name, index) => name !== '.' && (name !== '' || index === 0)).join('/');
   if (path === '') throw new InputError('this path is empty; name a provided file or folder');
-  if (utf8Length(path) > MAX_PATH_BYTES)
-    throw new LimitError(`this path is over the limit of ${MAX_PATH_BYTES} bytes`);
+  if (utf8Length(path) > MAX_WRITTEN_PATH_BYTES)
+    throw new LimitError(`this path is over the limit of ${MAX_WRITTEN_PATH_BYTES} bytes`);
   return path;
 }
 

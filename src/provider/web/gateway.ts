@@ -14,7 +14,7 @@ import { writeArchive } from './archive.js';
 import { Crawl } from './crawl.js';
 import { PAGES_FOLDER, pageOfPath } from './page-path.js';
 import type { GatewayPlatform, Spool } from './platform.js';
-import type { StoredResponse } from './response-fetcher.js';
+import type { EarlierResponse } from './response-fetcher.js';
 import { SpoolShelf } from './spool-shelf.js';
 
 const MAX_RUNNING_CRAWLS = 4;
@@ -31,7 +31,7 @@ const THIS_NODE = '';
 
 /** The pages that the gateway's own node holds. They are its HTTP cache. */
 export interface GatewayCache {
-  lookup(url: string): Promise<StoredResponse | undefined>;
+  lookup(url: string): Promise<EarlierResponse | undefined>;
   /** Asks the gateway for the page, and holds it if there is room. */
   keep(page: PageRequest): Promise<void>;
 }
@@ -150,7 +150,7 @@ export class Gateway implements Provider {
     try {
       await Promise.race([this.keeping, sleep(clock, MAX_KEEP_WAIT_MS, stop.signal)]);
       spool = await this.platform.openSpool();
-      const stored = async (url: string): Promise<StoredResponse | undefined> => this.cache?.lookup(url);
+      const stored = async (url: string): Promise<EarlierResponse | undefined> => this.cache?.lookup(url);
       job.crawl = new Crawl(page, { ...this.platform, spool, signal: stop.signal, stored });
       const capture = await job.crawl.run(this.defaultTtlMs);
       const { head, blocks } = writeArchive(capture, crypto);

@@ -21,7 +21,7 @@ const CHUNK_SIZES = chunkSizesFor(PAGE_LIMITS.bytes);
 const ACCEPT_PAGE = 'text/html,application/xhtml+xml,*/*;q=0.8';
 
 /** A response from an earlier packing, which stands in for the HTTP cache. */
-export interface StoredResponse
+export interface EarlierResponse
   extends Pick<CapturedResponse, 'status' | 'headers' | 'fetchedAt' | 'freshUntil'> {
   read(): AsyncIterable<Uint8Array>;
 }
@@ -37,7 +37,7 @@ export interface FetchedResponse extends CapturedResponse {
 export interface FetcherOptions extends GatewayPlatform {
   readonly spool: Spool;
   readonly signal: AbortSignal;
-  stored(url: string): Promise<StoredResponse | undefined>;
+  stored(url: string): Promise<EarlierResponse | undefined>;
 }
 
 type Head = Pick<CapturedResponse, 'url' | 'status' | 'headers' | 'fetchedAt' | 'freshUntil'>;
@@ -74,7 +74,7 @@ export class ResponseFetcher {
     }
   }
 
-  private request(url: string, role: Role, stored?: StoredResponse): Promise<FetchedResponse> {
+  private request(url: string, role: Role, stored?: EarlierResponse): Promise<FetchedResponse> {
     const accept = new Headers({ accept: role === 'document' || role === 'link' ? ACCEPT_PAGE : '*/*' });
     const headers = Object.fromEntries(new Headers(conditionalRequest(accept, stored?.headers).headers));
     return this.options.client.get(url, headers, this.options.signal, async (response) => {

@@ -2,7 +2,7 @@ import { toNfc } from '../../../util/text.js';
 import { isHtml, noteOf, textOfHtml, unescapeHtml } from './text.js';
 
 /** What is kept of one event. */
-const MAX_MENTIONS_CHARACTERS = 4000;
+const MAX_EVENT_MENTIONS_CHARACTERS = 4000;
 
 const FILE_NAME_PARAMETER = /;(?:X-(?:APPLE-)?)?(?:FILENAME|LABEL)=(?:"([^"]*)"|([^;]*))/i;
 const ADDRESS = /\b(?:https?|file|s?ftp|smb|webdavs?|cid):[^\s<>"]+/gi;
@@ -24,7 +24,7 @@ export function mentionsIn(properties: readonly string[]): string[] {
     .map((line) => toNfc(line.replace(/[\s\p{Cc}]+/gu, ' ').trim()))
     .filter((line) => /[\p{L}\p{N}]/u.test(line));
   const kept: string[] = [];
-  let room = MAX_MENTIONS_CHARACTERS;
+  let room = MAX_EVENT_MENTIONS_CHARACTERS;
   // A line that looks as if it had a path or a file's name in it is the last to be cut.
   const looksLikeFile = (line: string): number => Number(/\w[/\\]|\w\.[a-z]\w{0,4}\b/i.test(line));
   for (const line of [...new Set(tidy)].sort((a, b) => looksLikeFile(b) - looksLikeFile(a))) {
