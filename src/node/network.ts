@@ -4,6 +4,7 @@ import { tcp } from '@libp2p/tcp';
 import { createLibp2pNode, type Libp2pNodeOptions } from '../peers/libp2p/create-libp2p.js';
 import { LiveNetwork, type NetworkOptions } from '../peers/libp2p/network.js';
 import type { Libp2pPlatform } from '../peers/libp2p/platform.js';
+import { Circuits } from '../peers/relay/circuits.js';
 import { nodeCrypto } from './crypto.js';
 import { localityOf } from './libp2p/locality.js';
 
@@ -16,6 +17,7 @@ export const nodeLibp2p: Libp2pPlatform = {
 
   deviceName: hostname,
   localityOf,
+  circuits: (options) => new Circuits(options),
   lanDiscovery: async (onPeer) => [(await import('./libp2p/mdns.js')).mdnsDiscovery(onPeer)],
 
   async dhtServices(protocol, clientMode) {

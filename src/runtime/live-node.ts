@@ -53,6 +53,8 @@ export async function startLiveNode(platform: Platform, options: CreateAgentOpti
       relay: forward,
       // Through the DHT it would lead a stranger to the very peers that it forwards nothing to.
       isDhtClientOnly: !forward,
+      servesCircuits: settings.relay,
+      announce: settings.announce,
       readProfile: inputs.readProfile,
       deviceStorage: storage?.devices,
       onProblem: lifetime.onProblem,

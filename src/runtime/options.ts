@@ -47,6 +47,10 @@ export interface CreateAgentOptions {
   readonly share?: boolean;
   /** Whether to pass other peers' queries on to this node's peers. On by default. */
   readonly forward?: boolean;
+  /** Lets paired devices that cannot dial each other connect through this node. Not in a browser. */
+  readonly relay?: boolean;
+  /** Multiaddrs at which others can reach this node besides those of `listen`, such as a forwarded port. */
+  readonly announce?: OneOrMany;
   /** Whether to deal only with paired devices and, given `swarmKey`, the swarm's members. Off by default. */
   readonly pairedOnly?: boolean;
   /** Whether any peer may have the folders and files that are otherwise for paired devices. Off by default. */

@@ -64,6 +64,8 @@ const schema = z.strictObject({
   trust: stringList,
   share: z.boolean().optional(),
   forward: z.boolean().default(true),
+  relay: z.boolean().default(false),
+  announce: stringList,
   pairedOnly: z.boolean().default(false),
   public: z.boolean().default(false),
   cacheBytes: z.number().int().min(0).default(DEFAULT_CACHE_BYTES),

@@ -9,6 +9,8 @@ export interface DeviceStatus {
   /** What the device calls itself. */
   readonly name: string;
   readonly connected: boolean;
+  /** Whether the connection to it runs through a relay. */
+  readonly relayed: boolean;
   /** Milliseconds since the Unix epoch. */
   readonly pairedAt: number;
   readonly mayTakeProfile: boolean;
@@ -32,6 +34,8 @@ export interface NodeStatus extends Status {
   readonly addresses: readonly string[];
   readonly peers: readonly string[];
   readonly paired: readonly DeviceStatus[];
+  /** The paired devices that are relays, and through which this node can be reached. */
+  readonly relays: readonly string[];
   readonly provides: readonly ProvidedItem[];
   /** Whether the coming activities' needs will open in their slots: `pack` with `check`, but reading no file back. */
   readonly pack: { readonly ready: boolean; readonly verdict: string; readonly needCount: number };
@@ -53,6 +57,7 @@ export async function statusOf(
     addresses: network.addresses(),
     peers: network.neighbours(),
     paired: pairedDevicesOf(network),
+    relays: network.relays(),
     provides: providedItemsOf(parts),
     pack: { ready, verdict, needCount: needs.length },
     blocks: { ...parts.exchange.counters },
@@ -78,6 +83,7 @@ function pairedDevicesOf(network: LiveNetwork): DeviceStatus[] {
     peerId,
     name,
     connected: neighbours.has(peerId),
+    relayed: network.isRelayed(peerId),
     pairedAt,
     mayTakeProfile,
   }));

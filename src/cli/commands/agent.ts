@@ -97,6 +97,12 @@ export function define(command: Command): void {
       'where peers reach it (repeatable; default: every interface, or loopback with --no-mdns)',
       repeated,
     )
+    .option(
+      '--announce <multiaddr>',
+      'where else peers reach it, such as a forwarded port (repeatable)',
+      repeated,
+    )
+    .option('--relay', 'let paired devices behind NATs connect to each other through it')
     .option('--peer <multiaddr>', 'a peer to stay connected to (repeatable)', repeated)
     .option('--no-mdns', 'do not look for peers on the local network')
     .option('--no-dht', 'do not look for providers beyond the neighbours')

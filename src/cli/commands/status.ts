@@ -25,8 +25,9 @@ export function define(command: Command): void {
     });
 }
 
-function describeDevice({ peerId, name, connected, mayTakeProfile }: DeviceStatus): string {
-  return `${peerId} (${name}), ${connected ? 'connected' : 'out of reach'}${mayTakeProfile ? ', may take the profile' : ''}`;
+function describeDevice({ peerId, name, connected, relayed, mayTakeProfile }: DeviceStatus): string {
+  const link = !connected ? 'out of reach' : relayed ? 'connected through a relay' : 'connected';
+  return `${peerId} (${name}), ${link}${mayTakeProfile ? ', may take the profile' : ''}`;
 }
 
 function describeProvided({ path, source, kind, fileCount = 0, sizeBytes, audience }: ProvidedItem): string {
@@ -51,13 +52,14 @@ function describeBlocks({ receivedBytes, sentBytes, badBlocks }: NodeStatus['blo
 function facts(status: NodeStatus): [string, readonly string[]][] {
   const { cache, stats, location, place, now } = status;
   // An agent of the first release sends none of these.
-  const { paired = [], provides = [], pack, blocks } = status as Partial<NodeStatus>;
+  const { paired = [], relays = [], provides = [], pack, blocks } = status as Partial<NodeStatus>;
   const ratio = stats.requests > 0 ? ` (${Math.round((100 * stats.hits) / stats.requests)}%)` : '';
   return [
     ['Peer id', [status.peerId]],
     ['Address', status.addresses],
     ['Peers', status.peers.length > 0 ? status.peers : ['none in reach']],
     ['Paired', paired.map(describeDevice)],
+    ['Relays', relays],
     ['Provides', provides.map(describeProvided)],
     ['Packed', pack?.needCount ? [pack.verdict] : []],
     [

@@ -6,6 +6,7 @@ import { SECOND_MS, type Timer } from '../../util/clock.js';
 import { PEER_LIMITS } from '../limits.js';
 import type { DeviceList } from '../pairing/device-list.js';
 import { PAIRING_PROTOCOL } from '../pairing/messages.js';
+import type { Circuits } from '../relay/circuits.js';
 import type { Router } from '../router.js';
 import type { CloseReason } from '../session/channel.js';
 import { parseKnownAddresses, peerOfAddress } from './addresses.js';
@@ -23,6 +24,7 @@ export interface ConnectionsOptions {
   readonly router: Router;
   readonly gate: Gate;
   readonly devices: DeviceList;
+  readonly circuits: Circuits | undefined;
   /** Whether coming back online dials the neighbours that were lost. */
   readonly redialsLost: boolean;
 }
@@ -44,10 +46,16 @@ export class Connections {
     this.node = options.node;
     this.router = options.router;
     this.gate = options.gate;
-    this.dialer = new Dialer(this.node, this.router, this.gate, ({ peerId, addresses }, answered) => {
-      // If this cannot be stored, it is learned again at the next start.
-      if (peerId === undefined) options.devices.setNamed(addresses.join(), answered).catch(() => {});
-    });
+    this.dialer = new Dialer(
+      this.node,
+      this.router,
+      this.gate,
+      ({ peerId, addresses }, answered) => {
+        // If this cannot be stored, it is learned again at the next start.
+        if (peerId === undefined) options.devices.setNamed(addresses.join(), answered).catch(() => {});
+      },
+      (peerId) => options.circuits?.addressesOf(peerId) ?? [],
+    );
     this.redialer = new Redialer(this.dialer, this.router);
   }
 
@@ -62,12 +70,15 @@ export class Connections {
     node.addEventListener('connection:open', ({ detail }) => gate.noteConnection(detail));
     node.addEventListener('peer:connect', ({ detail }) => this.departed.delete(detail.toString()));
     node.addEventListener('peer:disconnect', ({ detail }) => this.noteDeparture(detail));
+    this.options.circuits?.start(node, {
+      dialDirect: (peerId) => this.dialer.connectDirectly(this.targetOf(peerId)),
+      moveTo: (connection) => this.dialer.moveTo(connection),
+      relayReady: () => this.connectDevices(),
+      onProblem: (problem) => this.router.events.emit('problem', problem),
+    });
     await node.start();
     devices.onChange((peerId) => this.followDevice(peerId));
-    for (const { peerId } of devices.list()) {
-      // A device that is away is no problem: it is dialled until it is back.
-      this.connectDevice(peerId).catch(() => {});
-    }
+    this.connectDevices();
   }
 
   async connect(address: Multiaddr, once = false): Promise<void> {
@@ -137,6 +148,7 @@ export class Connections {
 
   /** libp2p's own stop waits on peers that may never reply, so connections are cut first and the wait is bounded. */
   async stop(): Promise<void> {
+    this.options.circuits?.stop();
     this.goOffline('peer');
     let timer: Timer | undefined;
     const timeUp = new Promise((resolve) => {
@@ -149,14 +161,21 @@ export class Connections {
     }
   }
 
+  private connectDevices(): void {
+    for (const { peerId } of this.options.devices.list()) {
+      // A device that is away is no problem: it is dialled until it is back.
+      this.connectDevice(peerId).catch(() => {});
+    }
+  }
+
+  private targetOf(peerId: string): DialTarget {
+    return { peerId, addresses: parseKnownAddresses(this.options.devices.get(peerId)?.addresses ?? []) };
+  }
+
   private followDevice(peerId: string): void {
     const { devices } = this.options;
     if (devices.get(peerId)) {
-      const current = () => ({
-        peerId,
-        addresses: parseKnownAddresses(devices.get(peerId)?.addresses ?? []),
-      });
-      this.redialer.keep(peerId, current);
+      this.redialer.keep(peerId, () => this.targetOf(peerId));
     } else {
       this.redialer.drop(peerId);
       this.dropUnwelcome();

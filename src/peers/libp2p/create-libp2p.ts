@@ -10,6 +10,7 @@ import { concatBytes } from '../../util/bytes.js';
 import { SECOND_MS } from '../../util/clock.js';
 import { Identity } from '../identity.js';
 import { PEER_LIMITS } from '../limits.js';
+import type { Circuits } from '../relay/circuits.js';
 import { parseAddress } from './addresses.js';
 import type { Libp2pPlatform } from './platform.js';
 import { parseSwarmKey } from './swarm-key.js';
@@ -28,6 +29,7 @@ export interface Libp2pNodeOptions {
   /** Whether it asks the DHT, but answers nobody in it. */
   readonly isDhtClientOnly?: boolean;
   readonly swarmKey?: string;
+  readonly circuits?: Circuits;
   readonly gater?: ConnectionGater;
   /** Turns on discovery on the local network, and hears what it finds. */
   readonly onLanPeer?: (peer: PeerInfo) => void;
@@ -46,7 +48,7 @@ export async function createLibp2pNode(
     privateKey: privateKeyFromRaw(concatBytes([privateKey, publicKey])),
     nodeInfo: { name: 'daypack', userAgent: 'daypack' },
     addresses: { listen: listen.map((address) => parseAddress(address).toString()) },
-    transports: platform.transports,
+    transports: options.circuits?.transports(platform.transports) ?? platform.transports,
     connectionEncrypters: [noise()],
     streamMuxers: [yamux({ enableKeepAlive: false })],
     connectionProtector: psk && (await import('@libp2p/pnet')).preSharedKey({ psk }),
@@ -55,6 +57,7 @@ export async function createLibp2pNode(
       identify: identify(),
       listeners,
       ...(options.dht ? await platform.dhtServices?.(DHT_PROTOCOL, options.isDhtClientOnly ?? false) : {}),
+      ...options.circuits?.services(),
     },
     // Announcements are the heartbeat. The monitor's pings would add a stream each, and drop busy peers.
     connectionMonitor: { enabled: false },

@@ -34,6 +34,8 @@ export class Dialer {
     private readonly gate: Gate,
     /** Hears who answered, before any of its data arrives. */
     private readonly onAnswer: (target: DialTarget, peerId: string) => void,
+    /** The addresses through relays, which are tried last. */
+    private readonly circuitsTo: (peerId: string) => Multiaddr[],
   ) {}
 
   /** Gives the peer's id once its topics have come. Queries wait a little for a dial that `isAwaited`. */
@@ -54,6 +56,16 @@ export class Dialer {
     return this.node
       .getConnections()
       .findLast(({ remotePeer, status }) => status === 'open' && remotePeer.toString() === peerId);
+  }
+
+  /** A new connection at the target's own addresses, whatever connection there already is. */
+  connectDirectly(target: DialTarget): Promise<Connection> {
+    return this.deadlines.run(DIAL_TIMEOUT_MS, (signal) => this.race(target, [], signal));
+  }
+
+  /** Opens the router's stream on this connection, in place of the one that it has. */
+  moveTo(connection: Connection): Promise<void> {
+    return this.deadlines.run(DIAL_TIMEOUT_MS, (signal) => this.open(connection, signal));
   }
 
   abortAll(): void {
@@ -89,13 +101,30 @@ export class Dialer {
   private async connectionTo({ peerId, addresses }: DialTarget, signal: AbortSignal): Promise<Connection> {
     const existing = this.existing(peerId);
     if (existing) return existing;
+    const circuits = peerId === undefined ? [] : this.circuitsTo(peerId);
+    return this.race({ peerId, addresses }, circuits, signal).catch((error: unknown) => {
+      // The peer may have dialled this node meanwhile.
+      const crossed = signal.aborted ? undefined : this.existing(peerId);
+      if (crossed) return crossed;
+      throw error;
+    });
+  }
+
+  private race(
+    { peerId, addresses }: DialTarget,
+    circuits: readonly Multiaddr[],
+    signal: AbortSignal,
+  ): Promise<Connection> {
     return raceAddresses({
-      addresses: addresses.slice(0, MAX_ADDRESSES).sort((a, b) => speedRank(a) - speedRank(b)),
+      addresses: [
+        ...addresses.slice(0, MAX_ADDRESSES).sort((a, b) => speedRank(a) - speedRank(b)),
+        ...circuits,
+      ],
       signal,
       discard: closeIfIdle,
       attempt: async (address, attemptSignal) => {
         // Given the peer id, libp2p would try all of a peer's addresses in turn. So it is checked here instead.
-        const bare = withoutPeerId(address);
+        const bare = circuits.includes(address) ? address : withoutPeerId(address);
         const connection = await this.gate.approve(bare, () =>
           this.node.dial(bare, { signal: attemptSignal }),
         );
@@ -103,11 +132,6 @@ export class Dialer {
         closeIfIdle(connection);
         throw new Error(`another peer answers there, ${connection.remotePeer}; check the peer id`);
       },
-    }).catch((error: unknown) => {
-      // The peer may have dialled this node meanwhile.
-      const crossed = signal.aborted ? undefined : this.existing(peerId);
-      if (crossed) return crossed;
-      throw error;
     });
   }
 

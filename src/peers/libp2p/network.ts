@@ -5,6 +5,7 @@ import type { NetworkEvents } from '../events.js';
 import { Identity, newPrivateKey } from '../identity.js';
 import { DeviceList, type DeviceStorage } from '../pairing/device-list.js';
 import { Pairing } from '../pairing/pairing.js';
+import type { Circuits } from '../relay/circuits.js';
 import { Router, type RouterOptions } from '../router.js';
 import { isLoopback, parseAddress, peerOfAddress, withoutPeerId } from './addresses.js';
 import { Connections } from './connections.js';
@@ -21,6 +22,10 @@ export interface NetworkOptions
   readonly privateKey?: Uint8Array;
   /** The multiaddrs to listen on. */
   readonly listen?: readonly string[];
+  /** Where others can reach this node besides, such as a port that a router forwards to it. */
+  readonly announce?: readonly string[];
+  /** Whether paired devices that cannot dial each other may connect through this node. */
+  readonly servesCircuits?: boolean;
   /** Dialled at the start, and again whenever they are lost. */
   readonly peers?: readonly string[];
   /** Whether to find peers on the LAN. Off by default. */
@@ -49,6 +54,7 @@ interface Parts {
   readonly keys: Identity;
   readonly devices: DeviceList;
   readonly gate: Gate;
+  readonly circuits: Circuits | undefined;
 }
 
 /** About how long the peers on a LAN take to answer the first mDNS question and be dialled. */
@@ -63,6 +69,8 @@ export class LiveNetwork extends Router {
   readonly libp2p: Libp2pNode;
   readonly deviceList: DeviceList;
   readonly pairing: Pairing;
+  private readonly circuits: Circuits | undefined;
+  private readonly announced: readonly Multiaddr[];
   private readonly listen: readonly string[];
   private readonly connections: Connections;
   private readonly dhtFinder: DhtFinder | undefined;
@@ -103,7 +111,9 @@ export class LiveNetwork extends Router {
     });
     // Paired devices dial each other, and a stranger who connects in order to pair must find no DHT to read.
     const dht = Boolean(options.dht && platform.dhtServices) && (hasSwarmKey || !pairedOnly);
+    const circuits = platform.circuits?.({ ...platform, devices, serves: options.servesCircuits ?? false });
     const libp2p = await createLibp2pNode(platform, {
+      circuits,
       privateKey,
       listen,
       dht,
@@ -113,7 +123,7 @@ export class LiveNetwork extends Router {
       onLanPeer: options.mdns ? (peer) => network.connections.dialLanPeer(peer) : undefined,
     });
     const network: LiveNetwork = new LiveNetwork(
-      { libp2p, platform, keys, devices, gate },
+      { libp2p, platform, keys, devices, gate, circuits },
       { ...options, dht },
     );
     try {
@@ -132,7 +142,7 @@ export class LiveNetwork extends Router {
     return network;
   }
 
-  private constructor({ libp2p, platform, keys, devices, gate }: Parts, options: NetworkOptions) {
+  private constructor({ libp2p, platform, keys, devices, gate, circuits }: Parts, options: NetworkOptions) {
     const { crypto } = platform;
     const finder = options.dht
       ? new DhtFinder(libp2p, crypto, (peer) => this.connections.dialByHearsay(peer))
@@ -143,9 +153,11 @@ export class LiveNetwork extends Router {
     this.libp2p = libp2p;
     this.deviceList = devices;
     this.dhtFinder = finder;
+    this.circuits = circuits;
+    this.announced = (options.announce ?? []).map(parseAddress).map(withoutPeerId);
     this.listen = options.listen ?? [];
     const redialsLost = options.redial ?? true;
-    this.connections = new Connections({ node: libp2p, router: this, gate, devices, redialsLost });
+    this.connections = new Connections({ node: libp2p, router: this, gate, devices, circuits, redialsLost });
     this.pairing = new Pairing({
       libp2p,
       connections: this.connections,
@@ -155,7 +167,10 @@ export class LiveNetwork extends Router {
       readProfile: options.readProfile,
       deviceName: platform.deviceName(),
       // Another machine is the likeliest to read them, so loopback goes last.
-      addresses: () => this.boundAddresses().sort((a, b) => Number(isLoopback(a)) - Number(isLoopback(b))),
+      addresses: () =>
+        [...this.announced, ...this.boundAddresses()].sort(
+          (a, b) => Number(isLoopback(a)) - Number(isLoopback(b)),
+        ),
       pinAddresses: () => this.rememberPorts(),
       onProblem: (problem) => this.events.emit('problem', problem),
     });
@@ -163,7 +178,17 @@ export class LiveNetwork extends Router {
 
   /** Where other peers can dial this one. */
   addresses(): string[] {
-    return this.boundAddresses().map((address) => `${address}/p2p/${this.id}`);
+    return [...this.boundAddresses(), ...this.announced].map((address) => `${address}/p2p/${this.id}`);
+  }
+
+  /** The peer ids of the relays through which paired devices can reach this node. */
+  relays(): string[] {
+    return this.circuits?.relays() ?? [];
+  }
+
+  /** Whether the connection to the peer runs through a relay. */
+  isRelayed(peerId: string): boolean {
+    return this.connections.dialer.existing(peerId)?.direct === false;
   }
 
   /** Resolves once the peer's topics are known. Unless `once`, the address is redialled from then on. */
