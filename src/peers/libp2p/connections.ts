@@ -11,9 +11,9 @@ import type { Router } from '../router.js';
 import type { CloseReason } from '../session/channel.js';
 import { parseKnownAddresses, peerOfAddress } from './addresses.js';
 import { PROTOCOL } from './create-libp2p.js';
-import { Dialer, type DialTarget } from './dialer.js';
+import { Dialer, type DialTarget } from './dialing/dialer.js';
+import { Redialer } from './dialing/redialer.js';
 import type { Gate } from './gate.js';
-import { Redialer } from './redialer.js';
 import { StreamChannel } from './stream-channel.js';
 
 const STOP_TIMEOUT_MS = 3 * SECOND_MS;

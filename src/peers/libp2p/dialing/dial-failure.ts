@@ -1,5 +1,5 @@
-import { messageOf } from '../../model/errors.js';
-import { PROTOCOL } from './create-libp2p.js';
+import { messageOf } from '../../../model/errors.js';
+import { PROTOCOL } from '../create-libp2p.js';
 
 export const NOT_PAIRED =
   'it is not paired with this node, which deals with paired devices only; see "daypack pair"';

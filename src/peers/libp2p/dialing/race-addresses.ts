@@ -1,5 +1,5 @@
-import type { Timer } from '../../util/clock.js';
-import { newAbortController } from './deadlines.js';
+import type { Timer } from '../../../util/clock.js';
+import { newAbortController } from '../deadlines.js';
 
 /** The Connection Attempt Delay of RFC 8305. */
 const ATTEMPT_DELAY_MS = 250;

@@ -1,16 +1,16 @@
 import type { Connection, Libp2p } from '@libp2p/interface';
 import type { Multiaddr } from '@multiformats/multiaddr';
-import { DaypackError, messageOf } from '../../model/errors.js';
-import type { Timer } from '../../util/clock.js';
-import { TIMING } from '../limits.js';
-import type { Router } from '../router.js';
-import { TRANSPORTS, transportOf, withoutPeerId } from './addresses.js';
-import { DIAL_TIMEOUT_MS, PROTOCOL } from './create-libp2p.js';
-import { Deadlines } from './deadlines.js';
+import { DaypackError, messageOf } from '../../../model/errors.js';
+import type { Timer } from '../../../util/clock.js';
+import { TIMING } from '../../limits.js';
+import type { Router } from '../../router.js';
+import { TRANSPORTS, transportOf, withoutPeerId } from '../addresses.js';
+import { DIAL_TIMEOUT_MS, PROTOCOL } from '../create-libp2p.js';
+import { Deadlines } from '../deadlines.js';
+import type { Gate } from '../gate.js';
+import { StreamChannel } from '../stream-channel.js';
 import { describeDialFailure, NOT_PAIRED } from './dial-failure.js';
-import type { Gate } from './gate.js';
 import { raceAddresses } from './race-addresses.js';
-import { StreamChannel } from './stream-channel.js';
 
 const MAX_ADDRESSES = 16;
 

@@ -1,5 +1,5 @@
-import { SECOND_MS, type Timer } from '../../util/clock.js';
-import type { Router } from '../router.js';
+import { SECOND_MS, type Timer } from '../../../util/clock.js';
+import type { Router } from '../../router.js';
 import type { Dialer, DialTarget } from './dialer.js';
 
 const FIRST_DELAY_MS = 250;
