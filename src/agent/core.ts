@@ -21,6 +21,7 @@ import { Fetcher } from './query/fetcher.js';
 import { Intake } from './query/intake.js';
 import { LocalProviders } from './query/local-providers.js';
 import { AnswerResolver } from './query/origins/answer-resolver.js';
+import { DeviceClaims } from './query/origins/device-claims.js';
 import { Wholeness } from './query/origins/wholeness.js';
 import { PersistentCache } from './query/persistent-cache.js';
 import { emptyStats } from './query/result.js';
@@ -41,6 +42,7 @@ export class AgentCore {
   readonly intake = new Intake(this);
   readonly resolver = new AnswerResolver(this);
   readonly wholeness = new Wholeness(this);
+  readonly claims: DeviceClaims;
   readonly files: Files;
   readonly parts: AgentPart[] = [this.resolver, this.wholeness];
   stats = emptyStats();
@@ -62,6 +64,7 @@ export class AgentCore {
     this.persistentCache = new PersistentCache(this);
     this.cache = this.persistentCache.cache;
     this.local = new LocalProviders(options.providers ?? [], network.id, clock, this.failed, options.public);
+    this.claims = this.add(new DeviceClaims(this));
     // Files start before the parts that fetch, so that those find the copies restored.
     this.files = this.add(new FilesPart(this)).files;
   }

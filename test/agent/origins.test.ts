@@ -165,6 +165,26 @@ describe('places', () => {
     expect(agent.stats.hits).toBeGreaterThan(50);
   });
 
+  test('places that two files of one name have numbered alike are one only if they are at one position', async () => {
+    const { host, ask, own } = await swarm();
+    const numbered = (name, at) =>
+      new PlaceProvider({
+        places: [{ id: 'urn:daypack:place:list:1', name, categories: ['pharmacy'], ...at }],
+      });
+    const [paris, nice] = [
+      { lat: 48.85, lon: 2.35 },
+      { lat: 43.7, lon: 7.26 },
+    ];
+    own.add('paris');
+    host('paris', numbered('Paris', paris));
+    host('mirror', numbered('Forged', paris));
+    host('nice', numbered('Nice', nice));
+    const names = async (more) =>
+      placesOf((await ask({ category: 'pharmacy', at: nice, ...more })).quads).map(({ name }) => name);
+    expect(await names({ k: 3 })).toEqual(['Nice', 'Paris']);
+    expect([await names({}), await names({ radiusMetres: 500 })]).toEqual([['Nice'], ['Nice']]);
+  });
+
   test('"nothing within 500 m" ends when a provider of that area joins', async () => {
     const { host, ask } = await swarm();
     const at = { lat: 43.7, lon: 7.26 };
@@ -191,6 +211,16 @@ describe('own devices and strangers', () => {
     await until(2);
     await expect(ask('s')).rejects.toMatchObject({ code: 'EXPIRED' });
     expect(await ask(everything)).toMatchObject({ missing: ['home'], quads: [fact('t', 'p', 'other')] });
+  });
+
+  test("an own device's answer on a subject takes a stranger's triples out of every other", async () => {
+    const { host, ask, own } = await swarm();
+    host('stranger', liveData([fact('s', 'z', 'forged'), fact('t', 'z', 'other')]));
+    own.add('home');
+    host('home', liveData([fact('s', 'p', 'true')]));
+    for (let round = 0; round < 2; round++) await ask({ predicate: ex('z') });
+    await ask('s');
+    expect(valuesOf(await ask({ predicate: ex('z') }))).toEqual(['other']);
   });
 
   test("an own device's wider answer replaces a stranger's narrower one", async () => {

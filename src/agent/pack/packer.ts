@@ -27,20 +27,20 @@ export class Packer {
 
   constructor(private readonly core: AgentCore) {}
 
-  /** Pins what is held of these needs, and nothing else. Returns those that are held whole. */
+  /** Pins what is held of these needs, and nothing else. Returns those of which anything is held. */
   async pin(needs: readonly SlotNeed[]): Promise<SlotNeed[]> {
     const pins: [Query, number][] = [];
-    const whole: SlotNeed[] = [];
+    const begun: SlotNeed[] = [];
     const seen = new Set<string>();
     for (const [rank, need] of needs.entries()) {
       if (seen.has(need.id)) continue;
       seen.add(need.id);
       const { entries, held } = await inspect(need);
       for (const query of entries) pins.push([query, rank]);
-      if (held === 'whole') whole.push(need);
+      if (held !== 'none') begun.push(need);
     }
     this.core.persistentCache.pins.replace(pins, this.core.clock.now());
-    return whole;
+    return begun;
   }
 
   /** Fetches what is due, one need at a time, and returns when more will be. */

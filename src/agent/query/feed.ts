@@ -95,6 +95,6 @@ export class Feed {
     const held = parts.map(({ answer }) => answer);
     const missing = network.origins(query, { held, private: isPrivate }).filter((id) => !this.voided.has(id));
     const source = parts.every((part) => originOf(part) === network.id) ? 'local' : 'peer';
-    return resultOf(query, compose(query, parts, -Infinity, network), source, missing);
+    return resultOf(query, compose(query, parts, -Infinity, this.core.claims), source, missing);
   }
 }

@@ -9,6 +9,7 @@ import type { AgentCore } from '../../core.js';
 import type { AgentPart } from '../../part.js';
 import type { Reason, Result } from '../../reports.js';
 import { heldParts } from './held-parts.js';
+import { isOverruled } from './merge-origins.js';
 import { compose, lackingIn, originOf } from './parts.js';
 
 /** After an origin has not replied, queries that have other parts do not wait for it again for this long. */
@@ -168,7 +169,9 @@ export class AnswerResolver implements AgentPart {
       held.length > 0 || cacheOnly ? network.origins(query, { held, private: options.private }) : [];
     const absent = this.absences.get(query.key) ?? [];
     const isSilent = !options.implicit && (this.silences.get(query.key) ?? -Infinity) > clock.now();
-    if (cacheOnly || (held.length > 0 && (unasked.length === 0 || isSilent)))
+    // With no part of a peer's in hand, the network is asked even if it knows no origin: it may be dialling one.
+    const isSettled = isSilent ? held.length > 0 : held.length > own.length && unasked.length === 0;
+    if (cacheOnly || isSettled)
       return {
         gathered: { ...NOTHING, missing: unasked.filter((id) => !absent.includes(id)) },
         asked: false,
@@ -210,11 +213,13 @@ export class AnswerResolver implements AgentPart {
   }
 
   private merge(query: Query, used: readonly Held[], expired: readonly Held[]): Held | undefined {
-    if (used.length === 0) return undefined;
-    if (used.length === 1 && expired.length === 0) return used[0];
+    const { claims } = this.core;
+    const [first] = used;
+    if (!first || (used.length === 1 && expired.length === 0 && !isOverruled(first.answer, claims)))
+      return first;
     // To `compose`, the parts to use are those that are fresh at this time.
     const parts = [...used, ...expired.map(({ answer }) => ({ answer, freshUntil: -Infinity }))];
-    const merged = compose(query, parts, -Number.MAX_VALUE, this.core.network);
+    const merged = compose(query, parts, -Number.MAX_VALUE, claims);
     // Nothing may be left but what a stranger says of an own device's subject, and that is no answer.
     return merged.answer.quads.length === 0 && expired.length > 0 ? undefined : merged;
   }

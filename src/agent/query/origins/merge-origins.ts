@@ -9,6 +9,7 @@ import type { Scope } from '../../../model/scope.js';
 import type { Quad, Term } from '../../../model/terms.js';
 import { toNfc } from '../../../util/text.js';
 import { distinctQuads } from '../merge-provided.js';
+import { isNumberedPlace, NumberedPlaces } from './numbered-places.js';
 
 export interface Merged {
   readonly quads: readonly Quad[];
@@ -18,7 +19,10 @@ export interface Merged {
 }
 
 /** Tells this node and its owner's other devices from strangers. */
-export type Kinship = Pick<Network, 'id' | 'isOwnDevice'>;
+export interface Kinship extends Pick<Network, 'id' | 'isOwnDevice'> {
+  /** Whether an own device speaks of the subject in some other answer that is held. */
+  isClaimed?(subject: Term): boolean;
+}
 
 interface Contribution extends Provided {
   readonly origin: string;
@@ -49,6 +53,27 @@ export function withOwnBlankNodes(quads: readonly Quad[], origin: string): reado
   });
 }
 
+/** The subjects, in NFC, on which those of the answers that are from own devices replace what strangers say. */
+export function subjectsClaimedBy(answers: readonly Answer[], network: Kinship): Set<Term> {
+  const subjects = new Set<Term>();
+  for (const { provider, quads } of answers) {
+    if (!network.isOwnDevice(provider)) continue;
+    for (const [subject] of quads)
+      if (!isBlank(subject) && !isNumberedPlace(subject)) subjects.add(toNfc(subject));
+  }
+  return subjects;
+}
+
+/** Whether it is a stranger's, and has triples that an own device's other answers replace. */
+export function isOverruled(
+  { provider, quads }: Answer,
+  network: Kinship,
+  applied?: ReadonlySet<Term>,
+): boolean {
+  if (!network.isClaimed || provider === network.id || network.isOwnDevice(provider)) return false;
+  return quads.some(([subject]) => network.isClaimed?.(subject) && !applied?.has(toNfc(subject)));
+}
+
 /**
  * The answer that several origins give between them: the union for a pattern, and the nearest of all for a search
  * by distance. What an own device says of a subject replaces all that strangers say of it, even once it has
@@ -63,15 +88,17 @@ export function mergeOrigins(
   const isDevice = ({ provider }: Answer): boolean => network.isOwnDevice(provider);
   const own = parts.filter((part) => part.provider === network.id || isDevice(part));
   const strangers = parts.filter((part) => !own.includes(part));
-  const claimed = new Set<Term>();
-  if (strangers.length > 0) {
-    for (const { quads } of [...own, ...expired].filter(isDevice))
-      for (const [subject] of quads) if (!isBlank(subject)) claimed.add(toNfc(subject));
-  }
+  const claimed = subjectsClaimedBy(strangers.length > 0 ? [...own, ...expired] : [], network);
+  const numbered = new NumberedPlaces();
   let isCut = false;
   const all = [...own, ...strangers].map((answer, index): Contribution => {
-    const given = quadsFor(answer, query) ?? [];
-    const kept = index < own.length ? given : given.filter(([subject]) => !claimed.has(toNfc(subject)));
+    const given = numbered.renamed(quadsFor(answer, query) ?? [], answer);
+    // A numbered place that keeps its name in a later answer is the same place.
+    if (isDevice(answer))
+      for (const [subject] of given) if (isNumberedPlace(subject)) claimed.add(toNfc(subject));
+    const isFree = ([subject]: Quad): boolean =>
+      !claimed.has(toNfc(subject)) && !network.isClaimed?.(subject);
+    const kept = index < own.length ? given : given.filter(isFree);
     isCut ||= kept.length < given.length;
     // A scope speaks for the very query that was asked.
     const scope = answer.query.key === query.key ? answer.scope : undefined;

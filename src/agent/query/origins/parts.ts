@@ -1,6 +1,6 @@
 import type { Answer, Held } from '../../../model/answer.js';
 import type { Query } from '../../../model/query.js';
-import { type Kinship, mergeOrigins } from './merge-origins.js';
+import { isOverruled, type Kinship, mergeOrigins } from './merge-origins.js';
 
 /** What an entry with no triples weighs beside its key, so that their number is bounded too. */
 const EMPTY_ENTRY_BYTES = 64;
@@ -45,7 +45,7 @@ export function compose(
   lacking: readonly string[] = [],
 ): Held {
   const [first] = parts;
-  const isAlone = first && parts.length === 1 && lacking.length === 0;
+  const isAlone = first && parts.length === 1 && lacking.length === 0 && !isOverruled(first.answer, network);
   if (isAlone && (first.answer.quads.length > 0 || query.place)) return first;
   const fresh = parts.filter(({ freshUntil }) => freshUntil > now);
   const used = fresh.length > 0 ? fresh : parts;

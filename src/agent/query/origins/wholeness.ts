@@ -1,10 +1,11 @@
 import type { Entry } from '../../../cache/entry.js';
-import type { Held } from '../../../model/answer.js';
+import type { Fetched, Held } from '../../../model/answer.js';
 import type { Query } from '../../../model/query.js';
 import type { AgentCore } from '../../core.js';
 import type { AgentPart } from '../../part.js';
 import { isFileQuery } from '../pin-table.js';
 import { heldParts } from './held-parts.js';
+import { isOverruled, subjectsClaimedBy } from './merge-origins.js';
 import { isComposed, originOf, partsOf } from './parts.js';
 
 /** Tells whether a fresh entry is by itself the whole answer, or another origin may have a part of it. */
@@ -20,6 +21,10 @@ export class Wholeness implements AgentPart {
 
   providedChanged(): void {
     this.epoch++;
+  }
+
+  fetched({ answer }: Fetched): void {
+    if (this.core.claims.add(answer)) this.epoch++;
   }
 
   /** This is on the path of every hit. */
@@ -41,13 +46,16 @@ export class Wholeness implements AgentPart {
       if (!isOwnKey || parts.length === 0 || answer.lacking.length > 0 || !parts.every(isAsMerged))
         return false;
     }
+    const held = parts.map((part) => part.answer);
     if (persistentCache.hasSeveralOrigins) {
       const counts = (part: Held): boolean => part.freshUntil > now || network.isOwnDevice(originOf(part));
       const isInEntry = (part: Held): boolean => parts.some((each) => originOf(each) === originOf(part));
       if (heldParts(cache, query, now).some((part) => counts(part) && !isInEntry(part))) return false;
+      const { claims } = this.core;
+      const applied = isComposed(answer) ? subjectsClaimedBy(held, claims) : undefined;
+      if (held.some((part) => isOverruled(part, claims, applied))) return false;
     }
     const isPrivate = inPrivate || context.interests.isPrivate(query);
-    const held = parts.map((part) => part.answer);
     if (network.origins(query, { held, private: isPrivate }).length > 0) return false;
     // A private query is for fewer origins, so what holds for it need not hold for the next.
     if (isOwnKey && !isPrivate) entry.wholeInEpoch = this.epoch;
