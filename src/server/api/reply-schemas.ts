@@ -69,11 +69,13 @@ export const statusSchema = z
     peerId: z.string(),
     addresses: texts,
     peers: texts,
+    relays: texts,
     paired: z.array(
       z.object({
         peerId: z.string(),
         name: z.string(),
         connected: z.boolean(),
+        relayed: z.boolean(),
         pairedAt: timeSchema,
         mayTakeProfile: z.boolean().optional(),
       }),
