@@ -7,6 +7,7 @@ import { yamux } from '@chainsafe/libp2p-yamux';
 import { tcp } from '@libp2p/tcp';
 import { multiaddr } from '@multiformats/multiaddr';
 import { createLibp2p } from 'libp2p';
+import { tuneHeapForTransfers } from '../../dist/node/content/heap.js';
 import { widenWindow } from '../../dist/peers/blocks/tuning.js';
 import { MiB, serveCalls } from './support.mjs';
 
@@ -21,6 +22,7 @@ async function startLibp2p(isStock) {
     const parts = { transports: [tcp()], connectionEncrypters: [noise()], streamMuxers: [yamux()] };
     return createLibp2p({ addresses: { listen: [LOOPBACK] }, ...parts });
   }
+  tuneHeapForTransfers();
   const { startNode } = await import('../../dist/node/start-node.js');
   return (await startNode({ listen: LOOPBACK, dht: false })).network.libp2p;
 }

@@ -6,7 +6,7 @@ import { readAhead, type Window } from './read-ahead.js';
 import type { BlockExchange, BlockId, BlockRef, BlockRequest, ContentOptions } from './storage.js';
 
 /** What one download has asked for and not yet written. It bounds the download's memory. */
-const DOWNLOAD_WINDOW: Window = { bytes: 12 * MiB, blocks: 2048 };
+const DOWNLOAD_WINDOW: Window = { bytes: 8 * MiB, blocks: 1536 };
 const VERIFY_WINDOW: Window = { bytes: 4 * MiB, blocks: 16 };
 
 /** Whose blocks they are, which settles who may be asked for them. */

@@ -14,8 +14,8 @@ import {
   type Want,
 } from './wire.js';
 
-/** What may be on its way from one peer: enough to fill 600 Mbit/s at a round trip of 100 ms. */
-export const WINDOW_BYTES = 8 * MiB;
+/** What may be on its way from one peer: enough to fill 300 Mbit/s at a round trip of 100 ms. */
+export const WINDOW_BYTES = 4 * MiB;
 
 const STALL_BYTES = 4 * KiB;
 

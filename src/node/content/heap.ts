@@ -1,0 +1,10 @@
+import { setFlagsFromString } from 'node:v8';
+
+/**
+ * V8 counts the buffers of a transfer against a limit that it keeps just above the heap's size, and so collects the
+ * whole heap for every 10 MiB received: a third of the receiver's work. This lets the heap triple first, which is
+ * within V8's own range. It holds for the whole process, so only a program calls it, and never the library.
+ */
+export function tuneHeapForTransfers(): void {
+  setFlagsFromString('--heap-growing-percent=200');
+}
