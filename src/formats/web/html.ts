@@ -18,7 +18,7 @@ export const TEXT_MODES: ReadonlyMap<string, Tokenizer['state']> = new Map([
  * blanking them is quicker than tokenizing them.
  */
 const PLAIN_TAGS = /(?:<\/?(?:span|code|em|strong|div|p|ul|li|dl|dd|dt|tr|td)(?: class="[\w -]*")?>){1,50}/g;
-const MAX_SRCDOC_DEPTH = 4;
+export const MAX_SRCDOC_DEPTH = 4;
 
 /** What a page's markup shows of it, beside the addresses in it. */
 export interface HtmlFindings {
