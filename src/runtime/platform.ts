@@ -10,7 +10,7 @@ import type { Store } from '../store/store.js';
 import type { Uptime } from './clock-checkpoint.js';
 import type { Lifetime } from './lifetime.js';
 import type { Settings } from './settings.js';
-import type { ProvidedItem } from './status.js';
+import type { ProvidedStatus } from './status.js';
 
 /** All that differs between a node in Node and one in a browser. What it opens, it closes through `lifetime`. */
 export interface Platform {
@@ -47,7 +47,7 @@ export interface Inputs {
   /** Hands over the agent before it starts, for a provider that works through it. */
   attach?(agent: Agent): void;
   /** What `status` lists. */
-  provides?(): readonly ProvidedItem[];
+  provides?(): readonly ProvidedStatus[];
   /** The text of the key file. */
   readonly swarmKey?: string;
 }

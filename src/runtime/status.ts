@@ -17,7 +17,7 @@ export interface DeviceStatus {
 }
 
 /** A folder, a file, an HTTP source, a gateway's origin or data from the program. */
-export interface ProvidedItem {
+export interface ProvidedStatus {
   /** The path by which peers ask for it, or else its name. */
   readonly path: string;
   /** Where it is on this machine. */
@@ -36,7 +36,7 @@ export interface NodeStatus extends Status {
   readonly paired: readonly DeviceStatus[];
   /** The paired devices that are relays, and through which this node can be reached. */
   readonly relays: readonly string[];
-  readonly provides: readonly ProvidedItem[];
+  readonly provides: readonly ProvidedStatus[];
   /** Whether the coming activities' needs will open in their slots: `pack` with `check`, but reading no file back. */
   readonly pack: { readonly ready: boolean; readonly verdict: string; readonly needCount: number };
   /** The traffic of files' content. */
@@ -66,7 +66,7 @@ export async function statusOf(
   };
 }
 
-function providedItemsOf({ inputs, provisions, settings }: NodeParts): ProvidedItem[] {
+function providedItemsOf({ inputs, provisions, settings }: NodeParts): ProvidedStatus[] {
   const fromCode = provisions
     .list()
     .map(({ name, audience }) => ({ path: name, kind: 'code', audience: audience ?? 'public' }) as const);

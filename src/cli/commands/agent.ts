@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { type Command, Option } from 'commander';
 import { parseBytes, parseDurationMs } from '../../formats/units.js';
 import { SCOPE_SCHEMES } from '../../geo/valid-scope.js';
+import { tuneHeapForTransfers } from '../../node/content/heap.js';
 import { type MovementChoice, startMoving } from '../../node/moving.js';
 import { startNode } from '../../node/start-node.js';
 import type { Beliefs } from '../../rules/assessment.js';
@@ -136,6 +137,7 @@ async function run(flags: Flags): Promise<void> {
     ...options
   } = flags;
   checkServerOptions({ host, token });
+  tuneHeapForTransfers();
   const node = await startNode({
     ...options,
     sources: source,

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { formatBytes } from '../../formats/units.js';
-import type { DeviceStatus, NodeStatus, ProvidedItem } from '../../runtime/status.js';
+import type { DeviceStatus, NodeStatus, ProvidedStatus } from '../../runtime/status.js';
 import { printable } from '../../util/text.js';
 import { type ApiFlags, getJson, withApi } from '../api-client.js';
 import { counted, describeBeliefs, describeSlot, describeSpan } from '../describe.js';
@@ -30,7 +30,14 @@ function describeDevice({ peerId, name, connected, relayed, mayTakeProfile }: De
   return `${peerId} (${name}), ${link}${mayTakeProfile ? ', may take the profile' : ''}`;
 }
 
-function describeProvided({ path, source, kind, fileCount = 0, sizeBytes, audience }: ProvidedItem): string {
+function describeProvided({
+  path,
+  source,
+  kind,
+  fileCount = 0,
+  sizeBytes,
+  audience,
+}: ProvidedStatus): string {
   const what = {
     folder: counted(fileCount, 'file'),
     file: 'a file',

@@ -45,7 +45,7 @@ export interface FunctionSource extends DataSourceOptions {
 export type DataSource = QuadSource | FunctionSource;
 
 /** A data source that is being provided. */
-export interface Provision {
+export interface DataSourceHandle {
   /** Says that its data has changed, so that subscribers here and on peers hear of it. An array is read again. */
   changed(): void;
   /** Stops providing it. Peers keep the answers that they hold until those expire. */

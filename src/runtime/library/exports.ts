@@ -21,6 +21,6 @@ export type { SparqlResult, SparqlTerm } from '../../rdfjs/sparql/results.js';
 export type { SparqlOptions } from '../../rdfjs/sparql/sparql.js';
 export type { Beliefs } from '../../rules/assessment.js';
 export type { NodeStatus as Status } from '../status.js';
-export type { DataSource, Provision } from './data-source.js';
+export type { DataSource, DataSourceHandle } from './data-source.js';
 export type { DaypackEvents } from './events.js';
 export type { DaypackAgent } from './public-agent.js';

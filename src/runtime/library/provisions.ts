@@ -2,7 +2,7 @@ import type { Agent } from '../../agent/agent.js';
 import { DaypackError } from '../../model/errors.js';
 import type { Cancel } from '../../util/clock.js';
 import { CodeProvider } from './code-provider.js';
-import type { DataSource, Provision } from './data-source.js';
+import type { DataSource, DataSourceHandle } from './data-source.js';
 
 /** The data that the program provides. Some is given before the agent exists, so that a mistake is found early. */
 export class Provisions {
@@ -17,7 +17,7 @@ export class Provisions {
     return [...this.providers.keys()];
   }
 
-  async add(source: DataSource): Promise<Provision> {
+  async add(source: DataSource): Promise<DataSourceHandle> {
     const provider = await CodeProvider.open(source, this.defaultTtlMs);
     if (this.isStopped) throw new DaypackError('the agent has stopped', { code: 'STOPPED' });
     this.providers.set(provider, this.agent?.provide(provider));

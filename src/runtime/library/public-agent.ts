@@ -17,7 +17,7 @@ import type { LiveNode } from '../live-node.js';
 import type { Text } from '../options.js';
 import { checkDataSource } from '../settings.js';
 import type { NodeStatus } from '../status.js';
-import type { DataSource, Provision } from './data-source.js';
+import type { DataSource, DataSourceHandle } from './data-source.js';
 import { type DaypackEvents, listen } from './events.js';
 import { profileOfText } from './text-inputs.js';
 
@@ -47,7 +47,7 @@ export interface DaypackAgent extends AsyncDisposable {
   /** Drops the cached answers that overlap the query, or all of them, and gives their number. Files stay. */
   invalidate(query?: QueryInput): number;
   /** Starts to provide quads, a Source or a function, to this agent's own queries and to peers. */
-  provide(source: DataSource): Promise<Provision>;
+  provide(source: DataSource): Promise<DataSourceHandle>;
   /** What was asked for with nobody in reach, and will be fetched at the next contact. */
   misses: Agent['misses'];
   clearMisses: Agent['clearMisses'];
