@@ -77,7 +77,7 @@ try {
   await start('home');
   await start('laptop');
   const { invite } = await (await post(agents.home, '/v1/invites', {})).json();
-  await post(agents.laptop, '/v1/pairings', { invite });
+  await post(agents.laptop, '/v1/devices', { invite });
   for (let kill = 1; kill <= kills; kill++) {
     const fault = (what) => faults.push(`kill ${kill}: ${what}`);
     writeFiles(join(folder, `version-${kill}`), [['large.bin', FILE_BYTES]]);

@@ -8,6 +8,8 @@ import type { Block, BlockId, BlockRef } from './storage.js';
 const HASH_BYTES = 32;
 /** A row of a table of blocks: the hash, then the size. */
 const ROW_BYTES = HASH_BYTES + 4;
+const ROW_DIGITS = (ROW_BYTES * 4) / 3;
+const ID_DIGITS = Math.ceil((HASH_BYTES * 4) / 3);
 
 /**
  * Names any amount of bytes by one hash. At depth 0 the root block is the bytes. At each further depth, what the
@@ -87,11 +89,13 @@ export function encodeTable(blocks: readonly BlockRef[]): Uint8Array {
 export function decodeTable(table: Uint8Array): BlockRef[] {
   if (table.length % ROW_BYTES !== 0) throw malformed('a table of blocks is cut short');
   const view = new DataView(table.buffer, table.byteOffset);
+  // A row is a whole number of digits, and a size starts with zero bits, so each id is a slice of the table's text.
+  const digits = toBase64Url(table);
   return Array.from({ length: table.length / ROW_BYTES }, (_, row) => {
     const start = row * ROW_BYTES;
     const sizeBytes = view.getUint32(start + HASH_BYTES);
     if (sizeBytes === 0 || sizeBytes > FILE_LIMITS.blockBytes) throw malformed('a block has a wrong size');
-    return { id: toBase64Url(table.subarray(start, start + HASH_BYTES)), sizeBytes };
+    return { id: digits.slice(row * ROW_DIGITS, row * ROW_DIGITS + ID_DIGITS), sizeBytes };
   });
 }
 

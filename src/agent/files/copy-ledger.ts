@@ -100,7 +100,7 @@ export class CopyLedger {
 
   /** Deletes whatever is in the store that no copy refers to, such as what a crash left. */
   sweep(): void {
-    for (const id of this.blocks.ids()) this.unreferenced.add(id);
+    for (const id of this.blocks.ids()) if (!this.holders.has(id)) this.unreferenced.add(id);
     this.settle();
   }
 

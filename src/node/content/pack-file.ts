@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { type FileHandle, open, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { decodeTable, encodeTable, refOf } from '../../content/content.js';
@@ -54,20 +55,22 @@ export async function writePack(folder: string, blocks: readonly Block[]): Promi
   }
 }
 
-export async function readPack(file: string): Promise<Pack> {
-  const handle = await open(file);
+/** It is synchronous because a start reads thousands, and trips to Node's file threads would take most of its time. */
+export function readPack(file: string): Pack {
+  const descriptor = openSync(file, 'r');
   try {
-    const { size } = await handle.stat();
-    const length = await handle.read(Buffer.alloc(LENGTH_BYTES), 0, LENGTH_BYTES, 0);
-    const table = Buffer.alloc(Math.min(size, length.buffer.readUInt32BE()));
-    await handle.read(table, 0, table.length, LENGTH_BYTES);
+    const { size } = fstatSync(descriptor);
+    const length = Buffer.alloc(LENGTH_BYTES);
+    readSync(descriptor, length);
+    const table = Buffer.alloc(Math.min(size, length.readUInt32BE()));
+    readSync(descriptor, table);
     const listed = laidOut(decodeTable(table), table.length);
     const blocks = listed.filter(({ offset, sizeBytes }) => offset + sizeBytes <= size);
     return { file, isIntact: blocks.length > 0 && blocks.length === listed.length, blocks };
   } catch {
     return { file, isIntact: false, blocks: [] };
   } finally {
-    await handle.close();
+    closeSync(descriptor);
   }
 }
 

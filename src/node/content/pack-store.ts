@@ -1,4 +1,5 @@
-import { mkdir, mkdtemp, open, readdir, readFile, rm } from 'node:fs/promises';
+import { mkdirSync } from 'node:fs';
+import { mkdtemp, open, readdir, readFile, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Block, BlockId, BlockStore } from '../../content/storage.js';
@@ -8,7 +9,6 @@ import { codeOf, readAt } from './read-at.js';
 
 /** Dropping one block rewrites its pack, so packs are kept small. */
 const MAX_PACK_BYTES = 4 * MiB;
-const PACKS_READ_AT_ONCE = 8;
 /** A write waits when this many packs before it are not yet synced, since each holds a file open. */
 const MAX_UNSYNCED_PACKS = 64;
 const OWNER_ONLY = 0o700;
@@ -37,12 +37,13 @@ export class PackStore implements BlockStore {
   async open(): Promise<void> {
     const { folder } = this;
     if (folder === undefined) return;
-    const names = (await readdir(folder).catch(() => [])).filter((name) => PACK_NAME.test(name)).values();
-    const work = async (): Promise<void> => {
-      for (const name of names)
-        await readPack(join(folder, name)).then((pack) => this.register(pack), ignore);
-    };
-    await Promise.all(Array.from({ length: PACKS_READ_AT_ONCE }, work));
+    for (const name of await readdir(folder).catch(() => [])) {
+      try {
+        if (PACK_NAME.test(name)) this.register(readPack(join(folder, name)));
+      } catch {
+        // The blocks of a pack that does not open count as missing, and are fetched again.
+      }
+    }
     this.tidy().catch(ignore);
   }
 
@@ -124,8 +125,10 @@ export class PackStore implements BlockStore {
   private async madeFolder(): Promise<string> {
     const { folder } = this;
     try {
-      if (folder !== undefined)
-        return await mkdir(folder, { recursive: true, mode: OWNER_ONLY }).then(() => folder);
+      if (folder !== undefined) {
+        mkdirSync(folder, { recursive: true, mode: OWNER_ONLY });
+        return folder;
+      }
       this.making ??= mkdtemp(join(tmpdir(), 'daypack-blocks-'));
       return await this.making;
     } catch (error) {
@@ -174,7 +177,7 @@ export class PackStore implements BlockStore {
       if (codeOf(error) === 'ENOENT' || codeOf(error) === 'EIO') return undefined;
       throw error;
     });
-    const blocks = (bytes ? (await readPack(file)).blocks : [])
+    const blocks = (bytes ? readPack(file).blocks : [])
       .filter(({ id }) => isCurrent(id))
       .map(({ id, offset, sizeBytes }) => ({
         id,
