@@ -1,23 +1,11 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { localName, OutputFolder } from '../../src/node/content/output-folder.js';
-import { fileRoutes } from '../../src/server/api/file-routes.js';
-import { startServer } from '../../src/server/server.js';
 import { eventually } from '../support/agent-process.js';
-import { daypack, scratch } from '../support/cli.js';
-import { digest, folderOf, MiB, node, noise, pair, swarmKey } from './support.js';
-
-async function serve(live: Parameters<typeof fileRoutes>[0]) {
-  const server = await startServer({ port: 0, routes: fileRoutes(live) });
-  onTestFinished(server.close);
-  return {
-    url: server.url,
-    run: (...words: string[]) => daypack([...words, '--url', server.url]),
-    get: (path: string, headers = {}) => fetch(`${server.url}/v1/files/${path}`, { headers }),
-  };
-}
+import { scratch } from '../support/cli.js';
+import { digest, folderOf, MiB, node, noise, pair, serve, swarmKey } from './support.js';
 
 it('ls, get, open and the route work with no peer in reach, and mark an old copy', async () => {
   const film = noise('film', MiB);

@@ -97,17 +97,22 @@ describe('a download', () => {
 
   it('leaves the old copy usable, and marked, until the new one is whole', async () => {
     const folder = folderOf('site', { 'film.mp4': 'old' });
-    const { home, laptop } = await pair(folder);
+    const { laptop } = await pair(folder);
     await laptop.files.download('site/film.mp4');
     writeFileSync(join(folder, 'film.mp4'), noise('new', 24 * MiB));
     await breakOff(laptop, 'site/film.mp4');
-    await home.stop();
+    await laptop.network.setReachable(false);
     expect(await laptop.files.open('site/film.mp4')).toMatchObject({
       stale: true,
       outdated: true,
       whole: true,
     });
     expect(String(await laptop.read('site/film.mp4'))).toBe('old');
+    expect(await laptop.files.download('site/film.mp4')).toMatchObject({ source: 'cache', stale: true });
+    await laptop.network.setReachable(true);
+    const { fetchedBytes, ...status } = await laptop.files.download('site/film.mp4');
+    expect(status).toMatchObject({ stale: false, sizeBytes: 24 * MiB });
+    expect(fetchedBytes).toBeLessThan(24 * MiB);
   });
 
   it('reaches an origin through a relay', async () => {

@@ -3,7 +3,9 @@ import { mkdirSync, readdirSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { startNode } from '../../src/node/start-node.js';
-import { scratch } from '../support/cli.js';
+import { fileRoutes } from '../../src/server/api/file-routes.js';
+import { startServer } from '../../src/server/server.js';
+import { daypack, scratch } from '../support/cli.js';
 
 export const KiB = 1024;
 export const MiB = 1024 * KiB;
@@ -82,4 +84,15 @@ export async function pair(provide: string | string[], options: Options = {}) {
   const laptop = await node({ data, swarmKey: key, ...options });
   await laptop.connect(home);
   return { home, laptop, data, key };
+}
+
+/** Serves a node's files over HTTP, for the commands to talk to. */
+export async function serve(live: Parameters<typeof fileRoutes>[0]) {
+  const server = await startServer({ port: 0, routes: fileRoutes(live) });
+  onTestFinished(server.close);
+  return {
+    url: server.url,
+    run: (...words: string[]) => daypack([...words, '--url', server.url]),
+    get: (path: string, headers = {}) => fetch(`${server.url}/v1/files/${path}`, { headers }),
+  };
 }

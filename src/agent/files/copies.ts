@@ -75,7 +75,7 @@ export class Copies {
     else ledger.add(fresh, siblings);
     if (!ledger.has(copy)) throw noRoom(path, weightOf(copy));
     // A half-fetched version that is no longer the newest has passed on the blocks that are still of use.
-    this.drop(siblings.filter((other) => other !== copy && !isWhole(other, path, this.blocks)));
+    this.drop(siblings.filter((other) => other.checkedAt < checkedAt && !isWhole(other, path, this.blocks)));
     await ledger.freed();
     const unstored = index.filter(({ id }) => !this.blocks.has(id) && ledger.holdersOf(id).length > 0);
     try {
