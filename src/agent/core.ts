@@ -21,8 +21,8 @@ import { Fetcher } from './query/fetcher.js';
 import { Intake } from './query/intake.js';
 import { LocalProviders } from './query/local-providers.js';
 import { AnswerResolver } from './query/origins/answer-resolver.js';
+import { CompletenessCheck } from './query/origins/completeness-check.js';
 import { DeviceClaims } from './query/origins/device-claims.js';
-import { Wholeness } from './query/origins/wholeness.js';
 import { PersistentCache } from './query/persistent-cache.js';
 import { emptyStats } from './query/result.js';
 import type { AgentEvents, Reason } from './reports.js';
@@ -41,10 +41,10 @@ export class AgentCore {
   readonly fetcher = new Fetcher(this);
   readonly intake = new Intake(this);
   readonly resolver = new AnswerResolver(this);
-  readonly wholeness = new Wholeness(this);
+  readonly completeness = new CompletenessCheck(this);
   readonly claims: DeviceClaims;
   readonly files: Files;
-  readonly parts: AgentPart[] = [this.resolver, this.wholeness];
+  readonly parts: AgentPart[] = [this.resolver, this.completeness];
   stats = emptyStats();
   stopped = false;
   /** The parts with a `queried` hook, listed apart so that a hit does not visit the others. */

@@ -10,14 +10,14 @@ const MIN_INTERVAL_MS = 5 * SECOND_MS;
 const MIN_RENEWAL_MS = MINUTE_MS;
 
 /** What came of the last try to fetch an item. */
-export interface Attempt {
+export interface PackAttempt {
   readonly at: number;
   readonly error?: unknown;
   /** If it was refused for its size: the least that it weighs, and whether that is exact. */
   readonly tooLarge?: { readonly bytes: number; readonly isExact: boolean };
 }
 
-export function failedAttempt(at: number, error: unknown, maxBytes: number): Attempt {
+export function failedAttempt(at: number, error: unknown, maxBytes: number): PackAttempt {
   const isRefusal = error instanceof FileError && error.code === 'TOO_LARGE';
   if (!isRefusal && !(error instanceof LimitError)) return { at, error };
   const bytes = isRefusal ? error.weightBytes : undefined;
@@ -26,12 +26,12 @@ export function failedAttempt(at: number, error: unknown, maxBytes: number): Att
 
 /** Remembers each item's last try, and works out when the next is due. */
 export class Attempts {
-  private readonly last = new Map<string, Attempt>();
+  private readonly last = new Map<string, PackAttempt>();
   private readonly changed = new Set<string>();
   /** Tries before this time were made with other peers in reach. */
   private reachChangedAt = -Infinity;
 
-  of(id: string): Attempt | undefined {
+  of(id: string): PackAttempt | undefined {
     return this.last.get(id);
   }
 
@@ -40,7 +40,7 @@ export class Attempts {
     this.changed.delete(id);
   }
 
-  end(id: string, attempt: Attempt): void {
+  end(id: string, attempt: PackAttempt): void {
     this.last.set(id, attempt);
   }
 

@@ -5,7 +5,7 @@ import { formatLocal } from '../../profile/wall-time.js';
 import { zoneNamed } from '../../profile/zone.js';
 import { SECOND_MS } from '../../util/clock.js';
 import type { Intention } from '../reports.js';
-import type { Attempt } from './attempts.js';
+import type { PackAttempt } from './attempts.js';
 import type { SlotNeed } from './needs.js';
 import { allowedBytes, type Room } from './room.js';
 import type { Holding, NeedState } from './types.js';
@@ -16,7 +16,7 @@ const RUN_PACK = 'run "daypack pack"';
 export interface Evidence {
   readonly need: SlotNeed;
   readonly holding: Holding;
-  readonly attempt: Attempt | undefined;
+  readonly attempt: PackAttempt | undefined;
   readonly room: Room;
   readonly isFetching: boolean;
   /** The rule that holds prefetching, if one does. */
@@ -26,7 +26,7 @@ export interface Evidence {
   readonly now: number;
 }
 
-export interface Judgement {
+export interface NeedStatus {
   readonly state: NeedState;
   /** The cause and the fix. */
   readonly reason: string;
@@ -35,7 +35,7 @@ export interface Judgement {
 }
 
 /** Says whether a need will open in its slot with no peer in reach, and if not, why and what to do. */
-export function judge(evidence: Evidence): Judgement {
+export function judge(evidence: Evidence): NeedStatus {
   const { holding, attempt, isFetching, need, storeFailure } = evidence;
   const shortOf = holding.held === 'none' ? 'missing' : 'partial';
   const lasts = holding.held === 'whole' && holding.usableUntil >= need.slot.end;
@@ -56,7 +56,7 @@ export function judge(evidence: Evidence): Judgement {
   return lasts ? { state: 'ready', reason: holding.remark ?? '', intent: 'fresh' } : judgeExpiry(evidence);
 }
 
-function judgeSize({ need, holding, attempt, room, hold, zone }: Evidence): Judgement | undefined {
+function judgeSize({ need, holding, attempt, room, hold, zone }: Evidence): NeedStatus | undefined {
   if (!attempt?.tooLarge) return undefined;
   const { bytes, isExact } = attempt.tooLarge;
   // It has been fetched since, such as by "daypack get".
@@ -97,7 +97,7 @@ function whyNotHeld({ need, holding, attempt, hold }: Evidence): string {
   return `it has not been fetched yet; ${RUN_PACK}`;
 }
 
-function judgeExpiry({ need, holding: { usableUntil }, attempt, zone, now }: Evidence): Judgement {
+function judgeExpiry({ need, holding: { usableUntil }, attempt, zone, now }: Evidence): NeedStatus {
   const { start, end } = need.slot;
   const verb = usableUntil > now ? 'expires' : 'expired';
   const cause = `it ${verb} ${timeIn(zone, usableUntil)}, before the slot ${usableUntil > start ? 'ends' : 'starts'}`;

@@ -2,7 +2,7 @@ import { messageOf } from '../../model/errors.js';
 import type { Query } from '../../model/query.js';
 import type { AgentCore } from '../core.js';
 import { Attempts, failedAttempt } from './attempts.js';
-import { type Judgement, judge } from './judge.js';
+import { judge, type NeedStatus } from './judge.js';
 import { reasonFor, type SlotNeed } from './needs.js';
 import { allowedBytes, Room } from './room.js';
 import type { Holding, PackProgress } from './types.js';
@@ -14,7 +14,7 @@ export interface RoundOptions {
   readonly onProgress?: ((progress: PackProgress) => void) | undefined;
 }
 
-export interface Assessed extends Judgement {
+export interface Assessed extends NeedStatus {
   readonly need: SlotNeed;
   readonly holding: Holding;
   readonly sizeBytes: number | null;
@@ -81,7 +81,7 @@ export class Packer {
       const holding = holdings.get(need.id) ?? (await inspect(need, verify));
       holdings.set(need.id, holding);
       const attempt = this.attempts.of(need.id);
-      const judgement = judge({
+      const status = judge({
         need,
         holding,
         attempt,
@@ -95,7 +95,7 @@ export class Packer {
       room.take(need, holding);
       const refusedBytes = attempt?.tooLarge?.isExact ? attempt.tooLarge.bytes : null;
       const sizeBytes = holding.sizeBytes ?? holding.weightBytes ?? refusedBytes;
-      assessed.push({ ...judgement, need, holding, sizeBytes });
+      assessed.push({ ...status, need, holding, sizeBytes });
     }
     return assessed;
   }

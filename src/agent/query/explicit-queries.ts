@@ -27,7 +27,7 @@ export class ExplicitQueries {
     const entry = core.cache.get(query, now);
     if (entry !== undefined) {
       this.markUsed(entry, circumstances.private);
-      if (core.wholeness.isWhole(entry, query, now, circumstances.private)) {
+      if (core.completeness.isWhole(entry, query, now, circumstances.private)) {
         core.stats.hits++;
         return this.answered(query, entry.answer, resultOf(query, entry, 'cache'), true, now, now);
       }

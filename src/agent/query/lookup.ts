@@ -59,7 +59,7 @@ export async function lookUp(core: AgentCore, query: Query, options: LookupOptio
     entry &&
     !isPrivate &&
     options.freshPast === undefined &&
-    core.wholeness.isWhole(entry, query, now, false)
+    core.completeness.isWhole(entry, query, now, false)
   ) {
     const { answer, freshUntil } = entry;
     const { quads, origins, missing } = labelledResult(query, entry);

@@ -15,17 +15,17 @@ export function define(command: Command): void {
       '[subject]',
       'as for "daypack query"; with no query, the weightiest entries and the latest to leave',
     )
-    .argument('[predicate]')
-    .argument('[object]')
+    .argument('[predicate]', 'likewise')
+    .argument('[object]', 'likewise')
     .option(
       '--category <name>',
       'explain the answer to "daypack near", with its --at, --k, --radius, --in and --by',
     )
-    .option('--at <lat,lon>')
-    .option('--k <n>')
-    .option('--radius <metres>')
-    .option('--in <name>')
-    .option('--by <way>')
+    .option('--at <lat,lon>', 'the point that it was asked about')
+    .option('--k <n>', 'how many places it asked for')
+    .option('--radius <metres>', 'the distance that it asked within')
+    .option('--in <name>', 'the city, zip code or zone that it asked in')
+    .option('--by <way>', 'line or road')
     .option('--limit <n>', 'the most entries to show', numberFlag(1, 1000, 'whole number'), 20)
     .option('--json', 'print JSON')
     .action(

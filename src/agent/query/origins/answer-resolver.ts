@@ -220,7 +220,7 @@ export class AnswerResolver implements AgentPart {
     // To `compose`, the parts to use are those that are fresh at this time.
     const parts = [...used, ...expired.map(({ answer }) => ({ answer, freshUntil: -Infinity }))];
     const merged = compose(query, parts, -Number.MAX_VALUE, claims);
-    // Nothing may be left but what a stranger says of an own device's subject, and that is no answer.
+    // An own device's expired part may have replaced every triple. That is an expired answer, not an empty one.
     return merged.answer.quads.length === 0 && expired.length > 0 ? undefined : merged;
   }
 }

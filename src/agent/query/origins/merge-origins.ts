@@ -100,7 +100,7 @@ export function mergeOrigins(
       !claimed.has(toNfc(subject)) && !network.isClaimed?.(subject);
     const kept = index < own.length ? given : given.filter(isFree);
     isCut ||= kept.length < given.length;
-    // A scope speaks for the very query that was asked.
+    // A scope is valid only for the k and the point that the origin was asked about.
     const scope = answer.query.key === query.key ? answer.scope : undefined;
     return { origin: answer.provider, quads: withOwnBlankNodes(kept, answer.provider), scope, ttlMs: 0 };
   });

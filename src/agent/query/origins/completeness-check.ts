@@ -9,7 +9,7 @@ import { isOverruled, subjectsClaimedBy } from './merge-origins.js';
 import { isComposed, originOf, partsOf } from './parts.js';
 
 /** Tells whether a fresh entry is by itself the whole answer, or another origin may have a part of it. */
-export class Wholeness implements AgentPart {
+export class CompletenessCheck implements AgentPart {
   /** Rises whenever a cached answer may have gained an origin. Until then, an entry is not checked twice. */
   private epoch = 1;
 
