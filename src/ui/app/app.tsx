@@ -4,6 +4,7 @@ import { messageOf } from '../../model/errors.js';
 import type { Agenda } from '../../server/today/agenda.js';
 import { Card, Notice } from '../common/components.js';
 import { Dialog } from '../common/dialog.js';
+import { pageUrlOf } from '../today/source.js';
 import { Today } from '../today/today.js';
 import type { AppNode } from './app-node.js';
 import { localSource } from './local-source.js';
@@ -53,7 +54,7 @@ export function App({ app, problem, onProblem }: AppProps): VNode {
         advice={<p>Under Setup, import a newer calendar or take the profile again.</p>}
         notices={notices}
         viewers={{
-          page: ({ need }, onClose) => <PageViewer url={need} onClose={onClose} />,
+          page: ({ need }, onClose) => <PageViewer url={pageUrlOf(need)} onClose={onClose} />,
           file: ({ need }, onClose) => (
             <FileViewer files={app.node.agent.files} path={need} onClose={onClose} />
           ),

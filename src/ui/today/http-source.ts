@@ -1,6 +1,6 @@
 import { encodePath } from '../../content/http/file-headers.js';
 import { request, requestWithProgress } from '../common/request.js';
-import type { TodaySource } from './source.js';
+import { pageUrlOf, type TodaySource } from './source.js';
 
 /** The node that served this page. */
 export const httpSource: TodaySource = {
@@ -10,7 +10,7 @@ export const httpSource: TodaySource = {
     requestWithProgress(`/v1/pack?for=${Math.round(forMs / 1000)}s`, onProgress, signal),
 
   linkOf({ kind, need }) {
-    if (kind === 'page') return `/v1/pages/open?${new URLSearchParams({ url: need })}`;
+    if (kind === 'page') return `/v1/pages/open?${new URLSearchParams({ url: pageUrlOf(need) })}`;
     return kind === 'file' ? `/v1/files/${encodePath(need)}` : undefined;
   },
 

@@ -11,3 +11,8 @@ export interface TodaySource {
   linkOf(need: PackedNeed): string | undefined;
   read(need: PackedNeed): Promise<DataTable>;
 }
+
+/** A page's need is named by its address, which has no space, and then any depth. */
+export function pageUrlOf(need: string): string {
+  return need.replace(/ .*/, '');
+}
