@@ -14,7 +14,7 @@ export interface RouterContext {
   readonly requestsPerSecond: number;
   readonly devices: Devices;
   /** Whether it passes on other peers' queries. */
-  readonly relays: boolean;
+  readonly forwards: boolean;
   /** Whether all that it has is for paired devices only. */
   readonly pairedOnly: boolean;
   readonly events: Emitter<NetworkEvents>;

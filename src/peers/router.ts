@@ -29,6 +29,7 @@ export interface RouterOptions {
   /** The peer ids of the only origins whose answers are taken. Empty or left out: any origin's. */
   readonly trust?: readonly string[];
   /** Whether to pass on other peers' queries. On by default. */
+  readonly forward?: boolean;
   readonly relay?: boolean;
   readonly devices?: Devices;
   /** Signs all that it provides as for paired devices, and has nothing to say to anybody else. */
@@ -59,6 +60,7 @@ export class Router implements Network {
     wireClock,
     trust = [],
     relay = true,
+    forward = relay,
     devices = NO_DEVICES,
     pairedOnly = false,
     finder,
@@ -78,7 +80,7 @@ export class Router implements Network {
       wireClock,
       requestsPerSecond: requestsPerSecond ?? PEER_LIMITS.requestsPerSecond,
       devices,
-      relays: relay,
+      forwards: forward,
       pairedOnly,
       events: this.events,
       counters: this.counters,

@@ -168,7 +168,7 @@ describe('own devices', () => {
 
 test('a node that does not forward announces no route and passes on no request', async () => {
   const world = simulated();
-  const [home, laptop, stranger] = [world.node(NEWS), world.node([], { relay: false }), world.node()];
+  const [home, laptop, stranger] = [world.node(NEWS), world.node([], { forward: false }), world.node()];
   await world.chain(home, laptop);
   const { heard, send } = tap(world, laptop, stranger);
   send({ query: A, via: [home.id] }, 1);

@@ -7,7 +7,7 @@ import { ipOfAddress, transportOf, withoutPeerId } from '../libp2p/addresses.js'
 import type { Libp2pPlatform } from '../libp2p/platform.js';
 import type { Devices } from '../pairing/devices.js';
 import { type DirectDialer, DirectUpgrades } from './direct-upgrades.js';
-import { dialFromPort, drawPort, holePunching } from './hole-punching.js';
+import { dialFromPort, drawPort, HolePuncher } from './hole-punching.js';
 import { forPairedOnly, overriding } from './narrowed-components.js';
 
 /** A relay caps neither the bytes nor the time of a circuit, since whole folders pass through it. */
@@ -49,11 +49,14 @@ interface KnownRelay {
  */
 export class Circuits {
   private readonly known = new Map<Connection, KnownRelay>();
+  private readonly puncher: HolePuncher;
   private reservations: ReservationStore | undefined;
   private running: { libp2p: Libp2p; owner: CircuitsOwner; upgrades: DirectUpgrades } | undefined;
   private cancelReview: Cancel | undefined;
 
-  constructor(private readonly options: CircuitsOptions) {}
+  constructor(private readonly options: CircuitsOptions) {
+    this.puncher = new HolePuncher(this.isPaired, () => this.observedAddresses());
+  }
 
   /** The platform's transports, and the one for circuits. */
   transports(direct: Libp2pPlatform['transports']): Libp2pPlatform['transports'] {
@@ -95,14 +98,14 @@ export class Circuits {
         }),
       );
     return {
-      dcutr: holePunching(isPaired, () => this.observedAddresses()),
+      dcutr: this.puncher.createService,
       ...(this.options.serves && { relay }),
     };
   }
 
   /** Call it before libp2p starts. */
   start(libp2p: Libp2p, owner: CircuitsOwner): void {
-    this.running = { libp2p, owner, upgrades: new DirectUpgrades(libp2p, owner) };
+    this.running = { libp2p, owner, upgrades: new DirectUpgrades(libp2p, owner, this.puncher) };
     libp2p.addEventListener('peer:identify', ({ detail }) => this.identified(detail));
     libp2p.addEventListener('connection:close', ({ detail }) => {
       if (this.known.delete(detail)) this.review();
@@ -143,9 +146,10 @@ export class Circuits {
 
   private observedAddresses(): Multiaddr[] {
     const self = this.running?.libp2p.peerId;
-    return this.usable().flatMap((connection) => {
-      const observed = this.known.get(connection)?.observed;
-      return observed ? [withoutPeerId(observed).encapsulate(`/p2p/${self}`)] : [];
+    return [...this.known].flatMap(([{ remotePeer }, { observed }]) => {
+      return observed && this.isPaired(remotePeer)
+        ? [withoutPeerId(observed).encapsulate(`/p2p/${self}`)]
+        : [];
     });
   }
 

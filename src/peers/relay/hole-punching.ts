@@ -1,15 +1,18 @@
 import { dcutr } from '@libp2p/dcutr';
-import type { Peer, Transport } from '@libp2p/interface';
+import type { Connection, Peer, Transport } from '@libp2p/interface';
 import type { Multiaddr } from '@multiformats/multiaddr';
 import type { Crypto } from '../../model/crypto.js';
-import { withoutPeerId } from '../libp2p/addresses.js';
-import { forPairedOnly, type Narrowing, overriding } from './narrowed-components.js';
+import { SECOND_MS } from '../../util/clock.js';
+import { peerOfAddress } from '../libp2p/addresses.js';
+import { type Components, forPairedOnly, type Narrowing, overriding } from './narrowed-components.js';
 
 /** Below the ports that Linux, macOS and Windows hand out by themselves. */
 const FIRST_PORT = 20_000;
 const PORT_COUNT = 12_000;
 /** The port is taken, or is already connected to that address. */
 const PORT_REFUSALS = /EADDRINUSE|EADDRNOTAVAIL|EACCES/;
+const PUNCH_TIMEOUT_MS = 5 * SECOND_MS;
+const MAX_PUNCHES = 4;
 
 export function drawPort(crypto: Crypto): number {
   const [high = 0, low = 0] = crypto.randomBytes(2);
@@ -38,29 +41,84 @@ export function dialFromPort(
   return overriding(transport, { dial });
 }
 
-/** libp2p's DCUtR between paired devices, which offers the addresses at which this node's relays see it. */
-export function holePunching(
-  isPaired: Narrowing['isPaired'],
-  observed: () => Multiaddr[],
-): ReturnType<typeof dcutr> {
-  return (components) => {
-    // It would close the relayed connection at once, before the streams on it have moved.
-    const viewOf: Narrowing['viewOf'] = (connection) => overriding(connection, { close: async () => {} });
+type PunchComponents = Parameters<ReturnType<typeof dcutr>>[0] & Pick<Components, 'peerId' | 'upgrader'>;
+
+/**
+ * Both ends dial at once, and the higher peer id then takes the listener's part. It bypasses libp2p's dial queue,
+ * which drops `initiator` and would merge the dial with any other to the same peer.
+ */
+async function punch(
+  { peerId, transportManager, upgrader }: PunchComponents,
+  address: Multiaddr,
+): Promise<Connection> {
+  const signal = AbortSignal.timeout(PUNCH_TIMEOUT_MS);
+  // DCUtR gives that part to the end that was dialled, but when two devices dial each other at once, both were.
+  const initiator = peerId.toString() < (peerOfAddress(address) ?? '');
+  const upgradeOutbound: typeof upgrader.upgradeOutbound = (socket, options) => {
+    // The multiplexer numbers its streams by this.
+    if (!initiator) socket.direction = 'inbound';
+    return upgrader.upgradeOutbound(socket, { ...options, signal, initiator });
+  };
+  const transport = transportManager.dialTransportForMultiaddr(address);
+  if (!transport) throw new Error(`no transport can dial ${address}`);
+  return transport.dial(address, { signal, upgrader: overriding(upgrader, { upgradeOutbound }) });
+}
+
+/** The part of libp2p's service that its type leaves out. */
+interface DcutrService {
+  upgradeInbound(relayed: Connection): Promise<void>;
+}
+
+/** libp2p's DCUtR between paired devices. It offers the addresses at which this node's relays see it. */
+export class HolePuncher {
+  /** By address: there can be only one connection between two ports. */
+  private readonly punches = new Map<string, Promise<Connection>>();
+  private service: DcutrService | undefined;
+
+  constructor(
+    private readonly isPaired: Narrowing['isPaired'],
+    private readonly observed: () => Multiaddr[],
+  ) {}
+
+  /** The libp2p service, which makes the first try by itself. */
+  readonly createService = (components: PunchComponents): unknown => {
     const { addressManager, connectionManager, peerStore } = components;
     // Given a peer's public addresses, it would first spend 5 s on dialling them, as the dialer already has.
     const get = async (...query: Parameters<typeof peerStore.get>): Promise<Peer> => ({
       ...(await peerStore.get(...query)),
       addresses: [],
     });
-    // With a peer id in it, a dial would be merged with any that is under way to that peer through a relay.
-    const openConnection: typeof connectionManager.openConnection = (target, options) =>
-      connectionManager.openConnection(Array.isArray(target) ? target.map(withoutPeerId) : target, options);
-    return dcutr()(
-      overriding(forPairedOnly(components, { isPaired, viewOf }), {
-        addressManager: overriding(addressManager, { getAddresses: observed }),
-        connectionManager: overriding(connectionManager, { openConnection }),
-        peerStore: overriding(peerStore, { get }),
-      }),
-    );
+    const openConnection: typeof connectionManager.openConnection = (addresses) =>
+      Promise.any(
+        (addresses as Multiaddr[])
+          .slice(0, MAX_PUNCHES)
+          .map((address) => this.punchOnce(components, address)),
+      );
+    const narrowed = overriding(forPairedOnly(components, { isPaired: this.isPaired, viewOf: unclosable }), {
+      addressManager: overriding(addressManager, { getAddresses: this.observed }),
+      connectionManager: overriding(connectionManager, { openConnection }),
+      peerStore: overriding(peerStore, { get }),
+    });
+    this.service = dcutr()(narrowed) as DcutrService;
+    return this.service;
   };
+
+  /** By the protocol, the end that was dialled starts it. */
+  async retry(relayed: Connection): Promise<void> {
+    if (relayed.direction !== 'inbound' || !this.isPaired(relayed.remotePeer)) return;
+    await this.service?.upgradeInbound(unclosable(relayed));
+  }
+
+  private punchOnce(components: PunchComponents, address: Multiaddr): Promise<Connection> {
+    const key = address.toString();
+    const running =
+      this.punches.get(key) ?? punch(components, address).finally(() => this.punches.delete(key));
+    this.punches.set(key, running);
+    return running;
+  }
+}
+
+/** DCUtR would close the relayed connection at once, before the streams on it have moved. */
+function unclosable(connection: Connection): Connection {
+  return overriding(connection, { close: async () => {} });
 }

@@ -125,7 +125,7 @@ export class RequestHandler {
   /** Parts go down and acknowledgements up as they come, so a relay holds no more than a window of an answer. */
   private async relay(incoming: IncomingRequest, askedAt: number): Promise<void> {
     const { ask, from } = incoming;
-    const mayRelay = this.context.relays && !this.isShutOut(incoming);
+    const mayRelay = this.context.forwards && !this.isShutOut(incoming);
     const [copy] = mayRelay ? this.copiesFor(incoming, askedAt, ask.via?.at(-1)) : [];
     if (copy?.answer.quads.length && copy.answer.sizeBytes <= (ask.maxBytes ?? Infinity))
       return this.send(incoming, copy, askedAt);

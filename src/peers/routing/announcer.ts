@@ -40,7 +40,7 @@ export class Announcer {
 
   routesChanged(origins: readonly string[]): void {
     for (const [isPaired, broadcast] of this.broadcasts) {
-      if (this.relaysFor(isPaired)) broadcast.routesChanged(origins);
+      if (this.forwardsFor(isPaired)) broadcast.routesChanged(origins);
     }
   }
 
@@ -48,14 +48,14 @@ export class Announcer {
     for (const broadcast of this.broadcasts.values()) broadcast.beat();
   }
 
-  private relaysFor(isPaired: boolean): boolean {
-    return this.context.relays && (isPaired || !this.context.pairedOnly);
+  private forwardsFor(isPaired: boolean): boolean {
+    return this.context.forwards && (isPaired || !this.context.pairedOnly);
   }
 
   private startBroadcast(isPaired: boolean): Broadcast {
     const { wireClock, pairedOnly } = this.context;
     const table = new RouteTable(this.sessions, !isPaired ? 'public' : pairedOnly ? 'pairedOnly' : 'paired');
-    if (this.relaysFor(isPaired)) {
+    if (this.forwardsFor(isPaired)) {
       for (const session of this.sessions.values()) table.reconsider(session.announced.origins());
     }
     const broadcast = new Broadcast(wireClock, table, (kind) => this.offersOf(kind, isPaired));
