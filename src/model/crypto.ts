@@ -20,6 +20,8 @@ export interface VerifyingKey {
 /** The platform's cryptography. It is synchronous, so that a frame is handled in the turn in which it arrives. */
 export interface Crypto {
   sha256(): Hash;
+  /** The SHA-256 of a large input, where the platform has a faster way that is not synchronous. */
+  sha256Async?(data: Uint8Array): Promise<Uint8Array>;
   randomBytes(count: number): Uint8Array;
   /** From a 32-byte Ed25519 seed. */
   signingKey(seed: Uint8Array): SigningKey;
