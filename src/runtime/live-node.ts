@@ -50,7 +50,7 @@ export async function startLiveNode(platform: Platform, options: CreateAgentOpti
       swarmKey: inputs.swarmKey,
       trust,
       pairedOnly,
-      relay: forward,
+      forward,
       // Through the DHT it would lead a stranger to the very peers that it forwards nothing to.
       isDhtClientOnly: !forward,
       servesCircuits: settings.relay,

@@ -159,7 +159,7 @@ describe('links', () => {
   });
 
   test('the DHT finds a provider that no route leads to, but not for a private query', async () => {
-    const options = { dht: true, relay: false };
+    const options = { dht: true, forward: false };
     const hub = await liveNode([], options);
     const origin = await liveNode(NEWS, { ...options, peers: [hub.address] });
     const asker = await liveNode([], options);
