@@ -6,14 +6,14 @@ import { scanScript } from '../../formats/web/script.js';
 import type { ToLocalUrl, UrlUse } from './addresses.js';
 
 /** Puts `text` in place of what stands from `start` up to `end`. */
-export interface Edit {
+export interface TextEdit {
   readonly start: number;
   readonly end: number;
   readonly text: string;
 }
 
 /** The edits must not overlap. */
-export function applyEdits(source: string, edits: readonly Edit[]): string {
+export function applyEdits(source: string, edits: readonly TextEdit[]): string {
   let result = '';
   let copiedTo = 0;
   for (const { start, end, text } of edits.toSorted((a, b) => a.start - b.start)) {

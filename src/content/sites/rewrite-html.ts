@@ -4,7 +4,7 @@ import { TEXT_MODES } from '../../formats/web/html.js';
 import type { Role } from '../../formats/web/references.js';
 import { escapeHtml } from '../../util/html.js';
 import type { UrlUse } from './addresses.js';
-import { applyEdits, type Edit, type LinkMapper } from './link-mapper.js';
+import { applyEdits, type LinkMapper, type TextEdit } from './link-mapper.js';
 
 const MAX_SRCDOC_DEPTH = 4;
 /** These have the browser contact the real site, which no policy header prevents. */
@@ -34,7 +34,7 @@ export function rewriteHtml(html: string, pageMapper: LinkMapper, options: HtmlO
   const { href, mapper } = baseTag
     ? pageMapper.rebase(attributeOf(baseTag.token, 'href'))
     : { href: '', mapper: pageMapper };
-  const edits: Edit[] = [{ start: bodyEnd, end: bodyEnd, text: options.footer ?? '' }];
+  const edits: TextEdit[] = [{ start: bodyEnd, end: bodyEnd, text: options.footer ?? '' }];
   for (const tag of tags) {
     const { token, start, end, textEnd } = tag;
     if (isDropped(token)) {

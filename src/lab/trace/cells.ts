@@ -5,7 +5,7 @@ import { InputError, type InputLocation, LimitError } from '../../model/errors.j
 import { LIMITS } from '../../model/limits.js';
 import { type PlacePart, type Point, placePartSchema } from '../../model/place.js';
 import { Query } from '../../model/query.js';
-import { type Item, type TraceRow, VENUE } from './trace.js';
+import { type TraceItem, type TraceRow, VENUE } from './trace.js';
 
 /** Each column of a trace, and the other headers that it goes by. */
 export const COLUMNS = {
@@ -41,7 +41,7 @@ export type TraceCells = TableRow<keyof typeof COLUMNS>;
 
 /** An item, with the cells that it was read from: most later rows repeat them, and need not be parsed. */
 interface ParsedItem {
-  readonly item: Item;
+  readonly item: TraceItem;
   readonly lat?: string;
   readonly lon?: string;
 }

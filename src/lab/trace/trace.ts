@@ -5,13 +5,13 @@ import type { TimedRequest } from '../simulator/workload.js';
 export const VENUE = `${DP}venue:`;
 
 /** What a trace says of a thing that is asked for, from the first row that asks for it. */
-export interface Item extends Omit<TimedRequest, 'at'> {
+export interface TraceItem extends Omit<TimedRequest, 'at'> {
   /** The size of its answer, if the trace has a column for that. */
   readonly sizeBytes?: number;
 }
 
 export interface TraceRow extends TimedRequest {
-  readonly item: Item;
+  readonly item: TraceItem;
 }
 
 export interface TraceUser {
@@ -43,3 +43,5 @@ export function halfOf(users: readonly TraceUser[], half: 'even' | 'odd' | 'all'
     ({ id }, index) => (numbered ? Number(id.at(-1)) : index) % 2 === Number(half === 'odd'),
   );
 }
+
+export type Item = TraceItem;

@@ -1,7 +1,7 @@
 import { Parser } from '@traqula/parser-sparql-1-1';
 import { InputError, LimitError, messageOf } from '../../../model/errors.js';
 import type { QueryPlan } from './plan.js';
-import { Planner } from './planner.js';
+import { QueryPlanner } from './planner.js';
 import { type IriResolver, nodesIn, type QueryNode, TermReader } from './syntax.js';
 
 const UNREPEATABLE_FUNCTIONS = new Set(['rand', 'now', 'uuid', 'struuid', 'bnode']);
@@ -64,7 +64,7 @@ function planOf(query: QueryNode, resolveIri: IriResolver): QueryPlan {
     );
   }
   const terms = new TermReader(query.context, resolveIri);
-  const { where } = new Planner(terms).subquery(query);
+  const { where } = new QueryPlanner(terms).subquery(query);
   const inScope = nodes.flatMap(({ subType, value }) => (subType === 'variable' ? `?${value}` : []));
   const targets = query.subType === 'describe' ? query.variables : [];
   return {

@@ -13,7 +13,7 @@ type Draft = { -readonly [Name in keyof GroupPlan]: GroupPlan[Name][number][] };
 type PatternOperation = Extract<ExpressionNode, { subType: 'patternOperation' }>;
 
 /** Turns a syntax tree into groups. Where it cannot tell that a value narrows a pattern, it leaves the pattern wide. */
-export class Planner {
+export class QueryPlanner {
   private freshVariables = 0;
   private graphDepth = 0;
 
