@@ -1,12 +1,11 @@
 import { type Token, Tokenizer } from 'parse5';
 import { attributeOf, urlsInElement } from '../../formats/web/elements.js';
-import { TEXT_MODES } from '../../formats/web/html.js';
+import { MAX_SRCDOC_DEPTH, TEXT_MODES } from '../../formats/web/html.js';
 import type { Role } from '../../formats/web/references.js';
 import { escapeHtml } from '../../util/html.js';
 import type { UrlUse } from './addresses.js';
 import { applyEdits, type LinkMapper, type TextEdit } from './link-mapper.js';
 
-const MAX_SRCDOC_DEPTH = 4;
 /** These have the browser contact the real site, which no policy header prevents. */
 const CONNECTION_HINTS = /\b(preconnect|dns-prefetch)\b/i;
 

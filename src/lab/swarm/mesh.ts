@@ -41,7 +41,7 @@ export class Mesh {
     const options = {
       clock: this.clock,
       listen,
-      relay: role === 'gateway',
+      forward: role === 'gateway',
       redial: false,
       onProblem: this.failed,
     };
