@@ -14,12 +14,12 @@ export function Dialog({ title, onClose, children }: DialogProps): VNode {
   useLayoutEffect(() => dialog.current?.showModal(), []);
   return (
     <dialog class="card" ref={dialog} aria-labelledby={id} onClose={onClose}>
-      <header>
+      <div class="dialog-title">
         <h2 id={id}>{title}</h2>
         <button type="button" onClick={() => dialog.current?.close()}>
           Close
         </button>
-      </header>
+      </div>
       {children}
     </dialog>
   );
