@@ -8,7 +8,7 @@ import type { Provided, Provider } from '../../model/provider.js';
 import type { Query } from '../../model/query.js';
 import type { Quad } from '../../model/terms.js';
 import { BoundedMap } from '../../util/bounded-map.js';
-import { type Cancel, type Clock, SECOND_MS } from '../../util/clock.js';
+import { type Cancel, type Clock, MINUTE_MS, SECOND_MS } from '../../util/clock.js';
 import { describeFile, describeFolder } from './describe.js';
 import { FileIndex, type FileIndexOptions } from './file-index.js';
 import type { ProvidedFiles, SourceFile } from './provided-files.js';
@@ -17,6 +17,8 @@ import type { ProvidedFiles, SourceFile } from './provided-files.js';
 const HASH_WAIT_MS = 500;
 /** The life of a reply that may be out of date at any moment, such as "there is no such file". */
 const BRIEF_TTL_MS = SECOND_MS;
+/** A long listing must outlive its trip through a relay. */
+const LISTING_TTL_MS = MINUTE_MS;
 const FILES_HASHED_AT_ONCE = 4;
 const REMEMBERED_FOLDERS = 32;
 
@@ -78,7 +80,7 @@ export class FileProvider implements Provider {
     if (predicate !== LISTING && predicate !== MANIFEST) return undefined;
     await source.refresh();
     const { audience } = this;
-    if (predicate === LISTING) return { quads: this.list(path), ttlMs: BRIEF_TTL_MS, audience };
+    if (predicate === LISTING) return { quads: this.list(path), ttlMs: LISTING_TTL_MS, audience };
     const reply = await this.replyFor(path);
     const ttlMs = reply && 'content' in reply ? this.options.ttlMs : BRIEF_TTL_MS;
     return { quads: reply ? [replyToQuad(path, reply)] : [], ttlMs, audience };
