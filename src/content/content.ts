@@ -1,10 +1,13 @@
 import type { Crypto } from '../model/crypto.js';
+import { KiB } from '../model/limits.js';
 import { concatBytes, fromBase64, toBase64Url } from '../util/bytes.js';
 import { chunkLength, chunkSizesFor } from './chunker.js';
 import { FileError } from './errors.js';
 import { FILE_LIMITS } from './limits.js';
 import type { Block, BlockId, BlockRef } from './storage.js';
 
+/** Below this, the trip to the platform's hash costs more than it saves. */
+const MIN_ASYNC_HASH_BYTES = 8 * KiB;
 const HASH_BYTES = 32;
 /** A row of a table of blocks: the hash, then the size. */
 const ROW_BYTES = HASH_BYTES + 4;
@@ -23,6 +26,12 @@ export interface ContentRef {
 
 export function blockIdOf(bytes: Uint8Array, crypto: Crypto): BlockId {
   return toBase64Url(crypto.sha256().update(bytes).digest());
+}
+
+/** Whether these are the bytes that the id names. */
+export async function isBlock(id: BlockId, bytes: Uint8Array, crypto: Crypto): Promise<boolean> {
+  const digest = bytes.length >= MIN_ASYNC_HASH_BYTES ? await crypto.sha256Async?.(bytes) : undefined;
+  return id === (digest ? toBase64Url(digest) : blockIdOf(bytes, crypto));
 }
 
 export function refOf({ id, bytes }: Block): BlockRef {

@@ -1,7 +1,7 @@
 import { MiB } from '../model/limits.js';
 import type { Clock } from '../util/clock.js';
 import { BlockWriter } from './block-writer.js';
-import { blockIdOf } from './content.js';
+import { isBlock } from './content.js';
 import { readAhead, type Window } from './read-ahead.js';
 import type { BlockExchange, BlockId, BlockRef, BlockRequest, ContentOptions } from './storage.js';
 
@@ -47,7 +47,7 @@ export class Downloader {
     const { blocks, crypto } = this.content;
     if (!blocks.has(id)) return undefined;
     const bytes = await blocks.get(id);
-    if (bytes && blockIdOf(bytes, crypto) === id) return bytes;
+    if (bytes && (await isBlock(id, bytes, crypto))) return bytes;
     await blocks.delete([id]);
     return undefined;
   }

@@ -1,4 +1,4 @@
-import { blockIdOf } from '../../content/content.js';
+import { isBlock } from '../../content/content.js';
 import type {
   BlockExchange,
   BlockRef,
@@ -110,7 +110,7 @@ export class BlockPeers implements BlockExchange {
       const reply = await this.clientOf(peer)?.request([block.id, block.sizeBytes, origin]);
       if (!reply) return undefined;
       this.counters.receivedBytes += reply.bytes.length;
-      const isGenuine = blockIdOf(reply.bytes, this.options.crypto) === block.id;
+      const isGenuine = await isBlock(block.id, reply.bytes, this.options.crypto);
       if (isGenuine && reply.bytes.length === block.sizeBytes) return reply;
       this.counters.badBlocks++;
     }
