@@ -306,6 +306,17 @@ describe('routes', () => {
     expect(asker.counters.answersRejected).toBe(0);
   });
 
+  test("a relay's copy that runs out on the way does not keep the origin from being asked", async () => {
+    const world = simulated();
+    const [asker, relay, origin] = [world.node(), world.node(), world.node(NEWS)];
+    world.link(asker, relay, delayed(300));
+    await world.chain(relay, origin);
+    await world.outcome(asker.fetch(A));
+    const copy = await world.outcome(relay.fetch(A));
+    relay.shelf.keep({ ...copy, freshUntil: world.clock.now() + 400 });
+    expect((await world.outcome(asker.fetch(A))).answer.issuedAt).toBeGreaterThan(copy.answer.issuedAt);
+  });
+
   test('reach as far as the hop limit, but not for a private query', async () => {
     const world = simulated();
     const nodes = [world.node(NEWS), ...Array.from({ length: WIRE.hops + 1 }, () => world.node())];

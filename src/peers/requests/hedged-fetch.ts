@@ -148,11 +148,8 @@ export class HedgedFetch implements AttemptListener, FetchTimerListener {
       this.limit = `the answer to ${this.query.key} is over the limit of ${formatBytes(maxBytes)}`;
     }
     if (origin && reason === 'none') this.saidAbsent.add(attempt.candidate);
-    // An answer that looked expired may be good by a new reading of the origin's clock.
-    const { freshness, clock } = this.context;
-    if (origin && reason === 'failed' && attempt.hasReply && freshness.needsProbe(origin, clock.now())) {
-      this.retryAtOrigin(attempt.candidate);
-    }
+    // A relay's copy may have run out on the way, or the origin's clock may need a new reading.
+    if (reason === 'failed' && attempt.hasReply) this.retryAtOrigin(attempt.candidate);
     // The origin's own word is final: a cache may still hold what it has since taken back.
     if (origin && via.length === 0 && (reason === 'none' || reason === 'large')) this.giveUp();
     else this.advance();
