@@ -167,6 +167,7 @@ async function run(
       ttlMs: flags.ttl,
       horizonMs: flags.horizon,
       threads: flags.threads ?? Math.min(DEFAULT_THREADS, availableParallelism()),
+      onNotice: ({ message }) => warn(`daypack: ${message}`),
       onProgress: (done, total) => progress.update(done, total),
     },
   ).finally(() => progress.end());

@@ -1,7 +1,7 @@
 import { IANAZone } from 'luxon';
 import type { PrefetcherName } from '../../agent/options.js';
 import { parseBytes } from '../../formats/units.js';
-import { InputError } from '../../model/errors.js';
+import { InputError, type Notice } from '../../model/errors.js';
 import type { DailyHours } from '../simulator/daily-hours.js';
 import type { PoolOptions } from './pool.js';
 
@@ -34,6 +34,7 @@ export interface CompareOptions extends PoolOptions {
   readonly warmup?: number;
   readonly share?: boolean;
   readonly zone?: string;
+  readonly onNotice?: (notice: Notice) => void;
   readonly users?: 'even' | 'odd' | 'all';
   readonly agents?: number;
   readonly days?: number;

@@ -1,7 +1,7 @@
 import { headerKey } from '../../formats/table/header.js';
 import { readTable } from '../../formats/table/table.js';
 import { type ParsedTime, parseTimes } from '../../formats/time-text.js';
-import { InputError, LimitError } from '../../model/errors.js';
+import { InputError, LimitError, type Notice } from '../../model/errors.js';
 import { MiB } from '../../model/limits.js';
 import { readText } from '../../node/files/read.js';
 import { DAY_MS, SECOND_MS } from '../../util/clock.js';
@@ -22,6 +22,8 @@ const KEY_HEADERS = new Set(['venue', ...COLUMNS.venue].map(headerKey));
 export interface TraceOptions {
   /** For times with no offset, and for every user in place of the zone that fits their offsets. */
   readonly zone?: string;
+  /** Hears of rows that are left out, such as a total. */
+  readonly onNotice?: (notice: Notice) => void;
 }
 
 /** A trace's rows as the file has them. */
@@ -50,8 +52,10 @@ export async function readTrace(file: string, options: TraceOptions = {}): Promi
   return parseTrace(await readText(file, TRACE_LIMITS.bytes), file, options);
 }
 
-export function parseTrace(text: string, file: string, { zone }: TraceOptions = {}): Trace {
-  const { rows, users, lines, times } = hasColumns(text) ? readColumns(text, file) : readKeys(text, file);
+export function parseTrace(text: string, file: string, { zone, onNotice }: TraceOptions = {}): Trace {
+  const { rows, users, lines, times } = hasColumns(text)
+    ? readColumns(text, file, onNotice)
+    : readKeys(text, file);
   if (rows.length === 0)
     throw new InputError('the trace has no rows; it needs a key on each line, or a header and rows', {
       file,
@@ -103,8 +107,8 @@ function readKeys(text: string, file: string): Rows {
   return found;
 }
 
-function readColumns(text: string, file: string): Rows {
-  const table = readTable(text, { file, columns: COLUMNS });
+function readColumns(text: string, file: string, onNotice: TraceOptions['onNotice']): Rows {
+  const table = readTable(text, { file, columns: COLUMNS, onNotice });
   const patterns = table.has('subject') && table.has('predicate') && table.has('object');
   // Insisting on the column throws the error that names the header's line and what it holds.
   if (!patterns && !table.has('venue')) readTable(text, { file, columns: COLUMNS, required: ['venue'] });
