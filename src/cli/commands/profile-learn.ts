@@ -116,9 +116,9 @@ async function readPerson(
     ? getText(flags, '/v1/history')
     : readText(file, TRACE_LIMITS.bytes));
   if (file === undefined && !text.trim().includes('\n')) throw new InputError('the agent has no history yet');
-  const read = (given: string | undefined): TraceUser =>
-    personIn(parseTrace(text, source, { zone: given }), flags.user, source);
-  const person = read(zone);
+  const read = (given: string | undefined, onNotice?: (notice: Error) => void): TraceUser =>
+    personIn(parseTrace(text, source, { zone: given, onNotice }), flags.user, source);
+  const person = read(zone, ({ message }) => warn(message));
   // Times in UTC, or with no offset, do not tell where their owner lives.
   return zone === undefined && person.zone === 'UTC' ? read(machineZone()) : person;
 }
