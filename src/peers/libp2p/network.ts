@@ -17,7 +17,7 @@ import type { Libp2pPlatform } from './platform.js';
 import { refuseIfUnprotected } from './swarm-key.js';
 
 export interface NetworkOptions
-  extends Pick<RouterOptions, 'clock' | 'trust' | 'relay' | 'forward' | 'requestsPerSecond'> {
+  extends Pick<RouterOptions, 'clock' | 'trust' | 'forward' | 'requestsPerSecond'> {
   /** From `newPrivateKey`. Without one the node has a new identity each time. */
   readonly privateKey?: Uint8Array;
   /** The multiaddrs to listen on. */
