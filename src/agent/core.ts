@@ -78,7 +78,9 @@ export class AgentCore {
 
   /** Reports a failure in the background. The agent goes on. */
   readonly failed = (error: unknown): undefined => {
-    this.events.emit('problem', error instanceof Error ? error : new DaypackError(messageOf(error)));
+    const problem =
+      error instanceof DaypackError ? error : new DaypackError(messageOf(error), { cause: error });
+    this.events.emit('problem', problem);
   };
 
   /** A part's own records in the store. With no store they are forgotten. */

@@ -108,7 +108,8 @@ describe('patterns', () => {
       providers: [liveData([fact('s', 'p', 'file')]), failing([fact('s', 'p', 'web')])],
     });
     expect(await ask('s')).toMatchObject({ origins: ['me'], missing: ['me'], complete: false });
-    expect(problems).toHaveLength(1);
+    expect(problems).toMatchObject([{ code: 'FAILED', message: 'down' }]);
+    await expect(ask('t')).rejects.toThrow(/own provider failed: down/);
     await expect(agent.sharing.provide(agent.parse(about('s')))).rejects.toThrow('down');
   });
 

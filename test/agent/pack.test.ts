@@ -208,6 +208,7 @@ describe('pack', () => {
 
   test('refuses a span that is empty or too long', async () => {
     const { agent } = await packing();
+    await expect(agent.pack({ for: '3d' })).rejects.toThrow(/no option "for"/);
     await expect(agent.pack({ forMs: 0 })).rejects.toThrow(/more than 0/);
     await expect(agent.pack({ forMs: Infinity })).rejects.toThrow(/366 days/);
   });

@@ -8,6 +8,7 @@ import type { AgentCore } from '../core.js';
 import type { AgentPart } from '../part.js';
 import type { Intention } from '../reports.js';
 import { declaredSchedule, needsBetween, type SlotNeed } from './needs.js';
+import { checkedOptions } from './options.js';
 import { Packer, type RoundOptions } from './packer.js';
 import { QueryNeeds } from './query-needs.js';
 import { intentionsOf, packReportOf } from './reports.js';
@@ -56,9 +57,11 @@ export class Horizon implements AgentPart {
     };
   }
 
-  async pack({ forMs, check, verify = true, signal, onProgress }: PackOptions = {}): Promise<PackReport> {
+  async pack(options: PackOptions = {}): Promise<PackReport> {
     const { core } = this;
+    const { forMs, check, verify = true, signal, onProgress } = checkedOptions(options);
     const spanMs = forMs ?? (core.options.horizonMs || DEFAULT_HORIZON_MS);
+    if (typeof spanMs !== 'number') throw new InputError('forMs is a number of milliseconds');
     if (!(spanMs > 0)) throw new InputError('the time to pack for must be more than 0, such as 24h');
     if (spanMs > MAX_HORIZON_MS)
       throw new LimitError(`the time to pack for is over the limit of ${MAX_HORIZON_MS / DAY_MS} days`);

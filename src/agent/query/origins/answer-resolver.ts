@@ -1,6 +1,6 @@
 import type { Entry } from '../../../cache/entry.js';
 import type { Answer, Held } from '../../../model/answer.js';
-import { LimitError, NoProviderError } from '../../../model/errors.js';
+import { LimitError, messageOf, NoProviderError } from '../../../model/errors.js';
 import type { FetchOptions, Gathered } from '../../../model/network.js';
 import { Query } from '../../../model/query.js';
 import { BoundedMap } from '../../../util/bounded-map.js';
@@ -46,6 +46,8 @@ export interface Resolution {
   readonly absent: boolean;
   /** Whether an expired part was left out. */
   readonly expired: boolean;
+  /** Why one of this node's own providers failed, if one did. */
+  readonly ownError: unknown;
   /** Set if a part was refused for its size. */
   readonly refusal: LimitError | undefined;
   /** The cache entries that contain the query. */
@@ -125,13 +127,14 @@ export class AnswerResolver implements AgentPart {
       asked,
       absent: isUnanswered && (gathered.absent.length > 0 || isOffered || network.canReach(ANYTHING)),
       expired: leftOut.length > 0,
+      ownError: reply?.errors[0],
       refusal,
       entries,
     };
   }
 
   /** Why a resolution brought nothing. */
-  errorOf({ key }: Query, { refusal, expired, absent, missing }: Resolution): Error {
+  errorOf({ key }: Query, { refusal, expired, absent, missing, ownError }: Resolution): Error {
     if (refusal) return refusal;
     const failure = (code: 'EXPIRED' | 'ABSENT' | 'UNREACHABLE', why: string): Error =>
       new NoProviderError(`no provider for ${key}: no peer in reach ${why}`, { code });
@@ -139,6 +142,8 @@ export class AnswerResolver implements AgentPart {
       const fix = 'ask with --stale (allowStale in the library) to take it';
       return failure('EXPIRED', `has a fresh answer, and the cached one has expired; ${fix}`);
     }
+    if (ownError)
+      return failure('UNREACHABLE', `has it, and this node's own provider failed: ${messageOf(ownError)}`);
     if (absent) return failure('ABSENT', 'has it');
     return failure('UNREACHABLE', missing.length > 0 ? 'answered in time' : 'offers it');
   }
