@@ -16,6 +16,11 @@ export const browserCrypto: Crypto = {
     };
     return hash;
   },
+  // Native and off the main thread, for blocks. A page on plain http has no WebCrypto.
+  ...(crypto.subtle && {
+    sha256Async: async (data: Uint8Array) =>
+      new Uint8Array(await crypto.subtle.digest('SHA-256', data as Uint8Array<ArrayBuffer>)),
+  }),
   randomBytes: (count) => crypto.getRandomValues(new Uint8Array(count)),
   signingKey: (seed) => ({
     publicKey: ed25519.getPublicKey(seed),

@@ -11,7 +11,7 @@ test('daypack/browser is at most 350 kB gzipped, with nothing left to load later
   );
 }, 60_000);
 
-test("the browser's hashes and signatures are Node's", () => {
+test("the browser's hashes and signatures are Node's", async () => {
   const [seed, message] = [new Uint8Array(32).fill(7), Uint8Array.of(1, 2, 3)];
   const outputsOf = (crypto) => {
     const key = crypto.signingKey(seed);
@@ -20,6 +20,9 @@ test("the browser's hashes and signatures are Node's", () => {
     );
   };
   expect(outputsOf(browserCrypto)).toEqual(outputsOf(nodeCrypto));
+  expect(toHex(await browserCrypto.sha256Async(message))).toBe(
+    toHex(nodeCrypto.sha256().update(message).digest()),
+  );
   const { publicKey, sign } = nodeCrypto.signingKey(seed);
   const { verify } = browserCrypto.verifyingKey(publicKey);
   expect([sign(message), sign(seed), message].map((each) => verify(message, each))).toEqual([
