@@ -65,7 +65,7 @@ export class FileCache implements Files {
   }
 
   stop(): void {
-    this.stopping.abort(new DaypackError('the agent has stopped'));
+    this.stopping.abort(new DaypackError('the agent has stopped', { code: 'STOPPED' }));
     for (const end of this.running) end();
     this.stopServing?.();
     this.downloader.stop();
@@ -78,6 +78,7 @@ export class FileCache implements Files {
   }
 
   async list(path = '', { signal }: { readonly signal?: AbortSignal } = {}): Promise<ListedFile[]> {
+    this.stopping.signal.throwIfAborted();
     const { host, finder, copies } = this;
     return listFiles({ host, finder, copies, blocks: this.content.blocks }, parsePath(path), signal);
   }
