@@ -9,14 +9,16 @@ import { PrefetchThreshold } from './prefetch-threshold.js';
 /** The least gain, in hits, for which a fetch of a typical size is made: as a rule, and for an owner with no routine. */
 const MIN_GAIN = 0.005;
 const MIN_GAIN_BY_COUNTS = 0.02;
+/** The share by which the first falls for an owner who keeps to a schedule, while the cache has room to spare. */
+const SPARE_ROOM_RELIEF = 0.85;
 /**
  * A prefetch must serve this much more than it pushes out. With a schedule or plain counts to go by, a smaller lead
  * is mostly noise, and the two entries would keep trading places.
  */
 const MARGIN_BY_SCHEDULE = 0.6;
 const MARGIN_BY_COUNTS = 1;
-/** A fetch is made now, and not at the next look, if the wait would lose this share of the threshold. */
-const URGENT_SHARE = 0.5;
+/** A fetch is made now, and not at the next look, if the wait would lose this many times the threshold over the answer's life. */
+const URGENCY = 1.5;
 /** After this long without a request, the owner is taken to be away. */
 const AWAY_MS = 8 * DAY_MS;
 /** How long before an answer expires, or its origin leaves, it is fetched. */
@@ -107,7 +109,7 @@ export class PrefetchChoice {
     const gainByThen =
       this.demand.value(habit, now, from, nextLook) - this.loss(habit, sizeBytes, now, nextLook);
     const looksInLifetime = Math.max(1, Math.min(DAY_MS, habit.lifetimeMs) / LOOK_MS);
-    return gainByThen * looksInLifetime >= URGENT_SHARE * needed;
+    return gainByThen * looksInLifetime >= URGENCY * needed;
   }
 
   /** The requests before `until` that making room for a habit's answer would lose. */
@@ -136,7 +138,10 @@ export class PrefetchChoice {
   private thresholdPerByte(funds: Funds, typicalBytes: number): number {
     // A small budget goes further on large gains alone.
     const habitGain = MIN_GAIN / Math.min(1, Math.max(0.05, funds.ratio));
-    const minGain = Math.max(habitGain, this.byCounts * MIN_GAIN_BY_COUNTS);
+    // The forecast discounts later requests because the cache may change first. With room to spare it will not.
+    const hasRoom = this.spareBytes() >= 2 * typicalBytes;
+    const relief = hasRoom ? 1 - SPARE_ROOM_RELIEF * this.demand.schedule.weight : 1;
+    const minGain = Math.max(habitGain * relief, this.byCounts * MIN_GAIN_BY_COUNTS);
     return this.threshold.perByte(this.demand.table.turn, funds, typicalBytes, minGain);
   }
 

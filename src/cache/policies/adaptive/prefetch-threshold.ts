@@ -3,8 +3,14 @@ import type { Funds } from '../../policy.js';
 // Gains are in hits, for a fetch of a typical size.
 const FIRST_GAIN = 0.15;
 const MAX_GAIN = 1;
-/** How many fetches the budget should be able to pay for, so that a good chance is not missed. */
-const RESERVE_FETCHES = 2;
+/**
+ * The budget keeps a reserve, so that a good chance is not missed: what this many requests earn, and at least the
+ * price of this many fetches.
+ */
+const RESERVE_REQUESTS = 3;
+const RESERVE_FETCHES = 1.5;
+/** A budget that is larger than this is never short. */
+const MAX_RATIO = 5;
 const STEP = 0.05;
 
 /**
@@ -15,8 +21,10 @@ export class PrefetchThreshold {
   private level = FIRST_GAIN;
   private turn = 0;
 
-  perByte(turn: number, { leftBytes }: Funds, typicalBytes: number, minGain: number): number {
-    const savings = Math.max(1, leftBytes) / typicalBytes / RESERVE_FETCHES;
+  perByte(turn: number, { leftBytes, ratio }: Funds, typicalBytes: number, minGain: number): number {
+    const reserveBytes =
+      typicalBytes * Math.max(RESERVE_FETCHES, RESERVE_REQUESTS * Math.min(ratio, MAX_RATIO));
+    const savings = Math.max(1, leftBytes) / reserveBytes;
     if (turn !== this.turn) {
       this.turn = turn;
       const level = this.level * Math.exp(STEP * Math.max(-1, 1 - savings));

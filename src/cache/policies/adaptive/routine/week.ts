@@ -5,7 +5,7 @@ import { DAY_MS, HOUR_MS } from '../../../../util/clock.js';
 // Requests are counted by their time in the week in three histograms, laid end to end in one array: the hours of
 // a working day and then of a weekend day; the hours of any day, smoothed more widely; and the weekdays.
 export const HOUR_BINS = 48;
-export const FIRST_DAY_PART_BIN = HOUR_BINS;
+export const FIRST_DAY_PART_BIN = 48;
 export const FIRST_WEEKDAY_BIN = FIRST_DAY_PART_BIN + 24;
 export const TIME_BINS = FIRST_WEEKDAY_BIN + 7;
 
