@@ -102,7 +102,9 @@ export class Prefetching implements AgentPart {
 
   fetched({ answer }: Fetched, { query, implicit, reason }: PendingFetch): void {
     if (implicit) this.budget.settle();
-    if (this.planner.enabled) this.fetcher.learn(query, answer);
+    // A list of hints already gives the size, and there are thousands of them.
+    const isDescribed = reason.kind === 'hints' && answer.expiresAt === Infinity;
+    if (this.planner.enabled && !isDescribed) this.fetcher.learn(query, answer);
     // If this leaves the answer incomplete, `unanswered` follows.
     if (reason.kind === 'asked') this.missFetcher.list.delete(query.key);
   }

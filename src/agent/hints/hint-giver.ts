@@ -32,7 +32,7 @@ export function withHints(responder: Responder, options: HintOptions): Responder
 class HintGiver implements Responder {
   private readonly popularity = new Popularity();
   private readonly events = new Emitter<{ change: 'provided' }>();
-  /** Announcers compare by identity, so each of the responder's own is extended only once. */
+  /** The router announces again whenever it is handed another object, so the same input must give the same object. */
   private readonly extendedTopics = new WeakMap<object, ReadonlySet<string>>();
   private readonly extendedExtents = new WeakMap<object, Extent>();
   private readonly lists = new Map<string, { readonly quads: Quad[]; readonly madeAt: number }>();

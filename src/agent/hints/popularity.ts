@@ -33,14 +33,14 @@ class DecayingCount {
 }
 
 /** What a vote is for. */
-export interface Subject {
+export interface VotedItem {
   readonly query: Query;
   readonly sizeBytes: number;
   readonly pairedOnly: boolean;
 }
 
-interface Tally {
-  subject: Subject;
+interface VoteTally {
+  subject: VotedItem;
   readonly votes: DecayingCount;
   /** When each peer last voted for it, oldest first. */
   readonly askers: Map<string, number>;
@@ -48,15 +48,15 @@ interface Tally {
 
 /** Counts what peers ask a provider for. A peer has one vote a day for each item. */
 export class Popularity {
-  private readonly tallies = new BoundedMap<string, Tally>(MAX_ITEMS);
+  private readonly tallies = new BoundedMap<string, VoteTally>(MAX_ITEMS);
   /** The tallies that have had enough askers. */
-  private readonly popular = new Set<Tally>();
+  private readonly popular = new Set<VoteTally>();
   private readonly days = new BoundedMap<string, { readonly start: number; votes: number }>(MAX_PEERS);
   /** One for each peer and day in which it voted. */
   private readonly askerDays = new DecayingCount();
 
   /** Says whether the vote may have changed the list. */
-  vote(peerId: string, subject: Subject, now: number): boolean {
+  vote(peerId: string, subject: VotedItem, now: number): boolean {
     const day = this.dayOf(peerId, now);
     const tally = this.tallies.get(subject.query.key) ?? {
       subject,

@@ -14,7 +14,10 @@ const PRIOR_REQUESTS = 6;
 /** The soonest slots are enough to rank by, and bound the work for each request. */
 const MAX_SLOTS = 16;
 
-/** The running and coming slots of the activities that the owner wrote down. Learned ones say no more than habits. */
+/**
+ * The running and coming slots of the activities that the owner wrote down. Learned activities are left out: they
+ * come from the same history as the policy's habits, and would count it twice.
+ */
 export function agendaOf(
   profile: Profile,
   assessment: Assessment,

@@ -18,7 +18,7 @@ const MAX_KNOWN = 8192;
 
 export type PrefetchState = 'fresh' | 'due' | 'fetching' | 'no provider' | 'over budget' | 'held' | 'later';
 /** An empty answer counts as `fetched`; with `absent` there was none at all. */
-export type Outcome = 'fetched' | 'absent' | 'too large' | 'failed';
+export type PrefetchOutcome = 'fetched' | 'absent' | 'too large' | 'failed';
 
 /** What is remembered of a query's last answer, after it has left the cache. */
 export interface KnownAnswer {
@@ -123,7 +123,7 @@ export class ImplicitFetcher {
     return 'no provider';
   }
 
-  async fetch(candidate: PrefetchCandidate, roomBytes: number): Promise<Outcome> {
+  async fetch(candidate: PrefetchCandidate, roomBytes: number): Promise<PrefetchOutcome> {
     const { query, reason } = candidate;
     const { clock, cache } = this.core;
     const maxBytes = Math.floor(Math.min(roomBytes, this.spendableBytes(clock.now())));
@@ -131,7 +131,7 @@ export class ImplicitFetcher {
     const outcome = await (path === undefined
       ? this.fetchAnswer(candidate, maxBytes)
       : this.fetchFile(path, candidate, maxBytes)
-    ).catch((error: unknown): Outcome => {
+    ).catch((error: unknown): PrefetchOutcome => {
       if (!this.core.stopped) this.core.failed(error);
       return 'failed';
     });
@@ -147,7 +147,7 @@ export class ImplicitFetcher {
     return outcome;
   }
 
-  private async fetchAnswer(candidate: PrefetchCandidate, maxBytes: number): Promise<Outcome> {
+  private async fetchAnswer(candidate: PrefetchCandidate, maxBytes: number): Promise<PrefetchOutcome> {
     const { query, reason, early } = candidate;
     const { cache, clock, resolver } = this.core;
     const isMiss = reason.kind === 'misses';
@@ -165,7 +165,11 @@ export class ImplicitFetcher {
     return absent ? 'absent' : 'failed';
   }
 
-  private async fetchFile(path: string, candidate: PrefetchCandidate, maxBytes: number): Promise<Outcome> {
+  private async fetchFile(
+    path: string,
+    candidate: PrefetchCandidate,
+    maxBytes: number,
+  ): Promise<PrefetchOutcome> {
     const { query, reason } = candidate;
     const { files } = this.core;
     if (!files) return 'absent';
@@ -180,7 +184,7 @@ export class ImplicitFetcher {
     }
   }
 
-  private refused(query: Query, sizeBytes: number): Outcome {
+  private refused(query: Query, sizeBytes: number): PrefetchOutcome {
     this.known.set(query.key, { sizeBytes });
     return 'too large';
   }

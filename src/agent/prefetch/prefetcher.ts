@@ -6,7 +6,7 @@ import { HintFiller } from '../hints/hint-filler.js';
 import { HintTaker } from '../hints/hint-taker.js';
 import type { Reason } from '../reports.js';
 import type { Budget } from './budget.js';
-import { type Departure, GapPacker } from './gap/gap-packer.js';
+import { type ComingGap, GapPacker } from './gap/gap-packer.js';
 import type { ImplicitFetcher } from './implicit-fetcher.js';
 import type { MissFetcher } from './misses/miss-fetcher.js';
 import type { Planner } from './planner.js';
@@ -83,16 +83,16 @@ export class Prefetcher {
     const { clock, context } = this.core;
     fetcher.waitsForReach = false;
     const isHeld = context.assessment.hold !== undefined;
-    const departure = isHeld ? undefined : packer?.departure(clock.now());
+    const comingGap = isHeld ? undefined : packer?.comingGap(clock.now());
     const hasMisses = !isHeld && planner.uses('misses') && misses.isDue(clock.now());
-    const packs = departure && (hasMisses || packer?.isDue(departure, clock.now()));
-    const plan = packs ? await packer?.plan(departure) : undefined;
+    const packs = comingGap && (hasMisses || packer?.isDue(comingGap, clock.now()));
+    const plan = packs ? await packer?.plan(comingGap) : undefined;
     if (hasMisses) await misses.fetch('first', plan);
     const planned = await this.fetchPlanned();
-    if (departure && plan) await packer?.pack(departure, plan);
+    if (comingGap && plan) await packer?.pack(comingGap, plan);
     if (hasMisses) await misses.fetch('last', plan);
-    const estimatedAt = await this.fetchEstimated(departure);
-    if (filler && !departure && !isHeld) await filler.fill();
+    const estimatedAt = await this.fetchEstimated(comingGap);
+    if (filler && !comingGap && !isHeld) await filler.fill();
 
     const now = clock.now();
     if (fetcher.mustYield) return now + SETTLE_MS;
@@ -105,7 +105,7 @@ export class Prefetcher {
       planner.followsSlots || isHeld ? context.validUntil : Infinity,
     ];
     if (!isHeld) {
-      const others = [packer?.nextPassAt, filler && !departure ? filler.dueAt : undefined];
+      const others = [packer?.nextPassAt, filler && !comingGap ? filler.dueAt : undefined];
       if (planner.uses('misses') && !misses.list.isEmpty) others.push(misses.dueAt);
       for (const at of others) if (at !== undefined) times.push(Math.max(at, now + SETTLE_MS));
     }
@@ -140,7 +140,7 @@ export class Prefetcher {
   }
 
   /** What the policy itself picks. It leaves alone what has been packed for a gap. Returns when to ask it again. */
-  private async fetchEstimated(departure: Departure | undefined): Promise<number> {
+  private async fetchEstimated(comingGap: ComingGap | undefined): Promise<number> {
     const { planner, budget, fetcher, misses } = this;
     const { clock, cache, context, network, history } = this.core;
     if (
@@ -152,7 +152,7 @@ export class Prefetcher {
       return Infinity;
     }
     const mayEvictPacked = (query: Query): boolean =>
-      departure?.origins.has(fetcher.knownAnswer(query.key)?.origin ?? '') === true &&
+      comingGap?.origins.has(fetcher.knownAnswer(query.key)?.origin ?? '') === true &&
       !cache.withKey(query.key) &&
       !fetcher.mayFit(query, cache.capacityBytes - cache.usedBytes);
     const isOpen = (query: Query): boolean =>

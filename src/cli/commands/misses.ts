@@ -39,8 +39,8 @@ async function list(flags: Flags): Promise<void> {
   if (flags.json) return printJson(reply);
   if (reply.misses.length === 0)
     return print('Nothing is waiting. What you ask for with no provider in reach is listed here.');
-  const lines = reply.misses.flatMap(({ query, path, askedAt, count, state }) => [
-    path ?? describeKey(query),
+  const lines = reply.misses.flatMap(({ query, path, url, askedAt, count, state }) => [
+    url ?? path ?? describeKey(query),
     `  asked ${count > 1 ? `${count} times, last ` : ''}${describeSpan(Math.max(0, Date.now() - askedAt))} ago; ${STATES[state]}`,
   ]);
   print(lines.map(printable).join('\n'));

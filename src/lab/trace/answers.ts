@@ -6,7 +6,7 @@ import { DP, literal, type Quad, SCHEMA, WGS84 } from '../../model/terms.js';
 import { ANY_TOPIC } from '../../model/topics.js';
 import { type Random, randomFor } from '../simulator/random.js';
 import type { ProviderConfig } from '../simulator/workload.js';
-import { type Item, type TraceUser, VENUE } from './trace.js';
+import { type TraceItem, type TraceUser, VENUE } from './trace.js';
 
 /** Each venue is held by one of four providers, with these parts of a round trip. */
 export const PROVIDER_LATENCIES_MS = [30, 60, 90, 150];
@@ -77,7 +77,7 @@ function drawSize(random: Random): number {
   return Math.ceil(MEAN_ANSWER_BYTES * Math.exp(SIZE_SPREAD * (normal - SIZE_SPREAD / 2)));
 }
 
-function quadsOf({ query: { subject, predicate, object }, activity, location }: Item): Quad[] {
+function quadsOf({ query: { subject, predicate, object }, activity, location }: TraceItem): Quad[] {
   // A history does not say what the answers were; one matching triple stands in for each.
   const unknown = `${DP}unknown`;
   if (!subject?.startsWith(VENUE) || predicate !== null || object !== null) {

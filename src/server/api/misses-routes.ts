@@ -9,6 +9,7 @@ const missesSchema = z.object({
     z.object({
       query: z.string().describe("The query's key."),
       path: z.string().optional().describe('If it is for a file or a folder.'),
+      url: z.string().optional().describe('If it is for a web page.'),
       askedAt: z.number().describe('When it was last asked, in milliseconds since the Unix epoch.'),
       count: z.number().int(),
       private: z.boolean(),

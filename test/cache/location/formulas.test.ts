@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { MAX_METRES } from '../../../src/cache/policies/location/viewpoint.js';
+import { MAX_METRES } from '../../../src/cache/policies/location/parts/viewpoint.js';
 import { rig, scoped, xy } from './rig.js';
 
 const AREA = Math.PI * 100 ** 2;

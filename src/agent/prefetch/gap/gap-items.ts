@@ -14,7 +14,10 @@ const OTHER_HOURS_WEIGHT = 0.25;
 const DECLARED_NEED_CHANCE = 0.7;
 /** Providers see only the requests that missed, so their shares are too low by about this factor. */
 const HINT_WEIGHT = 2;
-/** A hint counts 1 + this · c times, where c is the chance of the owner's likeliest habit in the same namespace. */
+/**
+ * People return to the same folder or site, so a hint's chance is multiplied by 1 + NAMESPACE_WEIGHT · c, where c is
+ * the chance of the owner's likeliest query in the hint's namespace.
+ */
 const NAMESPACE_WEIGHT = 5;
 /** However popular a thing is said to be, the owner's own daily habits come first. */
 const MAX_HINT_CHANCE = 0.5;

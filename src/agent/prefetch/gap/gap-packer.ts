@@ -22,14 +22,14 @@ const LAST_PASS_MS = 10 * MINUTE_MS;
 /** How old the lists of hints may be in each pass. */
 const FIRST_PASS_HINTS_MS = 30 * HOUR_MS;
 const LAST_PASS_HINTS_MS = 3 * HOUR_MS;
-/** The least chance that is worth a fetch: of what lasts, and of what would have to be fetched for each gap anew. */
-const MIN_CHANCE = 0.001;
+/** Nothing less likely to be used is fetched. An answer that expires is fetched for every gap, so it needs more. */
+const MIN_CHANCE = 0.002;
 const MIN_RENEWAL_CHANCE = 0.03;
 /** An owner who has been idle for n days is packed for every n / IDLE_DIVISOR days. */
-const IDLE_DIVISOR = 4;
+const IDLE_DIVISOR = 2;
 
 /** The origins in reach that are about to leave for long, and the gap of the first to go. */
-export interface Departure {
+export interface ComingGap {
   readonly origins: ReadonlySet<string>;
   readonly gap: Gap;
   readonly isLastPass: boolean;
@@ -37,7 +37,7 @@ export interface Departure {
 
 /** Fills the cache before the hours in which providers are usually out of reach. */
 export class GapPacker {
-  /** When the next pass is due, as of the last call of `departure`. */
+  /** When the next pass is due, as of the last call of `comingGap`. */
   nextPassAt = Infinity;
   readonly dailyUse: DailyUse;
   private lastPass = '';
@@ -55,7 +55,7 @@ export class GapPacker {
     this.startedAt = core.clock.now();
   }
 
-  departure(now: number): Departure | undefined {
+  comingGap(now: number): ComingGap | undefined {
     const { link } = this.core.context;
     const origins = new Set<string>();
     let first: Gap | undefined;
@@ -75,27 +75,27 @@ export class GapPacker {
   }
 
   /** Whether this pass is still to be made. */
-  isDue(departure: Departure, now: number): boolean {
-    if (passOf(departure) === this.lastPass) return false;
+  isDue(comingGap: ComingGap, now: number): boolean {
+    if (passOf(comingGap) === this.lastPass) return false;
     const idleMs = now - Math.max(this.startedAt, this.core.history.lastAt);
     const sinceMs = now - this.lastPassAt;
     // If nothing was asked since the last pass, the first has nothing to add.
-    if (!departure.isLastPass && idleMs > sinceMs && sinceMs < FIRST_PASS_HINTS_MS) return false;
+    if (!comingGap.isLastPass && idleMs > sinceMs && sinceMs < FIRST_PASS_HINTS_MS) return false;
     return idleMs < IDLE_DIVISOR * DAY_MS || sinceMs < FIRST_PASS_MS || sinceMs > idleMs / IDLE_DIVISOR;
   }
 
-  async plan({ gap, origins, isLastPass }: Departure): Promise<GapPlan> {
+  async plan({ gap, origins, isLastPass }: ComingGap): Promise<GapPlan> {
     await this.hints?.refresh(isLastPass ? LAST_PASS_HINTS_MS : FIRST_PASS_HINTS_MS);
     return new GapPlan(this.core, this.fetcher, gapItems(this, gap, origins, this.planner.needsDuring(gap)));
   }
 
-  async pack(departure: Departure, plan: GapPlan): Promise<void> {
+  async pack(comingGap: ComingGap, plan: GapPlan): Promise<void> {
     const { fetcher, hints } = this;
     const { clock } = this.core;
     for (const item of plan.choose()) {
       if (fetcher.mustYield) return;
       const { query, hintedBy, sizeBytes } = item;
-      if (!this.isWanted(item, departure)) continue;
+      if (!this.isWanted(item, comingGap)) continue;
       const candidate = { query, priority: 1, reason: hintedBy ? HINTED : BEFORE_GAP, early: true };
       const now = clock.now();
       if ((sizeBytes ?? 1) > fetcher.spendableBytes(now) || fetcher.stateOf(candidate, now) !== 'due')
@@ -107,11 +107,11 @@ export class GapPacker {
         hintedBy || fetcher.knownAnswer(query.key)?.origin ? Math.max(maxBytes, sizeBytes ?? 1) : maxBytes;
       if (fetcher.mayFit(query, limit)) await plan.fetch(candidate, limit);
     }
-    this.lastPass = passOf(departure);
+    this.lastPass = passOf(comingGap);
     this.lastPassAt = clock.now();
   }
 
-  private isWanted({ query, chance, isLeaving }: GapItem, { gap, isLastPass }: Departure): boolean {
+  private isWanted({ query, chance, isLeaving }: GapItem, { gap, isLastPass }: ComingGap): boolean {
     if (!isLeaving || chance < MIN_CHANCE || this.misses.has(query.key)) return false;
     const { cache, clock } = this.core;
     const now = clock.now();
@@ -119,12 +119,12 @@ export class GapPacker {
     if (heldUntil >= gap.end) return false;
     const lifetimeMs = this.fetcher.knownAnswer(query.key)?.lifetimeMs ?? Infinity;
     if (heldUntil === now && lifetimeMs > 2 * DAY_MS) return true;
-    // `chance` is that with a new copy. The one that is held already serves a part of it.
+    // The gain is the chance of a use in the part of the gap that a new copy covers and the held one does not.
     const gain = chance * (1 - coveredShare(gap, heldUntil) / coveredShare(gap, now + lifetimeMs));
     return isLastPass && gain >= MIN_RENEWAL_CHANCE;
   }
 }
 
-function passOf({ origins, gap, isLastPass }: Departure): string {
+function passOf({ origins, gap, isLastPass }: ComingGap): string {
   return `${gap.start} ${isLastPass} ${[...origins].join(' ')}`;
 }

@@ -3,12 +3,12 @@ import type { Query } from '../../../model/query.js';
 import { Heap } from '../../../util/heap.js';
 import type { AgentCore } from '../../core.js';
 import type { PrefetchCandidate } from '../candidate.js';
-import type { ImplicitFetcher, Outcome } from '../implicit-fetcher.js';
+import type { ImplicitFetcher, PrefetchOutcome } from '../implicit-fetcher.js';
 
 /** A swap costs a fetch, so what is held counts this much more. Otherwise near ties would trade places every day. */
-const HELD_BONUS = 1.1;
+const HELD_BONUS = 1.5;
 /** A remembered miss counts this much more than its habit alone: the owner wanted it, and has not had it. */
-const MISS_BONUS = 1.5;
+const MISS_BONUS = 2;
 
 /** With more of the cache free than this, an item that does not fit is just too large, and sets no cutoff. */
 const NEARLY_FULL = 1 / 8;
@@ -80,7 +80,7 @@ export class GapPlan {
     return this.cutoff ? (MISS_BONUS * this.chanceOf(query)) / this.cutoff : Infinity;
   }
 
-  async fetch(candidate: PrefetchCandidate, maxBytes: number): Promise<Outcome> {
+  async fetch(candidate: PrefetchCandidate, maxBytes: number): Promise<PrefetchOutcome> {
     const { cache } = this.core;
     const { query, reason } = candidate;
     const chance = this.chanceOf(query) * (reason.kind === 'misses' ? MISS_BONUS : 1);

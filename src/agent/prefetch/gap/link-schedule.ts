@@ -11,7 +11,7 @@ const MAX_ORIGINS = 32;
 const DAILY_DECAY = 0.6;
 /** A half hour is part of a gap if the origin's chance to be absent is over this. */
 const GAP_CHANCE = 0.62;
-/** A half hour starts with this many days' worth of the origin's absence at all hours. */
+/** The chance is (days absent + k · a) / (days watched + k), where k is this prior and a is the share absent at all hours. */
 const PRIOR_DAYS = 0.7;
 /** A few hours say little of the rest of the day, so the absence at all hours is a share of at least this many bins. */
 const MIN_WATCHED_BINS = 12;

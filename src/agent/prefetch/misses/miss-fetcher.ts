@@ -1,12 +1,13 @@
 import { pathOfQuery } from '../../../content/queries.js';
 import type { Query } from '../../../model/query.js';
+import { pageOfPath } from '../../../provider/web/page-path.js';
 import { HOUR_MS, MINUTE_MS } from '../../../util/clock.js';
 import type { AgentCore } from '../../core.js';
 import type { Reason } from '../../reports.js';
 import type { PrefetchCandidate } from '../candidate.js';
 import type { GapPlan } from '../gap/gap-plan.js';
 import type { ImplicitFetcher } from '../implicit-fetcher.js';
-import { type Miss, MissList } from './miss-list.js';
+import { MissList, type RememberedMiss } from './miss-list.js';
 
 const MISSED: Reason = { kind: 'misses', text: 'you asked for it when nobody in reach could answer' };
 /** In the first pass, a miss may take this many even shares of the budget that is left. */
@@ -31,6 +32,8 @@ export interface MissReport {
   readonly query: string;
   /** If it is for a file or a folder. */
   readonly path?: string;
+  /** If it is for a web page. */
+  readonly url?: string;
   readonly askedAt: number;
   readonly count: number;
   readonly private: boolean;
@@ -44,7 +47,7 @@ export class MissFetcher {
   dueAt = -Infinity;
   /** The length of the history when a miss was last added, and the miss that the owner last asked for again. */
   private addedAtCount = -1;
-  private retried: Miss | undefined;
+  private retried: RememberedMiss | undefined;
 
   constructor(
     private readonly core: AgentCore,
@@ -75,9 +78,10 @@ export class MissFetcher {
     return this.list.waiting(now).map((miss) => {
       const { query, at: askedAt, count } = miss;
       const path = pathOfQuery(query);
+      const url = path === undefined ? undefined : pageOfPath(path)?.url;
       return {
         query: query.key,
-        ...(path !== undefined && { path }),
+        ...(url !== undefined ? { url } : path !== undefined && { path }),
         askedAt,
         count,
         private: miss.private,
@@ -117,7 +121,7 @@ export class MissFetcher {
       this.dueAt = Math.min(this.dueAt, clock.now() + REFILL_MS);
   }
 
-  private stateOf(miss: Miss, now: number): MissReport['state'] {
+  private stateOf(miss: RememberedMiss, now: number): MissReport['state'] {
     const { fetcher } = this;
     if (!fetcher.mayFit(miss.query, this.core.cache.capacityBytes)) return 'too large';
     if (fetcher.isKnownEmpty(miss.query, now)) return 'nobody has it';
@@ -127,6 +131,6 @@ export class MissFetcher {
 }
 
 /** `early`, since a part of it may be cached while another is missing. */
-function candidateOf({ query, private: isPrivate }: Miss): PrefetchCandidate {
+function candidateOf({ query, private: isPrivate }: RememberedMiss): PrefetchCandidate {
   return { query, priority: 1, reason: MISSED, early: true, private: isPrivate };
 }

@@ -17,7 +17,7 @@ const storedSchema = z.object({
 });
 
 /** A query that got no fresh and whole answer. */
-export interface Miss {
+export interface RememberedMiss {
   readonly query: Query;
   /** When it was last asked, and how often. */
   readonly at: number;
@@ -29,7 +29,7 @@ export interface Miss {
 
 /** The remembered misses, kept in the store. Once it is full, the oldest goes. */
 export class MissList {
-  private readonly misses = new Map<string, Miss>();
+  private readonly misses = new Map<string, RememberedMiss>();
 
   constructor(private readonly records: Records) {}
 
@@ -38,7 +38,7 @@ export class MissList {
   }
 
   load(): void {
-    const loaded: Miss[] = [];
+    const loaded: RememberedMiss[] = [];
     for (const [key, value] of this.records.load()) {
       try {
         const stored = storedSchema.parse(value);
@@ -60,7 +60,7 @@ export class MissList {
   }
 
   /** `retried` is a miss that was lately deleted, whose count goes on if it is for the same query. */
-  add(query: Query, at: number, isPrivate: boolean, retried?: Miss): void {
+  add(query: Query, at: number, isPrivate: boolean, retried?: RememberedMiss): void {
     const old = this.misses.get(query.key) ?? (retried?.query.key === query.key ? retried : undefined);
     if (!this.misses.delete(query.key) && this.misses.size >= MAX_MISSES)
       this.delete(this.misses.keys().next().value as string);
@@ -68,15 +68,15 @@ export class MissList {
     this.put({ query, at, count, private: isPrivate || old?.private === true, cleared: false });
   }
 
-  delete(key: string): Miss | undefined {
+  delete(key: string): RememberedMiss | undefined {
     const miss = this.misses.get(key);
     if (this.misses.delete(key)) this.records.delete(key);
     return miss;
   }
 
   /** Latest first. */
-  waiting(now: number): Miss[] {
-    const waiting: Miss[] = [];
+  waiting(now: number): RememberedMiss[] {
+    const waiting: RememberedMiss[] = [];
     for (const miss of this.misses.values()) {
       if (miss.cleared) continue;
       if (now - miss.at > LIFETIME_MS) this.delete(miss.query.key);
@@ -92,7 +92,7 @@ export class MissList {
     return waiting.length;
   }
 
-  private put(miss: Miss): void {
+  private put(miss: RememberedMiss): void {
     this.misses.set(miss.query.key, miss);
     this.records.put(miss.query.key, { ...miss, query: queryToPlain(miss.query) });
   }

@@ -10,7 +10,7 @@ import { PrefetchThreshold } from './prefetch-threshold.js';
 const MIN_GAIN = 0.005;
 const MIN_GAIN_BY_COUNTS = 0.02;
 /** The share by which the first falls for an owner who keeps to a schedule, while the cache has room to spare. */
-const SPARE_ROOM_RELIEF = 0.85;
+const SPARE_ROOM_RELIEF = 0.95;
 /**
  * A prefetch must serve this much more than it pushes out. With a schedule or plain counts to go by, a smaller lead
  * is mostly noise, and the two entries would keep trading places.
@@ -19,6 +19,8 @@ const MARGIN_BY_SCHEDULE = 0.6;
 const MARGIN_BY_COUNTS = 1;
 /** A fetch is made now, and not at the next look, if the wait would lose this many times the threshold over the answer's life. */
 const URGENCY = 1.5;
+/** The same for an answer that never expires, which gains no life by the wait. */
+const LASTING_URGENCY = 0.3;
 /** After this long without a request, the owner is taken to be away. */
 const AWAY_MS = 8 * DAY_MS;
 /** How long before an answer expires, or its origin leaves, it is fetched. */
@@ -109,7 +111,9 @@ export class PrefetchChoice {
     const gainByThen =
       this.demand.value(habit, now, from, nextLook) - this.loss(habit, sizeBytes, now, nextLook);
     const looksInLifetime = Math.max(1, Math.min(DAY_MS, habit.lifetimeMs) / LOOK_MS);
-    return gainByThen * looksInLifetime >= URGENCY * needed;
+    return (
+      gainByThen * looksInLifetime >= (habit.lifetimeMs === Infinity ? LASTING_URGENCY : URGENCY) * needed
+    );
   }
 
   /** The requests before `until` that making room for a habit's answer would lose. */
@@ -137,7 +141,7 @@ export class PrefetchChoice {
 
   private thresholdPerByte(funds: Funds, typicalBytes: number): number {
     // A small budget goes further on large gains alone.
-    const habitGain = MIN_GAIN / Math.min(1, Math.max(0.05, funds.ratio));
+    const habitGain = MIN_GAIN / Math.sqrt(Math.min(1, Math.max(0.05, funds.ratio)));
     // The forecast discounts later requests because the cache may change first. With room to spare it will not.
     const hasRoom = this.spareBytes() >= 2 * typicalBytes;
     const relief = hasRoom ? 1 - SPARE_ROOM_RELIEF * this.demand.schedule.weight : 1;

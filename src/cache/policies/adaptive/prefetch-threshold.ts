@@ -8,7 +8,7 @@ const MAX_GAIN = 1;
  * price of this many fetches.
  */
 const RESERVE_REQUESTS = 3;
-const RESERVE_FETCHES = 1.5;
+const RESERVE_FETCHES = 2;
 /** A budget that is larger than this is never short. */
 const MAX_RATIO = 5;
 const STEP = 0.05;

@@ -3,9 +3,14 @@ import { BoundedMap } from '../../../util/bounded-map.js';
 import type { Entry } from '../../entry.js';
 import type { Forecast, Funds, Weight } from '../../policy.js';
 import { definePolicy } from '../definition.js';
-import { type Item, LOCATION_SETTINGS, LocationPolicy, type PlacedEntry } from './location-policy.js';
-import { valueKeyOf } from './value-key.js';
-import type { Viewpoint } from './viewpoint.js';
+import {
+  LOCATION_SETTINGS,
+  LocationPolicy,
+  type PlacedEntry,
+  type PlaceItem,
+} from './parts/location-policy.js';
+import { valueKeyOf } from './parts/value-key.js';
+import type { Viewpoint } from './parts/viewpoint.js';
 
 /** A swap costs a fetch, and entries of nearly equal rank would trade places for ever; hence `leastGain`. */
 const DEFAULTS = { ...LOCATION_SETTINGS, beelineWeight: 0.5, bearingWeight: 0.5, leastGain: 2 };
@@ -20,10 +25,10 @@ const BEST_UTILITY = 10;
  * answer that has just come, and those lately dropped, which the `estimate` prefetcher brings back.
  */
 class Angular extends LocationPolicy<typeof DEFAULTS> {
-  private readonly rankList = new BoundedMap<string, Item>(RANK_LIST_ITEMS);
-  private ranked: { readonly view: Viewpoint; readonly gains: readonly [string, Item][] } | undefined;
+  private readonly rankList = new BoundedMap<string, PlaceItem>(RANK_LIST_ITEMS);
+  private ranked: { readonly view: Viewpoint; readonly gains: readonly [string, PlaceItem][] } | undefined;
 
-  protected cost({ rate: { probability }, region, query }: Item, view: Viewpoint): Weight {
+  protected cost({ rate: { probability }, region, query }: PlaceItem, view: Viewpoint): Weight {
     const { areaSquareMetres } = region;
     const distanceMetres = view.metresTo(region);
     const angleDegrees = view.degreesOff(region);
@@ -67,7 +72,7 @@ class Angular extends LocationPolicy<typeof DEFAULTS> {
   }
 
   /** The rank list, best first, without what is not worth a swap. It is ranked once for each move. */
-  private gainsHere(): readonly [string, Item][] {
+  private gainsHere(): readonly [string, PlaceItem][] {
     const { view } = this;
     if (this.ranked?.view !== view) {
       const isGain = this.isGain();
@@ -77,13 +82,13 @@ class Angular extends LocationPolicy<typeof DEFAULTS> {
     return this.ranked.gains;
   }
 
-  private isGain(): (item: Item) => boolean {
+  private isGain(): (item: PlaceItem) => boolean {
     const lowest = this.lowest(this.candidates.draw());
     const bar = lowest ? this.settings.leastGain * this.rank(lowest) : Infinity;
     return (item) => this.rank(item) > bar;
   }
 
-  private rank(item: Item): number {
+  private rank(item: PlaceItem): number {
     return this.cost(item, this.view).value;
   }
 }

@@ -1,8 +1,8 @@
 import type { Point } from '../../../model/place.js';
 import type { Entry } from '../../entry.js';
 import { definePolicy } from '../definition.js';
-import type { PlacedEntry } from './location-policy.js';
 import { MARKOV_SETTINGS, Mmcrp } from './mmcrp.js';
+import type { PlacedEntry } from './parts/location-policy.js';
 
 /** To evict more than this many for one answer is the paper's "multiple replacement". */
 const MAX_VICTIMS = 3;

@@ -1,12 +1,12 @@
 import { distanceMetres } from '../../../geo/distance.js';
 import type { Weight } from '../../policy.js';
 import { definePolicy } from '../definition.js';
-import { type Item, LOCATION_SETTINGS, LocationPolicy } from './location-policy.js';
-import type { Viewpoint } from './viewpoint.js';
+import { LOCATION_SETTINGS, LocationPolicy, type PlaceItem } from './parts/location-policy.js';
+import type { Viewpoint } from './parts/viewpoint.js';
 
 /** Drops the entry whose scope has its centre farthest away in a straight line. */
 class Euclidean extends LocationPolicy {
-  protected cost({ region }: Item, { motion }: Viewpoint): Weight {
+  protected cost({ region }: PlaceItem, { motion }: Viewpoint): Weight {
     const metres = distanceMetres(motion.at, region.centre);
     return { value: -metres, terms: { distanceMetres: metres } };
   }

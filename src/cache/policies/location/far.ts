@@ -1,11 +1,11 @@
 import type { Weight } from '../../policy.js';
 import { definePolicy } from '../definition.js';
-import { type Item, LOCATION_SETTINGS, LocationPolicy } from './location-policy.js';
-import { MAX_METRES, type Viewpoint } from './viewpoint.js';
+import { LOCATION_SETTINGS, LocationPolicy, type PlaceItem } from './parts/location-policy.js';
+import { MAX_METRES, type Viewpoint } from './parts/viewpoint.js';
 
 /** Furthest Away Replacement, as Zheng, Xu and Lee (2002) ran it: scopes behind go first, the farthest first. */
 class Far extends LocationPolicy {
-  protected cost({ region }: Item, view: Viewpoint): Weight {
+  protected cost({ region }: PlaceItem, view: Viewpoint): Weight {
     const distanceMetres = view.metresTo(region);
     const behind = Number(view.isBehind(region));
     return { value: -distanceMetres - behind * MAX_METRES, terms: { distanceMetres, behind } };

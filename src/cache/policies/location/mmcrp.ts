@@ -4,8 +4,13 @@ import type { Query } from '../../../model/query.js';
 import type { Entry } from '../../entry.js';
 import type { Weight } from '../../policy.js';
 import { definePolicy } from '../definition.js';
-import { type Item, LOCATION_SETTINGS, LocationPolicy, type PlacedEntry } from './location-policy.js';
-import { standingAt, Viewpoint } from './viewpoint.js';
+import {
+  LOCATION_SETTINGS,
+  LocationPolicy,
+  type PlacedEntry,
+  type PlaceItem,
+} from './parts/location-policy.js';
+import { standingAt, Viewpoint } from './parts/viewpoint.js';
 
 export const MARKOV_SETTINGS = { ...LOCATION_SETTINGS, ...ITINERARY_SETTINGS };
 
@@ -31,7 +36,7 @@ export class Mmcrp extends LocationPolicy<typeof MARKOV_SETTINGS> {
     this.stop();
   }
 
-  protected cost({ rate: { probability }, region }: Item, view: Viewpoint): Weight {
+  protected cost({ rate: { probability }, region }: PlaceItem, view: Viewpoint): Weight {
     const { trail } = this.itinerary;
     if (this.expected?.trail !== trail) {
       this.expected = { trail, views: this.otherPlaces().map((at) => new Viewpoint(standingAt(at))) };

@@ -1,12 +1,12 @@
 import type { Weight } from '../../policy.js';
 import { definePolicy } from '../definition.js';
-import { type Item, LOCATION_SETTINGS, LocationPolicy } from './location-policy.js';
+import { LOCATION_SETTINGS, LocationPolicy, type PlaceItem } from './parts/location-policy.js';
 
 /** P_I (Zheng, Xu and Lee 2002): the access probability of the item, wherever it was asked for. */
 export class PItem extends LocationPolicy {
   protected override readonly needsRegion = false;
 
-  protected cost({ rate: { probability } }: Item): Weight {
+  protected cost({ rate: { probability } }: PlaceItem): Weight {
     return { value: probability, terms: { probability } };
   }
 }

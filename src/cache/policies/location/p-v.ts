@@ -1,10 +1,10 @@
 import type { Answer } from '../../../model/answer.js';
 import type { Entry } from '../../entry.js';
 import { definePolicy } from '../definition.js';
-import type { PlacedEntry } from './location-policy.js';
-import { LOCATION_SETTINGS } from './location-policy.js';
 import { PItem } from './p-i.js';
-import { valueKeyOf } from './value-key.js';
+import type { PlacedEntry } from './parts/location-policy.js';
+import { LOCATION_SETTINGS } from './parts/location-policy.js';
+import { valueKeyOf } from './parts/value-key.js';
 
 /** P_V (Zheng, Xu and Lee 2002): the access probability of one value of an item, that of one scope. */
 class PValue extends PItem {

@@ -1,10 +1,10 @@
 import type { Weight } from '../../policy.js';
 import { definePolicy } from '../definition.js';
-import { type Item, LOCATION_SETTINGS, LocationPolicy } from './location-policy.js';
+import { LOCATION_SETTINGS, LocationPolicy, type PlaceItem } from './parts/location-policy.js';
 
 /** Probability Area (Zheng, Xu and Lee 2002): P·A. */
 class Pa extends LocationPolicy {
-  protected cost({ rate: { probability }, region: { areaSquareMetres } }: Item): Weight {
+  protected cost({ rate: { probability }, region: { areaSquareMetres } }: PlaceItem): Weight {
     return { value: probability * areaSquareMetres, terms: { probability, areaSquareMetres } };
   }
 }

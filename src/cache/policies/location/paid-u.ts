@@ -1,11 +1,11 @@
 import type { Weight } from '../../policy.js';
 import { definePolicy } from '../definition.js';
-import { type Item, LOCATION_SETTINGS, LocationPolicy } from './location-policy.js';
-import type { Viewpoint } from './viewpoint.js';
+import { LOCATION_SETTINGS, LocationPolicy, type PlaceItem } from './parts/location-policy.js';
+import type { Viewpoint } from './parts/viewpoint.js';
 
 /** Probability Area Inverse Distance, in any direction (Zheng, Xu and Lee 2002): P·A / D. */
 export class PaidU<Settings extends typeof LOCATION_SETTINGS> extends LocationPolicy<Settings> {
-  protected cost({ rate: { probability }, region }: Item, view: Viewpoint): Weight {
+  protected cost({ rate: { probability }, region }: PlaceItem, view: Viewpoint): Weight {
     const { areaSquareMetres } = region;
     const distanceMetres = view.metresTo(region);
     return {

@@ -2,15 +2,15 @@ import { distanceMetres } from '../../../geo/distance.js';
 import { networkDistanceMetres } from '../../../geo/scope-geometry.js';
 import type { Weight } from '../../policy.js';
 import { definePolicy } from '../definition.js';
-import { type Item, LOCATION_SETTINGS, LocationPolicy } from './location-policy.js';
-import { MIN_METRES, type Viewpoint } from './viewpoint.js';
+import { LOCATION_SETTINGS, LocationPolicy, type PlaceItem } from './parts/location-policy.js';
+import { MIN_METRES, type Viewpoint } from './parts/viewpoint.js';
 
 /**
  * PINE-CRP (Jane et al. 2008): P·W_d / N_d. A scope that knows no roads counts as the paper's highway, one
  * straight road across it, whose density is its length.
  */
 class PineCrp extends LocationPolicy {
-  protected cost({ rate: { probability }, region }: Item, { motion: { at } }: Viewpoint): Weight {
+  protected cost({ rate: { probability }, region }: PlaceItem, { motion: { at } }: Viewpoint): Weight {
     const { scope, place } = region;
     const isRoad = scope.kind === 'road';
     const density = isRoad ? scope.density : Math.sqrt(region.areaSquareMetres);

@@ -3,8 +3,8 @@ import {
   PREDICTED_REGION_SETTINGS,
   type PredictedRegion,
   PredictedRegionPolicy,
-} from './predicted-region.js';
-import type { Region } from './region.js';
+} from './parts/predicted-region.js';
+import type { Region } from './parts/region.js';
 
 /**
  * Prioritized predicted region. A scope in the region is no farther than its radius, so it comes before all

@@ -3,8 +3,8 @@ import {
   PREDICTED_REGION_SETTINGS,
   type PredictedRegion,
   PredictedRegionPolicy,
-} from './predicted-region.js';
-import type { Region } from './region.js';
+} from './parts/predicted-region.js';
+import type { Region } from './parts/region.js';
 
 /** Weighted predicted region. Distance counts once in the region ahead, twice in it behind, then 3 and 4 outside. */
 class Wprrp extends PredictedRegionPolicy {

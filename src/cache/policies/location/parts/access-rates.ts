@@ -1,5 +1,5 @@
-import { BoundedMap } from '../../../util/bounded-map.js';
-import { SECOND_MS } from '../../../util/clock.js';
+import { BoundedMap } from '../../../../util/bounded-map.js';
+import { SECOND_MS } from '../../../../util/clock.js';
 
 /** How many items are remembered beside those that are in the cache. */
 const MAX_IDLE_ITEMS = 10_000;

@@ -1,7 +1,7 @@
-import { EARTH_RADIUS_METRES, RADIANS_PER_DEGREE } from '../../../geo/distance.js';
-import { scopeContains } from '../../../geo/scope-geometry.js';
-import { dot, Plane, type Vector } from '../../../geo/sphere.js';
-import type { Motion, Point } from '../../../model/place.js';
+import { EARTH_RADIUS_METRES, RADIANS_PER_DEGREE } from '../../../../geo/distance.js';
+import { scopeContains } from '../../../../geo/scope-geometry.js';
+import { dot, Plane, type Vector } from '../../../../geo/sphere.js';
+import type { Motion, Point } from '../../../../model/place.js';
 import type { ReferencePoint, Region } from './region.js';
 
 /** Distances divide, so none is taken as less than this. */

@@ -1,6 +1,6 @@
-import { destination } from '../../../geo/distance.js';
-import type { Weight } from '../../policy.js';
-import { type Item, LOCATION_SETTINGS, LocationPolicy } from './location-policy.js';
+import { destination } from '../../../../geo/distance.js';
+import type { Weight } from '../../../policy.js';
+import { LOCATION_SETTINGS, LocationPolicy, type PlaceItem } from './location-policy.js';
 import type { Region } from './region.js';
 import { MIN_METRES, standingAt, Viewpoint } from './viewpoint.js';
 
@@ -37,7 +37,7 @@ export abstract class PredictedRegionPolicy extends LocationPolicy<typeof PREDIC
 
   protected abstract metresTo(region: Region, predicted: PredictedRegion): number;
 
-  protected cost({ rate: { probability }, region, sizeBytes }: Item, view: Viewpoint): Weight {
+  protected cost({ rate: { probability }, region, sizeBytes }: PlaceItem, view: Viewpoint): Weight {
     if (this.predicted?.owner !== view)
       this.predicted = new PredictedRegion(view, this.settings.horizonSeconds);
     const { areaSquareMetres } = region;

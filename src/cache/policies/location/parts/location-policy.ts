@@ -1,9 +1,9 @@
-import type { Answer } from '../../../model/answer.js';
-import type { Motion } from '../../../model/place.js';
-import type { Query } from '../../../model/query.js';
-import type { Entry } from '../../entry.js';
-import type { Policy, PolicyContext, Weight } from '../../policy.js';
-import { Queue, QueueNode } from '../../queue.js';
+import type { Answer } from '../../../../model/answer.js';
+import type { Motion } from '../../../../model/place.js';
+import type { Query } from '../../../../model/query.js';
+import type { Entry } from '../../../entry.js';
+import type { Policy, PolicyContext, Weight } from '../../../policy.js';
+import { Queue, QueueNode } from '../../../queue.js';
 import { type AccessRate, AccessRates } from './access-rates.js';
 import { EvictionSample } from './eviction-sample.js';
 import { Region, regionOf } from './region.js';
@@ -17,14 +17,14 @@ const ORIGIN = standingAt({ lat: 0, lon: 0 });
 const NO_REGION = new Region({ kind: 'circle', centre: ORIGIN.at, radiusMetres: 0 }, undefined);
 
 /** All that a cost is made from. It keeps no data, so it can outlast its entry. */
-export interface Item {
+export interface PlaceItem {
   readonly query: Query;
   readonly sizeBytes: number;
   readonly region: Region;
   readonly rate: AccessRate;
 }
 
-export interface PlacedEntry extends Item {
+export interface PlacedEntry extends PlaceItem {
   readonly entry: Entry<PlacedEntry>;
   /** Whether the policy's cost applies to it. */
   readonly isRanked: boolean;
@@ -66,7 +66,7 @@ export abstract class LocationPolicy<Settings extends LocationSettings = Locatio
   }
 
   /** The lowest is evicted first. */
-  protected abstract cost(item: Item, view: Viewpoint): Weight;
+  protected abstract cost(item: PlaceItem, view: Viewpoint): Weight;
 
   added(entry: Entry<PlacedEntry>, now: number): void {
     const item = this.itemOf(entry.answer);
@@ -149,12 +149,12 @@ export abstract class LocationPolicy<Settings extends LocationSettings = Locatio
     return answer.query.patternKey;
   }
 
-  protected itemOf(answer: Answer): Item {
+  protected itemOf(answer: Answer): PlaceItem {
     const rate = this.rates.rateOf(this.rateKeyOf(answer));
     return { query: answer.query, sizeBytes: answer.sizeBytes, region: regionOf(answer) ?? NO_REGION, rate };
   }
 
-  protected ranks({ region }: Item): boolean {
+  protected ranks({ region }: PlaceItem): boolean {
     return region !== NO_REGION || !this.needsRegion;
   }
 

@@ -1,10 +1,10 @@
-import { reachOf } from '../../../geo/place-containment.js';
-import { positionOf } from '../../../geo/places.js';
-import { scopeAreaSquareMetres, scopeBounds } from '../../../geo/scope-geometry.js';
-import { type Vector, vectorOf } from '../../../geo/sphere.js';
-import type { Answer } from '../../../model/answer.js';
-import type { Point } from '../../../model/place.js';
-import type { Disc, Scope } from '../../../model/scope.js';
+import { reachOf } from '../../../../geo/place-containment.js';
+import { positionOf } from '../../../../geo/places.js';
+import { scopeAreaSquareMetres, scopeBounds } from '../../../../geo/scope-geometry.js';
+import { type Vector, vectorOf } from '../../../../geo/sphere.js';
+import type { Answer } from '../../../../model/answer.js';
+import type { Point } from '../../../../model/place.js';
+import type { Disc, Scope } from '../../../../model/scope.js';
 
 /** A polygon's corner, which has no radius, or a circle. */
 export interface ReferencePoint {
