@@ -1,7 +1,7 @@
 import type { PoolOptions } from './pool.js';
 
 /** A thread takes about as long to start as this many requests take to simulate. */
-const REQUESTS_PER_THREAD = 60_000;
+const REQUESTS_PER_THREAD = 20_000;
 const JOBS_PER_THREAD = 8;
 
 export function poolFor({ threads, onProgress }: PoolOptions, requests: number): PoolOptions {

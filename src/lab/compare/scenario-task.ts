@@ -1,3 +1,4 @@
+import { workerData } from 'node:worker_threads';
 import type { Provider } from '../../model/provider.js';
 import { generateWorkload } from '../scenario/generate-workload.js';
 import { loadScenario, type Overrides, type Scenario } from '../scenario/load.js';
@@ -28,13 +29,22 @@ export interface ScenarioJob {
   readonly summed: boolean;
 }
 
+let loadedInWorker: Promise<Scenario> | undefined;
+
+/** A worker lives for one comparison, whose jobs all have the same scenario, so it loads that once. */
+function scenarioOf({ file, overrides }: ScenarioJob): Promise<Scenario> {
+  if (workerData !== import.meta.url) return loadScenario(file, overrides);
+  loadedInWorker ??= loadScenario(file, overrides);
+  return loadedInWorker;
+}
+
 /** Runs one seed of a scenario with each variant. */
 export const task: Task<ScenarioJob, Tally[][]> = {
   url: import.meta.url,
   steps: ({ variants, range: [from, to] }) => variants.length * (to - from),
   async run(job, tick) {
     await loadPolicyModules(job.variants.map(({ policy }) => policy));
-    const scenario = await loadScenario(job.file, job.overrides);
+    const scenario = await scenarioOf(job);
     const agents = scenario.agents.slice(...job.range);
     const results = job.variants.map((): Tally[] => []);
     // Without contacts or hints, one group of a crowd cannot affect another, so only one need be in memory at a time.

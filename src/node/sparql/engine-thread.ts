@@ -54,7 +54,7 @@ export class EngineThread {
   }
 
   /** What it is working on fails with `reason`. */
-  async end(reason: unknown = new DaypackError('the agent has stopped')): Promise<void> {
+  async end(reason: unknown = new DaypackError('the agent has stopped', { code: 'STOPPED' })): Promise<void> {
     this.hasEnded = true;
     this.pending?.reject(reason);
     await this.worker.terminate();
@@ -74,7 +74,7 @@ export class EngineThread {
 
   private async call(request: EngineRequest, signal: AbortSignal): Promise<QueryPlan | string> {
     signal.throwIfAborted();
-    if (this.hasEnded) throw new DaypackError('the agent has stopped');
+    if (this.hasEnded) throw new DaypackError('the agent has stopped', { code: 'STOPPED' });
     const abort = (): void => void this.end(signal.reason);
     signal.addEventListener('abort', abort);
     const watchdog = this.watchMemory();

@@ -37,7 +37,7 @@ export class ThreadPoolEngine implements SparqlEngine {
   ): Promise<T> {
     while (this.busy.size >= MAX_THREADS && !signal.aborted) await this.nextRelease(signal);
     signal.throwIfAborted();
-    if (this.isStopped) throw new DaypackError('the agent has stopped');
+    if (this.isStopped) throw new DaypackError('the agent has stopped', { code: 'STOPPED' });
     const free = [...this.idle.keys()];
     const thread =
       free.find(({ loaded }) => dataset && loaded.has(dataset)) ?? free.at(-1) ?? new EngineThread();
