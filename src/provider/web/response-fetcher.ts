@@ -85,7 +85,7 @@ export class ResponseFetcher {
       }
       // These say nothing of the page, and a part of a body must not pass for the whole.
       if (status >= 500 || [206, 304, 408, 429].includes(status))
-        throw new DaypackError(`its site replied with status ${status}`);
+        throw new DaypackError(`its site replied with status ${status}; pack again later`);
       if (!response.headers['content-encoding'])
         this.checkRoom(Number(response.headers['content-length']) || 0);
       return this.store(headOf(url, status, response), body, role);
