@@ -128,7 +128,8 @@ async function play(network) {
   const link = async () =>
     (await daypack('laptop', 'status')).paired.find(({ peerId }) => peerId === home.peerId);
   await until('the laptop has found home again', async () => (await link()).connected);
-  if (network.isDirect) await until('a hole is punched', async () => !(await link()).relayed);
+  if (network.isDirect)
+    await until('a hole is punched', () => link().then(({ connected, relayed }) => connected && !relayed));
 
   const [bytesBefore, began] = [bytesThroughRelay(), performance.now()];
   assert.equal((await daypack('laptop', 'pack', '--for', '24h')).ready, true);

@@ -115,6 +115,7 @@ export class Circuits {
 
   stop(): void {
     this.running?.upgrades.stop();
+    this.puncher.stop();
     this.running = undefined;
     this.cancelReview?.();
   }

@@ -4,6 +4,7 @@ import type { Multiaddr } from '@multiformats/multiaddr';
 import type { Crypto } from '../../model/crypto.js';
 import { SECOND_MS } from '../../util/clock.js';
 import { peerOfAddress } from '../libp2p/addresses.js';
+import { Deadlines } from '../libp2p/deadlines.js';
 import { type Components, forPairedOnly, type Narrowing, overriding } from './narrowed-components.js';
 
 /** Below the ports that Linux, macOS and Windows hand out by themselves. */
@@ -50,8 +51,8 @@ type PunchComponents = Parameters<ReturnType<typeof dcutr>>[0] & Pick<Components
 async function punch(
   { peerId, transportManager, upgrader }: PunchComponents,
   address: Multiaddr,
+  signal: AbortSignal,
 ): Promise<Connection> {
-  const signal = AbortSignal.timeout(PUNCH_TIMEOUT_MS);
   // DCUtR gives that part to the end that was dialled, but when two devices dial each other at once, both were.
   const initiator = peerId.toString() < (peerOfAddress(address) ?? '');
   const upgradeOutbound: typeof upgrader.upgradeOutbound = (socket, options) => {
@@ -73,6 +74,8 @@ interface DcutrService {
 export class HolePuncher {
   /** By address: there can be only one connection between two ports. */
   private readonly punches = new Map<string, Promise<Connection>>();
+  /** The socket keeps its signal for life, so that must not fire once the dial has ended. */
+  private readonly deadlines = new Deadlines();
   private service: DcutrService | undefined;
 
   constructor(
@@ -109,10 +112,17 @@ export class HolePuncher {
     await this.service?.upgradeInbound(unclosable(relayed));
   }
 
+  stop(): void {
+    this.deadlines.abortAll();
+  }
+
   private punchOnce(components: PunchComponents, address: Multiaddr): Promise<Connection> {
     const key = address.toString();
     const running =
-      this.punches.get(key) ?? punch(components, address).finally(() => this.punches.delete(key));
+      this.punches.get(key) ??
+      this.deadlines
+        .run(PUNCH_TIMEOUT_MS, (signal) => punch(components, address, signal))
+        .finally(() => this.punches.delete(key));
     this.punches.set(key, running);
     return running;
   }

@@ -1,5 +1,5 @@
 import type { Answer, Held } from '../../model/answer.js';
-import { messageOf } from '../../model/errors.js';
+import { DaypackError, messageOf } from '../../model/errors.js';
 import type { Asker, Responder } from '../../model/network.js';
 import { offers } from '../../model/topics.js';
 import type { RouterContext } from '../context.js';
@@ -29,7 +29,7 @@ export class RequestHandler {
     reply.catch((error: unknown) => {
       if (incoming.ended) return;
       incoming.miss('failed');
-      this.context.events.emit('problem', new Error(`could not answer a peer: ${messageOf(error)}`));
+      this.context.events.emit('problem', new DaypackError(`could not answer a peer: ${messageOf(error)}`));
     });
   }
 

@@ -1,4 +1,4 @@
-import { messageOf } from '../../model/errors.js';
+import { DaypackError, messageOf } from '../../model/errors.js';
 import type { Push, SubscribeOptions } from '../../model/network.js';
 import type { Query } from '../../model/query.js';
 import { type Cancel, SECOND_MS } from '../../util/clock.js';
@@ -93,7 +93,7 @@ export class Subscription {
     } catch (error) {
       this.context.events.emit(
         'problem',
-        new Error(`a standing query's listener failed: ${messageOf(error)}`),
+        new DaypackError(`a standing query's listener failed: ${messageOf(error)}`),
       );
     }
   }
