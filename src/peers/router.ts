@@ -30,7 +30,6 @@ export interface RouterOptions {
   readonly trust?: readonly string[];
   /** Whether to pass on other peers' queries. On by default. */
   readonly forward?: boolean;
-  readonly relay?: boolean;
   readonly devices?: Devices;
   /** Signs all that it provides as for paired devices, and has nothing to say to anybody else. */
   readonly pairedOnly?: boolean;
@@ -59,8 +58,7 @@ export class Router implements Network {
     clock,
     wireClock,
     trust = [],
-    relay = true,
-    forward = relay,
+    forward = true,
     devices = NO_DEVICES,
     pairedOnly = false,
     finder,
