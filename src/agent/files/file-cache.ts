@@ -113,7 +113,9 @@ export class FileCache implements Files {
 
   open(text: string, options: OpenOptions = {}): Promise<OpenFile> {
     const isUse = !options.reason && !options.preferHeld;
-    return this.request(text, options, isUse, (path, checked) => this.reader.open(path, checked));
+    return this.request(text, options, isUse, (path, checked) =>
+      this.reader.open(path, checked, options.signal),
+    );
   }
 
   /** Settles whether the request is private, counts it if it is the owner's, and ends it when the agent stops. */
@@ -144,6 +146,7 @@ export class FileCache implements Files {
       throw error;
     } finally {
       this.running.delete(end);
+      options.signal?.removeEventListener('abort', end);
     }
   }
 }

@@ -44,7 +44,8 @@ export class FileReader {
     private readonly stopped: AbortSignal,
   ) {}
 
-  async open(path: string, options: OpenOptions): Promise<OpenFile> {
+  /** The signal in `options` ends the opening, and `readSignal` the reads that follow. */
+  async open(path: string, options: OpenOptions, readSignal: AbortSignal | undefined): Promise<OpenFile> {
     const held = options.preferHeld ? await this.wholeView(path, options) : undefined;
     const preferred = held && !this.transfers.status(held).outdated ? held : undefined;
     let view = preferred ?? (await this.resolver.newest(path, { ...options, isRepeat: options.preferHeld }));
@@ -65,7 +66,7 @@ export class FileReader {
       })),
       read: ({ start = 0, end = Infinity } = {}) => {
         if (!preferred) this.keep(view, options);
-        return this.read(view, slicesOf(view.files, start, end), options);
+        return this.read(view, slicesOf(view.files, start, end), { ...options, signal: readSignal });
       },
     };
   }
@@ -109,12 +110,13 @@ export class FileReader {
       const deadline = clock.now() + patienceMs;
       for (;;) {
         signal?.throwIfAborted();
+        this.stopped.throwIfAborted();
         const bytes = await this.resolver.read(slice, version, isPrivate);
         if (bytes) return bytes.subarray(slice.start, slice.end);
         if (version.rank === RANK.local)
           throw new FileError('UNREADABLE', `${view.path} changed; open it again`);
         if (clock.now() >= deadline) throw interrupted(this.transfers.status(view));
-        await sleep(clock, RETRY_MS, signal);
+        await sleep(clock, RETRY_MS);
       }
     });
   }
