@@ -34,7 +34,7 @@ export class Explainer implements AgentPart {
   constructor(private readonly core: AgentCore) {}
 
   departed(entry: Entry, why: Departure, now: number): void {
-    if (this.nextRecordAt > now) return;
+    if (this.nextRecordAt > now || this.core.options.explainsDepartures === false) return;
     this.nextRecordAt = Math.max(this.nextRecordAt, now - MAX_RECORDS * MS_PER_RECORD) + MS_PER_RECORD;
     if (this.departures.push(this.describe(entry, now, why)) > MAX_RECORDS) this.departures.shift();
   }

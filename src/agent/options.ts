@@ -52,6 +52,8 @@ export interface AgentOptions {
   readonly learn?: boolean;
   /** Declared needs are packed this far ahead, outside the budget. With 0, the default, they are only prefetched. */
   readonly horizonMs?: number;
+  /** Whether `explain` also tells of entries that have left. On by default; it weighs each victim, which takes time. */
+  readonly explainsDepartures?: boolean;
   /** Whether hints about what is popular are given and taken. Off by default. */
   readonly hints?: boolean;
   /** Whether all that it provides is for any peer, even what is by default for paired devices only. */

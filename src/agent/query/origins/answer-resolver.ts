@@ -1,6 +1,6 @@
 import type { Entry } from '../../../cache/entry.js';
 import type { Answer, Held } from '../../../model/answer.js';
-import { LimitError, messageOf, NoProviderError } from '../../../model/errors.js';
+import { LimitError, messageOf, type NoAnswerCode, NoProviderError } from '../../../model/errors.js';
 import type { FetchOptions, Gathered } from '../../../model/network.js';
 import { Query } from '../../../model/query.js';
 import { BoundedMap } from '../../../util/bounded-map.js';
@@ -56,6 +56,15 @@ export interface Resolution {
 
 function heldOf(answer: Answer | undefined): Held[] {
   return answer ? [{ answer, freshUntil: answer.expiresAt }] : [];
+}
+
+/** Offline this is the usual outcome, and its stack would show only the agent's own frames, so none is captured. */
+function noAnswer(code: NoAnswerCode, message: string): NoProviderError {
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 0;
+  const error = new NoProviderError(message, { code });
+  Error.stackTraceLimit = stackTraceLimit;
+  return error;
 }
 
 /** Puts an answer together from every origin that has a part of it, and asks only for the parts that it lacks. */
@@ -136,8 +145,8 @@ export class AnswerResolver implements AgentPart {
   /** Why a resolution brought nothing. */
   errorOf({ key }: Query, { refusal, expired, absent, missing, ownError }: Resolution): Error {
     if (refusal) return refusal;
-    const failure = (code: 'EXPIRED' | 'ABSENT' | 'UNREACHABLE', why: string): Error =>
-      new NoProviderError(`no provider for ${key}: no peer in reach ${why}`, { code });
+    const failure = (code: NoAnswerCode, why: string): Error =>
+      noAnswer(code, `no provider for ${key}: no peer in reach ${why}`);
     if (expired) {
       const fix = 'ask with --stale (allowStale in the library) to take it';
       return failure('EXPIRED', `has a fresh answer, and the cached one has expired; ${fix}`);
@@ -166,9 +175,10 @@ export class AnswerResolver implements AgentPart {
     query: Query,
     own: readonly Held[],
     fresh: readonly Held[],
-    { reason, allowStale, keepsOwn, cacheOnly, freshPast = -Infinity, ...options }: AnswerOptions,
+    options: AnswerOptions,
   ): Promise<{ gathered: Gathered; asked: boolean; refusal?: LimitError }> {
     const { network, clock, fetcher } = this.core;
+    const { reason, cacheOnly, freshPast = -Infinity } = options;
     const held = [...own, ...fresh.filter((part) => part.freshUntil > freshPast)].map(({ answer }) => answer);
     const unasked =
       held.length > 0 || cacheOnly ? network.origins(query, { held, private: options.private }) : [];
@@ -185,7 +195,17 @@ export class AnswerResolver implements AgentPart {
     const renewedUntil = Math.min(...fresh.map(({ freshUntil }) => freshUntil));
     const renews = renewedUntil <= freshPast && renewedUntil < Infinity;
     try {
-      const request = { ...options, held, freshPast: renews ? renewedUntil : undefined };
+      // Spelt out, since a spread of options with so many shapes is slow.
+      const request: FetchOptions = {
+        signal: options.signal,
+        implicit: options.implicit,
+        maxBytes: options.maxBytes,
+        private: options.private,
+        pairedOnly: options.pairedOnly,
+        demand: options.demand,
+        held,
+        freshPast: renews ? renewedUntil : undefined,
+      };
       const gathered = await fetcher.gather(query, reason, request);
       if (gathered.missing.length > 0 && !options.implicit && options.maxBytes === undefined)
         this.silences.set(query.key, clock.now() + SILENCE_MS);
