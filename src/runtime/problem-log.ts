@@ -1,3 +1,4 @@
+import { DaypackError } from '../model/errors.js';
 import { BoundedMap } from '../util/bounded-map.js';
 import { type Cancel, type Clock, SECOND_MS } from '../util/clock.js';
 import { Emitter } from '../util/emitter.js';
@@ -20,7 +21,9 @@ export class ProblemLog {
     private readonly listener: (problem: Error) => void,
   ) {}
 
-  readonly report = (problem: Error): void => {
+  readonly report = (error: Error): void => {
+    // Listeners are promised a `code`.
+    const problem = error instanceof DaypackError ? error : new DaypackError(error.message, { cause: error });
     const now = this.clock.now();
     // The clock may have been set back since.
     if (Math.abs(now - (this.reportedAt.get(problem.message) ?? -Infinity)) < REPEAT_AFTER_MS) return;

@@ -145,6 +145,7 @@ test('codes tell absent from unreachable and expired', async () => {
   );
   await asker.stop();
   expect(await codeOf(4)).toBe('STOPPED');
+  expect(asker.invite).toThrow(expect.objectContaining({ code: 'STOPPED' }));
 });
 
 test('prefetch fills the cache, invalidate empties it, and events tell of it', async () => {
@@ -207,6 +208,12 @@ test("a program's own policy picks what is evicted", async () => {
   for (const line of [1, 2, 3]) await agent.query({ subject: BUS + line });
   await eventually(() => expect(evicted).toEqual([`${BUS}2 ? ?`]));
   await expect(start({ policy: () => ({ added() {} }) })).rejects.toThrow(/has no touched, removed, victim/);
+
+  const policy = () => ({ ...newestFirst(), victim() {} });
+  const careless = await start({ peers: origin.addresses, policy, cacheBytes: 1500, prefetch: false });
+  await careless.query({ subject: `${BUS}1` });
+  await expect(careless.query({ subject: `${BUS}2` })).rejects.toThrow(/victim\(\) must return/);
+  expect((await careless.status()).cache.entries).toBe(1);
 });
 
 test("a folder's files are for paired devices, come with progress, and are read in ranges offline", async () => {

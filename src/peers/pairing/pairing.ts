@@ -48,6 +48,7 @@ export class Pairing {
   private readonly deadlines = new Deadlines();
   /** The peers with which a pairing is being made just now. */
   private readonly pending = new Set<string>();
+  private isStopped = false;
 
   constructor(private readonly options: PairingOptions) {
     this.invites = new OpenInvites(options.crypto, options.clock, () => options.connections.dropUnwelcome());
@@ -66,6 +67,7 @@ export class Pairing {
   }
 
   stop(): void {
+    this.isStopped = true;
     this.invites.closeAll();
     this.deadlines.abortAll();
   }
@@ -77,6 +79,7 @@ export class Pairing {
 
   /** An invite for one device to use, within ten minutes. */
   invite({ shareProfile = false }: InviteOptions = {}): NewInvite {
+    this.refuseIfStopped();
     if (shareProfile && !this.options.readProfile) {
       throw new InputError('this node has no profile to share; start it with --profile or --calendar');
     }
@@ -92,6 +95,7 @@ export class Pairing {
 
   /** Uses another device's invite. Gives its peer id once both have stored the pairing and are connected. */
   async join(inviteText: string): Promise<string> {
+    this.refuseIfStopped();
     const { libp2p, connections } = this.options;
     const { peerId, secret, addresses } = decodeInvite(inviteText);
     if (peerId === libp2p.peerId.toString()) {
@@ -118,6 +122,7 @@ export class Pairing {
 
   /** Ends the pairing here at once, and on the other device now or at the next contact. */
   async unpair(peerId: string): Promise<void> {
+    this.refuseIfStopped();
     const { devices } = this.options;
     if (!devices.get(peerId)) throw notPaired(peerId);
     this.pending.add(peerId);
@@ -131,6 +136,7 @@ export class Pairing {
 
   /** The profile of a paired device, whose invite must have allowed that. */
   async takeProfile(peerId: string): Promise<string> {
+    this.refuseIfStopped();
     const { connections, devices } = this.options;
     if (!devices.get(peerId)) throw notPaired(peerId);
     await connections.connectDevice(peerId);
@@ -217,6 +223,10 @@ export class Pairing {
       pairedAt: this.options.clock.now(),
       mayTakeProfile,
     });
+  }
+
+  private refuseIfStopped(): void {
+    if (this.isStopped) throw new DaypackError('the agent has stopped', { code: 'STOPPED' });
   }
 
   private settle(peerId: string): void {
