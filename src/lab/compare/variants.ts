@@ -55,6 +55,7 @@ export function variantsOf(
         budget: isAllowanceOnly ? 0 : (options.budget ?? defaultBudget),
         allowanceBytesPerDay: isAllowanceOnly ? cacheBytes : undefined,
         learn,
+        explainsDepartures: false,
         horizonMs: on ? options.horizonMs : undefined,
       })),
     ),

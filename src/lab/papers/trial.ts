@@ -48,6 +48,7 @@ export async function runTrial({
     prefetch: config.prefetch,
     budget,
     share: false,
+    explainsDepartures: false,
   });
   const turnarounds: Turnarounds = new Map();
   let asked = 0;

@@ -16,7 +16,13 @@ export const BELADY = 'belady';
 export interface Variant
   extends Pick<
     AgentOptions,
-    'cacheBytes' | 'policySettings' | 'budget' | 'allowanceBytesPerDay' | 'horizonMs' | 'learn'
+    | 'cacheBytes'
+    | 'policySettings'
+    | 'budget'
+    | 'allowanceBytesPerDay'
+    | 'horizonMs'
+    | 'learn'
+    | 'explainsDepartures'
   > {
   readonly policy: string;
   readonly prefetch: NonNullable<AgentOptions['prefetch']>;

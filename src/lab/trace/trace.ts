@@ -43,5 +43,3 @@ export function halfOf(users: readonly TraceUser[], half: 'even' | 'odd' | 'all'
     ({ id }, index) => (numbered ? Number(id.at(-1)) : index) % 2 === Number(half === 'odd'),
   );
 }
-
-export type Item = TraceItem;
