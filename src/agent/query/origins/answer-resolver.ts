@@ -116,7 +116,10 @@ export class AnswerResolver implements AgentPart {
     const replied = [...gathered.absent, ...[...own, ...gathered.parts].map(originOf)];
     const standing = cached.filter((part) => !replied.includes(originOf(part)));
     const current = [...own, ...gathered.parts, ...standing.filter(({ freshUntil }) => freshUntil > now)];
-    const expired = this.stillExpected(query, standing, current, gathered);
+    // The origin of a part that ran out during the wait was never asked, so it cannot count as gone.
+    const lapsed = standing.filter(hasRunOut);
+    const others = standing.filter((part) => !lapsed.includes(part));
+    const expired = [...lapsed, ...this.stillExpected(query, others, current, gathered)];
     const used = options.allowStale ? [...current, ...expired] : current;
     const leftOut = options.allowStale ? [] : expired;
     const entries = cache.containing(query);
