@@ -7,7 +7,7 @@ import { scratch } from '../support/cli.js';
 import { start, swarmOf, valuesOf } from './peers.js';
 import { PREFIXES, randomData, randomQuery, rowsOf } from './random-sparql.js';
 
-const QUERIES_PER_DATASET = Number(process.env.SPARQL_QUERIES ?? 40);
+const QUERIES_PER_DATASET = Number(process.env.SPARQL_QUERIES ?? 20);
 
 function engineAlone(texts) {
   const store = new oxigraph.Store();

@@ -19,15 +19,18 @@ test('every released export and member of the agent is still there', async () =>
   for (const member of Object.keys(before)) expect(typeof now[member], member).toBe(typeof before[member]);
 });
 
-test('every released command still lists each of its flags', async () => {
+test('every released command still takes each of its flags', async () => {
   const files = readdirSync(join(releaseDir(), 'dist/cli/commands')).filter((file) => file.endsWith('.js'));
   expect(files).toHaveLength(15);
+  const { stdout } = await daypack(['--help']);
+  const flagsOf = (command) => command.options.map(({ long }) => long);
   for (const file of files) {
     const released = new Command();
     (await fromRelease(`dist/cli/commands/${file}`)).define(released);
-    const { stdout } = await daypack([...file.replace('.js', '').split('-'), '--help']);
-    const listed = stdout.match(/--[\w-]+/g);
-    expect(listed, file).toEqual(expect.arrayContaining(released.options.map(({ long }) => long)));
+    const current = new Command();
+    (await import(`../../src/cli/commands/${file.replace('.js', '')}.ts`)).define(current);
+    expect(flagsOf(current), file).toEqual(expect.arrayContaining(flagsOf(released)));
+    expect(stdout).toContain(file.replace('.js', '').split('-')[0]);
   }
 });
 
