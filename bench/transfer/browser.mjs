@@ -10,7 +10,7 @@ import { build } from 'esbuild';
 import { chromium } from 'playwright-core';
 import { startNode } from '../../dist/node/start-node.js';
 import { browserBundle } from '../../scripts/build-browser.mjs';
-import { BARE_PROTOCOL, sendBare } from './bare-stream.mjs';
+import { BARE_PROTOCOL, chunksInMemory, sendBare } from './bare-stream.mjs';
 import { MiB, writeFiles } from './support.mjs';
 
 const sizeBytes = Number(process.argv[2] ?? 64) * MiB;
@@ -80,7 +80,9 @@ try {
     const home = await startNode({ provide: join(folder, 'source'), listen, dht: false });
     try {
       await home.agent.files.locate('source');
-      await home.network.libp2p.handle(BARE_PROTOCOL, (stream) => sendBare(stream, sizeBytes));
+      await home.network.libp2p.handle(BARE_PROTOCOL, (stream) =>
+        sendBare(stream, chunksInMemory(sizeBytes)),
+      );
       const { invite } = home.network.pairing.invite();
       const times = await page.evaluate(measure, {
         invite,

@@ -19,14 +19,17 @@ async function withWorkers(file, task) {
   }
 }
 
-function bareStream(isStock) {
-  return ({ sizeBytes }) =>
+function bareStream(setUp) {
+  return (load) =>
     withWorkers('bare-worker.mjs', async (sender, receiver) => {
       const [address] = await Promise.all(
-        [sender, receiver].map((end) => end.call('start', isStock, sizeBytes)),
+        [sender, receiver].map((end) => end.call('start', { ...load, ...setUp })),
       );
       await receiver.call('connect', address);
-      return { transfer: await timed(() => receiver.call('receive', isStock, sizeBytes)), isUnsaved: true };
+      return {
+        transfer: await timed(() => receiver.call('receive', { ...load, ...setUp })),
+        isUnsaved: true,
+      };
     });
 }
 
@@ -67,8 +70,9 @@ async function rsync({ source, target, work }) {
 }
 
 export const TOOLS = {
-  'stock-stream': bareStream(true),
-  stream: bareStream(false),
+  stream: bareStream({ isStock: true, onDisk: true }),
+  'stream-in-memory': bareStream({ isStock: true }),
+  'tuned-stream-in-memory': bareStream({}),
   daypack,
   hyperdrive,
   syncthing,
