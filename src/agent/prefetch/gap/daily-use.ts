@@ -7,11 +7,18 @@ import type { History } from '../../history/history.js';
 
 const MAX_QUERIES = 4096;
 /** What each day on which the owner asks for anything leaves of the earlier ones. */
-const DAILY_DECAY = 0.8;
+const DAILY_DECAY = 0.75;
 /** Added to the number of days, so that one day's use is not taken for a certainty. */
 const PRIOR_DAYS = 2;
 /** Most of what was used on one day only is never used again. */
-const SINGLE_USE_WEIGHT = 0.4;
+const SINGLE_USE_WEIGHT = 0.3;
+/** The share of each use that never decays, since people come back to things after weeks. */
+const LASTING_SHARE = 0.1;
+/**
+ * A day starts with the usual things and drifts from there, so its n-th query counts (1 + n / DRIFT_QUERIES)^−DRIFT_POWER.
+ */
+const DRIFT_QUERIES = 10;
+const DRIFT_POWER = 0.3;
 /** A night out belongs to the day on which it began. */
 const DAY_BEGINS_MS = 4 * HOUR_MS;
 
@@ -20,6 +27,9 @@ export interface Use {
   readonly namespace: string;
   /** The decayed count of the days on which it was used, as of the last of them. */
   days: number;
+  /** The same without decay, and the number of those days. */
+  allDays: number;
+  count: number;
   lastDay: number;
   /** A bit for each hour of the day, in UTC, at which it was used. */
   hours: number;
@@ -36,6 +46,7 @@ export class DailyUse {
   /** The number of the present day among those with any use, and their decayed count. */
   private day = 0;
   private days = 0;
+  private queriesToday = 0;
 
   constructor(private readonly history: History) {}
 
@@ -45,16 +56,24 @@ export class DailyUse {
       if (date !== this.date) {
         this.date = date;
         this.day++;
+        this.queriesToday = 0;
         this.days = this.days * DAILY_DECAY + 1;
       }
       const use = this.uses.get(query.key) ?? {
         query,
         namespace: namespaceOf(query.subject ?? ''),
         days: 0,
+        allDays: 0,
+        count: 0,
         lastDay: 0,
         hours: 0,
       };
-      if (use.lastDay !== this.day) use.days = this.daysOf(use) + 1;
+      if (use.lastDay !== this.day) {
+        const weight = (1 + this.queriesToday++ / DRIFT_QUERIES) ** -DRIFT_POWER;
+        use.days = this.daysOf(use) + weight;
+        use.allDays += weight;
+        use.count++;
+      }
       use.lastDay = this.day;
       use.hours |= hourBit(at);
       this.uses.set(query.key, use);
@@ -63,7 +82,8 @@ export class DailyUse {
   }
 
   chanceOf(use: Use): number {
-    return ((use.days === 1 ? SINGLE_USE_WEIGHT : 1) * this.daysOf(use)) / (this.days + PRIOR_DAYS);
+    const days = this.daysOf(use) + LASTING_SHARE * use.allDays;
+    return Math.min(1, ((use.count === 1 ? SINGLE_USE_WEIGHT : 1) * days) / (this.days + PRIOR_DAYS));
   }
 
   /** For each namespace, such as a folder of a web site, the chance of its likeliest query. */

@@ -46,7 +46,7 @@ export class DemandModel {
       this.agenda = context.agenda;
       forecast.madeAt = now;
       this.routine.predict(forecast);
-      this.schedule.blendInto(forecast, this.table.habits);
+      this.schedule.blendInto(forecast, this.table);
     }
     const requests = forecast.between(habit.index, from, to);
     const shift = context.settings.profile === 0 ? 0 : context.topicShiftOf(habit.query);

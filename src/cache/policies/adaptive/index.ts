@@ -104,6 +104,7 @@ class Adaptive implements Policy<number> {
 
   forecast(now: number, funds: Funds, open: (query: Query) => boolean): Forecast {
     if (this.tokens === 0) return { againAt: Infinity };
+    this.demand.schedule.canPrefetch = funds.refills || funds.ratio > 0;
     const forecast = this.prefetches.next(now, funds, open);
     this.chosen = forecast.candidate?.query;
     return forecast;

@@ -2,7 +2,7 @@ import type { Query } from '../../../model/query.js';
 import { HOUR_MS } from '../../../util/clock.js';
 import type { AgendaSlot, PolicyContext } from '../../policy.js';
 import { type DemandForecast, EDGES_MS, PERIODS } from './demand-forecast.js';
-import { type Habit, MAX_HABITS } from './habit.js';
+import { type HabitTable, MAX_HABITS } from './habit.js';
 import { Trust } from './trust.js';
 
 /** A written profile starts out believed, at about 7 to 1. */
@@ -14,14 +14,19 @@ const PRIOR_RATE = 4;
 const PRIOR_HOURS = 0.5;
 /** What each request leaves of the evidence on the rate. */
 const RATE_DECAY = 0.98;
-/** The n-th request from now counts 1 / (1 + n / H)², which sums to H. */
-const HORIZON_REQUESTS = 5;
+/**
+ * The n-th request from now counts 1 / (1 + n / H)², which sums to H. With prefetching H is small, since what a
+ * later slot needs can be fetched back in time. Without, it has to be kept, and H grows with the number of entries.
+ */
+const MIN_HORIZON_REQUESTS = 5;
+const HORIZON_PER_ENTRY = 3;
 
 /**
  * Predicts from the written profile, which is all that there is to go by on the first day: in a slot, the owner asks
  * at a steady rate for what belongs to its activity.
  */
 export class ScheduleModel {
+  canPrefetch = false;
   private readonly trust = new Trust(FIRST_LOG_ODDS);
   private requests = 0;
   private hours = 0;
@@ -49,14 +54,18 @@ export class ScheduleModel {
   }
 
   /** Blends its own prediction into a forecast that was made from habits, as far as it is trusted. */
-  blendInto(forecast: DemandForecast, habits: readonly Habit[]): void {
+  blendInto(forecast: DemandForecast, { habits, cached }: HabitTable): void {
     const { weight } = this;
     if (weight === 0) return;
     const { requests, madeAt } = forecast;
     const { agenda } = this.context;
     const share = weight * (1 - STRAY_SHARE);
     for (let cell = 0; cell < requests.length; cell++) (requests[cell] as number) *= 1 - share;
-    const bySlot = this.requestsBySlot(agenda, madeAt);
+    const bySlot = this.requestsBySlot(
+      agenda,
+      madeAt,
+      Math.max(MIN_HORIZON_REQUESTS, this.canPrefetch ? 0 : HORIZON_PER_ENTRY * cached),
+    );
     for (const [index, slot] of agenda.entries()) {
       for (const habit of habits) {
         const chance = share * slot.shareOf(habit.query, false);
@@ -68,9 +77,9 @@ export class ScheduleModel {
   }
 
   /** The discounted requests at `slot * PERIODS + period`. Slots that overlap share the requests of that time. */
-  private requestsBySlot(agenda: readonly AgendaSlot[], now: number): Float32Array {
+  private requestsBySlot(agenda: readonly AgendaSlot[], now: number, horizon: number): Float32Array {
     const perMs = (this.requests + PRIOR_RATE * PRIOR_HOURS) / (this.hours + PRIOR_HOURS) / HOUR_MS;
-    const remaining = (before: number): number => HORIZON_REQUESTS / (1 + before / HORIZON_REQUESTS);
+    const remaining = (before: number): number => horizon / (1 + before / horizon);
     const bySlot = new Float32Array(agenda.length * PERIODS);
     let before = 0;
     for (let period = 0; period < PERIODS; period++) {
