@@ -31,7 +31,9 @@ it('gets data ahead of time, and has it after the provider has left and after a 
   expect(query.stdout).toMatch(/delayMinutes +12/);
   expect(query.stderr).toMatch(/3 triples, from the cache, fresh for 7 days/);
   expect(plan.stdout).toMatch(/prefetch ex:traffic\/route1 \? \?: fresh\n.*driving/);
-  expect(explain.stdout).toMatch(/fetched: .*activity "driving", slot .*rule .*\n.*utility: .*\n.*weight: /);
+  expect(explain.stdout).toMatch(
+    /kept: a coming activity needs it\n.*fetched: .*"driving", slot .*\n.*utility: .*rule /,
+  );
   expect(status.stdout).toMatch(/Cache +2 answers/);
   expect(status.stdout).toMatch(/^Packed +Ready/m);
   expect([second.code, second.stderr]).toEqual([1, expect.stringMatching(/in use by another agent/)]);

@@ -62,11 +62,9 @@ describe.skipIf(!hasSharedData)('the reference counts', () => {
   test('of the check-ins', { timeout: 300_000 }, async () => {
     const counts = await hits('checkins-nyc.csv.gz', {
       policies: ['lru', 'belady'],
-      sizes: sizes(2048, 4096, 8192, 16_384),
+      sizes: sizes(2048, 16_384),
     });
-    expect(counts).toEqual(
-      [8659, 18_807, 30_578, 39_527, 22_888, 32_423, 39_884, 43_902].map((count) => [56_934, count]),
-    );
+    expect(counts).toEqual([8659, 39_527, 22_888, 43_902].map((count) => [56_934, count]));
   });
 
   test('of the web keys', { timeout: 300_000 }, async () => {

@@ -89,20 +89,19 @@ describe('openProvider', () => {
   });
 
   it('reloads on change, and keeps the last good data through a broken edit or a deletion', async () => {
-    const { file, provider, problems, objects } = await provide('a.ttl', turtle(':a :p 1 .'), {
-      watch: true,
-    });
+    const { file, provider, problems, ask } = await provide('a.ttl', turtle(':a :p 1 .'), { watch: true });
+    const objects = async () => (await ask({})).quads.map((quad) => quad[2]);
     let changes = 0;
     provider.onChange(() => changes++);
     writeFileSync(file, turtle(':a :p'));
     await eventually(() => expect(problems[0]).toMatch(/a.ttl:1: .*last good version/));
     rmSync(file);
     await eventually(() => expect(problems.at(-1)).toMatch(/no such file/));
-    expect([objects({}), changes]).toEqual([[literal(1)], 0]);
+    expect([await objects(), changes]).toEqual([[literal(1)], 0]);
     for (const value of [2, 3]) {
       writeFileSync(`${file}.new`, turtle(`:a :p ${value} .`));
       renameSync(`${file}.new`, file);
-      await eventually(() => expect(objects({})).toEqual([literal(value)]));
+      await eventually(async () => expect(await objects()).toEqual([literal(value)]));
     }
     expect(changes).toBeGreaterThan(1);
   });

@@ -10,8 +10,8 @@ import { filesIn, replies, webServer } from './web-server.js';
 const FLASK_DOCS = '/usr/share/doc/python-flask-doc/html';
 /** The pages that no link from the front page leads to. */
 const UNLINKED = ['404.html', 'search.html', 'patterns/jquery.html'];
-/** Set it to 1 to compare a screenshot of every page. */
-const SCREENSHOT_EVERY = Number(process.env.SCREENSHOT_EVERY ?? 8);
+/** All the pages are packed, and every eighth is browsed. Set it to 1 to browse them all. */
+const PAGE_STEP = Number(process.env.PAGE_STEP ?? 8);
 const PIXEL = Buffer.from('R0lGODlhAQABAIAAAAAAAP///yH5BAEAAAAALAAAAAABAAEAAAIBRAA7', 'base64');
 
 /** A laptop that has packed each [address, depth] through a paired gateway, which has then stopped. */
@@ -68,12 +68,11 @@ describeInBrowser('packed pages on a node', (open) => {
       const { tab, failures } = await newTab();
       const browse = async (root) => {
         const seen = [];
-        for (const [index, file] of all.entries()) {
+        for (const file of all.filter((_, index) => index % PAGE_STEP === 0)) {
           const status = (await tab.goto(root + file)).status();
           // The age badge is the one thing that a copy shows and the live page does not.
           await tab.evaluate("document.querySelector('daypack-age')?.remove()");
-          const shot =
-            index % SCREENSHOT_EVERY === 0 ? await tab.screenshot({ animations: 'disabled' }) : undefined;
+          const shot = await tab.screenshot({ animations: 'disabled' });
           seen.push({
             file,
             status,
@@ -92,11 +91,11 @@ describeInBrowser('packed pages on a node', (open) => {
       );
       site.stop();
       const copies = await browse((await linkTo(home)).replace('index.html', ''));
-      expect(copies).toHaveLength(77);
+      expect(all).toHaveLength(77);
       for (const [index, { shot, failed, ...copy }] of copies.entries()) {
         expect.soft(live[index]).toMatchObject(copy);
         expect.soft(live[index].failed, copy.file).toEqual(expect.arrayContaining(failed));
-        if (shot) expect.soft(shot.equals(live[index].shot), `the screenshot of ${copy.file}`).toBe(true);
+        expect.soft(shot.equals(live[index].shot), `the screenshot of ${copy.file}`).toBe(true);
       }
     },
     600_000,

@@ -54,7 +54,10 @@ export async function watchFiles<T>(
       if (seen === loaded || seen !== before) continue;
       loaded = seen;
       try {
-        latest = await load();
+        const next = await load();
+        // A file that changed while it was read may have been read empty or in part.
+        if ((await fingerprintOf(files)) !== loaded) continue;
+        latest = next;
         if (!signal.aborted) onReload(latest);
       } catch (error) {
         if (!signal.aborted)

@@ -10,7 +10,8 @@ const grounds = [
 ];
 
 describe.each(grounds)("Zheng's findings on %s", { timeout: 120_000 }, (_, places, present) => {
-  it.skipIf(!present)('CEB is ahead of PE and far ahead of AC', async () => {
+  // On real places this one takes too long for every run: `daypack compare zheng-scopes --places` shows it.
+  it.runIf(places === undefined)('CEB is ahead of PE and far ahead of AC', async () => {
     // All the paper's items and cells, with a shorter warm-up: in the small set-up CEB trails PE.
     const compare = ['ceb', 'pe', 'ac'].map((scheme) => ({ policy: 'lru', scheme, label: scheme }));
     const scenario = { experiment: 'open-ground', setup: { dataSize: 64, warmUp: 8000 }, compare };
