@@ -6,4 +6,6 @@ export interface PrefetchCandidate extends Suggestion {
   readonly early?: boolean;
   /** Whether it stems from a private activity, where the query alone does not show that. */
   readonly private?: boolean;
+  /** Whether it counts toward the provider's hints. */
+  readonly demand?: boolean;
 }

@@ -158,7 +158,7 @@ export class ImplicitFetcher {
       maxBytes,
       freshPast: early && !isMiss ? cache.peek(query, clock.now())?.freshUntil : undefined,
       private: isPrivate,
-      demand: isMiss && !isPrivate,
+      demand: candidate.demand === true && !isPrivate,
     });
     if (refusal) return this.refused(query, maxBytes + 1);
     if (held && (isMiss ? missing.length === 0 : source === 'peer')) return 'fetched';

@@ -151,10 +151,11 @@ export class Prefetcher {
       fetcher.waitsForReach = true;
       return Infinity;
     }
+    // An answer that came by a hint has no known size here, so it cannot be assumed to fit.
     const mayEvictPacked = (query: Query): boolean =>
-      comingGap?.origins.has(fetcher.knownAnswer(query.key)?.origin ?? '') === true &&
+      comingGap !== undefined &&
       !cache.withKey(query.key) &&
-      !fetcher.mayFit(query, cache.capacityBytes - cache.usedBytes);
+      (!fetcher.knownAnswer(query.key) || !fetcher.mayFit(query, cache.capacityBytes - cache.usedBytes));
     const isOpen = (query: Query): boolean =>
       !misses.list.has(query.key) &&
       !mayEvictPacked(query) &&

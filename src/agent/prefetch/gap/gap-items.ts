@@ -53,7 +53,14 @@ export function gapItems(
     else {
       const sizeBytes =
         entry?.sizeBytes ?? (known?.origin ? known.sizeBytes : (hint?.sizeBytes ?? known?.sizeBytes));
-      items.set(query.key, { query, chance: weighted, sizeBytes, isLeaving, hintedBy: hint?.origin });
+      items.set(query.key, {
+        query,
+        chance: weighted,
+        sizeBytes,
+        wasRefused: known !== undefined && !known.origin && !hint,
+        isLeaving,
+        hintedBy: hint?.origin,
+      });
     }
   };
 

@@ -23,10 +23,10 @@ const LAST_PASS_MS = 10 * MINUTE_MS;
 const FIRST_PASS_HINTS_MS = 30 * HOUR_MS;
 const LAST_PASS_HINTS_MS = 3 * HOUR_MS;
 /** Nothing less likely to be used is fetched. An answer that expires is fetched for every gap, so it needs more. */
-const MIN_CHANCE = 0.002;
+const MIN_CHANCE = 0.001;
 const MIN_RENEWAL_CHANCE = 0.03;
 /** An owner who has been idle for n days is packed for every n / IDLE_DIVISOR days. */
-const IDLE_DIVISOR = 2;
+const IDLE_DIVISOR = 6;
 
 /** The origins in reach that are about to leave for long, and the gap of the first to go. */
 export interface ComingGap {

@@ -20,6 +20,7 @@ export interface GapItem {
   chance: number;
   /** Undefined if it has never been fetched. */
   readonly sizeBytes: number | undefined;
+  readonly wasRefused: boolean;
   /** The origin whose list it is on, if that is the only reason to want it. */
   readonly hintedBy?: string;
   /** Whether it can be fetched from an origin that is about to leave. */
@@ -55,6 +56,8 @@ export class GapPlan {
     for (const item of this.items.values()) {
       const entry = cache.withKey(item.query.key);
       if (entry?.pinned || !(entry || item.isLeaving)) continue;
+      // One that was refused for its size may be of any size above that limit, so no room is set aside for it.
+      if (!entry && item.wasRefused) continue;
       // One of unknown size is tried first, and refused if it turns out too large for its chance.
       const sizeBytes = entry?.sizeBytes ?? item.sizeBytes ?? 1;
       const perByte = (item.chance * (entry ? HELD_BONUS : 1)) / sizeBytes;

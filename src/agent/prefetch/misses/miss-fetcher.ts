@@ -48,6 +48,8 @@ export class MissFetcher {
   /** The length of the history when a miss was last added, and the miss that the owner last asked for again. */
   private addedAtCount = -1;
   private retried: RememberedMiss | undefined;
+  /** The misses that a provider has heard of. One that is tried again is not another vote. */
+  private readonly counted = new WeakSet<RememberedMiss>();
 
   constructor(
     private readonly core: AgentCore,
@@ -112,8 +114,9 @@ export class MissFetcher {
         plan?.maxBytesFor(query) ?? Infinity,
       );
       if (!list.isWaiting(query.key) || !fetcher.mayFit(query, maxBytes)) continue;
-      const candidate = candidateOf(miss);
+      const candidate = { ...candidateOf(miss), demand: !this.counted.has(miss) };
       const outcome = await (plan ? plan.fetch(candidate, maxBytes) : fetcher.fetch(candidate, maxBytes));
+      if (outcome !== 'failed') this.counted.add(miss);
       if (outcome === 'fetched') list.delete(query.key);
       else if (outcome === 'failed') this.dueAt = Math.min(this.dueAt, clock.now() + RETRY_MS);
     }
