@@ -48,7 +48,7 @@ export function describeSource({
   return `${marks}from ${from}, ${describeExpiry(expiresAt)} (${names}${lacking})`;
 }
 
-export function describeSlot({ start, end }: NonNullable<Reason['slot']>): string {
+export function describeSlotTimes({ start, end }: NonNullable<Reason['slot']>): string {
   const options = { weekday: 'short', hour: '2-digit', minute: '2-digit' } as const;
   return new Intl.DateTimeFormat('en-GB', options).formatRange(start, end).replace(/\s*–\s*/, '–');
 }
@@ -61,7 +61,7 @@ export function describeGrounds({
 }: Pick<Reason, 'activity' | 'slot' | 'rule'>): string {
   const parts = [
     activity && `activity "${activity}"`,
-    slot && `slot ${describeSlot(slot)}`,
+    slot && `slot ${describeSlotTimes(slot)}`,
     rule && `rule "${rule}"`,
   ];
   return parts.some(Boolean) ? ` (${parts.filter(Boolean).join(', ')})` : '';
@@ -73,8 +73,4 @@ export function describeBeliefs(beliefs: Readonly<Record<string, unknown>>): str
       .map(([name, value]) => `${name}=${value}`)
       .join(', ') || 'none'
   );
-}
-
-export function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }

@@ -29,3 +29,8 @@ export function toNfc(text: string): string {
 export function foldName(name: string): string {
   return toNfc(name).toLowerCase();
 }
+
+/** Such as `1 file` or `1,200 files`. */
+export function counted(count: number, noun: string): string {
+  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
+}

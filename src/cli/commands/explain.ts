@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import type { Explanation } from '../../agent/reports.js';
 import { formatBytes } from '../../formats/units.js';
-import { printable } from '../../util/text.js';
+import { counted, printable } from '../../util/text.js';
 import { type ApiFlags, getJson, type Params, withApi } from '../api-client.js';
-import { counted, describeExpiry, describeGrounds, describeKey } from '../describe.js';
+import { describeExpiry, describeGrounds, describeKey } from '../describe.js';
 import { numberFlag } from '../flags.js';
 import { print, printJson } from '../print.js';
 

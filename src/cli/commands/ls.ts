@@ -3,8 +3,8 @@ import type { ListedFile } from '../../agent/files/types.js';
 import { totalBytes } from '../../content/content.js';
 import { formatBytes } from '../../formats/units.js';
 import type { ListingDocument } from '../../server/api/file-schemas.js';
+import { counted } from '../../util/text.js';
 import { type ApiFlags, getJson, withApi } from '../api-client.js';
-import { counted } from '../describe.js';
 import { somePaths } from '../file-notes.js';
 import { formatTable, print, printJson, warn } from '../print.js';
 

@@ -1,8 +1,9 @@
 import { type Command, Option } from 'commander';
 import { LIMITS } from '../../model/limits.js';
 import type { NearDocument } from '../../server/api/documents.js';
+import { counted } from '../../util/text.js';
 import { type ApiFlags, getJson, type Params, withApi } from '../api-client.js';
-import { counted, describeSource } from '../describe.js';
+import { describeSource } from '../describe.js';
 import { numberFlag } from '../flags.js';
 import { formatTable, print, printJson, warn } from '../print.js';
 

@@ -3,7 +3,7 @@ import type { PackedNeed, PackProgress, PackReport } from '../../agent/pack/type
 import { formatBytes, parseDurationMs } from '../../formats/units.js';
 import { printable } from '../../util/text.js';
 import { type ApiFlags, type ApiRequest, requestJson, requestWithProgress, withApi } from '../api-client.js';
-import { describeKey, describeSlot } from '../describe.js';
+import { describeKey, describeSlotTimes } from '../describe.js';
 import { formatTable, print, printJson, warn } from '../print.js';
 import { Progress } from '../progress.js';
 
@@ -39,7 +39,7 @@ function rowOf(need: PackedNeed): string[] {
   const { activity, kind, state, sizeBytes } = need;
   const name = kind === 'query' ? describeKey(need.need) : need.need.replace(/\s+/g, ' ');
   const short = name.length > MAX_NEED_CHARACTERS ? `…${name.slice(1 - MAX_NEED_CHARACTERS)}` : name;
-  return [describeSlot(need), activity, short, state, sizeBytes === null ? '-' : formatBytes(sizeBytes)];
+  return [describeSlotTimes(need), activity, short, state, sizeBytes === null ? '-' : formatBytes(sizeBytes)];
 }
 
 /** Shows on stderr a line for each need as it is reached, and a bar while a long download runs. */

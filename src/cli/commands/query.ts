@@ -4,8 +4,9 @@ import { formatBytes } from '../../formats/units.js';
 import { DaypackError, InputError } from '../../model/errors.js';
 import { mediaIn } from '../../provider/media-quads.js';
 import type { QueryDocument } from '../../server/api/documents.js';
+import { counted } from '../../util/text.js';
 import { type ApiFlags, getJson, getText, withApi } from '../api-client.js';
-import { counted, describeSource, describeTerm } from '../describe.js';
+import { describeSource, describeTerm } from '../describe.js';
 import { formatTable, print, printJson, warn } from '../print.js';
 
 interface Flags extends ApiFlags {

@@ -6,8 +6,9 @@ import { readText } from '../../node/files/read.js';
 import { SPARQL_LIMITS } from '../../rdfjs/sparql/limits.js';
 import type { SparqlResult, SparqlTerm } from '../../rdfjs/sparql/results.js';
 import { SECOND_MS } from '../../util/clock.js';
+import { counted } from '../../util/text.js';
 import { type ApiFlags, requestStream, withApi } from '../api-client.js';
-import { counted, describeTerm } from '../describe.js';
+import { describeTerm } from '../describe.js';
 import { flag } from '../flags.js';
 import { formatTable, print, warn } from '../print.js';
 

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import { formatBytes } from '../../formats/units.js';
 import type { DeviceStatus, NodeStatus, ProvidedStatus } from '../../runtime/status.js';
-import { printable } from '../../util/text.js';
+import { counted, printable } from '../../util/text.js';
 import { type ApiFlags, getJson, withApi } from '../api-client.js';
-import { counted, describeBeliefs, describeSlot, describeSpan } from '../describe.js';
+import { describeBeliefs, describeSlotTimes, describeSpan } from '../describe.js';
 import { formatTable, print, printJson } from '../print.js';
 
 export function define(command: Command): void {
@@ -19,7 +19,7 @@ export function define(command: Command): void {
       const rows = status.activities.map(({ name, utility, active, slot }) => [
         name,
         utility.toFixed(1),
-        `${active ? 'now, ' : ''}${slot ? describeSlot(slot) : 'none ahead'}`,
+        `${active ? 'now, ' : ''}${slot ? describeSlotTimes(slot) : 'none ahead'}`,
       ]);
       if (rows.length > 0) print(`\n${formatTable(['activity', 'utility', 'slot'], rows)}`);
     });

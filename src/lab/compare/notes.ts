@@ -1,5 +1,6 @@
 import { Duration } from 'luxon';
 import { formatBytes } from '../../formats/units.js';
+import { counted } from '../../util/text.js';
 import type { Scenario } from '../scenario/load.js';
 import { formatDailyHours } from '../simulator/daily-hours.js';
 import { BELADY, type Variant } from '../simulator/simulated-user.js';
@@ -8,10 +9,6 @@ import type { Carriers } from '../trace/carriers.js';
 import type { Trace } from '../trace/trace.js';
 import { type ReplayModel, USER_LATENCY_MS } from '../trace/trace-workload.js';
 import { type CompareOptions, usesHints } from './options.js';
-
-export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
-}
 
 function percent(fraction: number): string {
   return `${Number((fraction * 100).toFixed(1))}%`;

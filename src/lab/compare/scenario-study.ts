@@ -1,3 +1,4 @@
+import { counted } from '../../util/text.js';
 import type { Report } from '../report/report.js';
 import type { ScenarioDocument } from '../scenario/document.js';
 import { generateWorkload } from '../scenario/generate-workload.js';
@@ -6,7 +7,7 @@ import { GROUP_SIZE } from '../simulator/topology.js';
 import { assignCarriers } from '../trace/carriers.js';
 import { readContacts } from '../trace/contacts.js';
 import { batchesOf, byVariant, poolFor } from './batches.js';
-import { commonNotes, counted, scenarioNotes } from './notes.js';
+import { commonNotes, scenarioNotes } from './notes.js';
 import { type CompareOptions, seedsOf, usesHints } from './options.js';
 import { runJobs } from './pool.js';
 import { type ScenarioJob, task } from './scenario-task.js';

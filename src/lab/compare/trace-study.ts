@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import { InputError } from '../../model/errors.js';
 import { KiB, MiB } from '../../model/limits.js';
+import { counted } from '../../util/text.js';
 import type { Report } from '../report/report.js';
 import { sumTallies, type Tally } from '../simulator/tally.js';
 import { TraceAnswers } from '../trace/answers.js';
@@ -10,7 +11,7 @@ import { readTrace } from '../trace/read.js';
 import { halfOf, type TraceUser } from '../trace/trace.js';
 import type { ReplayModel } from '../trace/trace-workload.js';
 import { batchesOf, byVariant, poolFor } from './batches.js';
-import { commonNotes, counted, traceNotes } from './notes.js';
+import { commonNotes, traceNotes } from './notes.js';
 import { type CacheSize, type CompareOptions, seedsOf, usesHints } from './options.js';
 import { runJobs } from './pool.js';
 import { areIndependent, rowsOf, type TraceJob, task } from './trace-task.js';
