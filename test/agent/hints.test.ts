@@ -1,9 +1,11 @@
 import { expect, test } from 'vitest';
 import { Agent } from '../../src/agent/agent.js';
+import { folderOf } from '../../src/agent/hints/folder.js';
 import { withHints } from '../../src/agent/hints/hint-giver.js';
 import { decodeHints, HINTS_TOPIC, hintsQuery } from '../../src/agent/hints/hint-list.js';
 import { LocalProviders } from '../../src/agent/query/local-providers.js';
 import { Sharing } from '../../src/agent/query/sharing.js';
+import { fileQuery } from '../../src/content/queries.js';
 import { ModelledWorld } from '../../src/lab/simulator/world.js';
 import { parseQuery } from '../../src/model/query.js';
 import { DAY_MS, MINUTE_MS } from '../../src/util/clock.js';
@@ -126,4 +128,14 @@ test('a newcomer has what three others asked for, but for what they asked in pri
   expect(taker.stats.bytesPrefetched).toBeGreaterThan(100);
   expect(taker.stats.bytesFetched).toBe(taker.stats.bytesPrefetched);
   expect(refuser.stats.bytesFetched).toBe(0);
+});
+
+test('files of one provided folder are told apart by their own folders', () => {
+  const [slides, notes, other] = [
+    'course/week3/slides.pdf',
+    'course/week3/notes.txt',
+    'course/week4/slides.pdf',
+  ].map((path) => folderOf(fileQuery(path)));
+  expect(slides).toBe(notes);
+  expect(slides).not.toBe(other);
 });

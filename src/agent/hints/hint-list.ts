@@ -2,8 +2,9 @@ import * as z from 'zod';
 import { queryFromPlain } from '../../model/answer-codec.js';
 import { KiB } from '../../model/limits.js';
 import { Query } from '../../model/query.js';
-import { DP, literal, namespaceOf, type Quad, textOf } from '../../model/terms.js';
+import { DP, literal, type Quad, textOf } from '../../model/terms.js';
 import { utf8Length } from '../../util/bytes.js';
+import { folderOf } from './folder.js';
 
 // A list of hints is an ordinary signed answer. The query's subject names the most bytes that the list may have, as
 // in <urn:daypack:hints/4096>, and the answer is one triple whose object is a JSON array of rows:
@@ -12,7 +13,7 @@ import { utf8Length } from '../../util/bytes.js';
 export const HINTS_TOPIC = `${DP}hints/`;
 const POPULAR = `${DP}popular`;
 /** The sizes in which a list can be asked for. They are few, so that a provider can announce them all. */
-export const LIST_SIZES = [0.25, 0.5, 1, 2, 4, 8, 16, 32].map((count) => count * KiB);
+export const LIST_SIZES = [0.25, 0.5, 1, 2, 4, 8, 16, 32, 64].map((count) => count * KiB);
 export const LIST_SUBJECTS = LIST_SIZES.map((bytes) => `${HINTS_TOPIC}${bytes}`);
 
 /** One popular query. */
@@ -26,8 +27,7 @@ export interface Hint {
 
 /** A hint as it is received. */
 export interface TakenHint extends Hint {
-  /** Of the query's subject. */
-  readonly namespace: string;
+  readonly folder: string;
 }
 
 const term = z.string().nullish();
@@ -86,12 +86,10 @@ function parse(quads: readonly Quad[]): TakenHint[] {
     const list = quads.find(([, predicate]) => predicate === POPULAR)?.[2] ?? '"[]"';
     return rowsSchema
       .parse(JSON.parse(textOf(list)))
-      .map(([share, sizeBytes, subject, predicate, object]) => ({
-        query: queryFromPlain([subject ?? null, predicate ?? null, object ?? null, null]),
-        sizeBytes,
-        share,
-        namespace: namespaceOf(subject ?? ''),
-      }));
+      .map(([share, sizeBytes, subject, predicate, object]) => {
+        const query = queryFromPlain([subject ?? null, predicate ?? null, object ?? null, null]);
+        return { query, sizeBytes, share, folder: folderOf(query) };
+      });
   } catch {
     return [];
   }

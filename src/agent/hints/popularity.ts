@@ -8,7 +8,7 @@ const MIN_ASKERS = 3;
 /** What a day leaves of a vote. */
 const DAILY_DECAY = 0.97;
 /** A vote no longer counts toward the distinct askers after this long. */
-const VOTE_LIFETIME_MS = 60 * DAY_MS;
+const VOTE_LIFETIME_MS = 180 * DAY_MS;
 /** Added to the number of askers, so that the first few do not make a share of 1. */
 const PRIOR_ASKERS = 2;
 const MAX_ITEMS = 16_384;

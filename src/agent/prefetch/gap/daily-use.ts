@@ -1,8 +1,8 @@
 import type { Query } from '../../../model/query.js';
-import { namespaceOf } from '../../../model/terms.js';
 import { zoneNamed } from '../../../profile/zone.js';
 import { BoundedMap } from '../../../util/bounded-map.js';
 import { DAY_MS, HOUR_MS } from '../../../util/clock.js';
+import { folderOf } from '../../hints/folder.js';
 import type { History } from '../../history/history.js';
 
 const MAX_QUERIES = 4096;
@@ -24,7 +24,7 @@ const DAY_BEGINS_MS = 4 * HOUR_MS;
 
 export interface Use {
   readonly query: Query;
-  readonly namespace: string;
+  readonly folder: string;
   /** The decayed count of the days on which it was used, as of the last of them. */
   days: number;
   /** The same without decay, and the number of those days. */
@@ -61,7 +61,7 @@ export class DailyUse {
       }
       const use = this.uses.get(query.key) ?? {
         query,
-        namespace: namespaceOf(query.subject ?? ''),
+        folder: folderOf(query),
         days: 0,
         allDays: 0,
         count: 0,
@@ -86,13 +86,13 @@ export class DailyUse {
     return Math.min(1, ((use.count === 1 ? SINGLE_USE_WEIGHT : 1) * days) / (this.days + PRIOR_DAYS));
   }
 
-  /** For each namespace, such as a folder of a web site, the chance of its likeliest query. */
-  byNamespace(): Map<string, number> {
+  /** For each folder, the chance of its likeliest query. */
+  byFolder(): Map<string, number> {
     const chances = new Map<string, number>();
     for (const use of this.uses.values()) {
-      const { namespace } = use;
+      const { folder } = use;
       const chance = this.daysOf(use) / (this.days + PRIOR_DAYS);
-      if (chance > (chances.get(namespace) ?? 0)) chances.set(namespace, chance);
+      if (chance > (chances.get(folder) ?? 0)) chances.set(folder, chance);
     }
     return chances;
   }

@@ -15,10 +15,10 @@ const DECLARED_NEED_CHANCE = 0.7;
 /** Providers see only the requests that missed, so their shares are too low by about this factor. */
 const HINT_WEIGHT = 2;
 /**
- * People return to the same folder or site, so a hint's chance is multiplied by 1 + NAMESPACE_WEIGHT · c, where c is
- * the chance of the owner's likeliest query in the hint's namespace.
+ * People return to the same folders, so a hint's chance is multiplied by 1 + FOLDER_WEIGHT · c, where c is
+ * the chance of the owner's likeliest query in the hint's folder.
  */
-const NAMESPACE_WEIGHT = 5;
+const FOLDER_WEIGHT = 5;
 /** However popular a thing is said to be, the owner's own daily habits come first. */
 const MAX_HINT_CHANCE = 0.5;
 
@@ -71,11 +71,11 @@ export function gapItems(
     add(use.query, dailyUse.chanceOf(use) * (use.hours & gapHours ? 1 : OTHER_HOURS_WEIGHT));
   for (const need of needs) add(need, DECLARED_NEED_CHANCE);
   if (!hints || hints.lists.size === 0) return items;
-  const byNamespace = dailyUse.byNamespace();
+  const byFolder = dailyUse.byFolder();
   for (const [origin, list] of hints.lists) {
-    for (const { query, sizeBytes, share, namespace } of list.hints) {
-      const affinity = items.has(query.key) ? 0 : (byNamespace.get(namespace) ?? 0);
-      const chance = share * HINT_WEIGHT * (1 + NAMESPACE_WEIGHT * affinity);
+    for (const { query, sizeBytes, share, folder } of list.hints) {
+      const affinity = items.has(query.key) ? 0 : (byFolder.get(folder) ?? 0);
+      const chance = share * HINT_WEIGHT * (1 + FOLDER_WEIGHT * affinity);
       add(query, Math.min(MAX_HINT_CHANCE, chance), { origin, sizeBytes });
     }
   }

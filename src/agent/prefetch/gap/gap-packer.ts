@@ -19,9 +19,14 @@ const MIN_GAP_MS = 4 * HOUR_MS;
 /** The first pass comes this long before the gap. The last renews what expires, and takes the latest hints. */
 const FIRST_PASS_MS = HOUR_MS;
 const LAST_PASS_MS = 10 * MINUTE_MS;
-/** How old the lists of hints may be in each pass. */
+/** When an origin is in reach later than usual, any pass may be the last, and one is made this often. */
+const OVERDUE_PASS_MS = 30 * MINUTE_MS;
+/**
+ * How old the lists of hints may be in the first pass, and at least in a last one. Others bring their misses during
+ * the same contact, so a later list is better. The longer a contact lasts, the less often a list is taken.
+ */
 const FIRST_PASS_HINTS_MS = 30 * HOUR_MS;
-const LAST_PASS_HINTS_MS = 3 * HOUR_MS;
+const LAST_PASS_HINTS_MS = 20 * MINUTE_MS;
 /** Nothing less likely to be used is fetched. An answer that expires is fetched for every gap, so it needs more. */
 const MIN_CHANCE = 0.001;
 const MIN_RENEWAL_CHANCE = 0.03;
@@ -42,6 +47,8 @@ export class GapPacker {
   readonly dailyUse: DailyUse;
   private lastPass = '';
   private lastPassAt = -Infinity;
+  /** Of the present run of passes. */
+  private firstPassAt = -Infinity;
   private readonly startedAt: number;
 
   constructor(
@@ -63,7 +70,7 @@ export class GapPacker {
     for (const origin of link.inReach) {
       const gap = link.nextGap(origin, now, MIN_GAP_MS);
       if (!gap) continue;
-      const nextPassAt = [gap.start - FIRST_PASS_MS, gap.start - LAST_PASS_MS, now + HOUR_MS].find(
+      const nextPassAt = [gap.start - FIRST_PASS_MS, gap.start - LAST_PASS_MS, now + OVERDUE_PASS_MS].find(
         (at) => at > now,
       );
       this.nextPassAt = Math.min(this.nextPassAt, nextPassAt as number);
@@ -85,7 +92,10 @@ export class GapPacker {
   }
 
   async plan({ gap, origins, isLastPass }: ComingGap): Promise<GapPlan> {
-    await this.hints?.refresh(isLastPass ? LAST_PASS_HINTS_MS : FIRST_PASS_HINTS_MS);
+    const now = this.core.clock.now();
+    if (now - this.lastPassAt > 2 * FIRST_PASS_MS) this.firstPassAt = now;
+    const lastPassAgeMs = Math.max(LAST_PASS_HINTS_MS, (now - this.firstPassAt) / 2);
+    await this.hints?.refresh(isLastPass ? lastPassAgeMs : FIRST_PASS_HINTS_MS);
     return new GapPlan(this.core, this.fetcher, gapItems(this, gap, origins, this.planner.needsDuring(gap)));
   }
 
