@@ -6,6 +6,7 @@ import { promisify } from 'node:util';
 import { expect, it } from 'vitest';
 import { agentProcess, eventually, ON_LOOPBACK } from '../support/agent-process.js';
 import { daypack, scratch } from '../support/cli.js';
+import { longTest } from '../support/long.js';
 
 it('gets data ahead of time, and has it after the provider has left and after a restart', async () => {
   const data = scratch();
@@ -91,7 +92,7 @@ it("serves a peer's places and media, behind a token, with names kept as text", 
   expect([refused.code, refused.stderr]).toEqual([2, expect.stringMatching(/--token/)]);
 });
 
-it('comes through kill -9 during writes', async () => {
+longTest('comes through kill -9 during writes', async () => {
   const { stdout } = await promisify(execFile)(process.execPath, ['bench/crash.mjs', '3']);
   expect(stdout).toMatch(/^3 kills: .* 0 faults$/m);
 });

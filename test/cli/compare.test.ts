@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { fileWith } from '../lab/files.js';
 import { daypack, scratch } from '../support/cli.js';
+import { longTest } from '../support/long.js';
 
 const FIELDS =
   'policy prefetch cacheBytes requests hits hitRatio answered staleAnswers bytesFetched bytesPrefetched bytesPrefetchedUnused meanTurnaroundMs p95TurnaroundMs';
@@ -28,24 +29,28 @@ test('one seed gives the same bytes on stdout and in every file, whatever the zo
   expect(first['runs.csv'].trim().split('\n')).toHaveLength(runs.length + 1);
 }, 120_000);
 
-test('threads do not change the result', async () => {
-  const rows = Array.from({ length: 30_000 }, (_, index) => `${index % 20},${(index * index) % 37}`);
-  const flags = [
-    '--trace',
-    fileWith('t.csv', `user,key\n${rows.join('\n')}`),
-    '--policies',
-    'lru',
-    '--prefetch',
-    'off',
-    '--json',
-  ];
-  const [one, two] = [
-    await daypack(['compare', ...flags, '--threads', '1']),
-    await daypack(['compare', ...flags, '--threads', '2']),
-  ];
-  expect(JSON.parse(one.stdout).runs).toHaveLength(4);
-  expect(two.stdout).toBe(one.stdout);
-}, 120_000);
+longTest(
+  'threads do not change the result',
+  async () => {
+    const rows = Array.from({ length: 30_000 }, (_, index) => `${index % 20},${(index * index) % 37}`);
+    const flags = [
+      '--trace',
+      fileWith('t.csv', `user,key\n${rows.join('\n')}`),
+      '--policies',
+      'lru',
+      '--prefetch',
+      'off',
+      '--json',
+    ];
+    const [one, two] = [
+      await daypack(['compare', ...flags, '--threads', '1']),
+      await daypack(['compare', ...flags, '--threads', '2']),
+    ];
+    expect(JSON.parse(one.stdout).runs).toHaveLength(4);
+    expect(two.stdout).toBe(one.stdout);
+  },
+  120_000,
+);
 
 test.each([
   [['--policies', 'lur'], /did you mean "lru"/],

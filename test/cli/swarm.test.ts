@@ -2,10 +2,11 @@ import { expect, it } from 'vitest';
 import { frameOf } from '../../src/cli/swarm-display.js';
 import { launch, smallScenario } from '../lab/swarm/fixture.js';
 import { daypack } from '../support/cli.js';
+import { longTest } from '../support/long.js';
 
 const ODD = '\x1b[2J\x07<b>\nx';
 
-it('prints one JSON document whose agents add up to its totals', async () => {
+longTest('prints one JSON document whose agents add up to its totals', async () => {
   const { code, stdout } = await daypack([
     'swarm',
     smallScenario().file,

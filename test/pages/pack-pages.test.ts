@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { agentProcess, eventually } from '../support/agent-process.js';
 import { daypack, scratch } from '../support/cli.js';
+import { longTest } from '../support/long.js';
 import { redirect, serveSite } from './site.js';
 
 const TEXT = `<p>${'Words to read. '.repeat(20)}</p>`;
@@ -67,7 +68,7 @@ DESCRIPTION:${paths.map((path) => site.origin + path).join(' ')} https://zoom.us
   expect(readFileSync(out, 'utf8')).toContain('Moved to room 2');
 });
 
-test('a node is its own gateway, and keeps its pages when the site is gone and it restarts', async () => {
+longTest('a node is its own gateway, and keeps its pages when the site is gone and it restarts', async () => {
   const site = await serveSite({ '/': `${TEXT}<a href=next>next</a>`, '/next': 'The next page' });
   const folder = scratch();
   const profile = join(folder, 'me.ttl');

@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { fileWith } from '../lab/files.js';
 import { agentProcess } from '../support/agent-process.js';
 import { scratch } from '../support/cli.js';
+import { longTest } from '../support/long.js';
 
 const DATA = '@prefix t: <http://t.example/> . t:a t:name "Ann\\u001b[2J" ; t:knows t:b . t:b t:name "Bob" .';
 const SELECT = 'SELECT ?name { t:a t:knows/t:name ?name }';
@@ -75,7 +76,7 @@ test('daypack sparql prints a table, JSON or Turtle, and keeps escapes out of th
   });
 });
 
-test('pack covers a SPARQL need, which then runs with its providers gone', async () => {
+longTest('pack covers a SPARQL need, which then runs with its providers gone', async () => {
   const [start, end] = [1, 2].map((hours) => new Date(Date.now() + hours * 3_600_000).toISOString());
   const query = 'SELECT ?name { <http://t.example/a> ?p ?who . ?who <http://t.example/name> ?name }';
   const profile = fileWith(

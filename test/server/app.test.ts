@@ -5,6 +5,7 @@ import { expect, it } from 'vitest';
 import { agentProcess } from '../support/agent-process.js';
 import { describeInBrowser } from '../support/browser.js';
 import { daypack, scratch } from '../support/cli.js';
+import { longTest } from '../support/long.js';
 
 const FILM = randomBytes(5_000_000);
 const viewport = { width: 390, height: 800 };
@@ -48,36 +49,39 @@ it('writes the app for a static host, and replaces it only when told to', async 
 });
 
 describeInBrowser('the app', (open) => {
-  it('pairs by its link, packs what a calendar names, and opens it with its node and host gone', async () => {
-    const { node, link } = await home();
-    const page = await open(await link(), { viewport });
-    await see(page, 'Paired with');
-    expect(page.url()).toBe(`${node.url}/app/`);
-    await importCalendar(page);
-    await see(page, 'Site visit');
-    await see(page, 'You are ready');
-    await page.waitForFunction(() => navigator.serviceWorker.controller);
+  longTest(
+    'pairs by its link, packs what a calendar names, and opens it with its node and host gone',
+    async () => {
+      const { node, link } = await home();
+      const page = await open(await link(), { viewport });
+      await see(page, 'Paired with');
+      expect(page.url()).toBe(`${node.url}/app/`);
+      await importCalendar(page);
+      await see(page, 'Site visit');
+      await see(page, 'You are ready');
+      await page.waitForFunction(() => navigator.serviceWorker.controller);
 
-    await node.stop();
-    await page.reload();
-    await see(page, 'You are ready');
-    await button(page, 'Open site/notes.txt').press('Enter');
-    await page.frameLocator('iframe').getByText('north gate').waitFor();
-    const [download] = await Promise.all([
-      page.waitForEvent('download'),
-      page.getByRole('link', { name: /^Save/ }).click(),
-    ]);
-    expect([download.suggestedFilename(), readFileSync(await download.path(), 'utf8')]).toEqual([
-      'notes.txt',
-      'north gate',
-    ]);
-    const part = await page.evaluate(async () => {
-      const response = await fetch('files/site/film.mp4', { headers: { range: 'bytes=500000-500003' } });
-      return [response.status, ...new Uint8Array(await response.arrayBuffer())];
-    });
-    expect(part).toEqual([206, ...FILM.subarray(500_000, 500_004)]);
-    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(390);
-  });
+      await node.stop();
+      await page.reload();
+      await see(page, 'You are ready');
+      await button(page, 'Open site/notes.txt').press('Enter');
+      await page.frameLocator('iframe').getByText('north gate').waitFor();
+      const [download] = await Promise.all([
+        page.waitForEvent('download'),
+        page.getByRole('link', { name: /^Save/ }).click(),
+      ]);
+      expect([download.suggestedFilename(), readFileSync(await download.path(), 'utf8')]).toEqual([
+        'notes.txt',
+        'north gate',
+      ]);
+      const part = await page.evaluate(async () => {
+        const response = await fetch('files/site/film.mp4', { headers: { range: 'bytes=500000-500003' } });
+        return [response.status, ...new Uint8Array(await response.arrayBuffer())];
+      });
+      expect(part).toEqual([206, ...FILM.subarray(500_000, 500_004)]);
+      expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(390);
+    },
+  );
 
   it('takes a shared profile, follows the location, moves between tabs, and tells of lost storage', async () => {
     const profile = join(scratch(), 'me.ttl');
@@ -132,7 +136,7 @@ describeInBrowser('the app', (open) => {
     await see(page, 'The browser has cleared');
   });
 
-  it('goes on with a pack that lost its link while the page was hidden', async () => {
+  longTest('goes on with a pack that lost its link while the page was hidden', async () => {
     const { node, link, start } = await home();
     const page = await open(await link(), { viewport });
     const setHidden = (value) =>
@@ -155,7 +159,7 @@ describeInBrowser('the app', (open) => {
     await button(page, 'Pack now').waitFor({ timeout: 60_000 });
   });
 
-  it('is not ready when the quota is used up, and says so', async () => {
+  longTest('is not ready when the quota is used up, and says so', async () => {
     const { node, link } = await home();
     const page = await open(`${node.url}/app/icon.svg`, { viewport });
     const devTools = await page.context().newCDPSession(page);

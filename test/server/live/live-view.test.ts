@@ -3,6 +3,7 @@ import { expect, it } from 'vitest';
 import { eventually, launch, smallScenario } from '../../lab/swarm/fixture.js';
 import { describeInBrowser } from '../../support/browser.js';
 import { scratch } from '../../support/cli.js';
+import { longTest } from '../../support/long.js';
 
 const SCRIPT = '<script>alert(1)</script>';
 const FORMULA = '=cmd()<img src=x onerror=alert(2)>\x1b[31m';
@@ -47,27 +48,30 @@ describeInBrowser('the live view', (open) => {
     );
   });
 
-  it('shows the effect of an edit, writes no file, and ends once the page that paused it has closed', async () => {
-    const { file, profile } = smallScenario({ days: 0.05 });
-    const before = readFileSync(profile, 'utf8');
-    const { url, ended } = launch(['swarm', file, '--speed', '1']);
-    const page = await open(await url());
-    const opening = page.waitForEvent('popup');
-    await page.getByRole('link', { name: 'Edit profile' }).click();
-    const editor = await opening;
-    await editor.getByRole('textbox', { name: /turtle/i }).fill(before.replace('"reading"', '"browsing"'));
-    await editor.getByRole('button', { name: 'Save' }).click();
-    await page.locator('.slot', { hasText: 'browsing' }).first().waitFor();
-    await page.locator('.peer-card', { hasText: 'browsing' }).waitFor();
-    expect(readFileSync(profile, 'utf8')).toBe(before);
+  longTest(
+    'shows the effect of an edit, writes no file, and ends once the page that paused it has closed',
+    async () => {
+      const { file, profile } = smallScenario({ days: 0.05 });
+      const before = readFileSync(profile, 'utf8');
+      const { url, ended } = launch(['swarm', file, '--speed', '1']);
+      const page = await open(await url());
+      const opening = page.waitForEvent('popup');
+      await page.getByRole('link', { name: 'Edit profile' }).click();
+      const editor = await opening;
+      await editor.getByRole('textbox', { name: /turtle/i }).fill(before.replace('"reading"', '"browsing"'));
+      await editor.getByRole('button', { name: 'Save' }).click();
+      await page.locator('.slot', { hasText: 'browsing' }).first().waitFor();
+      await page.locator('.peer-card', { hasText: 'browsing' }).waitFor();
+      expect(readFileSync(profile, 'utf8')).toBe(before);
 
-    await page.getByRole('button', { name: 'Resume' }).waitFor();
-    await page.evaluate(() => fetch('/live/clock', { method: 'POST', body: '{"speed": 1e6}' }));
-    await page.goto('about:blank');
-    expect((await ended).code).toBe(0);
-  });
+      await page.getByRole('button', { name: 'Resume' }).waitFor();
+      await page.evaluate(() => fetch('/live/clock', { method: 'POST', body: '{"speed": 1e6}' }));
+      await page.goto('about:blank');
+      expect((await ended).code).toBe(0);
+    },
+  );
 
-  it('shows a lone agent, its peer, and its hit ratio beside LRU and Hybrid', async () => {
+  longTest('shows a lone agent, its peer, and its hit ratio beside LRU and Hybrid', async () => {
     const { data } = smallScenario();
     const start = async (...flags) => {
       const common = [
