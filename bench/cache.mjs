@@ -102,6 +102,8 @@ async function filledAgent(items, clock) {
     fetchAll: async () => ({ parts: [items[next++]], missing: [], absent: [] }),
     origins: () => [],
     canReach: () => false,
+    isOwnDevice: () => false,
+    trusts: () => true,
     onReach: nothing,
     serve: nothing,
   };

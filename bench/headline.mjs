@@ -1,4 +1,4 @@
-// Draws the README's plot from the odd-numbered people of a check-in trace, whom nothing was tuned on.
+// Plots hit ratios from the odd-numbered people of a check-in trace, whom nothing was tuned on.
 // Usage: node bench/headline.mjs CHECKINS.csv.gz PLOT.svg
 import { writeFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
