@@ -1,15 +1,14 @@
 import { KiB } from '../model/limits.js';
 import type { Profile } from '../profile/model.js';
 import { readProfile } from '../profile/read.js';
-import { MAX_RULE_FILE_BYTES } from '../rules/rule-file.js';
-import { RuleSet } from '../rules/rule-set.js';
-import { profileOfText, withRuleText } from '../runtime/library/text-inputs.js';
+import { profileOfText } from '../runtime/library/text-inputs.js';
 import type { Lifetime } from '../runtime/lifetime.js';
 import type { Text } from '../runtime/options.js';
 import type { Inputs, Reloadable } from '../runtime/platform.js';
 import type { Settings } from '../runtime/settings.js';
 import { Emitter } from '../util/emitter.js';
 import { profileTextWithCalendars } from './calendar.js';
+import { loadRules } from './files/load.js';
 import { readText } from './files/read.js';
 import { openProviders } from './open-providers.js';
 import { watchFiles } from './providers/watch-file.js';
@@ -39,17 +38,6 @@ async function openProfile(
     return typeof profile === 'string' ? readProfile(text, profile) : profileOfText({ text });
   };
   return { profile: await follow(sources, load, lifetime), readProfile: readWhole };
-}
-
-async function loadRules(sources: readonly (string | Text)[]): Promise<RuleSet> {
-  let rules = RuleSet.defaults();
-  for (const source of sources) {
-    rules =
-      typeof source === 'string'
-        ? rules.with(await readText(source, MAX_RULE_FILE_BYTES), source)
-        : withRuleText(rules, source);
-  }
-  return rules;
 }
 
 async function follow<T>(

@@ -7,16 +7,23 @@ import type { Profile } from '../../profile/model.js';
 import { MAX_PROFILE_BYTES, readProfile } from '../../profile/read.js';
 import { MAX_RULE_FILE_BYTES } from '../../rules/rule-file.js';
 import { RuleSet } from '../../rules/rule-set.js';
+import { withRuleText } from '../../runtime/library/text-inputs.js';
+import type { Text } from '../../runtime/options.js';
 import { inflate, readBytes, readText } from './read.js';
 
 export async function loadProfile(file: string): Promise<Profile> {
   return readProfile(await readText(file, MAX_PROFILE_BYTES), file);
 }
 
-/** The default rules, then those of each file in turn. */
-export async function loadRules(files: readonly string[]): Promise<RuleSet> {
+/** The default rules, then those of each file or text in turn. */
+export async function loadRules(sources: readonly (string | Text)[]): Promise<RuleSet> {
   let rules = RuleSet.defaults();
-  for (const file of files) rules = rules.with(await readText(file, MAX_RULE_FILE_BYTES), file);
+  for (const source of sources) {
+    rules =
+      typeof source === 'string'
+        ? rules.with(await readText(source, MAX_RULE_FILE_BYTES), source)
+        : withRuleText(rules, source);
+  }
   return rules;
 }
 
