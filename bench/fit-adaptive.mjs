@@ -1,12 +1,15 @@
-// Fits the starting weights in src/cache/policies/adaptive/routine/weights.ts, by maximum likelihood, to the
+// Fits the starting weights in src/cache/policies/adaptive/signals.ts, by maximum likelihood, to the
 // even-numbered people of a check-in trace. The odd-numbered people only score the fit.
 // Usage: node bench/fit-adaptive.mjs CHECKINS.csv.gz
 import { DemandModel } from '../dist/cache/policies/adaptive/demand-model.js';
 import {
   SIGNAL_COUNT as COUNT,
+  describeMoment,
+  describePast,
   FIRST_TIMED,
   SIGNALS,
-} from '../dist/cache/policies/adaptive/routine/weights.js';
+  values,
+} from '../dist/cache/policies/adaptive/signals.js';
 import { plainContext } from '../dist/cache/policy-context.js';
 import { readTrace } from '../dist/lab/trace/read.js';
 import { halfOf } from '../dist/lab/trace/trace.js';
@@ -15,20 +18,25 @@ const PASSES = 8;
 const BATCH = 256;
 /** The weight of the L2 penalty. */
 const SHRINK = 1e-4;
-/** "Several requests ahead" is each of these, after the next. */
+/** Each person's first requests have too few habits to choose from. */
+const UNFITTED_SHARE = 0.2;
+/** "Several requests off" is each of these, after the next. */
 const AHEAD = [1, 2, 3, 4];
 
 /** For each request for a known query: every habit's signals, which was chosen, and which were chosen later. */
 function samplesOf({ zone, rows }) {
   const demand = new DemandModel(plainContext(0, { zone, settings: { learning: 0 } }));
   const { routine, table } = demand;
-  return rows.flatMap(({ query, at }, turn) => {
-    const { inSession } = routine.describe(at);
-    const signals = routine.signals.values.slice(0, table.habits.length * COUNT);
+  return rows.flatMap(({ query, at, location }, turn) => {
+    const moment = routine.momentAt(at);
+    describePast(table, at, rows[turn - 1]?.location);
+    describeMoment(table, moment);
+    const signals = values.slice(0, table.habits.length * COUNT);
     const indexAt = (step) => table.find(rows[turn + step]?.query.key)?.index ?? [];
-    const sample = { signals, inSession, next: [0].flatMap(indexAt), ahead: AHEAD.flatMap(indexAt) };
+    const sample = { ...moment, signals, next: [0].flatMap(indexAt), ahead: AHEAD.flatMap(indexAt) };
     demand.asked(query, at);
-    return sample;
+    if (location) demand.moved(location, at);
+    return turn < rows.length * UNFITTED_SHARE ? [] : sample;
   });
 }
 

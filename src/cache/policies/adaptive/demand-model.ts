@@ -1,9 +1,10 @@
+import type { Point } from '../../../model/place.js';
 import type { Query } from '../../../model/query.js';
 import { MINUTE_MS } from '../../../util/clock.js';
 import type { AgendaSlot, PolicyContext } from '../../policy.js';
 import { DemandForecast } from './demand-forecast.js';
 import { type Habit, HabitTable } from './habit.js';
-import { RoutineModel } from './routine/routine-model.js';
+import { RoutineModel } from './routine-model.js';
 import { ScheduleModel } from './schedule-model.js';
 
 const FORECAST_LASTS_MS = 45 * MINUTE_MS;
@@ -12,6 +13,7 @@ const UTILITY_SCALE = 6;
 
 /** What the owner will ask for and when, by their habits and by their written schedule. */
 export class DemandModel {
+  canPrefetch = false;
   readonly table = new HabitTable();
   readonly routine: RoutineModel;
   readonly schedule: ScheduleModel;
@@ -28,7 +30,6 @@ export class DemandModel {
     const known = this.table.find(query.key);
     if (known) return known;
     this.forecast.madeAt = -Infinity;
-    this.routine.habitsChanged();
     return this.table.add(query, now);
   }
 
@@ -39,14 +40,19 @@ export class DemandModel {
     this.forecast.madeAt = -Infinity;
   }
 
+  moved(to: Point, now: number): void {
+    this.routine.moved(to, now);
+    this.forecast.madeAt = -Infinity;
+  }
+
   /** The requests for a habit that an answer held from one time until another would serve, weighted by the rules. */
   value(habit: Habit, now: number, from: number, to: number): number {
     const { context, forecast } = this;
     if (now - forecast.madeAt > FORECAST_LASTS_MS || this.agenda !== context.agenda) {
       this.agenda = context.agenda;
       forecast.madeAt = now;
-      this.routine.predict(forecast);
-      this.schedule.blendInto(forecast, this.table);
+      this.routine.predict(forecast, this.canPrefetch);
+      this.schedule.blendInto(forecast, this.table, this.canPrefetch);
     }
     const requests = forecast.between(habit.index, from, to);
     const shift = context.settings.profile === 0 ? 0 : context.topicShiftOf(habit.query);

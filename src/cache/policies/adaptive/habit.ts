@@ -1,16 +1,14 @@
+import type { Point } from '../../../model/place.js';
 import type { Query } from '../../../model/query.js';
 import { DAY_MS } from '../../../util/clock.js';
 import type { Entry } from '../../entry.js';
-import { exp } from './routine/fast-math.js';
-import { TIME_BINS } from './routine/week.js';
+import { addRequest, WEEK_HOURS } from './week.js';
 
 /** The most queries of which the policy keeps a full record. */
 export const MAX_HABITS = 128;
 
-// Each count decays as e^(−age / τ). These are the τ, as a time or as a number of the owner's requests.
-const LONG_TERM_MS = 120 * DAY_MS;
-const SHORT_TERM_MS = 7 * DAY_MS;
-const DAYS_USED_MS = 30 * DAY_MS;
+// Each count decays as e^(−age / τ). These are the τ, as a time and as numbers of the owner's requests.
+const COUNT_MS = 60 * DAY_MS;
 const RECENT_REQUESTS = 50;
 const LATEST_REQUESTS = 12;
 
@@ -25,62 +23,48 @@ export class Habit {
   sizeBytes = 0;
   lifetimeMs = Infinity;
   origin = '';
+  /** Where the owner asks for it. */
+  place: Point | undefined = undefined;
 
   lastAt = -Infinity;
-  lastTurn = -Infinity;
-  /** The usual number of turns between two requests for it. */
-  intervalTurns = 16;
-  /** Its requests by their time in the week. Each histogram in it sums to `count`. */
-  readonly times = new Array<number>(TIME_BINS).fill(0);
+  /** How often it was ever asked for, and the same with decay, as of the last time. */
+  requests = 0;
+  count = 0;
+  /** The share of them that came in a session, soon after another request. */
+  inSession = 0.5;
+  /** `count` by the hour of the week. */
+  readonly hours = new Float32Array(WEEK_HOURS);
   /** How often each habit came next, within the same session. */
   readonly successors = new Map<Habit, number>();
-  /** The decaying counts of its requests, as of the last. `daysUsed` counts a day's requests once. */
-  count = 0;
-  private shortTerm = 0;
-  private daysUsed = 0;
   private recent = 0;
   private latest = 0;
+  private lastTurn = 0;
 
-  /** `index` is its place in the `HabitTable`, or -1 once it is forgotten. */
+  /** `index` is its place in the `HabitTable`, until it is forgotten. */
   constructor(
     readonly query: Query,
-    public index: number,
+    readonly index: number,
   ) {}
 
   countAt(at: number): number {
-    return this.count * this.decay(at, LONG_TERM_MS);
-  }
-
-  shortTermAt(at: number): number {
-    return this.shortTerm * this.decay(at, SHORT_TERM_MS);
-  }
-
-  daysUsedAt(at: number): number {
-    return this.daysUsed * this.decay(at, DAYS_USED_MS);
+    return this.count * this.decay(at);
   }
 
   recentAt(turn: number): number {
-    return this.recent * exp((this.lastTurn - turn) / RECENT_REQUESTS);
+    return this.recent * Math.exp((this.lastTurn - turn) / RECENT_REQUESTS);
   }
 
   latestAt(turn: number): number {
-    return this.latest * exp((this.lastTurn - turn) / LATEST_REQUESTS);
+    return this.latest * Math.exp((this.lastTurn - turn) / LATEST_REQUESTS);
   }
 
-  /** `bins` is the request's part in each time bin. */
-  asked(at: number, turn: number, bins: Float32Array): void {
-    const { times } = this;
-    const decay = this.decay(at, LONG_TERM_MS);
-    for (let bin = 0; bin < TIME_BINS; bin++)
-      times[bin] = (times[bin] as number) * decay + (bins[bin] as number);
-    if (this.count > 0)
-      this.intervalTurns +=
-        (turn - this.lastTurn - this.intervalTurns) * Math.max(0.25, 1 / (this.count + 1));
-    this.count = this.count * decay + 1;
-    this.shortTerm = this.shortTermAt(at) + 1;
-    this.daysUsed = this.daysUsedAt(at) + Math.min(1, Math.max(0, at - this.lastAt) / DAY_MS);
+  asked(at: number, turn: number, hourOfWeek: number, inSession: number): void {
+    addRequest(this.hours, this.decay(at), hourOfWeek);
+    this.requests++;
+    this.count = this.countAt(at) + 1;
     this.recent = this.recentAt(turn) + 1;
     this.latest = this.latestAt(turn) + 1;
+    this.inSession += (inSession - this.inSession) / this.count;
     this.lastAt = at;
     this.lastTurn = turn;
   }
@@ -97,16 +81,17 @@ export class Habit {
     successors.set(next, (successors.get(next) ?? 0) + weight);
   }
 
-  private decay(at: number, timeConstantMs: number): number {
-    return at > this.lastAt ? exp((this.lastAt - at) / timeConstantMs) : 1;
+  private decay(at: number): number {
+    return Math.exp(Math.min(0, this.lastAt - at) / COUNT_MS);
   }
 }
 
 /** The remembered queries. A new one takes the place of the least used, and of a cached one only if all are. */
 export class HabitTable {
   readonly habits: Habit[] = [];
-  /** How many requests there have been. */
+  /** How many requests there have been, and what the last was for. */
   turn = 0;
+  previous: Habit | undefined;
   /** How many of the habits have an entry in the cache. */
   cached = 0;
   private readonly byKey = new Map<string, Habit>();
@@ -138,7 +123,6 @@ export class HabitTable {
     const { query, entry, index } = weakest;
     if (entry) this.cached--;
     this.byKey.delete(query.key);
-    weakest.index = -1;
     // Otherwise a chain of forgotten habits could stay in memory.
     weakest.successors.clear();
     return index;

@@ -1,3 +1,4 @@
+import type { Motion } from '../../../model/place.js';
 import type { Query } from '../../../model/query.js';
 import { MINUTE_MS, SECOND_MS } from '../../../util/clock.js';
 import type { Entry } from '../../entry.js';
@@ -6,9 +7,9 @@ import { definePolicy } from '../definition.js';
 import { DemandModel } from './demand-model.js';
 import { type Habit, MAX_HABITS } from './habit.js';
 import { PrefetchChoice } from './prefetch-choice.js';
-import { ReuseRanker } from './reuse/reuse-ranker.js';
+import { ReuseRanker } from './reuse-ranker.js';
 
-/** 0 switches a signal off. `distance` and `cost` were signals once; they are accepted and change nothing. */
+/** 0 switches a signal off. `cost` is accepted for the sake of old scripts, and changes nothing. */
 const SETTINGS = {
   profile: 1,
   frequency: 1,
@@ -74,6 +75,10 @@ class Adaptive implements Policy<number> {
     if (this.atHumanPace(at)) this.demand.asked(query, at);
   }
 
+  moved({ at }: Motion, now: number): void {
+    this.demand.moved(at, now);
+  }
+
   added(entry: Entry<number>, now: number): void {
     this.ranker.added(entry, 1 / this.bytesOf(entry));
     this.usedBytes += entry.sizeBytes;
@@ -104,7 +109,7 @@ class Adaptive implements Policy<number> {
 
   forecast(now: number, funds: Funds, open: (query: Query) => boolean): Forecast {
     if (this.tokens === 0) return { againAt: Infinity };
-    this.demand.schedule.canPrefetch = funds.refills || funds.ratio > 0;
+    this.demand.canPrefetch = funds.refills || funds.ratio > 0;
     const forecast = this.prefetches.next(now, funds, open);
     this.chosen = forecast.candidate?.query;
     return forecast;

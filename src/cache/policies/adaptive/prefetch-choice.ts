@@ -7,7 +7,7 @@ import type { Habit } from './habit.js';
 import { PrefetchThreshold } from './prefetch-threshold.js';
 
 /** The least gain, in hits, for which a fetch of a typical size is made: as a rule, and for an owner with no routine. */
-const MIN_GAIN = 0.005;
+const MIN_GAIN = 0.008;
 const MIN_GAIN_BY_COUNTS = 0.02;
 /** The share by which the first falls for an owner who keeps to a schedule, while the cache has room to spare. */
 const SPARE_ROOM_RELIEF = 0.95;
@@ -51,7 +51,7 @@ export class PrefetchChoice {
   /** A fetch that can wait for the next look does, since by then more is known and the answer will last longer. */
   next(now: number, funds: Funds, open: (query: Query) => boolean): Forecast {
     const { demand } = this;
-    const idleMs = now - demand.routine.arrivals.lastAt;
+    const idleMs = now - demand.routine.lastAt;
     if (idleMs > AWAY_MS) return { againAt: Infinity };
     const typicalBytes = this.typicalBytes(funds);
     const threshold = this.thresholdPerByte(funds, typicalBytes);

@@ -26,7 +26,6 @@ const HORIZON_PER_ENTRY = 3;
  * at a steady rate for what belongs to its activity.
  */
 export class ScheduleModel {
-  canPrefetch = false;
   private readonly trust = new Trust(FIRST_LOG_ODDS);
   private requests = 0;
   private hours = 0;
@@ -54,7 +53,7 @@ export class ScheduleModel {
   }
 
   /** Blends its own prediction into a forecast that was made from habits, as far as it is trusted. */
-  blendInto(forecast: DemandForecast, { habits, cached }: HabitTable): void {
+  blendInto(forecast: DemandForecast, { habits, cached }: HabitTable, canPrefetch: boolean): void {
     const { weight } = this;
     if (weight === 0) return;
     const { requests, madeAt } = forecast;
@@ -64,7 +63,7 @@ export class ScheduleModel {
     const bySlot = this.requestsBySlot(
       agenda,
       madeAt,
-      Math.max(MIN_HORIZON_REQUESTS, this.canPrefetch ? 0 : HORIZON_PER_ENTRY * cached),
+      Math.max(MIN_HORIZON_REQUESTS, canPrefetch ? 0 : HORIZON_PER_ENTRY * cached),
     );
     for (const [index, slot] of agenda.entries()) {
       for (const habit of habits) {

@@ -19,11 +19,24 @@ export function hashKey(key: string): number {
  */
 export class GhostTable {
   /** Pairs of the last request's number, and the hash's top 20 bits over a 12-bit count. 0 is an empty place. */
-  table = new Int32Array(2 * MIN_SLOTS);
+  private table = new Int32Array(2 * MIN_SLOTS);
   private sinceGrowth = 0;
 
+  /** 0 if the key is not remembered. */
+  countOf(hash: number): number {
+    const index = this.find(hash);
+    return index < 0 ? 0 : (this.table[index + 1] as number) & 0xfff;
+  }
+
+  /** The same, and forgets the key. */
+  take(hash: number): number {
+    const count = this.countOf(hash);
+    if (count > 0) this.table[this.find(hash) + 1] = 0;
+    return count;
+  }
+
   /** The index of the key's pair, or -1. */
-  find(hash: number): number {
+  private find(hash: number): number {
     const { table } = this;
     const first = this.placeOf(hash);
     for (let index = first; index <= first + 2; index += 2) {
@@ -31,10 +44,6 @@ export class GhostTable {
       if (word !== 0 && (word ^ hash) >>> 12 === 0) return index;
     }
     return -1;
-  }
-
-  forget(index: number): void {
-    this.table[index + 1] = 0;
   }
 
   remember(hash: number, tick: number, count: number, wantedSlots: number): void {
