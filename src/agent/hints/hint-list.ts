@@ -3,6 +3,7 @@ import { queryFromPlain } from '../../model/answer-codec.js';
 import { KiB } from '../../model/limits.js';
 import { Query } from '../../model/query.js';
 import { DP, literal, type Quad, textOf } from '../../model/terms.js';
+import { BoundedMap } from '../../util/bounded-map.js';
 import { utf8Length } from '../../util/bytes.js';
 import { folderOf } from './folder.js';
 
@@ -12,6 +13,9 @@ import { folderOf } from './folder.js';
 
 export const HINTS_TOPIC = `${DP}hints/`;
 const POPULAR = `${DP}popular`;
+/** How many hinted queries are remembered from list to list, and the longest that is. */
+const MAX_NAMED = 8192;
+const MAX_NAMED_LENGTH = 256;
 /** The sizes in which a list can be asked for. They are few, so that a provider can announce them all. */
 export const LIST_SIZES = [0.25, 0.5, 1, 2, 4, 8, 16, 32, 64].map((count) => count * KiB);
 export const LIST_SUBJECTS = LIST_SIZES.map((bytes) => `${HINTS_TOPIC}${bytes}`);
@@ -86,11 +90,24 @@ function parse(quads: readonly Quad[]): TakenHint[] {
     const list = quads.find(([, predicate]) => predicate === POPULAR)?.[2] ?? '"[]"';
     return rowsSchema
       .parse(JSON.parse(textOf(list)))
-      .map(([share, sizeBytes, subject, predicate, object]) => {
-        const query = queryFromPlain([subject ?? null, predicate ?? null, object ?? null, null]);
-        return { query, sizeBytes, share, folder: folderOf(query) };
+      .map(([share, sizeBytes, subject = null, predicate = null, object = null]) => {
+        const { query, folder } = namedBy([subject, predicate, object]);
+        return { query, sizeBytes, share, folder };
       });
   } catch {
     return [];
   }
+}
+
+/** One list is much like the last, so each query is checked once, and the entries fetched for it share one copy. */
+const named = new BoundedMap<string, Pick<TakenHint, 'query' | 'folder'>>(MAX_NAMED);
+
+function namedBy(terms: readonly (string | null)[]): Pick<TakenHint, 'query' | 'folder'> {
+  const key = JSON.stringify(terms);
+  const known = named.get(key);
+  if (known) return known;
+  const query = queryFromPlain([...terms, null]);
+  const made = { query, folder: folderOf(query) };
+  if (key.length <= MAX_NAMED_LENGTH) named.set(key, made);
+  return made;
 }

@@ -84,9 +84,11 @@ export class Prefetcher {
     fetcher.waitsForReach = false;
     const isHeld = context.assessment.hold !== undefined;
     const comingGap = isHeld ? undefined : packer?.comingGap(clock.now());
-    const hasMisses = !isHeld && planner.uses('misses') && misses.isDue(clock.now());
-    const packs = comingGap && (hasMisses || packer?.isDue(comingGap, clock.now()));
+    const areMissesDue = !isHeld && planner.uses('misses') && misses.isDue(clock.now());
+    const packs =
+      comingGap && (packer?.isDue(comingGap, clock.now()) || (areMissesDue && misses.needsPlan(clock.now())));
     const plan = packs ? await packer?.plan(comingGap) : undefined;
+    const hasMisses = comingGap ? packs && planner.uses('misses') : areMissesDue;
     if (hasMisses) await misses.fetch('first', plan);
     const planned = await this.fetchPlanned();
     if (comingGap && plan) await packer?.pack(comingGap, plan);

@@ -10,6 +10,7 @@ import { type ComposedAnswer, compose, isComposed, originOf, partsOf } from './o
 import { isFileQuery, PinTable } from './pin-table.js';
 
 const STORED: Reason = { kind: 'stored', text: 'it was in the cache when the agent last stopped' };
+const MAX_ORIGINS = 256;
 
 /** How an answer came to be offered to the cache. */
 export interface Admission {
@@ -25,9 +26,8 @@ export interface Admission {
 export class PersistentCache {
   readonly cache: SemanticCache;
   readonly pins: PinTable;
-  /** False as long as all that it has ever held came from one origin. */
-  hasSeveralOrigins = false;
-  private firstOrigin: string | undefined;
+  /** The origins of all that it has ever held, until there are too many to list. */
+  private readonly origins = new Set<string>();
   private readonly store: Store | undefined;
   private readonly fileKeys = new Set<string>();
 
@@ -37,6 +37,15 @@ export class PersistentCache {
       this.leaving(entry, why, now),
     );
     this.pins = new PinTable(this.cache, this.fileKeys);
+  }
+
+  get hasSeveralOrigins(): boolean {
+    return this.origins.size > 1;
+  }
+
+  /** False only if nothing that it holds is from an origin that passes the test. It spares a scan of the cache. */
+  mayHoldFrom(test: (origin: string) => boolean): boolean {
+    return this.origins.size === MAX_ORIGINS || [...this.origins].some(test);
   }
 
   /** Makes one entry of the parts, in place of any that it has for the query. */
@@ -144,10 +153,7 @@ export class PersistentCache {
   }
 
   private compose(query: Query, parts: readonly Held[], now: number, lacking?: readonly string[]): Held {
-    for (const part of parts) {
-      this.firstOrigin ??= originOf(part);
-      this.hasSeveralOrigins ||= this.firstOrigin !== originOf(part);
-    }
+    for (const part of parts) if (this.origins.size < MAX_ORIGINS) this.origins.add(originOf(part));
     return compose(query, parts, now, this.core.network, lacking);
   }
 

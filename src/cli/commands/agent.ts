@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { type Command, Option } from 'commander';
 import { parseBytes, parseDurationMs } from '../../formats/units.js';
 import { SCOPE_SCHEMES } from '../../geo/valid-scope.js';
-import { tuneHeapForTransfers } from '../../node/content/heap.js';
+import { tuneHeapForTransfers } from '../../node/heap.js';
 import { type MovementChoice, startMoving } from '../../node/moving.js';
 import { startNode } from '../../node/start-node.js';
 import type { Beliefs } from '../../rules/assessment.js';

@@ -23,7 +23,7 @@ export type WorkerReply =
   | { readonly kind: 'result'; readonly result: unknown }
   | { readonly kind: 'refusal'; readonly message: string };
 
-/** Runs the jobs, in this thread if one is enough. The results are in the jobs' order whatever the threads. */
+/** Runs the jobs, in this thread if only one is allowed. The results are in the jobs' order whatever the threads. */
 export async function runJobs<Job, Result>(
   task: Task<Job, Result>,
   jobs: readonly Job[],
@@ -46,15 +46,14 @@ export async function runJobs<Job, Result>(
       tick(left);
     }
   };
-  const count = Math.min(threads, jobs.length);
-  if (count <= 1) {
+  if (threads <= 1) {
     await work(task.run);
     return results;
   }
   const file = new URL('./pool-worker.js', import.meta.url);
   // With a large young generation, most of a simulation's objects die before the collector has to copy them.
   const options = { workerData: task.url, resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB } };
-  const workers = Array.from({ length: count }, () => new Worker(file, options));
+  const workers = Array.from({ length: Math.min(threads, jobs.length) }, () => new Worker(file, options));
   try {
     await Promise.all(
       workers.map((worker) => work((job, tick) => runIn(worker, job, tick) as Promise<Result>)),

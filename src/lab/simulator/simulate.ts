@@ -23,15 +23,23 @@ export async function simulate(
     (config) => new SimulatedUser(config, workload, variant, clock, world.join(config)),
     clock,
   );
-  const steps = onProgress ? PROGRESS_STEPS : 1;
-  for (let step = 1; step <= steps; step++) {
-    await clock.runUntil(start + ((end - start) * step) / steps);
-    onProgress?.(1 / steps);
+  const stops = [...(onProgress ? progressStops(workload) : []), end];
+  for (const at of stops) {
+    await clock.runUntil(at);
+    onProgress?.(1 / stops.length);
   }
   // Requests that had to wait for earlier ones run past the end. Agents never stop setting timers, so the
   // clock is advanced in growing steps until every user is done.
   for (let spanMs = SECOND_MS; users.some((user) => !user?.done); spanMs *= 2) await clock.advance(spanMs);
   return users.map((user) => (user as SimulatedUser).finish());
+}
+
+/** Times that cut the requests into equal parts. A trace has busy weeks and quiet ones, so equal spans would mislead. */
+function progressStops({ agents, end }: Workload): number[] {
+  const times = Float64Array.from(agents.flatMap(({ requests }) => requests.map(({ at }) => at))).sort();
+  return Array.from({ length: PROGRESS_STEPS - 1 }, (_, step) =>
+    Math.min(end, times[Math.floor(((step + 1) * times.length) / PROGRESS_STEPS)] ?? end),
+  );
 }
 
 /** The place of a user who joins later is empty until then, so that it costs nothing and has seen nothing. */

@@ -56,6 +56,7 @@ export function gapItems(
       items.set(query.key, {
         query,
         chance: weighted,
+        entry,
         sizeBytes,
         wasRefused: known !== undefined && !known.origin && !hint,
         isLeaving,

@@ -102,7 +102,7 @@ export class GapPacker {
   async pack(comingGap: ComingGap, plan: GapPlan): Promise<void> {
     const { fetcher, hints } = this;
     const { clock } = this.core;
-    for (const item of plan.choose()) {
+    for (const item of plan.chosen) {
       if (fetcher.mustYield) return;
       const { query, hintedBy, sizeBytes } = item;
       if (!this.isWanted(item, comingGap)) continue;
@@ -110,7 +110,8 @@ export class GapPacker {
       const now = clock.now();
       if ((sizeBytes ?? 1) > fetcher.spendableBytes(now) || fetcher.stateOf(candidate, now) !== 'due')
         continue;
-      if (hintedBy && !hints?.isOfferedBy(hintedBy, query)) continue;
+      if (!plan.hasRoomFor(query, sizeBytes ?? 1) || (hintedBy && !hints?.isOfferedBy(hintedBy, query)))
+        continue;
       // The size is as it was last seen, or as it is said to be. It may have grown, but not without bound.
       const maxBytes = Math.min(plan.maxBytesFor(query), hintedBy && sizeBytes ? 2 * sizeBytes : Infinity);
       const limit =

@@ -1,6 +1,5 @@
 import type { Entry } from '../../../cache/entry.js';
 import type { Query } from '../../../model/query.js';
-import { Heap } from '../../../util/heap.js';
 import type { AgentCore } from '../../core.js';
 import type { PrefetchCandidate } from '../candidate.js';
 import type { ImplicitFetcher, PrefetchOutcome } from '../implicit-fetcher.js';
@@ -18,6 +17,8 @@ export interface GapItem {
   readonly query: Query;
   /** Of being used in the gap, while it is fresh. */
   chance: number;
+  /** As of the making of the plan. */
+  readonly entry: Entry | undefined;
   /** Undefined if it has never been fetched. */
   readonly sizeBytes: number | undefined;
   readonly wasRefused: boolean;
@@ -27,60 +28,75 @@ export interface GapItem {
   readonly isLeaving: boolean;
 }
 
-interface Ranked {
-  readonly item: GapItem;
-  readonly sizeBytes: number;
-  readonly perByte: number;
-  readonly isHeldForGood: boolean;
+/** One of unknown size is tried first, and refused if it turns out too large for its chance. */
+function perByte({ chance, entry, sizeBytes = 1 }: GapItem): number {
+  return (chance * (entry ? HELD_BONUS : 1)) / sizeBytes;
+}
+
+/** One that was refused for its size may be of any size above that limit, so no room is set aside for it. */
+function needsRoom({ entry, isLeaving, wasRefused }: GapItem): boolean {
+  return entry ? !entry.pinned : isLeaving && !wasRefused;
 }
 
 /**
  * What the cache should hold when a gap starts: the greedy solution of the knapsack problem (Dantzig 1957), which
  * takes items by chance of use per byte until it is full. Its own fetches evict by that order too, not by the policy's.
+ * It lasts through many fetches, so of the thousands of hints it keeps only those that it chose.
  */
 export class GapPlan {
+  /** The items that have a place and are not held for good, best first. */
+  readonly chosen: GapItem[] = [];
   /** The chance per byte below which nothing is kept; 0 if there is room for all. */
-  private cutoff: number | undefined;
-  private evictable: Heap<Entry> | undefined;
+  private cutoff = 0;
+  private readonly chances = new Map<string, number>();
+  /** The entries that may go, best first, and the chance per byte of each. */
+  private readonly evictable: Entry[] = [];
+  private readonly evictablePerByte: number[] = [];
 
   constructor(
     private readonly core: AgentCore,
     private readonly fetcher: ImplicitFetcher,
-    private readonly items: ReadonlyMap<string, GapItem>,
-  ) {}
-
-  /** The items that have a place and are not held for good, best first. */
-  choose(): GapItem[] {
-    const { cache } = this.core;
-    const ranked: Ranked[] = [];
-    for (const item of this.items.values()) {
-      const entry = cache.withKey(item.query.key);
-      if (entry?.pinned || !(entry || item.isLeaving)) continue;
-      // One that was refused for its size may be of any size above that limit, so no room is set aside for it.
-      if (!entry && item.wasRefused) continue;
-      // One of unknown size is tried first, and refused if it turns out too large for its chance.
-      const sizeBytes = entry?.sizeBytes ?? item.sizeBytes ?? 1;
-      const perByte = (item.chance * (entry ? HELD_BONUS : 1)) / sizeBytes;
-      ranked.push({ item, sizeBytes, perByte, isHeldForGood: entry?.freshUntil === Infinity });
+    items: ReadonlyMap<string, GapItem>,
+  ) {
+    const { cache } = core;
+    const ranked: { readonly item: GapItem; readonly perByte: number }[] = [];
+    for (const [key, item] of items) {
+      if (!item.hintedBy) this.chances.set(key, item.chance);
+      if (needsRoom(item)) ranked.push({ item, perByte: perByte(item) });
     }
     const roomBytes = cache.capacityBytes - cache.pinnedBytes;
-    const chosen: GapItem[] = [];
     let leftBytes = roomBytes;
-    let cutoff = 0;
-    for (const { item, sizeBytes, perByte, isHeldForGood } of ranked.sort((a, b) => b.perByte - a.perByte)) {
-      if (sizeBytes <= leftBytes) {
-        leftBytes -= sizeBytes;
-        if (!isHeldForGood) chosen.push(item);
-      } else if (cutoff === 0 && leftBytes < roomBytes * NEARLY_FULL) cutoff = perByte;
+    for (const { item, perByte } of ranked.sort((a, b) => b.perByte - a.perByte)) {
+      const { query, chance, entry, sizeBytes = 1 } = item;
+      if (entry) this.mayEvict(entry, perByte);
+      if (sizeBytes > leftBytes) {
+        if (this.cutoff === 0 && leftBytes < roomBytes * NEARLY_FULL) this.cutoff = perByte;
+        continue;
+      }
+      leftBytes -= sizeBytes;
+      if (entry?.freshUntil === Infinity) continue;
+      this.chosen.push(item);
+      this.chances.set(query.key, chance);
     }
-    this.cutoff = cutoff;
-    return chosen;
+    for (const entry of cache.values()) if (!items.has(entry.key)) this.mayEvict(entry, 0);
   }
 
   /** The largest that an answer of unknown size may be, and still be worth its room. */
   maxBytesFor(query: Query): number {
-    if (this.cutoff === undefined) this.choose();
     return this.cutoff ? (MISS_BONUS * this.chanceOf(query)) / this.cutoff : Infinity;
+  }
+
+  /** Whether an answer of this size would be kept. What was fetched since the plan was made may have taken its place. */
+  hasRoomFor(query: Query, sizeBytes: number): boolean {
+    const { cache } = this.core;
+    const perByte = this.chanceOf(query) / sizeBytes;
+    let freeBytes = cache.capacityBytes - cache.usedBytes + (cache.withKey(query.key)?.sizeBytes ?? 0);
+    for (let index = this.evictable.length - 1; freeBytes < sizeBytes; index--) {
+      if ((this.evictablePerByte[index] ?? Infinity) > perByte) return false;
+      const entry = this.evictable[index] as Entry;
+      if (this.isEvictable(entry)) freeBytes += entry.sizeBytes;
+    }
+    return true;
   }
 
   async fetch(candidate: PrefetchCandidate, maxBytes: number): Promise<PrefetchOutcome> {
@@ -94,29 +110,28 @@ export class GapPlan {
       return await this.fetcher.fetch(candidate, maxBytes);
     } finally {
       cache.chooseVictim = undefined;
-      const entry = cache.withKey(query.key);
-      if (entry) this.evictable?.push(entry, chance / entry.sizeBytes);
     }
   }
 
   private chanceOf({ key }: Query): number {
-    return this.items.get(key)?.chance ?? 0;
+    return this.chances.get(key) ?? 0;
   }
 
-  private victimFor(incoming: Entry, chance: number): Entry | undefined {
-    const { cache } = this.core;
-    if (!this.evictable) {
-      this.evictable = new Heap();
-      for (const entry of cache.values())
-        this.evictable.push(entry, (HELD_BONUS * this.chanceOf(entry.answer.query)) / entry.sizeBytes);
+  private mayEvict(entry: Entry, perByte: number): void {
+    this.evictable.push(entry);
+    this.evictablePerByte.push(perByte);
+  }
+
+  private isEvictable(entry: Entry): boolean {
+    return this.core.cache.withKey(entry.key) === entry && !entry.pinned;
+  }
+
+  private victimFor(incoming: Entry, chance: number): Entry {
+    while ((this.evictablePerByte.at(-1) ?? Infinity) <= chance / incoming.sizeBytes) {
+      this.evictablePerByte.pop();
+      const entry = this.evictable.pop() as Entry;
+      if (this.isEvictable(entry)) return entry;
     }
-    for (let lowest = this.evictable.peek(); lowest; lowest = this.evictable.peek()) {
-      const { item: entry, priority } = lowest;
-      const isEvictable = cache.withKey(entry.key) === entry && !entry.pinned;
-      if (isEvictable && priority > chance / incoming.sizeBytes) return incoming;
-      this.evictable.remove(lowest);
-      if (isEvictable) return entry;
-    }
-    return undefined;
+    return incoming;
   }
 }

@@ -6,7 +6,7 @@ import type { AgentCore } from '../../core.js';
 import type { Reason } from '../../reports.js';
 import type { PrefetchCandidate } from '../candidate.js';
 import type { GapPlan } from '../gap/gap-plan.js';
-import type { ImplicitFetcher } from '../implicit-fetcher.js';
+import type { ImplicitFetcher, PrefetchOutcome } from '../implicit-fetcher.js';
 import { MissList, type RememberedMiss } from './miss-list.js';
 
 const MISSED: Reason = { kind: 'misses', text: 'you asked for it when nobody in reach could answer' };
@@ -50,6 +50,8 @@ export class MissFetcher {
   private retried: RememberedMiss | undefined;
   /** The misses that a provider has heard of. One that is tried again is not another vote. */
   private readonly counted = new WeakSet<RememberedMiss>();
+  /** The misses that a plan has found too large for their chance. Only the next plan can change that. */
+  private readonly putOff = new WeakSet<RememberedMiss>();
 
   constructor(
     private readonly core: AgentCore,
@@ -73,6 +75,15 @@ export class MissFetcher {
 
   isDue(now: number): boolean {
     return now >= this.dueAt && !this.list.isEmpty;
+  }
+
+  /** Before a gap: whether a miss calls for a plan of its own. If none does, the list rests until the next is made. */
+  needsPlan(now: number): boolean {
+    const isNew = (miss: RememberedMiss): boolean =>
+      !this.putOff.has(miss) && this.stateOf(miss, now) === 'due';
+    if (this.list.waiting(now).some(isNew)) return true;
+    this.dueAt = now + REFILL_MS;
+    return false;
   }
 
   report(): MissReport[] {
@@ -113,15 +124,26 @@ export class MissFetcher {
         share * fetcher.spendableBytes(clock.now()),
         plan?.maxBytesFor(query) ?? Infinity,
       );
-      if (!list.isWaiting(query.key) || !fetcher.mayFit(query, maxBytes)) continue;
-      const candidate = { ...candidateOf(miss), demand: !this.counted.has(miss) };
-      const outcome = await (plan ? plan.fetch(candidate, maxBytes) : fetcher.fetch(candidate, maxBytes));
-      if (outcome !== 'failed') this.counted.add(miss);
+      if (!list.isWaiting(query.key)) continue;
+      const outcome = fetcher.mayFit(query, maxBytes)
+        ? await this.ask(miss, plan ?? fetcher, maxBytes)
+        : 'too large';
       if (outcome === 'fetched') list.delete(query.key);
       else if (outcome === 'failed') this.dueAt = Math.min(this.dueAt, clock.now() + RETRY_MS);
+      else if (plan && pass === 'last') this.putOff.add(miss);
     }
     if (pass === 'last' && waiting.some(({ query }) => list.isWaiting(query.key)))
       this.dueAt = Math.min(this.dueAt, clock.now() + REFILL_MS);
+  }
+
+  private async ask(
+    miss: RememberedMiss,
+    via: GapPlan | ImplicitFetcher,
+    maxBytes: number,
+  ): Promise<PrefetchOutcome> {
+    const outcome = await via.fetch({ ...candidateOf(miss), demand: !this.counted.has(miss) }, maxBytes);
+    if (outcome !== 'failed') this.counted.add(miss);
+    return outcome;
   }
 
   private stateOf(miss: RememberedMiss, now: number): MissReport['state'] {

@@ -24,7 +24,8 @@ export class DeviceClaims implements AgentPart, Kinship {
     const { cache, persistentCache } = this.core;
     if (!persistentCache.hasSeveralOrigins) return false;
     if (!this.subjects) {
-      const answers = [...cache.values()].flatMap((entry) => partsOf(entry).map(({ answer }) => answer));
+      const entries = persistentCache.mayHoldFrom((origin) => this.isOwnDevice(origin)) ? cache.values() : [];
+      const answers = [...entries].flatMap((entry) => partsOf(entry).map(({ answer }) => answer));
       this.subjects = subjectsClaimedBy(answers, this);
     }
     return this.subjects.size > 0 && this.subjects.has(toNfc(subject));

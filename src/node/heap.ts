@@ -1,10 +1,16 @@
+// V8's flags hold for the whole process, so only a program calls these, and never the library.
 import { setFlagsFromString } from 'node:v8';
 
 /**
  * V8 counts the buffers of a transfer against a limit that it keeps just above the heap's size, and so collects the
  * whole heap for every 10 MiB received: a third of the receiver's work. This lets the heap triple first, which is
- * within V8's own range. It holds for the whole process, so only a program calls it, and never the library.
+ * within V8's own range.
  */
 export function tuneHeapForTransfers(): void {
   setFlagsFromString('--heap-growing-percent=200');
+}
+
+/** Left alone, V8 lets a long replay's heap grow to four times what is in use. This collects once it has doubled. */
+export function tuneHeapForReplays(): void {
+  setFlagsFromString('--heap-growing-percent=100');
 }
