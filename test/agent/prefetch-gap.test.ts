@@ -1,5 +1,7 @@
 import { expect, test } from 'vitest';
+import { GapPlan } from '../../src/agent/prefetch/gap/gap-plan.js';
 import { LinkSchedule } from '../../src/agent/prefetch/gap/link-schedule.js';
+import { Query } from '../../src/model/query.js';
 import { NO_RECORDS } from '../../src/store/store.js';
 import { HOUR_MS } from '../../src/util/clock.js';
 import { ex, MONDAY, world } from './world.js';
@@ -60,4 +62,22 @@ test('a link that is up for one hour a night fills the cache by chance per byte'
   };
   expect(await hitsWith({})).toBe(5 * 6);
   expect(await hitsWith({ policy: 'lru' })).toBeLessThan(5 * 3);
+});
+
+test('a plan has room only for what beats the entries that it would push out', async () => {
+  const { agent, ask } = await world({ cacheBytes: 300, prefetch: false });
+  const chances = { mail: 0.9, news: 0.5, menu: 0.1, map: 0.4, video: 0.4, poem: 0.12 };
+  for (const name of ['mail', 'news', 'menu']) await ask(name);
+  const queryOf = (name) => new Query(ex(name), null, null);
+  const items = Object.entries(chances).map(([name, chance]) => {
+    const query = queryOf(name);
+    const entry = agent.core.cache.withKey(query.key);
+    return [query.key, { query, chance, entry, sizeBytes: name === 'video' ? 200 : 100, isLeaving: true }];
+  });
+  const plan = new GapPlan(agent.core, undefined, new Map(items));
+  expect(plan.chosen.map(({ query }) => query.subject)).toEqual([ex('map')]);
+  expect(plan.hasRoomFor(queryOf('map'), 100)).toBe(true);
+  expect(plan.hasRoomFor(queryOf('video'), 200)).toBe(false);
+  // It is likelier than the menu, but not by enough to pay for the swap.
+  expect(plan.hasRoomFor(queryOf('poem'), 100)).toBe(false);
 });
