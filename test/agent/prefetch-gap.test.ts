@@ -81,3 +81,19 @@ test('a plan has room only for what beats the entries that it would push out', a
   // It is likelier than the menu, but not by enough to pay for the swap.
   expect(plan.hasRoomFor(queryOf('poem'), 100)).toBe(false);
 });
+
+test('an origin that is met in passing all day is not asked for the same answers at every meeting', async () => {
+  const { agent, network, ask, until } = await world({ cacheBytes: 10_000 });
+  network.ttlMs = 24 * HOUR_MS;
+  const daily = ['mail', 'news', 'map'];
+  for (let hour = 0; hour < 10 * 24; hour++) {
+    await until(hour);
+    if (hour === 5 * 24) agent.resetStats();
+    network.setUp(true);
+    await until(hour + 0.05);
+    network.setUp(false);
+    if (hour % 24 === 12) for (const name of daily) await ask(name).catch(() => {});
+  }
+  expect(agent.stats.hits).toBe(5 * daily.length);
+  expect(agent.stats.bytesPrefetched).toBeLessThanOrEqual(4 * 5 * daily.length * 100);
+});

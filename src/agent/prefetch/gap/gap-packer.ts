@@ -30,6 +30,8 @@ const LAST_PASS_HINTS_MS = 20 * MINUTE_MS;
 /** Nothing less likely to be used is fetched. An answer that expires is fetched for every gap, so it needs more. */
 const MIN_CHANCE = 0.001;
 const MIN_RENEWAL_CHANCE = 0.03;
+/** An origin that is met in the hours of its gap may be met many times a day, and each meeting would renew everything. */
+const MIN_RENEWAL_CHANCE_IN_PASSING = 0.25;
 /** An owner who has been idle for n days is packed for every n / IDLE_DIVISOR days. */
 const IDLE_DIVISOR = 6;
 
@@ -132,7 +134,7 @@ export class GapPacker {
     if (heldUntil === now && lifetimeMs > 2 * DAY_MS) return true;
     // The gain is the chance of a use in the part of the gap that a new copy covers and the held one does not.
     const gain = chance * (1 - coveredShare(gap, heldUntil) / coveredShare(gap, now + lifetimeMs));
-    return isLastPass && gain >= MIN_RENEWAL_CHANCE;
+    return isLastPass && gain >= (gap.start <= now ? MIN_RENEWAL_CHANCE_IN_PASSING : MIN_RENEWAL_CHANCE);
   }
 }
 

@@ -9,6 +9,8 @@ import { PrefetchThreshold } from './prefetch-threshold.js';
 /** The least gain, in hits, for which a fetch of a typical size is made: as a rule, and for an owner with no routine. */
 const MIN_GAIN = 0.008;
 const MIN_GAIN_BY_COUNTS = 0.02;
+/** The same for an origin that is met in passing, at an hour when it is usually away. Such meetings are many and short. */
+const MIN_GAIN_IN_PASSING = 0.1;
 /** The share by which the first falls for an owner who keeps to a schedule, while the cache has room to spare. */
 const SPARE_ROOM_RELIEF = 0.95;
 /**
@@ -66,10 +68,11 @@ export class PrefetchChoice {
     let againAt = Infinity;
     for (const habit of affordable) {
       const sizeBytes = habit.sizeBytes || typicalBytes;
-      const needed = threshold * sizeBytes;
       const from = Math.max(now, habit.entry?.freshUntil ?? now);
-      const gapStart = this.context.nextGap(habit.origin, now)?.start ?? now;
-      const leavesAt = gapStart > now ? gapStart : Infinity;
+      const gapStart = this.context.nextGap(habit.origin, now)?.start ?? Infinity;
+      const isPassing = gapStart <= now;
+      const needed = Math.max(threshold * sizeBytes, isPassing ? MIN_GAIN_IN_PASSING : 0);
+      const leavesAt = isPassing ? Infinity : gapStart;
       const isLastChance = leavesAt <= now + LEAD_MS;
       if (!isLastChance) againAt = Math.min(againAt, leavesAt - LEAD_MS / 2);
       let gain = this.demand.value(habit, now, from, now + habit.lifetimeMs);
@@ -80,7 +83,7 @@ export class PrefetchChoice {
         const refreshAt = from - LEAD_MS / 2;
         if (refreshAt < againAt && this.demand.value(habit, now, from, from + habit.lifetimeMs) > needed)
           againAt = refreshAt;
-      } else if (gain > bestPerByte * sizeBytes) {
+      } else if (gain > Math.max(needed, bestPerByte * sizeBytes)) {
         if (!(isLastChance || this.isUrgent(habit, sizeBytes, now, from, needed)) || !open(habit.query))
           continue;
         best = habit;
