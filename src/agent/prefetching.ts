@@ -44,9 +44,9 @@ export class Prefetching implements AgentPart {
   /** Adds the giving of hints to what peers are shown, if hints are on. */
   serve(responder: Responder): Responder {
     const { options, network, clock } = this.core;
-    return options.hints
-      ? withHints(responder, { id: network.id, clock, public: options.public === true })
-      : responder;
+    if (!options.hints) return responder;
+    const records = this.core.records('votes');
+    return withHints(responder, { id: network.id, clock, public: options.public === true, records });
   }
 
   plan(standing: StandingQueries): Plan {

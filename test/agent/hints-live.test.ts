@@ -20,8 +20,9 @@ function course() {
 
 const heldBy = async (agent) => (await agent.files.list()).filter(({ held }) => held).map(({ path }) => path);
 
-test('a file that three peers have opened reaches a fourth, over real connections', async () => {
-  const home = await start({ provide: course(), public: true });
+test('a file that three peers have opened reaches a fourth, over real connections and after a restart', async () => {
+  const homeOptions = { provide: course(), public: true, data: scratch() };
+  const home = await start(homeOptions);
   const peers = home.addresses;
   const taker = await start({ peers });
   for (let count = 0; count < 3; count++) {
@@ -30,6 +31,10 @@ test('a file that three peers have opened reaches a fourth, over real connection
     if (count < 2) await asker.files.download('course/notes.txt');
   }
   await eventually(async () => expect(await heldBy(taker)).toEqual(['course/slides.pdf']));
+
+  await home.stop();
+  const latecomer = await start({ peers: (await start(homeOptions)).addresses });
+  await eventually(async () => expect(await heldBy(latecomer)).toEqual(['course/slides.pdf']));
 }, 120_000);
 
 test('the misses command lists and clears, and a missed file comes after a restart', async () => {

@@ -22,10 +22,11 @@ const PROVIDER = {
   }),
 };
 
-function giver(isPublic) {
-  const clock = new SimulatedClock(MONDAY);
-  const local = new LocalProviders([PROVIDER], 'home', clock, () => {});
-  const responder = withHints(new Sharing(local, undefined, clock), { id: 'home', clock, public: isPublic });
+function giver(isPublic, { records, now = MONDAY, provider = PROVIDER } = {}) {
+  const clock = new SimulatedClock(now);
+  const local = new LocalProviders([provider], 'home', clock, () => {});
+  const options = { id: 'home', clock, public: isPublic, records };
+  const responder = withHints(new Sharing(local, undefined, clock), options);
   const ask = async (name, peers, asker = {}) => {
     for (const peerId of peers)
       await responder.provide(parseQuery(about(name)), undefined, {
@@ -83,6 +84,34 @@ test('strangers get a list only from a public node, and only of public items', a
     expect(await list(true)).toHaveLength(2);
     expect((await answerTo(true)).audience).toBe('paired');
   }
+});
+
+test('votes outlast a restart, but not their lifetime or the data', async () => {
+  const saved = new Map([['damaged ? ?', { askers: 7 }]]);
+  const records = {
+    load: () => new Map(saved),
+    put: (key, value) => saved.set(key, JSON.parse(JSON.stringify(value))),
+    delete: (key) => saved.delete(key),
+  };
+  const first = giver(false, { records });
+  await first.ask('map', 'abc');
+  await first.ask('diary', 'abc');
+  await first.ask('news', 'ab');
+  const [listed, now] = [await first.list(), first.clock.now()];
+  expect(listed).toHaveLength(2);
+
+  const second = giver(true, { records, now });
+  expect(await second.list()).toEqual(listed);
+  expect((await second.list(false)).map(([name]) => name)).toEqual(['map']);
+  await second.ask('news', 'ab');
+  expect(await second.list()).toHaveLength(2);
+  await second.ask('news', 'c');
+  expect(await second.list()).toHaveLength(3);
+
+  const provider = { ...PROVIDER, topics: () => new Set(['urn:other:']) };
+  expect(await giver(true, { records, now, provider }).list()).toEqual([]);
+  expect(await giver(true, { records, now: now + 181 * DAY_MS }).list()).toEqual([]);
+  expect([...saved.keys()]).toEqual(['asker-days']);
 });
 
 test('a list keeps to the size that is asked for, and a malformed one is empty', async () => {

@@ -5,6 +5,8 @@ import { type Extent, unionOfExtents } from '../../model/extent.js';
 import type { Asker, Responder } from '../../model/network.js';
 import type { Query } from '../../model/query.js';
 import type { Quad } from '../../model/terms.js';
+import { offers } from '../../model/topics.js';
+import { NO_RECORDS, type Records } from '../../store/store.js';
 import { type Cancel, type Clock, MINUTE_MS, SECOND_MS } from '../../util/clock.js';
 import { Emitter } from '../../util/emitter.js';
 import { encodeHints, HINTS_TOPIC, isHintsQuery, LIST_SUBJECTS } from './hint-list.js';
@@ -22,6 +24,8 @@ export interface HintOptions {
   readonly clock: Clock;
   /** Whether strangers are given lists too. */
   readonly public: boolean;
+  /** Where the votes outlast a restart. */
+  readonly records?: Records;
 }
 
 /** A responder that also counts what it is asked for, and offers a list of what is popular. */
@@ -30,7 +34,7 @@ export function withHints(responder: Responder, options: HintOptions): Responder
 }
 
 class HintGiver implements Responder {
-  private readonly popularity = new Popularity();
+  private readonly popularity: Popularity;
   private readonly events = new Emitter<{ change: 'provided' }>();
   /** The router announces again whenever it is handed another object, so the same input must give the same object. */
   private readonly extendedTopics = new WeakMap<object, ReadonlySet<string>>();
@@ -41,12 +45,14 @@ class HintGiver implements Responder {
   constructor(
     private readonly responder: Responder,
     private readonly options: HintOptions,
-  ) {}
+  ) {
+    this.popularity = new Popularity(options.records ?? NO_RECORDS, options.clock.now());
+  }
 
   /** The topic is announced only once there is a list, so that nobody asks in vain. */
   providedTopics(paired: boolean): ReadonlySet<string> {
     const own = this.responder.providedTopics(paired);
-    if (own.size === 0 || !this.offers(paired)) return own;
+    if (own.size === 0 || !this.hasList(paired)) return own;
     const topics = this.extendedTopics.get(own) ?? new Set([...own, HINTS_TOPIC]);
     this.extendedTopics.set(own, topics);
     return topics;
@@ -54,7 +60,7 @@ class HintGiver implements Responder {
 
   providedExtent(paired: boolean): Extent {
     const own = this.responder.providedExtent?.(paired) ?? ANY_EXTENT;
-    if (!this.offers(paired)) return own;
+    if (!this.hasList(paired)) return own;
     const extent = this.extendedExtents.get(own) ?? unionOfExtents([own, HINTS_EXTENT]);
     this.extendedExtents.set(own, extent);
     return extent;
@@ -83,7 +89,7 @@ class HintGiver implements Responder {
     };
   }
 
-  private offers(paired: boolean): boolean {
+  private hasList(paired: boolean): boolean {
     return (paired || this.options.public) && this.popularity.has(paired);
   }
 
@@ -96,7 +102,7 @@ class HintGiver implements Responder {
     }
     const sizeBytes = demand ? sizeOf(answer) : undefined;
     if (sizeBytes === undefined) return;
-    const audiences = (): number => Number(this.offers(true)) + Number(this.offers(false));
+    const audiences = (): number => Number(this.hasList(true)) + Number(this.hasList(false));
     const before = audiences();
     if (!this.popularity.vote(peerId, { query, sizeBytes, pairedOnly: answer.audience === 'paired' }, now))
       return;
@@ -107,13 +113,16 @@ class HintGiver implements Responder {
   }
 
   private list(query: Query, paired: boolean): Answer | undefined {
-    if (!this.offers(paired)) return undefined;
+    if (!this.hasList(paired)) return undefined;
     const { id, clock } = this.options;
     const now = clock.now();
     const key = `${paired} ${query.key}`;
     let list = this.lists.get(key);
     if (!list || now - list.madeAt >= (this.changedAt >= list.madeAt ? REBUILD_MS : LIST_TTL_MS)) {
-      list = { quads: encodeHints(query, this.popularity.list(paired, now)), madeAt: now };
+      // Votes outlast the data, and a list must not name what is no longer provided.
+      const topics = this.responder.providedTopics(paired);
+      const hints = this.popularity.list(paired, now).filter((hint) => offers(topics, hint.query));
+      list = { quads: encodeHints(query, hints), madeAt: now };
       this.lists.set(key, list);
     }
     const { quads } = list;

@@ -1,4 +1,7 @@
+import * as z from 'zod';
+import { queryFromPlain, queryToPlain } from '../../model/answer-codec.js';
 import type { Query } from '../../model/query.js';
+import type { Records } from '../../store/store.js';
 import { BoundedMap } from '../../util/bounded-map.js';
 import { DAY_MS } from '../../util/clock.js';
 import type { Hint } from './hint-list.js';
@@ -16,6 +19,18 @@ const MAX_PEERS = 4096;
 const MAX_ASKERS_PER_ITEM = 64;
 /** One peer votes for no more items in a day, so that it cannot push all others out. */
 const MAX_DAILY_VOTES = 1000;
+
+/** The record of all askers' days. The others are under their query's key, which always has spaces in it. */
+const ASKER_DAYS_KEY = 'asker-days';
+
+const countSchema = z.object({ count: z.number().min(0), countedAt: z.number() });
+const tallySchema = z.object({
+  query: z.unknown(),
+  sizeBytes: z.number().positive(),
+  pairedOnly: z.boolean(),
+  votes: countSchema,
+  askers: z.array(z.tuple([z.string(), z.number()])),
+});
 
 /** A count in which each unit decays by the day. */
 class DecayingCount {
@@ -46,14 +61,34 @@ interface VoteTally {
   readonly askers: Map<string, number>;
 }
 
-/** Counts what peers ask a provider for. A peer has one vote a day for each item. */
+/** Counts what peers ask a provider for, and keeps that in the store. A peer has one vote a day for each item. */
 export class Popularity {
-  private readonly tallies = new BoundedMap<string, VoteTally>(MAX_ITEMS);
+  /** The one with the oldest last vote first. */
+  private readonly tallies = new Map<string, VoteTally>();
   /** The tallies that have had enough askers. */
   private readonly popular = new Set<VoteTally>();
   private readonly days = new BoundedMap<string, { readonly start: number; votes: number }>(MAX_PEERS);
   /** One for each peer and day in which it voted. */
   private readonly askerDays = new DecayingCount();
+
+  constructor(
+    private readonly records: Records,
+    now: number,
+  ) {
+    const loaded: VoteTally[] = [];
+    for (const [key, value] of records.load()) {
+      try {
+        if (key === ASKER_DAYS_KEY) Object.assign(this.askerDays, countSchema.parse(value));
+        else loaded.push(tallyFromPlain(value));
+      } catch {
+        records.delete(key);
+      }
+    }
+    for (const tally of loaded.sort((a, b) => votedAt(a, 1) - votedAt(b, 1))) {
+      if (now - votedAt(tally, 1) >= VOTE_LIFETIME_MS) records.delete(tally.subject.query.key);
+      else this.keep(tally, now);
+    }
+  }
 
   /** Says whether the vote may have changed the list. */
   vote(peerId: string, subject: VotedItem, now: number): boolean {
@@ -75,15 +110,18 @@ export class Popularity {
     askers.set(peerId, now);
     tally.votes.add(now);
     tally.subject = { ...subject, pairedOnly: subject.pairedOnly || tally.subject.pairedOnly };
-    this.tallies.set(subject.query.key, tally);
-    if (askers.size >= MIN_ASKERS) this.popular.add(tally);
-    return askers.size >= MIN_ASKERS;
+    this.keep(tally, now);
+    this.records.put(subject.query.key, tallyToPlain(tally));
+    return this.popular.has(tally);
   }
 
-  /** The provider no longer has it. Says whether it was listed. */
+  /** Drops an item's votes. Says whether it was listed. */
   forget(key: string): boolean {
     const tally = this.tallies.get(key);
-    return tally !== undefined && this.tallies.delete(key) && this.popular.delete(tally);
+    if (!tally) return false;
+    this.tallies.delete(key);
+    this.records.delete(key);
+    return this.popular.delete(tally);
   }
 
   /** Whether there is anything to list. */
@@ -98,13 +136,19 @@ export class Popularity {
     const hints: Hint[] = [];
     for (const tally of this.popular) {
       const { query, sizeBytes, pairedOnly } = tally.subject;
-      const thirdLatestAt = [...tally.askers.values()].at(-MIN_ASKERS) ?? -Infinity;
-      if (this.tallies.get(query.key) !== tally || now - thirdLatestAt >= VOTE_LIFETIME_MS)
-        this.popular.delete(tally);
+      if (!hasEnoughAskers(tally, now)) this.popular.delete(tally);
       else if (paired || !pairedOnly)
         hints.push({ query, sizeBytes, share: Math.min(1, tally.votes.at(now) / askers) });
     }
     return hints.sort((a, b) => b.share / b.sizeBytes - a.share / a.sizeBytes);
+  }
+
+  private keep(tally: VoteTally, now: number): void {
+    const { tallies } = this;
+    const { key } = tally.subject.query;
+    if (!tallies.delete(key) && tallies.size >= MAX_ITEMS) this.forget(tallies.keys().next().value as string);
+    tallies.set(key, tally);
+    if (hasEnoughAskers(tally, now)) this.popular.add(tally);
   }
 
   private dayOf(peerId: string, now: number): { votes: number } {
@@ -114,6 +158,29 @@ export class Popularity {
     const day = { start: now, votes: 0 };
     this.days.set(peerId, day);
     this.askerDays.add(now);
+    this.records.put(ASKER_DAYS_KEY, { ...this.askerDays });
     return day;
   }
+}
+
+/** When the n-th latest asker voted. */
+function votedAt({ askers }: VoteTally, n: number): number {
+  return [...askers.values()].at(-n) ?? -Infinity;
+}
+
+function hasEnoughAskers(tally: VoteTally, now: number): boolean {
+  return now - votedAt(tally, MIN_ASKERS) < VOTE_LIFETIME_MS;
+}
+
+function tallyToPlain({ subject, votes, askers }: VoteTally): unknown {
+  return { ...subject, query: queryToPlain(subject.query), votes: { ...votes }, askers: [...askers] };
+}
+
+function tallyFromPlain(plain: unknown): VoteTally {
+  const { query, votes, askers, ...rest } = tallySchema.parse(plain);
+  return {
+    subject: { ...rest, query: queryFromPlain(query) },
+    votes: Object.assign(new DecayingCount(), votes),
+    askers: new Map(askers),
+  };
 }
