@@ -8,7 +8,7 @@ import { yamux } from '@chainsafe/libp2p-yamux';
 import { tcp } from '@libp2p/tcp';
 import { multiaddr } from '@multiformats/multiaddr';
 import { createLibp2p } from 'libp2p';
-import { tuneHeapForTransfers } from '../../dist/node/heap.js';
+import { tuneHeapForTransfers } from '../../dist/node/v8-flags.js';
 import { widenWindow } from '../../dist/peers/blocks/tuning.js';
 import { BARE_PROTOCOL, CHUNK_BYTES, chunksInMemory, receiveBare, sendBare } from './bare-stream.mjs';
 import { serveCalls } from './support.mjs';

@@ -53,7 +53,9 @@ export function literal(value: string | number | boolean): Term {
 
 /** An IRI up to and including its last `/`, `#` or `:`. */
 export function namespaceOf(iri: Term): string {
-  return iri.slice(0, Math.max(iri.lastIndexOf('/'), iri.lastIndexOf('#'), iri.lastIndexOf(':')) + 1);
+  let end = iri.length;
+  while (end > 0 && iri[end - 1] !== '/' && iri[end - 1] !== '#' && iri[end - 1] !== ':') end--;
+  return iri.slice(0, end);
 }
 
 /** Reads a term as a person types it. An open term (`?`, `?name`, `_`, nothing) gives null. */

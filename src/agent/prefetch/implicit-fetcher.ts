@@ -33,9 +33,9 @@ export interface KnownAnswer {
 export class ImplicitFetcher {
   /** Whether something was wanted that no provider in reach could give. */
   waitsForReach = false;
-  private readonly cooldowns = new BoundedMap<string, { readonly until: number; readonly failed: boolean }>(
-    MAX_COOLDOWNS,
-  );
+  /** Until when a query is left alone: after it was fetched, and after that failed. A change of reach ends the second. */
+  private readonly cooldowns = new BoundedMap<string, number>(MAX_COOLDOWNS);
+  private readonly failures = new BoundedMap<string, number>(MAX_COOLDOWNS);
   private readonly known = new BoundedMap<string, KnownAnswer>(MAX_KNOWN);
   private readonly empty = new BoundedMap<string, { readonly origins: string[]; readonly until: number }>(
     MAX_KNOWN,
@@ -52,11 +52,12 @@ export class ImplicitFetcher {
   }
 
   reachChanged(): void {
-    for (const [key, { failed }] of this.cooldowns) if (failed) this.cooldowns.delete(key);
+    this.failures.clear();
   }
 
   clockSetBack(): void {
     this.cooldowns.clear();
+    this.failures.clear();
   }
 
   /** Hears of every answer that comes, asked for or not. */
@@ -102,7 +103,7 @@ export class ImplicitFetcher {
   }
 
   cooldownOf({ key }: Query): number {
-    return this.cooldowns.get(key)?.until ?? 0;
+    return Math.max(this.cooldowns.get(key) ?? 0, this.failures.get(key) ?? 0);
   }
 
   /** What would come of a candidate just now. */
@@ -114,10 +115,9 @@ export class ImplicitFetcher {
     if (fetcher.has(query)) return 'fetching';
     if (context.assessment.hold !== undefined) return 'held';
     if (!this.mayFit(query, this.spendableBytes(now))) return 'over budget';
-    const cooldown = this.cooldowns.get(query.key);
-    const isCoolingDown = cooldown !== undefined && cooldown.until > now;
-    if (isCoolingDown && !cooldown.failed) return 'later';
-    const isInVain = isCoolingDown || (reason.kind !== 'needs' && this.isKnownEmpty(query, now));
+    if ((this.cooldowns.get(query.key) ?? -Infinity) > now) return 'later';
+    const hasFailed = (this.failures.get(query.key) ?? -Infinity) > now;
+    const isInVain = hasFailed || (reason.kind !== 'needs' && this.isKnownEmpty(query, now));
     if (!isInVain && (network.canReach(query) || local.offers(query))) return 'due';
     this.waitsForReach = true;
     return 'no provider';
@@ -141,9 +141,8 @@ export class ImplicitFetcher {
       // If it is evicted or declined, fetching it again in the same slot would only repeat that.
       const entry = cache.peek(query, now);
       const until = Math.min(entry?.freshUntil ?? Infinity, reason.slot?.end ?? now + (entry ? 0 : HOUR_MS));
-      this.cooldowns.set(query.key, { until: Math.max(until, now + MINUTE_MS), failed: false });
-    } else if (outcome !== 'too large')
-      this.cooldowns.set(query.key, { until: now + RETRY_MS, failed: true });
+      this.cooldowns.set(query.key, Math.max(until, now + MINUTE_MS));
+    } else if (outcome !== 'too large') this.failures.set(query.key, now + RETRY_MS);
     return outcome;
   }
 

@@ -51,7 +51,7 @@ export class Sharing implements Responder, AgentPart {
   }
 
   cachedTopics(paired = false): ReadonlySet<string> {
-    const topics = this.topics.get(paired) ?? new Set(this.listTopics(paired));
+    const topics = this.topics.get(paired) ?? this.listTopics(paired);
     this.topics.set(paired, topics);
     return topics;
   }
@@ -95,12 +95,14 @@ export class Sharing implements Responder, AgentPart {
     );
   }
 
-  private listTopics(paired: boolean): string[] {
+  private listTopics(paired: boolean): Set<string> {
     const { shared } = this;
-    if (!shared) return [];
-    if (shared.cache.size > MAX_LISTED_ENTRIES) return [ANY_TOPIC];
-    return [...shared.cache.values()].flatMap((entry) =>
-      this.shareableParts(entry, paired).flatMap(topicsOf),
-    );
+    const topics = new Set<string>();
+    if (!shared) return topics;
+    if (shared.cache.size > MAX_LISTED_ENTRIES) return topics.add(ANY_TOPIC);
+    for (const entry of shared.cache.values())
+      for (const part of this.shareableParts(entry, paired))
+        for (const topic of topicsOf(part)) topics.add(topic);
+    return topics;
   }
 }

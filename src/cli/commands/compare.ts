@@ -16,7 +16,7 @@ import { tableOf } from '../../lab/report/table.js';
 import { parseDailyHours } from '../../lab/simulator/daily-hours.js';
 import { isPolicyModule } from '../../lab/simulator/policy-module.js';
 import { InputError } from '../../model/errors.js';
-import { tuneHeapForReplays } from '../../node/heap.js';
+import { tuneForReplays } from '../../node/v8-flags.js';
 import { DAY_MS } from '../../util/clock.js';
 import { flag, numberFlag } from '../flags.js';
 import { formatTable, print, printJson, warn } from '../print.js';
@@ -156,7 +156,7 @@ async function run(
   scenario: string | undefined,
   flags: Flags & { readonly providerIds?: string[] },
 ): Promise<void> {
-  tuneHeapForReplays();
+  tuneForReplays();
   const progress = new Progress();
   const report = await compare(
     { scenario, trace: flags.trace },

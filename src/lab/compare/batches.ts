@@ -9,17 +9,16 @@ export function poolFor({ threads, onProgress }: PoolOptions, requests: number):
 }
 
 /**
- * Groups the variants into jobs. One job for all of them builds its workload only once; but if that would leave too
- * few jobs to keep the threads busy, each variant gets its own.
+ * Groups the variants into jobs. Each job builds its workload anew, so there are only as many as keep the threads
+ * busy. Variants are dealt out in turn, which spreads the slow policies.
  */
 export function batchesOf<T>(
   variants: readonly T[],
   jobs: number,
   { threads }: PoolOptions,
 ): (readonly T[])[] {
-  return threads === 1 || jobs >= threads * JOBS_PER_THREAD
-    ? [variants]
-    : variants.map((variant) => [variant]);
+  const count = threads === 1 ? 1 : Math.min(variants.length, Math.ceil((threads * JOBS_PER_THREAD) / jobs));
+  return Array.from({ length: count }, (_, batch) => variants.filter((_, index) => index % count === batch));
 }
 
 /** Gathers, for each variant, its results from every job, in the jobs' order. */

@@ -8,7 +8,7 @@ import type { CompareOptions } from './options.js';
  * One day of the default scenario has too few agents to tell policies apart. More seeds bring more agents, and other
  * outages of the providers too, which a larger crowd on one seed would all share.
  */
-export const DEFAULT_RUN_SEEDS = 5;
+export const DEFAULT_RUN_SEEDS = 4;
 
 export interface CompareInput {
   /** A bundled scenario's name or a file. */

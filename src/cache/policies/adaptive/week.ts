@@ -4,10 +4,11 @@ import { zoneNamed } from '../../../profile/zone.js';
 import { HOUR_MS } from '../../../util/clock.js';
 
 export const WEEK_HOURS = 168;
+const HOURS = [...Array(24).keys()];
+const DAYS = [...Array(7).keys()];
 
-/** A request is spread over the hours around it by the kernel 1 / (1 + (hours apart / WIDTH)^TAIL). */
+/** A request is spread over the hours around it by the kernel 1 / (1 + (hours apart / WIDTH)^1.5). */
 const WIDTH = 0.8;
-const TAIL = 1.5;
 /** It also counts this much on other days of its kind, working day or weekend, and on those of the other kind. */
 const LIKE_DAY = 0.55;
 const UNLIKE_DAY = 0.2;
@@ -22,11 +23,12 @@ export function hourOfWeek(at: number, zone: string): number {
 /** Fades a histogram of the week's hours, and adds one request to it. Each request adds 1 to its mean. */
 export function addRequest(histogram: Float32Array, decay: number, hour: number): void {
   const today = Math.floor(hour / 24);
-  const hours = Array.from({ length: 24 }, (_, bin) => {
+  const hours = HOURS.map((bin) => {
     const apart = Math.abs(bin + 0.5 - (hour % 24));
-    return 1 / (1 + (Math.min(apart, 24 - apart) / WIDTH) ** TAIL);
+    const widths = Math.min(apart, 24 - apart) / WIDTH;
+    return 1 / (1 + widths * Math.sqrt(widths));
   });
-  const days = Array.from({ length: 7 }, (_, day): number =>
+  const days = DAYS.map((day): number =>
     day === today ? 1 : day >= SATURDAY === today >= SATURDAY ? LIKE_DAY : UNLIKE_DAY,
   );
   const scale = WEEK_HOURS / (hours.reduce((a, b) => a + b) * days.reduce((a, b) => a + b));

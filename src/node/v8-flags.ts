@@ -10,7 +10,9 @@ export function tuneHeapForTransfers(): void {
   setFlagsFromString('--heap-growing-percent=200');
 }
 
-/** Left alone, V8 lets a long replay's heap grow to four times what is in use. This collects once it has doubled. */
-export function tuneHeapForReplays(): void {
+export function tuneForReplays(): void {
+  // Left alone, V8 lets a long replay's heap grow to four times what is in use. This collects once it has doubled.
   setFlagsFromString('--heap-growing-percent=100');
+  // Each worker compiles the agent anew, while the others want the cores. Less inlining saves a tenth of a short run.
+  setFlagsFromString('--max-inlined-bytecode-size-cumulative=200');
 }
