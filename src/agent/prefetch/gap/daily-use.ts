@@ -11,7 +11,7 @@ const DAILY_DECAY = 0.75;
 /** Added to the number of days, so that one day's use is not taken for a certainty. */
 const PRIOR_DAYS = 2;
 /** Most of what was used on one day only is never used again. */
-const SINGLE_USE_WEIGHT = 0.3;
+const SINGLE_USE_WEIGHT = 0.4;
 /** The share of each use that never decays, since people come back to things after weeks. */
 const LASTING_SHARE = 0.1;
 /**
@@ -19,6 +19,8 @@ const LASTING_SHARE = 0.1;
  */
 const DRIFT_QUERIES = 10;
 const DRIFT_POWER = 0.3;
+/** The way into a folder is taken again more often than what lies behind it, so a day's n-th query there counts n^−this. */
+const FOLDER_POWER = 0.3;
 /** A night out belongs to the day on which it began. */
 const DAY_BEGINS_MS = 4 * HOUR_MS;
 
@@ -47,6 +49,7 @@ export class DailyUse {
   private day = 0;
   private days = 0;
   private queriesToday = 0;
+  private readonly queriesTodayIn = new BoundedMap<string, number>(MAX_QUERIES);
 
   constructor(private readonly history: History) {}
 
@@ -57,6 +60,7 @@ export class DailyUse {
         this.date = date;
         this.day++;
         this.queriesToday = 0;
+        this.queriesTodayIn.clear();
         this.days = this.days * DAILY_DECAY + 1;
       }
       const use = this.uses.get(query.key) ?? {
@@ -69,7 +73,9 @@ export class DailyUse {
         hours: 0,
       };
       if (use.lastDay !== this.day) {
-        const weight = (1 + this.queriesToday++ / DRIFT_QUERIES) ** -DRIFT_POWER;
+        const inFolder = (this.queriesTodayIn.get(use.folder) ?? 0) + 1;
+        this.queriesTodayIn.set(use.folder, inFolder);
+        const weight = (1 + this.queriesToday++ / DRIFT_QUERIES) ** -DRIFT_POWER * inFolder ** -FOLDER_POWER;
         use.days = this.daysOf(use) + weight;
         use.allDays += weight;
         use.count++;

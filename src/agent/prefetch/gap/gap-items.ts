@@ -12,13 +12,11 @@ const IN_REACH_WEIGHT = 0.2;
 /** For a habit that has only been used at other hours than the gap's. */
 const OTHER_HOURS_WEIGHT = 0.25;
 const DECLARED_NEED_CHANCE = 0.7;
-/** Providers see only the requests that missed, so their shares are too low by about this factor. */
-const HINT_WEIGHT = 2;
 /**
  * People return to the same folders, so a hint's chance is multiplied by 1 + FOLDER_WEIGHT · c, where c is
  * the chance of the owner's likeliest query in the hint's folder.
  */
-const FOLDER_WEIGHT = 5;
+const FOLDER_WEIGHT = 10;
 /** However popular a thing is said to be, the owner's own daily habits come first. */
 const MAX_HINT_CHANCE = 0.5;
 
@@ -42,7 +40,7 @@ export function gapItems(
   const add = (query: Query, chance: number, hint?: { origin: string; sizeBytes: number }): void => {
     const entry = cache.withKey(query.key);
     const known = fetcher.knownAnswer(query.key);
-    const origin = entry?.answer.provider ?? known?.origin ?? hint?.origin;
+    const origin = hint?.origin ?? entry?.answer.provider ?? known?.origin;
     const isLeaving = origin === undefined || leaving.has(origin);
     // What is held from an origin that has already gone cannot be fetched again either.
     const staysInReach = !isLeaving && context.link.inReach.includes(origin);
@@ -75,8 +73,8 @@ export function gapItems(
   const byFolder = dailyUse.byFolder();
   for (const [origin, list] of hints.lists) {
     for (const { query, sizeBytes, share, folder } of list.hints) {
-      const affinity = items.has(query.key) ? 0 : (byFolder.get(folder) ?? 0);
-      const chance = share * HINT_WEIGHT * (1 + FOLDER_WEIGHT * affinity);
+      const affinity = byFolder.get(folder);
+      const chance = affinity && !items.has(query.key) ? share * (1 + FOLDER_WEIGHT * affinity) : share;
       add(query, Math.min(MAX_HINT_CHANCE, chance), { origin, sizeBytes });
     }
   }

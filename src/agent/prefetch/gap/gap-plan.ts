@@ -5,7 +5,7 @@ import type { PrefetchCandidate } from '../candidate.js';
 import type { ImplicitFetcher, PrefetchOutcome } from '../implicit-fetcher.js';
 
 /** A swap costs a fetch, so what is held counts this much more. Otherwise near ties would trade places every day. */
-const HELD_BONUS = 1.5;
+const HELD_BONUS = 2;
 /** A remembered miss counts this much more than its habit alone: the owner wanted it, and has not had it. */
 const MISS_BONUS = 2;
 
@@ -113,7 +113,7 @@ export class GapPlan {
     }
   }
 
-  private chanceOf({ key }: Query): number {
+  chanceOf({ key }: Query): number {
     return this.chances.get(key) ?? 0;
   }
 

@@ -113,6 +113,8 @@ export class MissFetcher {
     const waiting = list.waiting(clock.now());
     if (pass === 'last') this.dueAt = Infinity;
     const due = waiting.filter((miss) => this.stateOf(miss, clock.now()) === 'due');
+    // What a plan has just let in is not pushed out again, so the likeliest must have their pick of the room.
+    if (plan) due.sort((a, b) => plan.chanceOf(b.query) - plan.chanceOf(a.query));
     for (const [index, miss] of due.entries()) {
       if (fetcher.mustYield) {
         this.dueAt = -Infinity;
