@@ -17,7 +17,7 @@ const SPARE_ROOM_RELIEF = 0.95;
  * A prefetch must serve this much more than it pushes out. With a schedule or plain counts to go by, a smaller lead
  * is mostly noise, and the two entries would keep trading places.
  */
-const MARGIN_BY_SCHEDULE = 0.6;
+const MARGIN_BY_SCHEDULE = 1.3;
 const MARGIN_BY_COUNTS = 1;
 /** A fetch is made now, and not at the next look, if the wait would lose this many times the threshold over the answer's life. */
 const URGENCY = 1.5;

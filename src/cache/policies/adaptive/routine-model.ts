@@ -9,8 +9,8 @@ import { Trust } from './trust.js';
 import { hourOfWeek } from './week.js';
 
 /** The next request counts in full. The n-th after it counts LATER_WEIGHT · e^(−n / HORIZON_REQUESTS). */
-const LATER_WEIGHT = 0.22;
-const HORIZON_REQUESTS = 8;
+const LATER_WEIGHT = 0.5;
+const HORIZON_REQUESTS = 4;
 /** All that lies beyond the coming day counts as this many requests: fewer if a prefetch can bring an answer back. */
 const FAR_REQUESTS = 4;
 const FAR_REQUESTS_WITH_PREFETCH = 2;
