@@ -3,6 +3,7 @@
 import { availableParallelism } from 'node:os';
 import { formatTable, print } from '../dist/cli/print.js';
 import { compare } from '../dist/lab/compare/compare.js';
+import { DAY_MS } from '../dist/util/clock.js';
 
 const [trace] = process.argv.slice(2);
 if (!trace) {
@@ -10,11 +11,12 @@ if (!trace) {
   process.exit(2);
 }
 const SETTINGS = ['profile', 'frequency', 'recency', 'sequence', 'time', 'distance', 'size', 'learning'];
-const checkIns = { users: 'odd', answerBytes: 1024, sizes: [{ bytes: 4096 }] };
+const plain = { users: 'odd', sizes: [{ bytes: 8192 }], prefetch: 'off' };
+const expiring = { users: 'odd', sizes: [{ bytes: 4096 }], answerBytes: 1024, ttlMs: DAY_MS, budget: 3 };
 const small = { seeds: 3, sizes: [{ fraction: 0.1 }], prefetch: 'on' };
 const WORKLOADS = {
-  'check-ins': [{ trace }, { ...checkIns, prefetch: 'off' }],
-  'check-ins, prefetch': [{ trace }, { ...checkIns, prefetch: 'on' }],
+  'check-ins': [{ trace }, plain],
+  'check-ins, expiring': [{ trace }, expiring],
   town: [{ scenario: 'town' }, { ...small, agents: 20 }],
   'paper-day': [{ scenario: 'paper-day' }, small],
 };

@@ -28,6 +28,12 @@ export interface HintOptions {
   readonly records?: Records;
 }
 
+interface MadeList {
+  readonly quads: Quad[];
+  readonly sizeBytes: number;
+  readonly madeAt: number;
+}
+
 /** A responder that also counts what it is asked for, and offers a list of what is popular. */
 export function withHints(responder: Responder, options: HintOptions): Responder {
   return new HintGiver(responder, options);
@@ -39,7 +45,7 @@ class HintGiver implements Responder {
   /** The router announces again whenever it is handed another object, so the same input must give the same object. */
   private readonly extendedTopics = new WeakMap<object, ReadonlySet<string>>();
   private readonly extendedExtents = new WeakMap<object, Extent>();
-  private readonly lists = new Map<string, { readonly quads: Quad[]; readonly madeAt: number }>();
+  private readonly lists = new Map<string, MadeList>();
   private changedAt = -Infinity;
 
   constructor(
@@ -122,12 +128,13 @@ class HintGiver implements Responder {
       // Votes outlast the data, and a list must not name what is no longer provided.
       const topics = this.responder.providedTopics(paired);
       const hints = this.popularity.list(paired, now).filter((hint) => offers(topics, hint.query));
-      list = { quads: encodeHints(query, hints), madeAt: now };
+      const quads = encodeHints(query, hints);
+      list = { quads, sizeBytes: measureBytes(quads), madeAt: now };
       this.lists.set(key, list);
     }
-    const { quads } = list;
-    const answer = { query, quads, provider: id, issuedAt: now, expiresAt: now + LIST_TTL_MS };
-    return { ...answer, sizeBytes: measureBytes(quads), ...(paired && { audience: 'paired' as const }) };
+    const { quads, sizeBytes } = list;
+    const answer = { query, quads, provider: id, issuedAt: now, expiresAt: now + LIST_TTL_MS, sizeBytes };
+    return paired ? { ...answer, audience: 'paired' } : answer;
   }
 }
 

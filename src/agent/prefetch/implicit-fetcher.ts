@@ -141,7 +141,8 @@ export class ImplicitFetcher {
       // If it is evicted or declined, fetching it again in the same slot would only repeat that.
       const entry = cache.peek(query, now);
       const until = Math.min(entry?.freshUntil ?? Infinity, reason.slot?.end ?? now + (entry ? 0 : HOUR_MS));
-      this.cooldowns.set(query.key, Math.max(until, now + MINUTE_MS));
+      // Hints come by the thousand, and would push out every other cooldown. Nothing asks for a held one again.
+      if (!entry || reason.kind !== 'hints') this.cooldowns.set(query.key, Math.max(until, now + MINUTE_MS));
     } else if (outcome !== 'too large') this.failures.set(query.key, now + RETRY_MS);
     return outcome;
   }

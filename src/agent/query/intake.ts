@@ -5,7 +5,7 @@ import type { AgentCore } from '../core.js';
 import type { Reason } from '../reports.js';
 import { ASKED } from './entry-metadata.js';
 import type { PendingFetch } from './fetcher.js';
-import { lackingIn, originOf, partsOf } from './origins/parts.js';
+import { distinct, lackingIn, originOf, partsOf } from './origins/parts.js';
 import { isFileQuery } from './pin-table.js';
 
 /** Counts what comes from peers, and offers it to the cache. */
@@ -40,7 +40,7 @@ export class Intake {
     }
     const wasLacking = old ? lackingIn(old) : [];
     // One that never replied is waited for until the other parts are all fetched anew.
-    const lacking = [...new Set([...missing, ...(others.some(isFresh) ? wasLacking : [])])].filter(
+    const lacking = distinct(others.some(isFresh) ? [...missing, ...wasLacking] : missing).filter(
       (origin) => !absent.includes(origin) && !all.some((part) => originOf(part) === origin),
     );
     if (!hasChanged && lacking.length === wasLacking.length) return old;

@@ -105,7 +105,8 @@ export class ModelledNetwork implements Network {
       const wave = firstWave(query, originsNeeded(query, unasked, held, isNobodys));
       if (wave.length === 0) break;
       unasked = unasked.filter((origin) => !wave.includes(origin));
-      await Promise.all(wave.map((origin) => this.askOrigin(origin, progress)));
+      const asking = wave.map((origin) => this.askOrigin(origin, progress));
+      await (asking.length === 1 ? asking[0] : Promise.all(asking));
       held = [...(options.held ?? NO_PARTS), ...parts.map(({ answer }) => answer)];
     }
     const hasData = held.some(({ quads }) => quads.length > 0);
@@ -150,7 +151,9 @@ export class ModelledNetwork implements Network {
     const direct = (): ModelledRoute[] => routes.filter(({ hops }) => hops === 1);
     const relayed = (): ModelledRoute[] => routes.filter(({ hops }) => hops > 1);
     const origins: Origin[] = [];
-    for (const route of rankSources({ direct, relayed, caches: () => [] }, EARLY_CACHES)) {
+    const ranked =
+      routes.length === 1 ? routes : rankSources({ direct, relayed, caches: () => [] }, EARLY_CACHES);
+    for (const route of ranked) {
       const { name: id, dataset, extent } = route.peer;
       if (origins.find((origin) => origin.dataset === dataset)?.routes.push(route)) continue;
       const gapMetres = gapMetresTo(extent.areas, query);

@@ -88,9 +88,10 @@ export class GapPacker {
     if (passOf(comingGap) === this.lastPass) return false;
     const idleMs = now - Math.max(this.startedAt, this.core.history.lastAt);
     const sinceMs = now - this.lastPassAt;
+    const isAway = idleMs >= IDLE_DIVISOR * DAY_MS;
     // If nothing was asked since the last pass, the first has nothing to add.
-    if (!comingGap.isLastPass && idleMs > sinceMs && sinceMs < FIRST_PASS_HINTS_MS) return false;
-    return idleMs < IDLE_DIVISOR * DAY_MS || sinceMs < FIRST_PASS_MS || sinceMs > idleMs / IDLE_DIVISOR;
+    if (!comingGap.isLastPass && idleMs > sinceMs && (isAway || sinceMs < FIRST_PASS_HINTS_MS)) return false;
+    return !isAway || sinceMs < FIRST_PASS_MS || sinceMs > idleMs / IDLE_DIVISOR;
   }
 
   async plan({ gap, origins, isLastPass }: ComingGap): Promise<GapPlan> {

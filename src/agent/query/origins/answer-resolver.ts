@@ -10,7 +10,7 @@ import type { AgentPart } from '../../part.js';
 import type { Reason, Result } from '../../reports.js';
 import { heldParts } from './held-parts.js';
 import { isOverruled } from './merge-origins.js';
-import { compose, lackingIn, originOf } from './parts.js';
+import { compose, distinct, lackingIn, originOf } from './parts.js';
 
 /** After an origin has not replied, queries that have other parts do not wait for it again for this long. */
 const SILENCE_MS = 10 * SECOND_MS;
@@ -124,8 +124,8 @@ export class AnswerResolver implements AgentPart {
     const leftOut = options.allowStale ? [] : expired;
     const entries = cache.containing(query);
     if (options.private) for (const entry of entries) persistentCache.markPrivate(entry);
-    const awaited = [...gathered.missing, ...leftOut.map(originOf), ...entries.flatMap(lackingIn)];
-    const missing = [...new Set(awaited)].filter(
+    const awaited = gathered.missing.concat(leftOut.map(originOf), ...entries.map(lackingIn));
+    const missing = distinct(awaited).filter(
       (origin) => !replied.includes(origin) && !used.some((part) => originOf(part) === origin),
     );
     if (ownFailed && !hasPacked && !missing.includes(network.id)) missing.unshift(network.id);

@@ -36,6 +36,11 @@ export function originOf({ answer }: Held): string {
   return answer.provider;
 }
 
+/** Most lists of origins are empty, and a set costs more than all else that is done with them. */
+export function distinct(origins: readonly string[]): readonly string[] {
+  return origins.length < 2 ? origins : [...new Set(origins)];
+}
+
 /** The parts as one answer to the query. It has the triples of those that are fresh at `now`, until one expires. */
 export function compose(
   query: Query,
