@@ -26,7 +26,9 @@ await phase('start', async () => {
   for (let index = 0; index < PEERS; index++) {
     const network = await startNetwork({ clock: wallClock });
     const providers = [itemProvider(`topic${index}`, () => 1024)];
-    const agent = new Agent({ clock: wallClock, network, cacheBytes: 64 * 1024, prefetch: false, providers });
+    // `gap` fetches nothing here, but makes each agent learn the hours at which every origin is in reach.
+    const prefetch = ['gap'];
+    const agent = new Agent({ clock: wallClock, network, cacheBytes: 64 * 1024, prefetch, providers });
     await agent.start();
     peers.push({ network, agent });
   }

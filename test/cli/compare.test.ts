@@ -118,5 +118,5 @@ test('the terminal opens with the verdict', async () => {
     scratch(),
   ]);
   expect(stdout).toMatch(/^With prefetch, .* hits at 4 KiB/s);
-  expect(stdout).toMatch(/vs lru +vs hybrid.*25 agents in all/s);
+  expect(stdout).toMatch(/vs lru +vs hybrid.*20 agents in all/s);
 });
