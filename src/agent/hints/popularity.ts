@@ -84,8 +84,9 @@ export class Popularity {
         records.delete(key);
       }
     }
-    for (const tally of loaded.sort((a, b) => votedAt(a, 1) - votedAt(b, 1))) {
-      if (now - votedAt(tally, 1) >= VOTE_LIFETIME_MS) records.delete(tally.subject.query.key);
+    const dated = loaded.map((tally) => ({ tally, lastAt: votedAt(tally, 1) }));
+    for (const { tally, lastAt } of dated.sort((a, b) => a.lastAt - b.lastAt)) {
+      if (now - lastAt >= VOTE_LIFETIME_MS) records.delete(tally.subject.query.key);
       else this.keep(tally, now);
     }
   }
