@@ -1,9 +1,9 @@
 # The slides name the sweeps, but the text that we had gives no numbers. Hit ratios in % on seed 1:
 #
 #   Query interval   angular   with batch swaps   paid-u    far   euclidean   manhattan
-#   20 s                41.6               42.4     41.8   38.1        37.8        38.7
-#   50 s                32.1               32.9     32.0   26.6        27.1        27.5
-#   200 s               23.3               24.3     23.1   13.3        13.3        13.6
+#   20 s                41.2               42.0     41.2   37.5        37.3        38.4
+#   50 s                32.1               33.1     32.1   26.8        27.2        27.8
+#   200 s               23.8               24.9     23.7   13.6        13.6        14.1
 #
 # It leads the policies that know only distance, and is level with PAID. An angle of at most 180 adds little to
 # distances of hundreds of metres, and with no profile every v is equal. The swaps add about a point, and cost

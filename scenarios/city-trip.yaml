@@ -2,8 +2,8 @@
 # with `--places monaco.osm.pbf` (© OpenStreetMap contributors):
 #
 #   Cache    far    lru   dmbcrp   pine-crp   paid-u   angular     pa
-#   2 KiB   80.3   79.7     78.0       72.7     68.2      59.2   51.5
-#   8 KiB   85.5   85.5     85.5       85.2     85.5      85.5   84.7
+#   2 KiB   81.2   81.0     79.8       76.3     73.3      62.3   60.5
+#   8 KiB   86.5   86.5     86.3       86.2     86.3      86.5   84.8
 #
 # With three questions and few revisits, what matters is to keep the cell that one is in, and the simplest policies do
 # that best.

@@ -2,13 +2,13 @@
 # are ours. Hit ratios in %:
 #
 #   Query interval   dmbcrp +prefetch   first order   no prefetch   mmcrp   pprrp    far    lru   lru +prefetch
-#   10 s                         62.4          61.3          53.2    50.5    57.1   52.8   47.6            60.0
-#   50 s                         39.3          38.7          36.3    31.4    42.4   32.8   31.9            34.3
-#   200 s                        28.7          28.5          27.8    24.4    35.7   26.4   28.2            28.5
+#   10 s                         62.0          61.0          51.7    49.6    56.2   53.8   47.3            59.7
+#   50 s                         33.2          33.1          29.1    26.3    37.8   31.4   30.7            33.9
+#   200 s                        28.0          28.0          27.6    25.5    35.7   27.0   26.8            28.0
 #
-# It leads MMCRP, FAR and LRU, but PPRRP only when queries are frequent. PPRRP divides by size, and so keeps many
-# small answers, while DMBCRP uses size only to break ties. With equal sizes (`sizeSpread: 1`) DMBCRP leads it at 50
-# s, 34.8 to 31.1.
+# With its prefetch it leads MMCRP, FAR and LRU, but LRU with the same prefetch is about level with it. It leads PPRRP
+# only when queries are frequent. PPRRP divides by size, and so keeps many small answers, while DMBCRP uses size only
+# to break ties.
 
 experiment: routine
 title: Predicting the next place

@@ -2,13 +2,12 @@
 # on seed 1, with `--places krems.osm.gz`:
 #
 #   Query interval   pine-crp   paid-u   wprrp    far    lru
-#   20 s                 30.8     36.6    36.8   35.3   36.2
-#   50 s                 14.5     20.3    20.8   16.0   16.2
-#   200 s                13.7     19.8    20.2   10.8   12.4
+#   20 s                 31.1     36.5    36.8   35.5   36.4
+#   50 s                 15.7     21.0    21.1   16.7   16.7
+#   200 s                13.4     19.6    20.5   10.6   12.3
 #
 # The paper wants density to favour large, well-connected cells. But 2Σw / (n(n − 1)) falls as junctions are added,
-# since streets grow with n and the divisor with its square. With the scope's area in its place, the same policy has
-# 20.5 at 50 s. We keep the formula as published.
+# since streets grow with n and the divisor with its square. We keep the formula as published.
 
 experiment: roads
 title: Nearest by road

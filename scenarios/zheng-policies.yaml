@@ -6,16 +6,16 @@
 # 1:
 #
 #   Gain of PA in %              Random cells: theirs   ours   Their hospitals   Our Krems
-#   by query interval, over P_I                  10.2    9.7              21.3        17.9
-#                           P_V                  34.8   26.7              10.6        10.3
-#                           LRU                  41.2   39.7              22.7         9.2
-#                           FAR                  89.3   97.0              41.6        15.9
-#   by moving interval, over P_I                 10.5    6.0              18.8        15.5
-#                            P_V                 34.9   29.0              10.5         9.2
-#                            LRU                 40.5   31.8              20.7         8.5
-#                            FAR                 75.3   83.5              34.7        14.3
+#   by query interval, over P_I                  10.2   11.1              21.3        17.9
+#                           P_V                  34.8   25.2              10.6        10.3
+#                           LRU                  41.2   39.4              22.7         9.3
+#                           FAR                  89.3   94.5              41.6        16.0
+#   by moving interval, over P_I                 10.5    6.0              18.8        14.8
+#                            P_V                 34.9   27.5              10.5         8.4
+#                            LRU                 40.5   31.5              20.7         8.5
+#                            FAR                 75.3   80.9              34.7        14.2
 #
-# Their finding holds: PA and PAID are ahead of LRU and FAR. On random cells we differ by up to 9 points: our diagram
+# Their finding holds: PA and PAID are ahead of LRU and FAR. On random cells we differ by up to 10 points: our diagram
 # is another draw, and we take three points of each sweep. On Krems the gains over LRU and FAR are under half of
 # theirs. Its places cluster, so a few large cells take most queries; a cache of 10% comes within 8 points of one that
 # never evicts, which leaves little to gain.

@@ -6,12 +6,12 @@
 # 1:
 #
 #   Gain in %, by data size   Random cells: theirs   ours   Their hospitals   Our Krems
-#   CEB over AC                                 51   60.3                86        48.5
-#   CEB over PE                                  2    1.1                 3         0.5
+#   CEB over AC                                 51   63.0                86        48.9
+#   CEB over PE                                  2    1.3                 3         0.7
 #
 # Their finding holds: CEB is ahead of PE and far ahead of AC. Our diagram is another draw, and we take three or four
 # points of each sweep. CEB's lead over PE comes from small data. With a query every 20 s it is behind, 23.8% to
-# 24.4%: most hits then come from staying in one cell, where area counts and the bytes saved do not. Krems's cells
+# 24.5%: most hits then come from staying in one cell, where area counts and the bytes saved do not. Krems's cells
 # differ in shape from the hospitals', and shape decides what a circle loses.
 
 experiment: open-ground

@@ -1,22 +1,26 @@
-// Bundles each `src/ui/NAME/main.tsx` into `dist/ui/NAME.js` and `NAME.css`, and the app into `dist/ui/app/`.
+// Bundles the page into `dist/ui/app/`: `node.js` is its entry on a node, and `app.js` on a phone.
 import { createHash } from 'node:crypto';
-import { cpSync, existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
 import { browserBundle } from './build-browser.mjs';
 
 const APP = 'dist/ui/app';
 const common = { bundle: true, minify: true, format: 'esm', target: 'es2022', logLevel: 'warning' };
 
-const pages = readdirSync('src/ui').filter((name) => name !== 'app' && existsSync(`src/ui/${name}/main.tsx`));
-await build({
-  ...common,
-  entryPoints: pages.map((name) => ({ in: `src/ui/${name}/main.tsx`, out: name })),
-  outdir: 'dist/ui',
-});
-
 rmSync(APP, { recursive: true, force: true });
 cpSync('src/ui/app/static', APP, { recursive: true });
-await build({ ...common, ...browserBundle, entryPoints: ['src/ui/app/main.tsx'], outfile: `${APP}/app.js` });
+await build({
+  ...common,
+  ...browserBundle,
+  entryPoints: { app: 'src/ui/app/main.tsx', node: 'src/ui/shell/main.tsx' },
+  splitting: true,
+  // zod tries `eval` unless this is set before it loads, and a browser reports that as a breach of the page's policy.
+  banner: { js: 'globalThis.__zod_globalConfig ??= { jitless: true };' },
+  chunkNames: 'part-[hash]',
+  outdir: APP,
+});
+// An entry's style sheet holds those of all its screens already.
+for (const name of readdirSync(APP)) if (/^part-.*\.css$/.test(name)) rmSync(`${APP}/${name}`);
 
 // The worker holds a hash of the other files, so a browser sees a new worker whenever one of them changes.
 const names = readdirSync(APP).sort();

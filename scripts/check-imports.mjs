@@ -3,13 +3,25 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
 
 const LAYERS =
-  'cli lab ui server node browser runtime rdfjs agent peers provider content store cache rules profile geo formats model util'.split(
+  'cli lab ui server node browser api runtime rdfjs agent web files peers provider store cache rules profile geo formats model util'.split(
     ' ',
   );
-const SIMULATED = new Set(['agent', 'cache', 'rules', 'profile']);
+/** The same holds between the subfolders of these. A file that lies directly in one stands at `.`. */
+const SUBFOLDERS = {
+  agent: '. hoard query context options.js reports.js pack-report.js',
+  web: 'pages gateway sites archive syntax',
+  files:
+    '. folder edits transfer view manifests sync home copies catalogue disk blocks http types.js content',
+};
+const SIMULATED = new Set(['agent', 'files', 'cache', 'rules', 'profile']);
 const IMPORT = /(?:from|import)\s*\(?\s*'(\.[^']*)'/g;
 const AMBIENT =
   /\b(Date\.now|Math\.random|setTimeout|setInterval|performance\.now|DateTime\.now)\(|new Date\(\)/g;
+
+function placeOf(path, order) {
+  const [, name] = path.replace(/\.ts$/, '.js').split(sep);
+  return order.indexOf(order.includes(name) ? name : '.');
+}
 
 const root = process.argv[2] ?? 'src';
 const problems = [];
@@ -21,6 +33,9 @@ for (const file of readdirSync(root, { recursive: true })) {
   for (const [, target] of text.matchAll(IMPORT)) {
     const targetLayer = join(dirname(file), target).split(sep)[0];
     if (LAYERS.indexOf(targetLayer) < LAYERS.indexOf(layer)) problems.push(`${file}: imports up, ${target}`);
+    const order = targetLayer === layer ? (SUBFOLDERS[layer]?.split(' ') ?? []) : [];
+    const [from, to] = [file, join(dirname(file), target)].map((path) => placeOf(path, order));
+    if (to < from) problems.push(`${file}: imports up within ${layer}, ${target}`);
   }
   if (!SIMULATED.has(layer)) continue;
   for (const [call] of text.matchAll(AMBIENT)) problems.push(`${file}: calls ${call}; use the injected one`);

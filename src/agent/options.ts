@@ -1,11 +1,14 @@
 import type { PolicyFactory } from '../cache/policy.js';
-import type { ContentOptions } from '../content/storage.js';
+import type { FileOptions } from '../files/options.js';
 import type { Network } from '../model/network.js';
 import type { Provider } from '../model/provider.js';
 import type { Profile } from '../profile/model.js';
 import type { RuleSet } from '../rules/rule-set.js';
 import type { Store } from '../store/store.js';
-import type { Clock } from '../util/clock.js';
+import { type Clock, DAY_MS } from '../util/clock.js';
+
+export const DEFAULT_HORIZON_MS = DAY_MS;
+export const MAX_HORIZON_MS = 366 * DAY_MS;
 
 /**
  * Where prefetches come from: what the profile declares (`needs`), what was asked in the activity before
@@ -52,6 +55,8 @@ export interface AgentOptions {
   readonly learn?: boolean;
   /** Declared needs are packed this far ahead, outside the budget. With 0, the default, they are only prefetched. */
   readonly horizonMs?: number;
+  /** Whether files are chosen by what events say and by use. If not, an event gets only those that it spells out. */
+  readonly suggest?: boolean;
   /** Whether `explain` also tells of entries that have left. On by default; it weighs each victim, which takes time. */
   readonly explainsDepartures?: boolean;
   /** Whether hints about what is popular are given and taken. Off by default. */
@@ -59,7 +64,7 @@ export interface AgentOptions {
   /** Whether all that it provides is for any peer, even what is by default for paired devices only. */
   readonly public?: boolean;
   /** Where files are kept, and how their blocks travel. Without it the agent has no files. */
-  readonly content?: ContentOptions;
+  readonly content?: FileOptions;
 }
 
 export interface QueryOptions {

@@ -2,8 +2,10 @@ import type { Weight } from '../cache/policy.js';
 import type { Answer, Fetched } from '../model/answer.js';
 import type { Point } from '../model/place.js';
 import type { Query } from '../model/query.js';
+import type { Reason } from '../model/reason.js';
 import type { Quad } from '../model/terms.js';
 import type { Assessment, Beliefs } from '../rules/assessment.js';
+import type { Verdict } from './pack-report.js';
 
 /** The reply to an explicit query. */
 export interface Result {
@@ -42,36 +44,6 @@ export interface Stats {
   bytesPacked: number;
   prefetches: number;
   evictions: number;
-}
-
-/** Why something is or will be fetched. */
-export interface Reason {
-  readonly kind:
-    | 'asked'
-    | 'standing'
-    | 'stored'
-    | 'prefetch'
-    | 'needs'
-    | 'history'
-    | 'places'
-    | 'refresh'
-    | 'estimate'
-    | 'misses'
-    | 'gap'
-    | 'hints';
-  /** A sentence for people. */
-  readonly text: string;
-  readonly activity?: string;
-  readonly rule?: string;
-  readonly slot?: { readonly start: number; readonly end: number };
-}
-
-/** A query worth making before the owner does. */
-export interface Suggestion {
-  readonly query: Query;
-  /** Higher goes first: 1 to 10, like a utility. */
-  readonly priority: number;
-  readonly reason: Reason;
 }
 
 /** The types from here to the events are plain JSON data, with null for "never". */
@@ -147,8 +119,14 @@ export interface AgentEvents {
   /** An answer came from a peer, for any reason. */
   fetch: { query: Query; fetched: Fetched; reason: Reason };
   evict: { query: Query };
+  /** The owner asks for a file, a folder or a page. `hit`: it is held, or this node provides it. */
+  open: { query: Query; hit: boolean };
+  /** What the owner asked to open could not be had. */
+  miss: { query: Query; error: unknown };
   /** The rules have run again. Listening keeps them running at each slot edge. */
   context: Assessment;
+  /** The verdict has changed. Listening keeps it up to date. */
+  verdict: Verdict;
   /** Something failed in the background; the agent goes on. */
   problem: Error;
 }

@@ -1,5 +1,5 @@
-import { FileError } from '../content/errors.js';
-import type { Block, BlockId, BlockStore } from '../content/storage.js';
+import { FileError } from '../files/content/errors.js';
+import type { Block, BlockId, BlockStore } from '../files/content/storage.js';
 import { messageOf } from '../model/errors.js';
 import { type IndexedDb, isQuotaError } from './indexed-db.js';
 

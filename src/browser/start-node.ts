@@ -10,7 +10,7 @@ import { browserLibp2p } from './network.js';
 import { refuseSparql } from './no-sparql.js';
 import { openBrowserStorage } from './storage.js';
 
-type NodeOnly = 'listen' | 'mdns' | 'calendar' | 'sources';
+type NodeOnly = 'listen' | 'mdns' | 'calendar' | 'sources' | 'folder' | 'acceptEdits';
 
 /** `data` names an IndexedDB database, and `swarmKey` is the key itself. Profiles and rules are given as text. */
 export interface BrowserAgentOptions extends Omit<CreateAgentOptions, NodeOnly> {

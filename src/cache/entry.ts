@@ -8,8 +8,8 @@ export class Entry<State = unknown> implements Held {
   state!: State;
   /** Its position in the expiry index. */
   expirySlot = 0;
-  /** Whether it is withheld from the policy. */
-  pinned = false;
+  /** Its rank among the pins, if it is pinned. */
+  rank: number | undefined = undefined;
   /** The agent's own: when it last found that no other origin has a part of the answer. */
   wholeInEpoch = 0;
   /** The agent's own. Most entries need none. */
@@ -21,6 +21,11 @@ export class Entry<State = unknown> implements Held {
     /** What fetching it took, in whole milliseconds and at least 1: the cost of a miss. */
     public latencyMs: number,
   ) {}
+
+  /** Whether it is withheld from the policy. */
+  get pinned(): boolean {
+    return this.rank !== undefined;
+  }
 
   get key(): string {
     return this.answer.query.key;

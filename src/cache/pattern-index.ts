@@ -1,5 +1,6 @@
 import { patternKeyOf, type Query } from '../model/query.js';
 import type { Entry } from './entry.js';
+import type { EntryTable } from './entry-table.js';
 
 // A pattern's shape has a bit for each open term. One shape is wider than another if it has all of its bits.
 const OPEN_SUBJECT = 4;
@@ -20,7 +21,7 @@ export class PatternIndex {
   /** How many entries have each shape, so that a miss looks only for shapes that exist. */
   private readonly counts = new Int32Array(SHAPES);
 
-  constructor(private readonly entries: ReadonlyMap<string, Entry>) {}
+  constructor(private readonly entries: EntryTable) {}
 
   add(query: Query): void {
     (this.counts[shapeOf(query)] as number)++;

@@ -2,6 +2,7 @@ import type { Answer, Fetched, Held } from '../model/answer.js';
 import type { Query } from '../model/query.js';
 import { patternContains } from './containment.js';
 import { Entry } from './entry.js';
+import { EntryTable } from './entry-table.js';
 import { ExpiryIndex } from './expiry-index.js';
 import { PatternIndex } from './pattern-index.js';
 import { Pins, UNPINNED } from './pins.js';
@@ -31,23 +32,32 @@ const MAX_LATENCY_MS = 1e9;
  * withheld from the policy, so it cannot evict them.
  */
 export class SemanticCache {
-  usedBytes = 0;
+  /** Room that is taken by what is no entry and cannot be evicted, such as edits that have not gone home. */
+  reservedBytes = 0;
+  /** Bytes that several entries weigh, but that are stored only once. */
+  sharedBytes = 0;
   /** Asked before the policy. It may name an unpinned entry, or `incoming` to decline it. */
   chooseVictim: ((incoming: Entry, now: number) => Entry | undefined) | undefined;
-  private readonly entries = new Map<string, Entry>();
+  private readonly entries = new EntryTable();
   private readonly expiry = new ExpiryIndex();
   private readonly patterns = new PatternIndex(this.entries);
   private readonly pins = new Pins();
   private places: PlaceIndex | undefined;
+  private entryBytes = 0;
 
   constructor(
-    readonly capacityBytes: number,
+    /** Only `resize` changes it. */
+    public capacityBytes: number,
     private readonly policy: Policy,
     private readonly leaving?: DepartureListener,
   ) {}
 
   get size(): number {
     return this.entries.size;
+  }
+
+  get usedBytes(): number {
+    return this.entryBytes + this.reservedBytes - this.sharedBytes;
   }
 
   get pinnedBytes(): number {
@@ -115,8 +125,9 @@ export class SemanticCache {
 
   /** Whether the pins leave room for an answer of this rank. */
   fits(answer: Answer, rank: number): boolean {
-    const keptBytes = this.pins.size === 0 ? 0 : this.pins.bytesBefore(rank, this.replacedBy(answer));
-    return keptBytes + answer.sizeBytes <= this.capacityBytes;
+    const isRoomy = this.reservedBytes + this.pins.bytes + answer.sizeBytes <= this.capacityBytes;
+    const keptBytes = isRoomy ? 0 : this.pins.bytesBefore(rank, this.replacedBy(answer));
+    return this.reservedBytes + keptBytes + answer.sizeBytes <= this.capacityBytes;
   }
 
   /** Offers an answer; `references` is 0 for a prefetch. Returns its entry, unless it was declined. */
@@ -139,8 +150,8 @@ export class SemanticCache {
       this.leaving?.(entry, 'declined', now);
       return undefined;
     }
-    this.entries.set(answer.query.key, entry);
-    this.usedBytes += answer.sizeBytes;
+    this.entries.add(entry);
+    this.entryBytes += answer.sizeBytes;
     if (claim.rank !== UNPINNED) this.pins.set(entry, claim.rank);
     this.index(entry);
     if (!entry.pinned) this.policy.added(entry, now);
@@ -154,6 +165,17 @@ export class SemanticCache {
     entry.freshUntil = freshUntil;
     this.index(entry);
     return entry;
+  }
+
+  /** Sets its size, and evicts until it fits: first what the policy would, and then the last pins. */
+  resize(capacityBytes: number, now: number): void {
+    this.capacityBytes = capacityBytes;
+    const [any] = this.entries.values();
+    if (!any) return;
+    // A policy names its victims only for an answer that is coming in, so one that takes no room stands in.
+    const standIn = new Entry(Object.create(any.answer, { sizeBytes: { value: 0 } }), Infinity, 1);
+    standIn.references = 1;
+    this.makeRoom(standIn, now, { rank: UNPINNED, forced: true });
   }
 
   pinned(): Entry[] {
@@ -200,8 +222,8 @@ export class SemanticCache {
   }
 
   private remove(entry: Entry, now: number, evicted: boolean): void {
-    this.entries.delete(entry.key);
-    this.usedBytes -= entry.sizeBytes;
+    this.entries.delete(entry);
+    this.entryBytes -= entry.sizeBytes;
     this.unindex(entry);
     if (entry.pinned) this.pins.delete(entry);
     else this.policy.removed(entry, now, evicted);

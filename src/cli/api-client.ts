@@ -1,17 +1,23 @@
 import { request as httpRequest, type IncomingMessage } from 'node:http';
 import { request as httpsRequest } from 'node:https';
-import { createInterface } from 'node:readline';
+import { homedir } from 'node:os';
+import { join } from 'node:path';
 import { text as readAll } from 'node:stream/consumers';
 import { type Command, Option } from 'commander';
+import { JSON_LINES_TYPE } from '../api/reply.js';
 import { DaypackError, InputError, messageOf } from '../model/errors.js';
+import { CHALLENGE_HEADER, PROOF_HEADER, proofOf, randomToken, readStoredToken } from '../server/token.js';
+import { parseWithCommands } from './fixes.js';
+import { readRunNote } from './run-note.js';
 
 export const DEFAULT_PORT = 7420;
 const JSON_TYPE = 'application/json';
-const PROGRESS_TYPE = 'application/x-ndjson';
 
 export interface ApiFlags {
   readonly url: string;
-  readonly token?: string;
+  /** As given, or taken from the data folder once the agent has asked for it. */
+  token?: string;
+  readonly data?: string;
   readonly json?: boolean;
 }
 
@@ -38,19 +44,39 @@ export function tokenOption(description: string): Option {
   return new Option('--token <token>', description).env('DAYPACK_TOKEN');
 }
 
+export function defaultData(): string {
+  return join(process.env.XDG_DATA_HOME || join(homedir(), '.local', 'share'), 'daypack');
+}
+
+export function dataOption(description: string): Option {
+  return new Option('--data <dir>', description).default(defaultData());
+}
+
 /** Adds the flags of a command that talks to a running agent. */
 export function withApi(command: Command): Command {
   const url = new Option('--url <url>', "the agent's address").env('DAYPACK_URL');
   return command
     .addOption(url.default(`http://127.0.0.1:${DEFAULT_PORT}`))
-    .addOption(tokenOption("the agent's token"));
+    .addOption(dataOption("the agent's data folder, where its token is"))
+    .addOption(tokenOption("the agent's token, if its data folder is not at hand"))
+    .hook('preAction', useNotedUrl);
+}
+
+/** `start` takes another port if the usual one is in use, and `--data` says which node is meant. */
+async function useNotedUrl(command: Command): Promise<void> {
+  if (command.getOptionValueSource('url') !== 'default') return;
+  const note = await readRunNote(command.getOptionValue('data'));
+  if (note && (note.command === 'start' || command.getOptionValueSource('data') === 'cli'))
+    command.setOptionValue('url', note.url);
 }
 
 /** Gives the body of a 2xx reply as a stream, with no time limit. Any other reply is thrown as an error. */
 export async function requestStream(flags: ApiFlags, request: ApiRequest): Promise<IncomingMessage> {
   const { method = 'GET', path, params, body, signal } = request;
   const target = apiUrl(flags, path, params);
+  const challenge = randomToken();
   const headers = {
+    [CHALLENGE_HEADER]: challenge,
     ...(typeof body === 'object' && { 'content-type': JSON_TYPE }),
     ...(flags.token && { authorization: `Bearer ${flags.token}` }),
     ...request.headers,
@@ -63,7 +89,14 @@ export async function requestStream(flags: ApiFlags, request: ApiRequest): Promi
   }).catch(noAgentAt(flags));
   const { statusCode: status = 0 } = response;
   if (status >= 200 && status < 300) return response;
+  const { remoteAddress, remotePort } = response.socket;
   const text = await readAll(response).catch(noAgentAt(flags));
+  const stored = status === 401 && !flags.token && flags.data && (await readStoredToken(flags.data));
+  // Anything may be listening at the address, so the stored token goes only to a server that proves to know it.
+  if (stored && response.headers[PROOF_HEADER] === proofOf(stored, challenge, remoteAddress, remotePort)) {
+    flags.token = stored;
+    return requestStream(flags, request);
+  }
   throw errorOf({ ...parseReply<Refusal>(text, flags), status }, flags);
 }
 
@@ -75,27 +108,37 @@ export async function requestJson<T>(flags: ApiFlags, request: ApiRequest): Prom
   return parseReply(await requestText(flags, accepting(JSON_TYPE, request)), flags);
 }
 
-/** For a route that reports progress as lines of JSON before its result. */
+/** For a route that replies in lines of JSON. */
+export async function* requestLines<Line>(flags: ApiFlags, request: ApiRequest): AsyncGenerator<Line> {
+  const response = await requestStream(flags, accepting(JSON_LINES_TYPE, request));
+  try {
+    for await (const text of linesOf(response)) yield parseReply<Line>(text, flags);
+  } catch (error) {
+    throw error === response.errored ? stoppedEarly(flags) : error;
+  }
+}
+
+/** For a route that reports progress before its result. */
 export async function requestWithProgress<Result, Progress>(
   flags: ApiFlags,
   request: ApiRequest,
   onProgress: (progress: Progress) => void,
 ): Promise<Result> {
-  const response = await requestStream(flags, accepting(PROGRESS_TYPE, request));
-  try {
-    for await (const text of createInterface({ input: response })) {
-      const line = parseReply<{ progress?: Progress; result?: Result; error?: string } & Refusal>(
-        text,
-        flags,
-      );
-      if (line.error !== undefined) throw errorOf(line, flags);
-      if ('result' in line) return line.result as Result;
-      if (line.progress !== undefined) onProgress(line.progress);
-    }
-  } catch (error) {
-    if (error !== response.errored) throw error;
+  type Line = { progress?: Progress; result?: Result; error?: string } & Refusal;
+  for await (const line of requestLines<Line>(flags, request)) {
+    if (line.error !== undefined) throw errorOf(line, flags);
+    if ('result' in line) return line.result as Result;
+    if (line.progress !== undefined) onProgress(line.progress);
   }
-  throw new DaypackError(`the agent at ${flags.url} stopped before it had finished; start it and try again`);
+  throw stoppedEarly(flags);
+}
+
+/** A link that a browser can be started with. Other users can read its command line, so the token in it works once. */
+export async function launchLink(flags: ApiFlags, link: URL): Promise<string> {
+  const { token } = await requestJson<{ token: string }>(flags, { method: 'POST', path: '/ui/launch' });
+  const url = new URL(link);
+  url.searchParams.set('token', token);
+  return url.href;
 }
 
 export function getText(flags: ApiFlags, path: string, params?: Params, accept = '*/*'): Promise<string> {
@@ -121,19 +164,34 @@ export function apiUrl({ url }: ApiFlags, path: string, params: Params = {}): UR
   return target;
 }
 
+/** `readline` would read a thousand lines ahead of a slow reader, and one line here may be long. */
+async function* linesOf(response: IncomingMessage): AsyncGenerator<string> {
+  let unfinished = '';
+  for await (const chunk of response.setEncoding('utf8') as AsyncIterable<string>) {
+    const lines = chunk.split('\n');
+    lines[0] = unfinished + lines[0];
+    unfinished = lines.pop() ?? '';
+    yield* lines;
+  }
+  if (unfinished) yield unfinished;
+}
+
 function accepting(accept: string, request: ApiRequest): ApiRequest {
   return { ...request, headers: { accept, ...request.headers } };
 }
 
 function errorOf({ status, message }: Refusal, flags: ApiFlags): DaypackError {
   if (typeof message !== 'string') return notAnAgent(flags);
-  if (status === 401) return new InputError(`${message}; give the agent's with --token or DAYPACK_TOKEN`);
+  if (status === 401)
+    return new InputError(
+      `${message}; give the agent's folder with --data, or its token with --token or DAYPACK_TOKEN`,
+    );
   return status === 400 ? new InputError(message) : new DaypackError(message);
 }
 
 function parseReply<T>(text: string, flags: ApiFlags): T {
   try {
-    return JSON.parse(text) as T;
+    return parseWithCommands(text) as T;
   } catch {
     throw notAnAgent(flags);
   }
@@ -143,9 +201,13 @@ function noAgentAt(flags: ApiFlags): (error: NodeJS.ErrnoException) => never {
   return (error) => {
     const { origin } = apiUrl(flags, '');
     throw new DaypackError(
-      `no agent answers at ${origin} (${error.code ?? messageOf(error)}); start one with "daypack agent", or give its --url`,
+      `no agent answers at ${origin} (${error.code ?? messageOf(error)}); start one with "daypack start" or "daypack agent", or give its --url`,
     );
   };
+}
+
+function stoppedEarly({ url }: ApiFlags): DaypackError {
+  return new DaypackError(`the agent at ${url} stopped before it had finished; start it and try again`);
 }
 
 function notAnAgent({ url }: ApiFlags): DaypackError {

@@ -1,7 +1,9 @@
-import type { Reason } from '../agent/reports.js';
+import { queryLabel } from '../api/live/wording.js';
+import type { QueryDocument } from '../api/v1/documents.js';
+import { pathOfSubject } from '../files/content/queries.js';
+import { describeSpan } from '../formats/units.js';
+import type { Reason } from '../model/reason.js';
 import { COMMON_PREFIXES, isLiteral, type Term, textOf, XSD } from '../model/terms.js';
-import type { QueryDocument } from '../server/api/documents.js';
-import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from '../util/clock.js';
 
 const MAX_LITERAL = 200;
 
@@ -19,13 +21,13 @@ export function describeTerm(term: Term): string {
 }
 
 export function describeKey(key: string): string {
+  if (pathOfSubject(key.split(' ', 1)[0] ?? null) !== undefined) return queryLabel(key);
   return key.replace(/"[\s\S]*|\S+/g, (word) => (word.startsWith('"') ? word : describeTerm(word)));
 }
 
-export function describeSpan(ms: number): string {
-  if (ms < 2 * MINUTE_MS) return `${Math.round(ms / SECOND_MS)} s`;
-  if (ms < 2 * HOUR_MS) return `${Math.round(ms / MINUTE_MS)} min`;
-  return ms < 2 * DAY_MS ? `${Math.round(ms / HOUR_MS)} h` : `${Math.round(ms / DAY_MS)} days`;
+/** Such as `3 min ago`. The agent's clock may be a little ahead of this one. */
+export function describeAge(at: number): string {
+  return `${describeSpan(Math.max(0, Date.now() - at))} ago`;
 }
 
 export function describeExpiry(expiresAt: number | null): string {

@@ -20,6 +20,11 @@ export function numberFlag(min: number, max: number, kind: 'number' | 'whole num
   };
 }
 
+export function onOrOff(text: string): boolean {
+  if (text === 'on' || text === 'off') return text === 'on';
+  throw new InvalidArgumentError('Allowed choices are on, off.');
+}
+
 /** For a flag that may be given many times. */
 export function repeated(text: string, earlier: readonly string[] = []): string[] {
   return [...earlier, text];

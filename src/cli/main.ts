@@ -1,27 +1,37 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
+import { setDefaultAutoSelectFamilyAttemptTimeout } from 'node:net';
 import { Command, CommanderError } from 'commander';
 import { InputError, messageOf } from '../model/errors.js';
 import { packagePath } from '../node/paths.js';
+import { withCommands } from './fixes.js';
 import { warn } from './print.js';
 
 /** Each file in `commands/` exports this, to add its flags and action to the command made for it. */
 type Define = (command: Command) => void;
 
 const COMMANDS: Readonly<Record<string, string>> = {
-  agent: 'run a node',
+  start: 'run Daypack with its saved settings, and open its page',
+  stop: 'stop the running node',
+  agent: 'run a node from flags alone',
   pair: 'pair this node with another of your devices',
   unpair: 'end a pairing',
   pack: 'fetch what the coming day needs, and say if it is ready',
-  ls: 'list the files that are in reach or held',
+  'turn-down': 'stop choosing a file or a folder for an event',
+  ls: 'list the files, held or not',
+  find: 'find files by the words in their paths',
   get: 'save a file, a folder or a page',
-  open: 'open a file or a page in the browser',
+  open: 'open a file in its app, or a page in the browser',
+  keep: 'pin a file, a folder or a page, or list the pins',
+  free: 'unpin something and remove its copy',
+  room: 'show what takes the room in the cache, and why',
+  edits: 'list the edits that wait, have gone home or met a conflict',
   query: 'ask a running node for triples',
   near: 'ask a running node for places',
   sparql: 'run a SPARQL query over the peers and the cache',
   status: 'show how a running node is doing',
   plan: 'show what a running node means to fetch',
-  explain: 'say why an entry was fetched, kept or evicted',
+  explain: 'say why a file or an answer was fetched, kept or evicted',
   misses: 'list or clear what was asked for offline',
   history: "export a running node's query history",
   app: 'write the web app as static files',
@@ -58,6 +68,9 @@ async function main(args: readonly string[]): Promise<void> {
   await program.parseAsync(args, { from: 'user' });
 }
 
+// Node gives up on each of a host's addresses but the last after 250 ms, which is too soon on a slow link.
+setDefaultAutoSelectFamilyAttemptTimeout(2500);
+
 // A reader such as `head` may close the pipe early.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? 0 : 1));
 
@@ -67,6 +80,6 @@ main(process.argv.slice(2)).catch((error: unknown) => {
     return;
   }
   if (process.env.DAYPACK_DEBUG) console.error(error);
-  else warn(`daypack: ${messageOf(error)}`);
+  else warn(`daypack: ${withCommands(messageOf(error))}`);
   process.exitCode = error instanceof InputError ? 2 : 1;
 });

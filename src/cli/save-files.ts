@@ -2,9 +2,8 @@ import { createWriteStream, mkdirSync, statSync } from 'node:fs';
 import type { IncomingMessage } from 'node:http';
 import { dirname } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import type { OpenFile } from '../agent/files/types.js';
 import { DaypackError, InputError } from '../model/errors.js';
-import { OutputFolder } from '../node/content/output-folder.js';
+import { type Attributes, OutputFolder } from './output-folder.js';
 import { warn } from './print.js';
 import { Progress } from './progress.js';
 
@@ -14,6 +13,11 @@ const NEWLINE = 0x0a;
 export interface Destination {
   readonly out: string;
   readonly force: boolean;
+}
+
+interface FileInFolder extends Attributes {
+  readonly path: string;
+  readonly sizeBytes: number;
 }
 
 /** Takes a reply's body in pieces of known lengths. */
@@ -62,7 +66,7 @@ class BodyReader {
 /** Refuses an existing file at once, and not after a long download. */
 export function checkDestination({ out, force }: Destination): void {
   if (out !== STDOUT && statSync(out, { throwIfNoEntry: false })?.isFile())
-    new OutputFolder(dirname(out), force).check(out);
+    new OutputFolder(dirname(out), force, warn).check(out);
 }
 
 /** Saves a reply of known length, under `name` if the destination is a folder. Gives where it went. */
@@ -71,8 +75,8 @@ export async function saveFile(
   name: string,
   { out, force }: Destination,
 ): Promise<string> {
-  const { 'content-length': length, 'last-modified': modified = '' } = response.headers;
-  const bytes = new BodyReader(response).take(Number(length));
+  const { headers } = response;
+  const bytes = new BodyReader(response).take(Number(headers['content-length']));
   const stats = out === STDOUT ? undefined : statSync(out, { throwIfNoEntry: false });
   // A device or a pipe is written to, and never replaced.
   if (out === STDOUT || (stats && !stats.isFile() && !stats.isDirectory())) {
@@ -80,34 +84,35 @@ export async function saveFile(
     return out;
   }
   const isFolder = stats?.isDirectory() || /[/\\]$/.test(out);
-  const output = new OutputFolder(isFolder ? out : dirname(out), force);
-  return output.write(
-    isFolder ? output.placeOf(name) : output.check(out),
-    bytes,
-    Date.parse(modified) || Date.now(),
-  );
+  const output = new OutputFolder(isFolder ? out : dirname(out), force, warn);
+  return output.write(isFolder ? output.placeOf(name) : output.check(out), bytes, {
+    modifiedAt: Date.parse(String(headers['last-modified'] ?? headers['daypack-checked'])) || Date.now(),
+    executable: headers['daypack-executable'] === 'true',
+  });
 }
 
 /** Saves a folder that comes as the list of its files and then their bytes. */
 export async function saveFolder(
   response: IncomingMessage,
-  path: string,
+  { path, folders = [] }: { readonly path: string; readonly folders?: readonly string[] },
   { out, force }: Destination,
 ): Promise<string> {
   if (out === STDOUT || statSync(out, { throwIfNoEntry: false })?.isDirectory() === false)
     throw new InputError(`${path} is a folder; give --out a folder to fill`);
   const body = new BodyReader(response);
-  const files = JSON.parse(await body.line()) as OpenFile['files'];
-  const output = new OutputFolder(out, force);
+  const files = JSON.parse(await body.line()) as FileInFolder[];
+  const output = new OutputFolder(out, force, warn);
   // Every name is checked before any file is written.
   const places = files.map((file) => ({ ...file, place: output.placeOf(file.path.slice(path.length + 1)) }));
-  if (files.length === 0) mkdirSync(out, { recursive: true });
+  const emptyFolders = folders
+    .filter((folder) => folder !== path)
+    .map((folder) => output.placeOfFolder(folder.slice(path.length + 1)));
+  for (const folder of files.length > 0 ? emptyFolders : [out, ...emptyFolders])
+    mkdirSync(folder, { recursive: true });
   const progress = new Progress();
   try {
     for (const [index, file] of places.entries()) {
-      const saved = await output.write(file.place, body.take(file.sizeBytes), file.modifiedAt);
-      if (saved !== file.place)
-        warn(`${file.path} is saved as ${saved}: this disk takes its name for another's.`);
+      await output.write(file.place, body.take(file.sizeBytes), file);
       progress.update(index + 1, files.length, 'saved');
     }
   } finally {

@@ -1,6 +1,6 @@
-import type { Observer } from '../server/live/observer.js';
-import type { Overview, QueryOutcome } from '../server/live/snapshot.js';
-import { OUTCOME_NAMES, percent, queryLabel, timeWriter } from '../server/live/wording.js';
+import type { Observer } from '../api/live/observer.js';
+import type { Overview, QueryOutcome } from '../api/live/snapshot.js';
+import { OUTCOME_NAMES, percent, queryLabel, timeWriter } from '../api/live/wording.js';
 import { type Cancel, HOUR_MS } from '../util/clock.js';
 import { printable } from '../util/text.js';
 import { formatTable } from './print.js';

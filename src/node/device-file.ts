@@ -34,9 +34,7 @@ async function load(file: string, onProblem: (problem: Error) => void): Promise<
     return deviceRecordSchema.parse(JSON.parse(text.trim()));
   } catch {
     await rename(file, `${file}.damaged`).catch(() => {});
-    onProblem(
-      new StoreError(`${file} was damaged and is set aside; pair your devices again with "daypack pair"`),
-    );
+    onProblem(new StoreError(`${file} was damaged and is set aside; pair again`));
     return undefined;
   }
 }

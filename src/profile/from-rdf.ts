@@ -105,10 +105,11 @@ class ProfileReader {
     const named = this.linked(node, 'activity', 'Activity').flatMap((each) => this.nameOf(each) ?? []);
     const activities = [...new Set([...named, ...(this.claims.get(node) ?? [])])];
     if (activities.length === 0 && !node.has('activity')) node.lacks('this slot has no "activity"');
-    const mentions = listed('mentions', node.readAll('mentions', toNfc));
     const rest = {
       ...optional('place', this.placeOf(node)),
-      ...mentions,
+      ...optional('series', seriesOf(node)),
+      ...listed('guests', node.readAll('attendee', toNfc)),
+      ...listed('mentions', node.readAll('mentions', toNfc)),
       ...listed('links', node.readAll('link', parsePageUrl)),
       ...node.confidence(),
     };
@@ -234,6 +235,12 @@ class ProfileReader {
     this.nodes.set(statement, term);
     return statement;
   }
+}
+
+/** A changed instance names its series. Any other imported slot's record starts with its event's key. */
+function seriesOf(node: ProfileNode): string | undefined {
+  const record = node.all('relatedTo')[0] ?? node.all('imported')[0];
+  return record && textOf(record.term).split(' ', 1)[0];
 }
 
 function topicsOf(node: ProfileNode): string[] {

@@ -60,14 +60,19 @@ export interface ProfilePlace extends Learnable {
   readonly radiusMetres: number;
 }
 
-interface Mentioning {
-  /** Lines of a calendar event's description, and its attachments' names. `PathIndex` finds the files in them. */
+/** What a slot has from its calendar event. The title is its activity, and the location its place. */
+interface EventDetails {
+  /** Stands for the event's UID, so it is the same for all its instances, whatever their titles and times. */
+  readonly series?: string;
+  /** The organizer and the attendees but the owner, each as `Name <address>` or as one of the two. */
+  readonly guests?: readonly string[];
+  /** The lines of its description, its attachments' names, and a title or location that names a file. */
   readonly mentions?: readonly string[];
   /** The addresses of web pages that it needs, from an event that the owner made or accepted. */
   readonly links?: readonly string[];
 }
 
-interface SlotBase extends Learnable, Mentioning {
+interface SlotBase extends Learnable, EventDetails {
   readonly activities: readonly string[];
   readonly place?: string;
 }
@@ -109,7 +114,7 @@ export interface DatedSlot extends SlotBase {
 export type Slot = WeeklySlot | DatedSlot;
 
 /** One slot on one day. */
-export interface Occurrence extends Mentioning {
+export interface Occurrence extends EventDetails {
   readonly start: number;
   readonly end: number;
   readonly activities: readonly string[];

@@ -47,7 +47,6 @@ export async function readProfile(text: string, file: string): Promise<Profile> 
 /** The error for a profile with problems: the first of them, and how to see the rest. */
 export function refusalOf(problems: readonly ProfileProblem[], file: string | undefined): InputError {
   const [first] = problems;
-  const more =
-    problems.length > 1 ? ` (and ${problems.length - 1} more; "daypack profile check" lists them)` : '';
+  const more = problems.length > 1 ? ` (and ${problems.length - 1} more; check the profile to see them)` : '';
   return new InputError(`${first?.message}${more}`, { file, line: first?.line });
 }

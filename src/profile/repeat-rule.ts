@@ -57,6 +57,15 @@ export function checkRepeat(text: string): string {
   return plain;
 }
 
+/** The rule with each of its weekdays moved by a number of days. */
+export function withDaysMoved(repeat: string, days: number): string {
+  if (days === 0 || !repeat.includes('BYDAY')) return repeat;
+  const move = (day: string): string => ICAL_DAYS.at((ICAL_DAYS.indexOf(day) + days) % 7) as string;
+  // The week's start moves too, or every other week would be counted from elsewhere.
+  const whole = repeat.includes('WKST') ? repeat : `${repeat};WKST=MO`;
+  return whole.replace(/(?<=[=,])(MO|TU|WE|TH|FR|SA|SU)\b/g, move);
+}
+
 /** ical.js can read a rule too, but then every agent would load it, in a browser as well. */
 export function parseRepeat(text: string, zone: Zone): RepeatRule {
   const parts = new Map<string, string>();

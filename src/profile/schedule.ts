@@ -92,7 +92,7 @@ abstract class WallSeries<Kind extends Slot> implements Series {
       // A start in the skipped hour can be pushed past an end that is not.
       if (end <= start) end = start + this.lengthMs;
       if (start < startFrom || end <= endAfter) continue;
-      const { activities, mentions, links } = this.slot;
+      const { activities, mentions, links, series, guests } = this.slot;
       return {
         start,
         end,
@@ -100,6 +100,8 @@ abstract class WallSeries<Kind extends Slot> implements Series {
         place: this.place,
         ...(mentions && { mentions }),
         ...(links && { links }),
+        ...(series && { series }),
+        ...(guests && { guests }),
       };
     }
     return undefined;

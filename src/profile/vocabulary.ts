@@ -1,5 +1,5 @@
 import { localNameOf } from '../formats/rdf/base.js';
-import { COMMON_PREFIXES, DP, namespaceOf, type Term } from '../model/terms.js';
+import { COMMON_PREFIXES, DP, namespaceOf, type Term, WGS84 } from '../model/terms.js';
 
 const QUERY = [
   'subject',
@@ -13,6 +13,9 @@ const QUERY = [
   'lat',
   'long',
 ] as const;
+/** What import notes of an event in the W3C's calendar vocabulary, which earlier releases pass over. */
+const ICAL_PROPERTIES: readonly string[] = ['attendee', 'relatedTo', 'class'];
+export const ICAL_NAMESPACE = 'http://www.w3.org/2002/12/cal/ical#';
 const PAPER_TIMES = ['startHrs', 'startMins', 'startSecs', 'endHrs', 'endMins', 'endSecs'] as const;
 
 /** Each class and the properties that it takes. `profiles/vocabulary.ttl` describes them. */
@@ -22,6 +25,7 @@ export const CLASSES = {
   Slot: [
     ...(['name', 'start', 'end', 'days', 'activity', 'place', 'mentions', 'link', 'confidence'] as const),
     ...(['zone', 'repeat', 'repeatFrom', 'also', 'except', 'imported'] as const),
+    ...(['attendee', 'relatedTo', 'class'] as const),
     ...PAPER_TIMES,
   ],
   Place: ['name', 'lat', 'long', 'radiusMetres', 'city', 'state', 'zipcode', 'confidence'],
@@ -68,6 +72,12 @@ export function dp(name: Property | ClassName): Term {
   return DP + name;
 }
 
+/** The predicate with which a property is written. */
+export function predicateFor(property: Property): Term {
+  if (property === 'lat' || property === 'long') return WGS84 + property;
+  return ICAL_PROPERTIES.includes(property) ? ICAL_NAMESPACE + property : dp(property);
+}
+
 /** These are everyday words elsewhere, as in `foaf:page`, where they must not make an agent fetch anything. */
 const ONLY_UNDER_DP = new Set([
   'file',
@@ -84,6 +94,7 @@ const ONLY_UNDER_DP = new Set([
 
 /** Whether a word of the vocabulary counts in the namespace of `term`. */
 export function isKnownIn(term: Term, word: string): boolean {
+  if (ICAL_PROPERTIES.includes(word)) return namespaceOf(term) === ICAL_NAMESPACE;
   return !ONLY_UNDER_DP.has(word) || namespaceOf(term) === DP;
 }
 

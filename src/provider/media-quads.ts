@@ -1,4 +1,5 @@
 import { fileNameOf } from '../formats/file-name.js';
+import { mediaTypeOfPath } from '../formats/media-types.js';
 import { MiB } from '../model/limits.js';
 import { DP, literal, type Quad, SCHEMA, textOf, XSD } from '../model/terms.js';
 import { fromBase64, toBase64 } from '../util/bytes.js';
@@ -9,34 +10,12 @@ export const MAX_MEDIA_BYTES = 90 * MiB;
 
 const BYTES = `${DP}bytes`;
 const BASE64 = `^^${XSD}base64Binary`;
-const MEDIA_TYPES = new Map(
-  Object.entries({
-    '.mp4': 'video/mp4',
-    '.m4v': 'video/mp4',
-    '.webm': 'video/webm',
-    '.mkv': 'video/x-matroska',
-    '.mov': 'video/quicktime',
-    '.avi': 'video/x-msvideo',
-    '.mp3': 'audio/mpeg',
-    '.m4a': 'audio/mp4',
-    '.ogg': 'audio/ogg',
-    '.opus': 'audio/ogg',
-    '.flac': 'audio/flac',
-    '.wav': 'audio/wav',
-    '.jpg': 'image/jpeg',
-    '.jpeg': 'image/jpeg',
-    '.png': 'image/png',
-    '.gif': 'image/gif',
-    '.webp': 'image/webp',
-    '.pdf': 'application/pdf',
-    '.epub': 'application/epub+zip',
-    '.zip': 'application/zip',
-    '.bin': 'application/octet-stream',
-  }),
-);
+/** The files that are also served as triples when they are provided by themselves. */
+const MEDIA_FILE =
+  /.\.(mp4|m4v|webm|mkv|mov|avi|mp3|m4a|ogg|opus|flac|wav|jpe?g|png|gif|webp|pdf|epub|zip|bin)$/i;
 
 export function mediaTypeOf(file: string): string | undefined {
-  return MEDIA_TYPES.get(/(?<=.)\.\w+$/.exec(fileNameOf(file))?.[0].toLowerCase() ?? '');
+  return MEDIA_FILE.test(fileNameOf(file)) ? mediaTypeOfPath(file) : undefined;
 }
 
 /** `talk.mp4` becomes the subject `dp:media/talk.mp4`. */

@@ -1,6 +1,7 @@
 import { fileNameOf } from '../formats/file-name.js';
+import { type CheckMemory, QuadPool } from '../formats/quad-pool.js';
 import { wordsOf } from '../formats/table/header.js';
-import { readTable } from '../formats/table/table.js';
+import { readTable, type TableRow } from '../formats/table/table.js';
 import { Notice } from '../model/errors.js';
 import { DP, literal, type Quad } from '../model/terms.js';
 import { iriPart } from './iri-part.js';
@@ -8,6 +9,9 @@ import { numberReaders } from './table-numbers.js';
 import { nameRows } from './table-row-names.js';
 
 const IRI = /^(https?:\/\/|urn:)[^\s<>"]+$/;
+/** What is spent on each cell and row to find the numbers and names, before the first triple is made. */
+const SURVEY_BYTES = { cell: 40, row: 150 };
+const CHECK_EVERY_CELLS = 10_000;
 
 function nameOf(text: string): string {
   return iriPart(wordsOf(text).join('-'));
@@ -19,9 +23,21 @@ export function tableNamespace(file: string): string {
 }
 
 /** Each row is a subject, each column a predicate and each filled cell a triple. */
-export function tableQuads(text: string, file: string, onNotice: (notice: Notice) => void): Quad[] {
+export function tableQuads(
+  text: string,
+  file: string,
+  onNotice: (notice: Notice) => void,
+  checkMemory?: CheckMemory,
+): Quad[] {
+  // Its line ends may be changed, in a copy.
+  if (text.includes('\r')) checkMemory?.(2 * text.length);
   const { header, separator, rows: unread } = readTable(text, { file, onNotice });
-  const rows = [...unread];
+  const rows: TableRow[] = [];
+  const rowsPerCheck = Math.ceil(CHECK_EVERY_CELLS / header.length);
+  for (const row of unread) {
+    if (rows.push(row) % rowsPerCheck === 0)
+      checkMemory?.(rows.length * (SURVEY_BYTES.row + header.length * SURVEY_BYTES.cell));
+  }
   const namespace = tableNamespace(file);
   const names = header.map((title, index) => nameOf(title) || `column-${index + 1}`);
   const predicates = names.map((name) => namespace + name);
@@ -29,13 +45,14 @@ export function tableQuads(text: string, file: string, onNotice: (notice: Notice
   const doubtful: string[] = [];
   const readers = numberReaders(columns, separator, (cell) => doubtful.push(cell));
   const { names: ids, notice } = nameRows(names, rows);
+  const pool = new QuadPool(checkMemory);
   const quads = rows.flatMap(({ cells }, index) => {
     const id = ids[index] as string;
     const subject = IRI.test(id) ? id : namespace + iriPart(id);
     return predicates.flatMap((predicate, column): Quad[] => {
       const cell = cells[column];
       return cell
-        ? [[subject, predicate, IRI.test(cell) ? cell : literal(readers[column]?.(cell) ?? cell)]]
+        ? [pool.quad(subject, predicate, IRI.test(cell) ? cell : literal(readers[column]?.(cell) ?? cell))]
         : [];
     });
   });

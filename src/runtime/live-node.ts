@@ -1,10 +1,15 @@
 import type { Agent } from '../agent/agent.js';
-import { startBlockExchange } from '../peers/blocks/libp2p-exchange.js';
+import { startBlockExchange } from '../files/blocks/libp2p-exchange.js';
+import type { FileOptions } from '../files/options.js';
+import { libp2pPeers } from '../files/sync/libp2p-peers.js';
 import { LiveNetwork } from '../peers/libp2p/network.js';
 import type { Sparql } from '../rdfjs/sparql/sparql.js';
 import { wallClock as clock } from '../util/clock.js';
+import type { Following } from './following/following.js';
+import { sharedProfileOf } from './following/shared-profile.js';
 import { Provisions } from './library/provisions.js';
 import { Lifetime } from './lifetime.js';
+import { LiveSettings } from './live-settings.js';
 import type { CreateAgentOptions } from './options.js';
 import type { Platform } from './platform.js';
 import { ProblemLog } from './problem-log.js';
@@ -19,8 +24,10 @@ export interface LiveNode {
   readonly agent: Agent;
   readonly network: LiveNetwork;
   readonly sparql: Sparql;
+  readonly following: Following;
   readonly provisions: Provisions;
   readonly problems: ProblemLog;
+  readonly settings: LiveSettings;
   readonly status: () => Promise<NodeStatus>;
   /** Adds to what `stop` undoes, last first. */
   readonly defer: Lifetime['defer'];
@@ -55,7 +62,8 @@ export async function startLiveNode(platform: Platform, options: CreateAgentOpti
       isDhtClientOnly: !forward,
       servesCircuits: settings.relay,
       announce: settings.announce,
-      readProfile: inputs.readProfile,
+      readProfile: sharedProfileOf(inputs, libp2pPlatform.crypto, clock),
+      hasProfile: inputs.hasProfile,
       deviceStorage: storage?.devices,
       onProblem: lifetime.onProblem,
     });
@@ -70,15 +78,37 @@ export async function startLiveNode(platform: Platform, options: CreateAgentOpti
       forward,
     });
     lifetime.defer(() => exchange.stop());
-    const parts = { platform, settings, inputs, storage, network, exchange, lifetime, provisions };
-    const { agent, sparql } = await startAgent(parts);
+    const files = inputs.startContent?.(exchange);
+    const content: FileOptions | undefined = files && {
+      ...files,
+      peers: await libp2pPeers(network, { name: network.pairing.name, forwards: forward }),
+      flush: storage && (() => storage.store.flush().then(() => storage.store.failure)),
+    };
+    const parts = {
+      platform,
+      settings,
+      content,
+      inputs,
+      storage,
+      network,
+      exchange,
+      lifetime,
+      provisions,
+    };
+    const { agent, sparql, following } = await startAgent(parts);
+    const liveSettings = new LiveSettings(inputs.settings, settings.cacheBytes, (bytes) =>
+      agent.setCacheBytes(bytes),
+    );
+    lifetime.defer(() => liveSettings.close());
     const status = (): Promise<NodeStatus> => statusOf(agent, parts, problems.latest());
     return {
       agent,
       network,
       sparql,
+      following,
       provisions,
       problems,
+      settings: liveSettings,
       status,
       defer: lifetime.defer,
       stop: lifetime.end,

@@ -14,8 +14,10 @@ export interface Text {
 export interface CreateAgentOptions {
   /** A profile, in any RDF syntax. */
   readonly profile?: string | Text;
-  /** iCalendar files whose events are added to the profile. */
+  /** iCalendar files, or `https://` and `webcal://` addresses, whose events are added to the profile. */
   readonly calendar?: OneOrMany;
+  /** Whether to add to this node's profile those that paired devices share with it. Off by default. */
+  readonly follow?: boolean;
   /** Rule files, added to the default rules. */
   readonly rules?: OneOrMany<string | Text>;
   /** Folders, files of any kind, and data from the program. RDF, place and CSV files are also read as data. */
@@ -30,6 +32,12 @@ export interface CreateAgentOptions {
   readonly scopes?: 'ceb' | 'pe' | 'ac';
   /** A folder for the cache, the history and the identity. Without one, nothing outlasts the agent. */
   readonly data?: string;
+  /** Whether the settings that are saved in `data` stand in for the options that are left out. Off by default. */
+  readonly savedSettings?: boolean;
+  /** The working folder, where every held file is an ordinary file, and from where edits go home. None by default. */
+  readonly folder?: string;
+  /** Whether paired devices may send edits to the provided folders. Off by default. */
+  readonly acceptEdits?: boolean;
 
   /** Multiaddrs to listen on. By default a free port: on every interface with `mdns`, else on loopback. */
   readonly listen?: OneOrMany;
@@ -62,6 +70,8 @@ export interface CreateAgentOptions {
   readonly policy?: string | PolicyFactory;
   /** On by default. */
   readonly prefetch?: boolean;
+  /** Whether to choose files by the events' words and the owner's use. On by default, unless `prefetch` is off. */
+  readonly suggest?: boolean;
   /** Holds prefetched bytes to this many times the bytes asked for. By default 1, plus a cacheful a day. */
   readonly budget?: number;
   /** How far ahead declared needs are packed. 24 hours by default, or 0 if `prefetch` is off. */

@@ -1,5 +1,6 @@
 import type { Agent } from '../agent/agent.js';
-import type { BlockExchange, ContentOptions } from '../content/storage.js';
+import type { BlockExchange } from '../files/content/storage.js';
+import type { FileOptions } from '../files/options.js';
 import type { Provider } from '../model/provider.js';
 import type { Libp2pPlatform } from '../peers/libp2p/platform.js';
 import type { DeviceStorage } from '../peers/pairing/device-list.js';
@@ -9,6 +10,7 @@ import type { RuleSet } from '../rules/rule-set.js';
 import type { Store } from '../store/store.js';
 import type { Uptime } from './clock-checkpoint.js';
 import type { Lifetime } from './lifetime.js';
+import type { CheckedChange, NodeSettings } from './live-settings.js';
 import type { Settings } from './settings.js';
 import type { ProvidedStatus } from './status.js';
 
@@ -38,18 +40,31 @@ export interface Reloadable<T> {
 /** What the options name, read and checked. */
 export interface Inputs {
   readonly profile?: Reloadable<Profile>;
-  /** The profile's text as it is now, with the events of any calendars in it. */
+  /** The profile's text as it is now, with the events of any calendars in it. It is empty if there is neither. */
   readonly readProfile?: () => Promise<string>;
+  /** Whether it follows a profile or a calendar just now. Left out where that cannot change. */
+  hasProfile?(): boolean;
+  /** When the calendar address that was read longest ago was read: 0 for never, and undefined if there is none. */
+  calendarsCheckedAt?(): number | undefined;
+  /** Left out on a platform that has no folders, calendars or gateway. */
+  readonly settings?: InputSettings;
   readonly rules: Reloadable<RuleSet>;
   readonly providers: readonly Provider[];
   /** Says where files are kept, once the network and any storage are open. Without it the node has no files. */
-  startContent?(exchange: BlockExchange, storage: Storage | undefined): ContentOptions;
+  startContent?(exchange: BlockExchange): FileOptions;
   /** Hands over the agent before it starts, for a provider that works through it. */
   attach?(agent: Agent): void;
   /** What `status` lists. */
   provides?(): readonly ProvidedStatus[];
   /** The text of the key file. */
   readonly swarmKey?: string;
+}
+
+/** The inputs that can be changed while a node runs. */
+export interface InputSettings {
+  current(): Omit<NodeSettings, 'cacheBytes'>;
+  /** Saves all of the change and puts its own part in force, or else rejects and changes nothing. */
+  change(change: CheckedChange): Promise<void>;
 }
 
 /** What outlasts a restart. */

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { DEFAULT_HORIZON_MS, MAX_HORIZON_MS } from '../agent/pack/horizon.js';
+import { DEFAULT_HORIZON_MS, MAX_HORIZON_MS } from '../agent/options.js';
 import { policyNamed } from '../cache/policies/registry.js';
 import type { PolicyFactory } from '../cache/policy.js';
 import { InputError } from '../model/errors.js';
@@ -49,6 +49,7 @@ const dataSourceSchema = z
 const schema = z.strictObject({
   profile: pathOrText.optional(),
   calendar: stringList,
+  follow: z.boolean().default(false),
   rules: listOf(pathOrText),
   provide: listOf(z.custom<string | DataSource>((value) => value !== '', 'a path cannot be empty')),
   sources: stringList,
@@ -56,6 +57,9 @@ const schema = z.strictObject({
   ttlMs: ttlSchema.default(DEFAULT_TTL_MS),
   scopes: z.enum(['ceb', 'pe', 'ac']).optional(),
   data: text.optional(),
+  savedSettings: z.boolean().optional(),
+  folder: text.optional(),
+  acceptEdits: z.boolean().default(false),
   listen: stringList,
   peers: stringList,
   mdns: z.boolean().default(false),
@@ -79,6 +83,7 @@ const schema = z.strictObject({
     .optional(),
   hints: z.boolean().default(true),
   prefetch: z.boolean().optional(),
+  suggest: z.boolean().optional(),
   budget: z.number().min(0).optional(),
   learn: z.boolean().default(true),
   beliefs: beliefsSchema.optional(),
@@ -86,12 +91,13 @@ const schema = z.strictObject({
   onProblem: z.custom<(problem: Error) => void>(isFunction, 'give a function').optional(),
 } satisfies Record<keyof CreateAgentOptions, z.ZodType>);
 
-export type Settings = Omit<z.infer<typeof schema>, 'provide' | 'horizonMs'> & {
+export type Settings = Omit<z.infer<typeof schema>, 'provide' | 'horizonMs' | 'suggest'> & {
   /** The paths among `provide`. */
   readonly provide: readonly string[];
   /** The rest of `provide`. */
   readonly dataSources: readonly DataSource[];
   readonly horizonMs: number;
+  readonly suggest: boolean;
 };
 
 /** Checks the options, for callers without a type checker, and fills in the defaults. */
@@ -112,6 +118,7 @@ export function settingsOf(options: CreateAgentOptions): Settings {
     provide: provide.filter((each) => typeof each === 'string'),
     dataSources: provide.filter((each) => typeof each !== 'string').map(checkDataSource),
     horizonMs: given.horizonMs ?? (given.prefetch === false ? 0 : DEFAULT_HORIZON_MS),
+    suggest: given.suggest ?? given.prefetch !== false,
   };
 }
 
@@ -128,7 +135,7 @@ export function checkDataSource(source: DataSource): DataSource {
   return source;
 }
 
-function checkOptions<Schema extends z.ZodObject>(
+export function checkOptions<Schema extends z.ZodObject>(
   shape: Schema,
   options: unknown,
   prefix = '',

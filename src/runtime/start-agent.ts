@@ -1,5 +1,6 @@
 import { Agent } from '../agent/agent.js';
-import type { BlockPeers } from '../peers/blocks/block-peers.js';
+import type { BlockPeers } from '../files/blocks/block-peers.js';
+import type { FileOptions } from '../files/options.js';
 import type { LiveNetwork } from '../peers/libp2p/network.js';
 import { machineZone } from '../profile/zone.js';
 import { sparqlNeeds } from '../rdfjs/sparql/need.js';
@@ -7,6 +8,7 @@ import { Sparql } from '../rdfjs/sparql/sparql.js';
 import { NO_RECORDS } from '../store/store.js';
 import { wallClock } from '../util/clock.js';
 import { CheckpointedClock } from './clock-checkpoint.js';
+import { Following } from './following/following.js';
 import { checkedPolicy } from './library/checked-policy.js';
 import type { Provisions } from './library/provisions.js';
 import type { Lifetime } from './lifetime.js';
@@ -21,34 +23,40 @@ export interface NodeParts {
   readonly storage: Storage | undefined;
   readonly network: LiveNetwork;
   readonly exchange: BlockPeers;
+  readonly content: FileOptions | undefined;
   readonly lifetime: Lifetime;
   readonly provisions: Provisions;
 }
 
-export async function startAgent(parts: NodeParts): Promise<{ agent: Agent; sparql: Sparql }> {
+export async function startAgent(
+  parts: NodeParts,
+): Promise<{ agent: Agent; sparql: Sparql; following: Following }> {
   const { platform, settings, inputs, storage, network, lifetime, provisions } = parts;
   const { cacheBytes, policy, prefetch, budget, share, learn, horizonMs, hints } = settings;
   const clock = new CheckpointedClock(wallClock, platform.readUptime);
+  const records = storage?.store.records('following') ?? NO_RECORDS;
+  const following = await Following.load({ network, clock: wallClock, records, isOn: settings.follow });
   const agent = new Agent({
     clock,
     zone: machineZone(),
     network,
     store: storage?.store,
-    profile: inputs.profile?.latest(),
+    profile: following.with(inputs.profile?.latest()),
     rules: inputs.rules.latest(),
     providers: inputs.providers,
-    content: inputs.startContent?.(parts.exchange, storage),
+    content: parts.content,
     cacheBytes,
     policy: typeof policy === 'function' ? checkedPolicy(policy) : policy,
     horizonMs,
     hints,
+    suggest: settings.suggest,
     prefetch,
     budget,
     share,
     learn,
     public: settings.public,
   });
-  inputs.profile?.onReload((profile) => agent.setProfile(profile));
+  inputs.profile?.onReload((profile) => following.setOwn(profile));
   inputs.rules.onReload((rules) => agent.setRules(rules));
   inputs.attach?.(agent);
   provisions.serveThrough(agent);
@@ -59,7 +67,8 @@ export async function startAgent(parts: NodeParts): Promise<{ agent: Agent; spar
   agent.addNeedKind(sparqlNeeds(agent, sparql, (query) => network.canReach(query)));
   if (settings.beliefs) agent.setBeliefs(settings.beliefs);
   if (settings.location) agent.setLocation(settings.location);
+  lifetime.defer(following.start(agent, inputs.profile?.latest()));
   await agent.start();
   lifetime.defer(clock.start(storage?.store.records('checkpoint') ?? NO_RECORDS));
-  return { agent, sparql };
+  return { agent, sparql, following };
 }

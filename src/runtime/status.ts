@@ -1,8 +1,13 @@
 import type { Agent } from '../agent/agent.js';
+import type { Verdict } from '../agent/pack-report.js';
 import type { Status } from '../agent/reports.js';
+import type { Edit } from '../files/types.js';
 import type { LiveNetwork } from '../peers/libp2p/network.js';
 import type { Problem } from './problem-log.js';
 import type { NodeParts } from './start-agent.js';
+
+const OPEN_STATES = ['conflict', 'refused', 'waiting'] as const;
+const MAX_EDITS = 100;
 
 export interface DeviceStatus {
   readonly peerId: string;
@@ -27,6 +32,17 @@ export interface ProvidedStatus {
   readonly fileCount?: number;
   readonly sizeBytes?: number;
   readonly audience: 'public' | 'paired';
+  /** Why a folder cannot be served just now, such as that its disk is not connected. */
+  readonly problem?: string;
+  /** The first of the files and links in a folder that peers do not get. */
+  readonly leftOut?: readonly { readonly path: string; readonly cause: string }[];
+  readonly leftOutCount?: number;
+}
+
+/** How many edits are in each state that the owner should know of. */
+export interface EditsStatus extends Readonly<Record<(typeof OPEN_STATES)[number], number>> {
+  /** The first of them, conflicts ahead of the rest. */
+  readonly first: readonly Edit[];
 }
 
 /** The agent's status, with that of the network and the store around it. */
@@ -37,8 +53,13 @@ export interface NodeStatus extends Status {
   /** The paired devices that are relays, and through which this node can be reached. */
   readonly relays: readonly string[];
   readonly provides: readonly ProvidedStatus[];
-  /** Whether the coming activities' needs will open in their slots: `pack` with `check`, but reading no file back. */
-  readonly pack: { readonly ready: boolean; readonly verdict: string; readonly needCount: number };
+  /** As `pack` with `check`, but asking no peer and reading no file back. */
+  readonly pack: Verdict & { readonly needCount: number };
+  /** The working folder. */
+  readonly folder: string | null;
+  /** Whether any provided folder takes edits. */
+  readonly acceptEdits: boolean;
+  readonly edits: EditsStatus;
   /** The traffic of files' content. */
   readonly blocks: { readonly receivedBytes: number; readonly sentBytes: number; readonly badBlocks: number };
   readonly store: 'memory' | 'ok' | 'failing';
@@ -50,8 +71,8 @@ export async function statusOf(
   parts: NodeParts,
   problems: readonly Problem[],
 ): Promise<NodeStatus> {
-  const { network, storage } = parts;
-  const { ready, verdict, needs } = await agent.pack({ check: true, verify: false });
+  const { network, storage, settings, inputs } = parts;
+  const { folder = null, provide = [] } = inputs.settings?.current() ?? {};
   return {
     ...(await agent.status()),
     addresses: network.addresses(),
@@ -59,10 +80,23 @@ export async function statusOf(
     paired: pairedDevicesOf(network),
     relays: network.relays(),
     provides: providedItemsOf(parts),
-    pack: { ready, verdict, needCount: needs.length },
+    pack: await agent.verdict(),
+    folder,
+    acceptEdits: provide.length > 0 ? provide.some((each) => each.acceptEdits) : settings.acceptEdits,
+    edits: editsStatusOf(agent.files.edits()),
     blocks: { ...parts.exchange.counters },
     store: storage ? (storage.store.failure ? 'failing' : 'ok') : 'memory',
     problems,
+  };
+}
+
+export function editsStatusOf(edits: readonly Edit[]): EditsStatus {
+  const inState = (wanted: Edit['state']): Edit[] => edits.filter(({ state }) => state === wanted);
+  return {
+    conflict: inState('conflict').length,
+    refused: inState('refused').length,
+    waiting: inState('waiting').length,
+    first: OPEN_STATES.flatMap(inState).slice(0, MAX_EDITS),
   };
 }
 

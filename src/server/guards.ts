@@ -1,8 +1,5 @@
-import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
-import type { IncomingMessage, ServerResponse } from 'node:http';
-import { HttpError } from './call.js';
-
-const TOKEN_BYTES = 24;
+import type { IncomingMessage } from 'node:http';
+import { HttpError } from '../api/refusal.js';
 
 export function isLoopback(host: string): boolean {
   return /^(localhost|127(\.\d{1,3}){3}|::1|\[::1\])$/i.test(host);
@@ -22,35 +19,4 @@ export function checkSite({ headers, method }: IncomingMessage, url: URL, loopba
   if (foreignOrigin || ((site === 'cross-site' || site === 'same-site') && !followsLink)) {
     throw new HttpError(403, 'forbidden', "requests from other sites' pages are refused");
   }
-}
-
-export type TokenGuard = (request: IncomingMessage, response: ServerResponse, url: URL) => void;
-
-/** Programs send the token as a bearer. A browser brings it once in the link, and from then on in a cookie. */
-export function tokenGuard(token: string, launchToken: string | undefined): TokenGuard {
-  let unusedLaunchToken = launchToken;
-  return (request, response, url) => {
-    // Cookies ignore ports, so each server names its own.
-    const cookie = `daypack${request.socket.localPort}=${encodeURIComponent(token)}`;
-    const inLink = url.searchParams.get('token');
-    const isLaunch = unusedLaunchToken !== undefined && same(inLink, unusedLaunchToken);
-    if (isLaunch) unusedLaunchToken = undefined;
-    if (isLaunch || same(inLink, token)) {
-      response.setHeader('set-cookie', `${cookie}; HttpOnly; SameSite=Strict; Path=/`);
-      return;
-    }
-    if (same(request.headers.authorization?.replace(/^bearer +/i, ''), token)) return;
-    if (request.headers.cookie?.split(/;\s*/).some((given) => same(given, cookie))) return;
-    response.setHeader('www-authenticate', 'Bearer');
-    throw new HttpError(401, 'unauthorized', 'the token is missing or wrong');
-  };
-}
-
-export function randomToken(): string {
-  return randomBytes(TOKEN_BYTES).toString('base64url');
-}
-
-function same(given: string | null | undefined, secret: string): boolean {
-  const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
-  return typeof given === 'string' && timingSafeEqual(digest(given), digest(secret));
 }

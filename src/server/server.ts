@@ -1,29 +1,25 @@
 import { once } from 'node:events';
-import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import { createServer, type ServerResponse } from 'node:http';
 import { type AddressInfo, isIPv6 } from 'node:net';
-import { pipeline } from 'node:stream/promises';
+import { getRequestListener, type HttpBindings } from '@hono/node-server';
+import type { Routes } from '../api/call.js';
+import { refusalOf } from '../api/refusal.js';
+import { routerOf } from '../api/router.js';
 import { DaypackError, InputError, messageOf } from '../model/errors.js';
-import { Call, type Content, errorReplyOf, type Handler, HttpError, json, type Routes } from './call.js';
-import { streamEvents } from './events.js';
-import { checkSite, isLoopback, type TokenGuard, tokenGuard } from './guards.js';
-
-export { type Call, HttpError, json, type Routes, type SendEvent } from './call.js';
-export { pageRoutes } from './pages.js';
+import { HOUR_MS } from '../util/clock.js';
+import { checkSite, isLoopback } from './guards.js';
+import { isToken, MIN_TOKEN_CHARACTERS, type Tokens, tokenGuard } from './token.js';
 
 export const MAX_CONNECTIONS = 1024;
-export const MIN_TOKEN_CHARACTERS = 16;
 
-export interface ServerOptions {
+export interface ServerOptions extends Tokens {
   /** 0 picks a free one. */
   readonly port: number;
   /** Loopback by default. Any other address needs a token. */
   readonly host?: string | undefined;
-  readonly token?: string | undefined;
-  /** Stands for `token` once. It is for the command line of a browser, which other users can read. */
-  readonly launchToken?: string | undefined;
   readonly routes: Routes;
-  /** Takes a request for another host name, before any guard or default header. True if it did. */
-  readonly intercept?: (request: IncomingMessage, response: ServerResponse) => boolean;
+  /** Answers a request for another host name, before any guard or default header. It gives nothing for any other. */
+  readonly intercept?: (request: Request) => Promise<Response> | undefined;
 }
 
 export interface Server {
@@ -47,17 +43,9 @@ const SAFE_HEADERS = new Map([
 export async function startServer(options: ServerOptions): Promise<Server> {
   checkServerOptions(options);
   const { port, host = '127.0.0.1' } = options;
-  const checkToken = options.token === undefined ? undefined : tokenGuard(options.token, options.launchToken);
-  const server = createServer((request, response) => {
-    if (options.intercept?.(request, response)) return;
-    response.setHeaders(SAFE_HEADERS);
-    respond(request, response, { routes: options.routes, host, checkToken }).catch((error: unknown) => {
-      const { status, ...body } = errorReplyOf(error);
-      if (response.headersSent) response.destroy();
-      else void send(response, json(body, status));
-      request.resume();
-    });
-  });
+  const server = createServer(listenerOf(options, host));
+  // Node's five minutes are too few for a large upload.
+  server.requestTimeout = HOUR_MS;
   server.maxConnections = MAX_CONNECTIONS;
   try {
     await once(server.listen(port, host), 'listening');
@@ -86,66 +74,41 @@ export function checkServerOptions({ host, token }: Pick<ServerOptions, 'host' |
       `other machines could reach "${host}", so it needs a token: give --token or DAYPACK_TOKEN`,
     );
   }
-  if (token !== undefined && (token.length < MIN_TOKEN_CHARACTERS || /[^!-~]/.test(token))) {
+  if (token !== undefined && !isToken(token)) {
     throw new InputError(`a token is at least ${MIN_TOKEN_CHARACTERS} ASCII characters, with no spaces`);
   }
 }
 
-async function respond(
-  request: IncomingMessage,
-  response: ServerResponse,
-  { host, checkToken, routes }: { host: string; checkToken: TokenGuard | undefined; routes: Routes },
-): Promise<void> {
-  if (!request.url?.startsWith('/')) throw new InputError('the request needs a path that starts with /');
-  const url = new URL(`http://localhost${request.url}`);
-  checkSite(request, url, isLoopback(host));
-  // The app's files are the same for everybody, and a browser fetches some of them with no cookie.
-  if (!url.pathname.startsWith('/app/')) checkToken?.(request, response, url);
-  url.searchParams.delete('token');
-
-  const found = findRoutes(routes, url.pathname);
-  const route = found.get(request.method ?? '');
-  if (!route) {
-    const methods = [...found.keys()];
-    if (methods.length === 0) throw new HttpError(404, 'not-found', `there is nothing at ${url.pathname}`);
-    response.setHeader('allow', methods.join(', '));
-    throw new HttpError(405, 'wrong-method', `${url.pathname} takes ${methods.join(' or ')}`);
-  }
-  const gone = new AbortController();
-  response.once('close', () => response.writableFinished || gone.abort());
-  const reply = await route.handler(new Call(request, url.searchParams, gone.signal, decodePath(route.rest)));
-  if (!reply) response.writeHead(204).end();
-  else if ('open' in reply) streamEvents(response, reply);
-  else await send(response, reply);
+function listenerOf(options: ServerOptions, host: string): ReturnType<typeof getRequestListener> {
+  const router = routerOf(options.routes);
+  const checkToken = tokenGuard(options);
+  const respond = async (request: Request, { incoming, outgoing }: HttpBindings): Promise<Response> => {
+    const site = options.intercept?.(request);
+    if (site) return cutOnError(await site, outgoing);
+    outgoing.setHeaders(SAFE_HEADERS);
+    const url = new URL(request.url);
+    checkSite(incoming, url, isLoopback(host));
+    const requireToken = (): void => checkToken(incoming, outgoing, url);
+    // The app's files are the same for everybody, and a browser fetches some of them with no cookie.
+    const isOpen = options.token === undefined || url.pathname.startsWith('/app/');
+    if (!isOpen) requireToken();
+    return cutOnError(await router(request, isOpen ? requireToken : undefined), outgoing);
+  };
+  return getRequestListener(
+    (request, bindings) =>
+      respond(request, bindings as HttpBindings).catch((error: unknown) => refusalOf(error, request)),
+    {
+      hostname: 'localhost',
+      overrideGlobalObjects: false,
+      errorHandler: (error) => refusalOf(new InputError(messageOf(error))),
+    },
+  );
 }
 
-/** The routes of one path, by method. */
-function findRoutes(routes: Routes, path: string): Map<string, { handler: Handler; rest: string }> {
-  const found = new Map<string, { handler: Handler; rest: string }>();
-  for (const [key, handler] of Object.entries(routes)) {
-    const [method = '', pattern = ''] = key.split(' ');
-    const fixed = pattern.replace(/\{\w+\}$/, '');
-    if (fixed === pattern ? path === fixed : path.startsWith(fixed))
-      found.set(method, { handler, rest: path.slice(fixed.length) });
-  }
-  return found;
-}
-
-function decodePath(encoded: string): string {
-  try {
-    return decodeURIComponent(encoded);
-  } catch {
-    throw new InputError('the path is not percent-encoded UTF-8; write a % in a name as %25');
-  }
-}
-
-async function send(response: ServerResponse, { status = 200, headers, type, body }: Content): Promise<void> {
-  const isWhole = typeof body === 'string' || body instanceof Uint8Array;
-  response.writeHead(status, {
-    'content-type': type.startsWith('text/') ? `${type}; charset=utf-8` : type,
-    ...(isWhole && status !== 304 && { 'content-length': Buffer.byteLength(body) }),
-    ...headers,
-  });
-  if (isWhole) response.end(body);
-  else await pipeline(body, response);
+/** A body that fails midway cuts the connection, which tells the client. The listener would also print its stack. */
+function cutOnError(response: Response, outgoing: ServerResponse): Response {
+  if (!response.body) return response;
+  const { readable, writable } = new TransformStream<Uint8Array, Uint8Array>();
+  response.body.pipeTo(writable, { preventAbort: true }).catch(() => outgoing.destroy());
+  return new Response(readable, response);
 }

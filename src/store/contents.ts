@@ -21,8 +21,8 @@ export class Contents {
   readonly entries: { sequence: number; entry: StoredEntry }[] = [];
   /** By key, oldest first. */
   readonly history = new Map<string, StoredHistoryRecord>();
-  /** The features' own records, by their whole key. */
-  readonly records = new Map<string, unknown>();
+  /** The features' own records, by their whole key. They stay JSON until they are loaded, which takes far less memory. */
+  readonly records = new Map<string, string>();
   identity: string | undefined;
   /** Whether anything could not be read. */
   damaged = false;
@@ -35,13 +35,14 @@ export async function readContents(database: Database, name: string, crypto: Cry
   try {
     for await (const [key, record] of database.iterator()) {
       try {
-        const plain = unseal(key, record, crypto);
-        if (key === FORMAT_KEY) format = z.number().parse(plain);
-        else if (key === IDENTITY_KEY) contents.identity = z.string().parse(plain);
+        const json = unseal(key, record, crypto);
+        if (key === FORMAT_KEY) format = z.number().parse(JSON.parse(json));
+        else if (key === IDENTITY_KEY) contents.identity = z.string().parse(JSON.parse(json));
         else if (key.startsWith(ENTRY_PREFIX) || key.startsWith(PARTS_PREFIX))
-          contents.entries.push(entryFromPlain(key, plain));
-        else if (key.startsWith(HISTORY_PREFIX)) contents.history.set(key, historyFromPlain(plain));
-        else if (key.startsWith(RECORD_PREFIX)) contents.records.set(key, plain);
+          contents.entries.push(entryFromPlain(key, JSON.parse(json)));
+        else if (key.startsWith(HISTORY_PREFIX))
+          contents.history.set(key, historyFromPlain(JSON.parse(json)));
+        else if (key.startsWith(RECORD_PREFIX)) contents.records.set(key, json);
       } catch {
         contents.damaged = true;
       }

@@ -45,7 +45,7 @@ export class DatabaseStore implements Store {
   private readonly writer: Writer;
   private readonly historyKeys: Set<string>;
   /** The records that no feature has loaded yet. */
-  private readonly unloaded: Map<string, unknown>;
+  private readonly unloaded: Map<string, string>;
   private stored: Stored;
   private sequence: number;
 
@@ -69,7 +69,7 @@ export class DatabaseStore implements Store {
     if (contents.identity) this.putIdentity(contents.identity);
     for (const entry of entries) this.putEntry(entry);
     for (const [key, record] of contents.history) this.writer.put(key, () => historyToPlain(record));
-    for (const [key, value] of contents.records) this.writer.put(key, () => value);
+    for (const [key, json] of contents.records) this.writer.put(key, () => JSON.parse(json));
     const saved = `${entries.length} answers and ${contents.history.size} history records were saved from it`;
     options.onProblem(
       new StoreError(`${options.name} was damaged; ${saved}, and the agent goes on with those`),
@@ -115,10 +115,14 @@ export class DatabaseStore implements Store {
   records(name: string): Records {
     const prefix = `${RECORD_PREFIX}${name}/`;
     return {
-      load: () => {
-        const own = [...this.unloaded].filter(([key]) => key.startsWith(prefix));
-        for (const [key] of own) this.unloaded.delete(key);
-        return new Map(own.map(([key, value]) => [key.slice(prefix.length), value]));
+      load: (convert = (value) => value) => {
+        const loaded = new Map<string, unknown>();
+        for (const [key, json] of this.unloaded) {
+          if (!key.startsWith(prefix)) continue;
+          this.unloaded.delete(key);
+          loaded.set(key.slice(prefix.length), convert(JSON.parse(json)));
+        }
+        return loaded;
       },
       put: (key, value) => this.writer.put(prefix + key, () => value),
       delete: (key) => this.writer.delete(prefix + key),

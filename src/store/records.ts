@@ -31,12 +31,12 @@ export function seal(key: string, plain: unknown, crypto: Crypto): Uint8Array {
   return concatBytes([checksum(key, payload, crypto), payload]);
 }
 
-/** Throws if the record is damaged. */
-export function unseal(key: string, record: Uint8Array, crypto: Crypto): unknown {
+/** Gives the record's JSON, and throws if it is damaged. */
+export function unseal(key: string, record: Uint8Array, crypto: Crypto): string {
   const payload = record.subarray(CHECKSUM_BYTES);
   if (!equalBytes(checksum(key, payload, crypto), record.subarray(0, CHECKSUM_BYTES)))
     throw new Error('wrong checksum');
-  return JSON.parse(decodeUtf8(payload));
+  return decodeUtf8(payload);
 }
 
 const heldSchema = z.object({

@@ -39,8 +39,11 @@ export interface Stored {
 
 /** A named set of small JSON records, which one feature keeps for itself. It bounds their number. */
 export interface Records {
-  /** What the store held when it was opened, by key. Given once. The caller checks each value's shape. */
-  load(): ReadonlyMap<string, unknown>;
+  /**
+   * What the store held when it was opened, by key. Given once. The caller checks each value's shape. `convert` replaces
+   * each value as it is read, so that a large set is never in memory in two forms.
+   */
+  load(convert?: (value: unknown) => unknown): ReadonlyMap<string, unknown>;
   put(key: string, value: unknown): void;
   delete(key: string): void;
 }

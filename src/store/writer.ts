@@ -27,6 +27,8 @@ export class Writer {
   failure: StoreError | undefined;
   private readonly waiting = new Map<string, MakePlain | undefined>();
   private writing: Promise<void> | undefined;
+  /** Those who wait for the changes before their call. Later changes do not keep them waiting. */
+  private readonly flushing: (() => void)[] = [];
   private cancelRetry: Cancel | undefined;
 
   constructor(
@@ -49,12 +51,12 @@ export class Writer {
   }
 
   /** Resolves when all changes so far are on disk, or writing has failed. */
-  async flush(): Promise<void> {
-    while (this.writing) await this.writing;
+  flush(): Promise<void> {
+    return this.writing ? new Promise((resolve) => this.flushing.push(resolve)) : Promise.resolve();
   }
 
   async close(): Promise<void> {
-    await this.flush();
+    while (this.writing) await this.writing;
     if (this.failure) await this.drain();
     this.cancelRetry?.();
     await this.database?.close();
@@ -91,6 +93,7 @@ export class Writer {
       this.fail(error);
     } finally {
       this.writing = undefined;
+      for (const resolve of this.flushing.splice(0)) resolve();
     }
   }
 
@@ -106,7 +109,9 @@ export class Writer {
       bytes += key.length + (value?.length ?? 0);
       if (bytes >= BATCH_BYTES) break;
     }
+    const flushed = taken.size === this.waiting.size ? this.flushing.length : 0;
     await database.batch(operations, { sync: true });
+    for (const resolve of this.flushing.splice(0, flushed)) resolve();
     for (const [key, plain] of taken) {
       if (this.waiting.get(key) === plain) this.waiting.delete(key);
       if (!plain) this.written.delete(key);

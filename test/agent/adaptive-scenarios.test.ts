@@ -3,7 +3,7 @@ import { randomFor } from '../../src/lab/simulator/random.js';
 import { fileWith, runsOf, sizes } from '../lab/files.js';
 
 test('on a first day it leads LRU in a small cache, with and without prefetch, for no more traffic', async () => {
-  const options = { policies: ['lru', 'adaptive'], agents: 10, sizes: sizes(2048) };
+  const options = { policies: ['lru', 'adaptive'], agents: 6, sizes: sizes(2048) };
   const [lru, lruPrefetching, adaptive, prefetching] = await runsOf({ scenario: 'town' }, options);
   expect(adaptive.hitRatio).toBeGreaterThan(lru.hitRatio + 0.02);
   expect(prefetching.hitRatio).toBeGreaterThan(lruPrefetching.hitRatio + 0.02);
@@ -13,7 +13,7 @@ test('on a first day it leads LRU in a small cache, with and without prefetch, f
 test('with no routine it all but stops prefetching, and still takes its old setting', async () => {
   const options = {
     policies: ['adaptive'],
-    agents: 4,
+    agents: 2,
     sizes: sizes(4096),
     settings: { cost: 0 },
   };
@@ -28,7 +28,7 @@ test('in one town it fetches ahead for that town, and not for another', async ()
   const draw = (count) => Math.floor(random() * count);
   // Each day is spent in one of six towns, at five of its eight shops, ten minutes apart.
   for (let day = 0; day < 60; day++) {
-    for (let user = 0; user < 4; user++) {
+    for (let user = 0; user < 2; user++) {
       const town = draw(6);
       const shops = [0, 1, 2, 3, 4, 5, 6, 7];
       for (let stop = 0; stop < 5; stop++) {

@@ -1,11 +1,11 @@
 import { expect, test } from 'vitest';
 import { Agent } from '../../src/agent/agent.js';
-import { folderOf } from '../../src/agent/hints/folder.js';
-import { withHints } from '../../src/agent/hints/hint-giver.js';
-import { decodeHints, HINTS_TOPIC, hintsQuery } from '../../src/agent/hints/hint-list.js';
+import { folderOf } from '../../src/agent/context/folder.js';
+import { withHints } from '../../src/agent/hoard/hints/hint-giver.js';
+import { decodeHints, HINTS_TOPIC, hintsQuery } from '../../src/agent/hoard/hints/hint-list.js';
 import { LocalProviders } from '../../src/agent/query/local-providers.js';
 import { Sharing } from '../../src/agent/query/sharing.js';
-import { fileQuery } from '../../src/content/queries.js';
+import { fileQuery } from '../../src/files/content/queries.js';
 import { ModelledWorld } from '../../src/lab/simulator/world.js';
 import { parseQuery } from '../../src/model/query.js';
 import { DAY_MS, MINUTE_MS } from '../../src/util/clock.js';

@@ -66,6 +66,16 @@ test('misses outlast a restart, and so does clearing them', async () => {
   expect(network.prefetched).toEqual(['map']);
 });
 
+test('stopping does not wait for a guess that gets no answer', async () => {
+  const { agent, network, until } = await offline(['map']);
+  const asked = [];
+  network.fetchAll = (query) => new Promise(() => asked.push(query.key));
+  network.setUp(true);
+  await until(3.01);
+  expect(asked).toEqual([keyOf('map')]);
+  await agent.stop();
+});
+
 test('a private miss is fetched in private, and is no vote', async () => {
   const profile = await profileOf(':clinic a dp:Activity ; dp:private true .');
   const { agent, network, ask, until } = await offline([], { profile });

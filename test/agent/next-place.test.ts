@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { Agent } from '../../src/agent/agent.js';
-import { NextPlace } from '../../src/agent/prefetch/next-place.js';
+import { NextPlace } from '../../src/agent/hoard/guesses/next-place.js';
 import { destination } from '../../src/geo/distance.js';
 import { ModelledWorld } from '../../src/lab/simulator/world.js';
 import { parseQuery } from '../../src/model/query.js';

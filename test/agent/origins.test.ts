@@ -110,7 +110,7 @@ describe('patterns', () => {
     expect(await ask('s')).toMatchObject({ origins: ['me'], missing: ['me'], complete: false });
     expect(problems).toMatchObject([{ code: 'FAILED', message: 'down' }]);
     await expect(ask('t')).rejects.toThrow(/own provider failed: down/);
-    await expect(agent.sharing.provide(agent.parse(about('s')))).rejects.toThrow('down');
+    await expect(agent.parts.sharing.provide(agent.parse(about('s')))).rejects.toThrow('down');
   });
 
   test('an empty answer is kept until a new origin appears', async () => {
@@ -136,7 +136,7 @@ describe('patterns', () => {
     await until(2);
     await expect(ask('s')).rejects.toMatchObject({
       code: 'EXPIRED',
-      message: expect.stringMatching(/--stale/),
+      message: expect.stringMatching(/accept a stale answer/),
     });
   });
 });
@@ -243,9 +243,10 @@ describe('own devices and strangers', () => {
     ];
     const { agent, start } = await swarm({ providers });
     const query = agent.parse(about('s'));
-    const given = async ({ sharing }, paired) => sharing.provide(query, undefined, { ...STRANGER, paired });
+    const given = async ({ parts }, paired) =>
+      parts.sharing.provide(query, undefined, { ...STRANGER, paired });
     expect(valuesOf(await given(agent, false))).toEqual(['open']);
-    expect(agent.sharing.providedTopics(false).has(ex('diary'))).toBe(false);
+    expect(agent.parts.sharing.providedTopics(false).has(ex('diary'))).toBe(false);
     expect(await given(agent, true)).toMatchObject({ audience: 'paired', quads: { length: 2 } });
     const open = await given(await start({ public: true }), false);
     expect([open.audience, open.quads.length]).toEqual([undefined, 2]);
@@ -262,11 +263,11 @@ describe('own devices and strangers', () => {
     };
     await ask('s');
     const shared = (paired) =>
-      agent.sharing
+      agent.parts.sharing
         .copies(agent.parse(about('s')), { ...STRANGER, paired })
         .map(({ answer }) => answer.provider);
     expect([shared(false), shared(true)]).toEqual([['a'], ['a', 'b']]);
-    expect([false, true].map((paired) => agent.sharing.cachedTopics(paired).has(ex('b')))).toEqual([
+    expect([false, true].map((paired) => agent.parts.sharing.cachedTopics(paired).has(ex('b')))).toEqual([
       false,
       true,
     ]);
@@ -314,8 +315,8 @@ describe('standing queries', () => {
     await until(11);
     expect(subscribe.mock.calls.map(([, , options]) => options)).toEqual([{ private: true }]);
     expect(agent.usedBytes).toBeGreaterThan(0);
-    expect(agent.sharing.copies(agent.parse(about('s')), STRANGER)).toEqual([]);
-    expect(agent.sharing.cachedTopics(true).size).toBe(0);
+    expect(agent.parts.sharing.copies(agent.parse(about('s')), STRANGER)).toEqual([]);
+    expect(agent.parts.sharing.cachedTopics(true).size).toBe(0);
   });
 });
 

@@ -3,7 +3,7 @@ import { POLICY_NAMES } from '../../src/cache/policies/registry.js';
 import { NO_RECORDS } from '../../src/store/store.js';
 import { HOUR_MS } from '../../src/util/clock.js';
 import { fact, liveData, swarm, valuesOf } from './swarm-world.js';
-import { about, profileOf } from './world.js';
+import { about, profileOf, world } from './world.js';
 
 const slot = (name, hour) =>
   `[] a dp:Slot ; dp:start "2026-01-05T${hour}:00" ; dp:end "2026-01-05T${hour}:59" ; dp:activity :${name} .`;
@@ -47,6 +47,29 @@ describe('the horizon', () => {
     expect(await states()).toEqual(['ready']);
     await until(16.01);
     expect(await states()).toEqual(['ready']);
+  });
+
+  test('gives the rule behind each need, as the first release did', async () => {
+    const { agent, until } = await packing();
+    await until(9.9);
+    const rules = (await agent.plan()).intentions.map(({ reason }) => reason.rule);
+    expect(rules).toEqual(['starts soon', 'nearness in time']);
+  });
+
+  test('goes on within half a minute when a provider that hung answers again', async () => {
+    const { agent, network, clock } = await world({ profile: await day(), horizonMs: 24 * HOUR_MS });
+    const { fetchAll } = network;
+    let tries = 0;
+    network.fetchAll = async () => {
+      tries++;
+      return { parts: [], missing: ['origin'], absent: [] };
+    };
+    await clock.advance(HOUR_MS);
+    expect((await agent.pack({ check: true })).ready).toBe(false);
+    expect(tries).toBeLessThan(2 * 130);
+    network.fetchAll = fetchAll;
+    await clock.advance(31_000);
+    expect((await agent.pack({ check: true })).ready).toBe(true);
   });
 
   test('follows a change', async () => {
@@ -118,7 +141,7 @@ describe('the horizon', () => {
     expect(await states()).toEqual(['ready', 'ready']);
     await until(20);
     await browse();
-    expect([agent.usedBytes <= 1000, agent.core.cache.pinnedBytes, problems]).toEqual([true, 0, []]);
+    expect([agent.usedBytes <= 1000, agent.parts.cache.pinnedBytes, problems]).toEqual([true, 0, []]);
   });
 
   test('on a metered link a large download waits and says so, until the owner asks', async () => {
@@ -153,7 +176,7 @@ describe('the horizon', () => {
     host('home', liveData([fact('plan', 'p', 1)]));
     await until(1);
     expect(await states()).toEqual(['ready']);
-    expect(agent.sharing.cachedTopics(true).size).toBe(0);
+    expect(agent.parts.sharing.cachedTopics(true).size).toBe(0);
   });
 });
 
@@ -176,7 +199,7 @@ describe('pack', () => {
     host('home', liveData([sized('plan', 2000)]));
     await settle();
     const { verdict } = await settle(agent.pack());
-    expect(verdict).toMatch(/Too large: .*plan.*raise --cache-size\. Missing: .*book.*check its name/);
+    expect(verdict).toMatch(/Too large: .*plan.*raise the cache size\. Missing: .*book.*check its name/);
   });
 
   test('is not ready while the store cannot be written', async () => {

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { GapPlan } from '../../src/agent/prefetch/gap/gap-plan.js';
-import { LinkSchedule } from '../../src/agent/prefetch/gap/link-schedule.js';
+import { LinkSchedule } from '../../src/agent/context/link-schedule.js';
+import { GapPlan } from '../../src/agent/hoard/guesses/gap-plan.js';
 import { Query } from '../../src/model/query.js';
 import { NO_RECORDS } from '../../src/store/store.js';
 import { HOUR_MS } from '../../src/util/clock.js';
@@ -71,10 +71,10 @@ test('a plan has room only for what beats the entries that it would push out', a
   const queryOf = (name) => new Query(ex(name), null, null);
   const items = Object.entries(chances).map(([name, chance]) => {
     const query = queryOf(name);
-    const entry = agent.core.cache.withKey(query.key);
+    const entry = agent.parts.cache.withKey(query.key);
     return [query.key, { query, chance, entry, sizeBytes: name === 'video' ? 200 : 100, isLeaving: true }];
   });
-  const plan = new GapPlan(agent.core, undefined, new Map(items));
+  const plan = new GapPlan(agent.parts.cache, new Map(items));
   expect(plan.chosen.map(({ query }) => query.subject)).toEqual([ex('map')]);
   expect(plan.hasRoomFor(queryOf('map'), 100)).toBe(true);
   expect(plan.hasRoomFor(queryOf('video'), 200)).toBe(false);

@@ -42,6 +42,18 @@ describe.each(['adaptive', 'semantic', 'lru'])('the query path under %s', (polic
     expect(agent.stats).toMatchObject({ requests: 3, hits: 0, answered: 2, staleAnswers: 1 });
   });
 
+  test('an answer that expires on its way leaves the expired copy in place', async () => {
+    const { ask, network, until } = await world({ policy, prefetch: false });
+    network.ttlMs = HOUR_MS;
+    await ask('x');
+    await until(2);
+    const answer = network.answer.bind(network);
+    network.answer = (query) => ({ ...answer(query), freshUntil: network.clock.now() });
+    await ask('x').catch(() => {});
+    network.setUp(false);
+    expect(await ask('x', { allowStale: true })).toMatchObject({ source: 'cache', stale: true });
+  });
+
   test('the byte count holds when fetches race evictions', async () => {
     const { agent, network, clock } = await world({ policy, prefetch: false });
     network.sizeOf = (query) => 150 + (query.key.length % 5) * 100;

@@ -49,7 +49,7 @@ test('each part keeps its origin, expiry and audience across a restart', async (
   const { ask, until, agent } = await swarm({ store: await storeIn(await filled()) });
   expect(valuesOf(await ask('s'))).toEqual(['a', 'b']);
   expect(valuesOf(await ask('t'))).toEqual(['secret']);
-  expect(agent.sharing.copies(agent.parse(about('t')), { paired: false })).toEqual([]);
+  expect(agent.parts.sharing.copies(agent.parse(about('t')), { paired: false })).toEqual([]);
   await until(2);
   expect(await ask('s')).toMatchObject({ origins: ['a'], missing: ['b'] });
 });

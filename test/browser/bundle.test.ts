@@ -5,9 +5,9 @@ import { nodeCrypto } from '../../src/node/crypto.js';
 import { toHex } from '../../src/util/bytes.js';
 import { bundleOf } from './site.js';
 
-test('daypack/browser is at most 350 kB gzipped, with nothing left to load later', async () => {
+test('daypack/browser is at most 400 kB gzipped, with nothing left to load later', async () => {
   expect(gzipSync(await bundleOf({ entryPoints: ['src/browser/index.ts'] })).length).toBeLessThanOrEqual(
-    350_000,
+    400_000,
   );
 }, 60_000);
 

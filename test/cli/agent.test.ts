@@ -3,14 +3,15 @@ import { randomBytes } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
+import { createAgent } from '../../src/index.js';
 import { agentProcess, eventually, ON_LOOPBACK } from '../support/agent-process.js';
 import { daypack, scratch } from '../support/cli.js';
-import { longTest } from '../support/long.js';
 
 it('gets data ahead of time, and has it after the provider has left and after a restart', async () => {
   const data = scratch();
-  const depot = await agentProcess('--provide', 'examples/traffic.ttl', '--ttl', '7d', '--data', scratch());
+  const depot = await createAgent({ provide: 'examples/traffic.ttl', ttlMs: 7 * 86_400_000 });
+  onTestFinished(depot.stop);
   const courier = await agentProcess(
     '--profile',
     'examples/courier.ttl',
@@ -20,7 +21,7 @@ it('gets data ahead of time, and has it after the provider has left and after a 
     depot.addresses[0],
   );
   await eventually(async () => expect((await courier.get('/v1/status')).cache.entries).toBe(2));
-  expect(await depot.stop()).toBe(0);
+  await depot.stop();
 
   const [query, plan, explain, status, second] = await Promise.all([
     courier.run('query', 'traffic:route1', '_', '?'),
@@ -66,19 +67,21 @@ it("serves a peer's places and media, behind a token, with names kept as text", 
   writeFileSync(places, 'name,category,lat,lon\n\u001b[2JNear,cafe,-33.9,151.2\nFar,cafe,-33.8,151.2\n');
   writeFileSync(video, Buffer.concat([Buffer.from('mp4'), randomBytes(1e6)]));
   const token = ['--token', 'a-secret-of-some-length'];
-  const origin = await agentProcess('--provide', places, '--provide', video, '--data', scratch());
+  const origin = await createAgent({ provide: [places, video] });
+  onTestFinished(origin.stop);
+  const data = scratch();
   const agent = await agentProcess(
     '--peer',
     origin.addresses[0],
     '--data',
-    scratch(),
+    data,
     '--location',
     '-33.901,151.2',
     ...token,
   );
   const [json, text, media, refused] = await Promise.all([
     agent.run('near', 'cafe', '--at', '-33.801,151.2', '--k', '2', '--json', ...token),
-    agent.run('near', 'cafe', ...token),
+    agent.run('near', 'cafe', '--data', data),
     agent.run('query', 'dp:media/talk.mp4', '--out', copy, ...token),
     agent.run('status'),
   ]);
@@ -92,7 +95,20 @@ it("serves a peer's places and media, behind a token, with names kept as text", 
   expect([refused.code, refused.stderr]).toEqual([2, expect.stringMatching(/--token/)]);
 });
 
-longTest('comes through kill -9 during writes', async () => {
-  const { stdout } = await promisify(execFile)(process.execPath, ['bench/crash.mjs', '3']);
-  expect(stdout).toMatch(/^3 kills: .* 0 faults$/m);
+it('runs a policy module, refuses a broken one, and says that its API is open', async () => {
+  const [good, broken] = ['good.mjs', 'broken.mjs'].map((name) => join(scratch(), name));
+  const methods = 'added() {}, touched() {}, removed() {}, victim: (incoming) => incoming';
+  writeFileSync(good, `export default () => { console.error('made'); return { ${methods} }; };`);
+  writeFileSync(broken, 'export default () => ({});');
+  const [agent, refused] = await Promise.all([
+    agentProcess('--data', scratch(), '--policy', good),
+    daypack(['agent', ...ON_LOOPBACK, '--data', scratch(), '--policy', broken]),
+  ]);
+  await eventually(() => expect(agent.stderr()).toMatch(/^made\n.*API is open.*--token/));
+  expect([refused.code, refused.stderr]).toEqual([2, expect.stringMatching(/broken\.mjs: .*victim/)]);
+});
+
+it('comes through kill -9 during writes', async () => {
+  const { stdout } = await promisify(execFile)(process.execPath, ['bench/crash.mjs', '2']);
+  expect(stdout).toMatch(/^2 kills: .* 0 faults$/m);
 });

@@ -1,9 +1,11 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { define } from '../../src/cli/commands/compare.js';
+import { InputError } from '../../src/model/errors.js';
 import { fileWith } from '../lab/files.js';
 import { daypack, scratch } from '../support/cli.js';
-import { longTest } from '../support/long.js';
+import { printedBy } from '../support/in-process.js';
 
 const FIELDS =
   'policy prefetch cacheBytes requests hits hitRatio answered staleAnswers bytesFetched bytesPrefetched bytesPrefetchedUnused meanTurnaroundMs p95TurnaroundMs';
@@ -11,7 +13,18 @@ const FIELDS =
 test('one seed gives the same bytes on stdout and in every file, whatever the zone and locale', async () => {
   const once = async (seed, env) => {
     const out = scratch();
-    const flags = ['--policies', 'adaptive,semantic', '--sizes', '20%', '--agents', '3', '--seed', seed];
+    const flags = [
+      '--policies',
+      'adaptive,semantic',
+      '--sizes',
+      '20%',
+      '--agents',
+      '1',
+      '--days',
+      '1',
+      '--seed',
+      seed,
+    ];
     const { code, stdout } = await daypack(['compare', ...flags, '--out', out, '--json'], {
       env: { ...process.env, ...env },
     });
@@ -29,38 +42,38 @@ test('one seed gives the same bytes on stdout and in every file, whatever the zo
   expect(first['runs.csv'].trim().split('\n')).toHaveLength(runs.length + 1);
 }, 120_000);
 
-longTest(
-  'threads do not change the result',
-  async () => {
-    const rows = Array.from({ length: 30_000 }, (_, index) => `${index % 20},${(index * index) % 37}`);
-    const flags = [
-      '--trace',
-      fileWith('t.csv', `user,key\n${rows.join('\n')}`),
-      '--policies',
-      'lru',
-      '--prefetch',
-      'off',
-      '--json',
-    ];
-    const [one, two] = [
-      await daypack(['compare', ...flags, '--threads', '1']),
-      await daypack(['compare', ...flags, '--threads', '2']),
-    ];
-    expect(JSON.parse(one.stdout).runs).toHaveLength(4);
-    expect(two.stdout).toBe(one.stdout);
-  },
-  120_000,
-);
+test('threads do not change the result', async () => {
+  const rows = Array.from({ length: 10_000 }, (_, index) => `${index % 20},${(index * index) % 37}`);
+  const flags = [
+    '--trace',
+    fileWith('t.csv', `user,key\n${rows.join('\n')}`),
+    '--policies',
+    'lru',
+    '--prefetch',
+    'off',
+    '--json',
+  ];
+  const one = await printedBy(define, [...flags, '--threads', '1']);
+  expect(JSON.parse(one).runs).toHaveLength(4);
+  expect((await daypack(['compare', ...flags, '--threads', '2'])).stdout).toBe(one);
+}, 120_000);
 
 test.each([
   [['--policies', 'lur'], /did you mean "lru"/],
-  [['--sizes', '4 apples'], /not a size/],
   [['--trace', 'missing.csv'], /missing\.csv: there is no such file/],
+  [['town', '--titles', 'off'], /--titles does not apply/],
   [['town', '--users', 'odd'], /--users does not apply/],
-])('bad usage exits with 2 and names the cause: %j', async (flags, message) => {
-  const { code, stdout, stderr } = await daypack(['compare', ...flags, '--json']);
-  expect({ code, stdout }).toEqual({ code: 2, stdout: '' });
-  expect(stderr).toMatch(message);
+])('bad usage is refused with its cause: %j', async (flags, message) => {
+  const refusal = await printedBy(define, [...flags, '--json']).catch((error) => error);
+  expect([refusal instanceof InputError, refusal.message]).toEqual([true, expect.stringMatching(message)]);
+});
+
+test('bad usage exits with 2, and prints nothing on stdout', async () => {
+  expect(await daypack(['compare', '--sizes', '4 apples', '--json'])).toEqual({
+    code: 2,
+    stdout: '',
+    stderr: expect.stringMatching(/not a size/),
+  });
 });
 
 const OWN_LRU = `export const settings = { touch: 1 };
@@ -83,6 +96,12 @@ const withPolicy = (source, ...flags) => {
     policies,
     '--sizes',
     '4KiB',
+    '--agents',
+    '1',
+    '--days',
+    '1',
+    '--threads',
+    '1',
     '--prefetch',
     'off',
     ...flags,
@@ -108,8 +127,16 @@ test.each([
 });
 
 test('the terminal opens with the verdict', async () => {
-  const { stdout } = await daypack([
-    'compare',
+  const stdout = await printedBy(define, [
+    'town',
+    '--threads',
+    '1',
+    '--days',
+    '2',
+    '--seeds',
+    '2',
+    '--agents',
+    '2',
     '--policies',
     'lru,hybrid',
     '--sizes',
@@ -118,5 +145,5 @@ test('the terminal opens with the verdict', async () => {
     scratch(),
   ]);
   expect(stdout).toMatch(/^With prefetch, .* hits at 4 KiB/s);
-  expect(stdout).toMatch(/vs lru +vs hybrid.*20 agents in all/s);
+  expect(stdout).toMatch(/vs lru +vs hybrid.*4 agents in all.*lru keeps what was used last.*± is half/s);
 });

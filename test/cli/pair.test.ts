@@ -12,9 +12,9 @@ test('two agents are paired, killed, find each other again, and are unpaired', a
   let [home, laptop] = await startBoth();
   const made = await home.run('pair', '--json');
   expect(made.stderr).toContain('Only this machine can reach this node');
-  const { invite } = JSON.parse(made.stdout);
+  const { invite, link } = JSON.parse(made.stdout);
   expect((await laptop.run('pair', invite.slice(0, -5))).code).toBe(2);
-  expect(JSON.parse((await laptop.run('pair', invite, '--json')).stdout)).toEqual({ peerId: home.peerId });
+  expect(JSON.parse((await laptop.run('pair', link, '--json')).stdout)).toEqual({ peerId: home.peerId });
   expect(await laptop.run('pair', invite)).toMatchObject({
     code: 1,
     stderr: expect.stringContaining('has been used'),
@@ -28,6 +28,7 @@ test('two agents are paired, killed, find each other again, and are unpaired', a
   );
   expect((await laptop.run('query', 'ex:traffic/route1', '_', '_')).stdout).toContain('Ring road');
 
-  expect((await laptop.run('unpair', home.peerId)).code).toBe(0);
+  const [{ name }] = (await laptop.get('/v1/status')).paired;
+  expect((await laptop.run('unpair', name)).stdout).toContain(home.peerId);
   expect(await home.get('/v1/status')).toMatchObject({ paired: [], peers: [] });
 });

@@ -1,9 +1,10 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { reply } from '../../src/api/reply.js';
+import { historyCsv } from '../../src/api/v1/documents.js';
 import { parseQuery } from '../../src/model/query.js';
 import { loadProfile } from '../../src/node/files/load.js';
-import { historyCsv } from '../../src/server/api/documents.js';
 import { startServer } from '../../src/server/server.js';
 import { daypack, scratch } from '../support/cli.js';
 
@@ -63,7 +64,7 @@ describe('daypack profile learn', () => {
     );
     const server = await startServer({
       port: 0,
-      routes: { 'GET /v1/history': () => ({ type: 'text/csv', body }) },
+      routes: { 'GET /v1/history': () => reply('text/csv', body) },
     });
     onTestFinished(() => server.close());
     const { stdout } = await daypack(['profile', 'learn', '--url', server.url, '--json'], {

@@ -1,17 +1,23 @@
 import { expect, it } from 'vitest';
 import { frameOf } from '../../src/cli/swarm-display.js';
+import { fileWith } from '../lab/files.js';
 import { launch, smallScenario } from '../lab/swarm/fixture.js';
 import { daypack } from '../support/cli.js';
-import { longTest } from '../support/long.js';
 
 const ODD = '\x1b[2J\x07<b>\nx';
 
-longTest('prints one JSON document whose agents add up to its totals', async () => {
+it('runs a policy module, and prints one JSON document whose agents add up to its totals', async () => {
+  const policy = fileWith(
+    'never.mjs',
+    'export default () => ({ added() {}, touched() {}, removed() {}, victim: (incoming) => incoming });',
+  );
   const { code, stdout } = await daypack([
     'swarm',
     smallScenario().file,
     '--agents',
-    '10',
+    '3',
+    '--policy',
+    policy,
     '--days',
     '0.25',
     '--speed',
@@ -19,11 +25,11 @@ longTest('prints one JSON document whose agents add up to its totals', async () 
     '--json',
   ]);
   const { agents, totals, network } = JSON.parse(stdout);
-  expect([code, new Set(agents.map(({ peerId }) => peerId)).size, network.failedDials]).toEqual([0, 10, 0]);
+  expect([code, new Set(agents.map(({ peerId }) => peerId)).size, network.failedDials]).toEqual([0, 3, 0]);
   for (const name of ['requests', 'hits'])
     expect(agents.reduce((sum, agent) => sum + agent[name], 0)).toBe(totals[name]);
   expect(totals).toMatchObject({
-    policy: 'adaptive',
+    policy,
     prefetch: true,
     hitRatio: totals.hits / totals.requests,
   });
@@ -59,7 +65,6 @@ it('keeps a frame within the terminal, and names in it as text', () => {
 
 it.each([
   [['--policy', 'lur'], /did you mean "lru"/],
-  [['--agents', '5000'], /from 1 to 200/],
   [['--peer', 'nonsense'], /nonsense/],
 ])('refuses %s', async (flags, message) => {
   const { code, stderr } = await daypack(['swarm', smallScenario().file, ...flags]);

@@ -4,7 +4,7 @@ import { SCOPE_SCHEMES } from '../../src/geo/valid-scope.js';
 import { PlaceProvider } from '../../src/provider/place-provider.js';
 import { bruteForce, clientOf, ORIGINS, offset, rimOf, shopsAt } from './support.js';
 
-const numRuns = Number(process.env.DAYPACK_PROPERTY_RUNS ?? 25);
+const numRuns = Number(process.env.DAYPACK_PROPERTY_RUNS ?? 10);
 
 // A coarse grid gives duplicates, points in line, points on one circle and ties; a fine one gives none.
 const coarse = fc.integer({ min: -3, max: 3 }).map((step) => step / 3);

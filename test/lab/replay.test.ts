@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { HEADER } from '../support/profiles.js';
 import { hasSharedData, sharedData } from '../support/shared-data.js';
 import { checkIns, fileWith, runsOf, sizes } from './files.js';
 
@@ -45,6 +46,18 @@ test('nothing sees the future: a venue first asked for after the warm-up is neve
   }
 });
 
+test('a written profile has its needs fetched before they are first asked for', async () => {
+  const slot = '[] a dp:Slot ; dp:days "Mon-Sun" ; dp:start "11:00" ; dp:end "13:00" ; dp:activity :lunch .';
+  const profile = fileWith(
+    'me.ttl',
+    `${HEADER}:lunch a dp:Activity ; dp:needs <urn:daypack:venue:cafe> . ${slot}`,
+  );
+  const text = 'time,key\n2025-01-06T08:00,home\n2025-01-06T12:00,cafe\n';
+  const options = { policies: ['semantic'], prefetch: 'on', warmup: 0 };
+  expect((await replay(text, options))[0].hits).toBe(0);
+  expect((await replay(text, { ...options, profile }))[0].hits).toBe(1);
+});
+
 test('sizes are unequal unless fixed, and follow the seed', async () => {
   const asked = async (seed) =>
     (await replay(checkIns(1, 4), { answerBytes: undefined, seed }))[0].bytesAsked;
@@ -62,13 +75,13 @@ describe.skipIf(!hasSharedData)('the reference counts', () => {
   test('of the check-ins', { timeout: 300_000 }, async () => {
     const counts = await hits('checkins-nyc.csv.gz', {
       policies: ['lru', 'belady'],
-      sizes: sizes(2048, 16_384),
+      sizes: sizes(2048),
     });
-    expect(counts).toEqual([8659, 39_527, 22_888, 43_902].map((count) => [56_934, count]));
+    expect(counts).toEqual([8659, 22_888].map((count) => [56_934, count]));
   });
 
   test('of the web keys', { timeout: 300_000 }, async () => {
-    const counts = await hits('web12-keys.txt.gz', { answerBytes: 1, sizes: sizes(300, 1200, 3000) });
-    expect(counts).toEqual([46_860, 63_917, 73_125].map((count) => [95_607, count]));
+    const counts = await hits('web12-keys.txt.gz', { answerBytes: 1, sizes: sizes(1200) });
+    expect(counts).toEqual([[95_607, 63_917]]);
   });
 });

@@ -90,3 +90,27 @@ test('a mistyped year and an endless key are past a limit', () => {
   expect(() => read(`${HEADER}1,2925-01-02T10:00Z,a,Bar,40,-73`)).toThrow(LimitError);
   expect(() => read('k'.repeat(5000))).toThrow(LimitError);
 });
+
+test.each([
+  '0 7 100\n5 8 2000\n65 7 100\n',
+  '# a log\ntime id size\n0\t7\t100\n\n  5   8  2000 x\r\n65.0 7 100',
+  '1736121600 7 100\n1736121605 8 2000\n1736121665 7 100\n',
+])('"time id size" with spaces is read as such: %j', (text) => {
+  const trace = read(text);
+  const [{ rows }] = trace.users;
+  expect(keys(trace)).toEqual([['7', '8', '7']]);
+  expect(rows.map(({ at, item }) => [at - rows[0].at, item.sizeBytes])).toEqual([
+    [0, 100],
+    [5000, 2000],
+    [65_000, 100],
+  ]);
+  expect(() => read(`${text}\n66 7`)).toThrow(/t\.csv:\d+: this line is not a time, an id and a size/);
+});
+
+test('a trace in which no key comes twice says so', () => {
+  const notices = [];
+  read(Array.from({ length: 99 }, (_, n) => `GET /a ${n}`).join('\n'), {
+    onNotice: ({ message }) => notices.push(message),
+  });
+  expect(notices).toEqual([expect.stringContaining('no key comes twice')]);
+});

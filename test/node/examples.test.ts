@@ -41,11 +41,12 @@ beforeAll(async () => {
     mkdirSync(dirname(link), { recursive: true });
     symlinkSync(realpathSync(join('node_modules', name)), link, 'junction');
   }
+  writeFileSync(join(project, 'package.json'), '{}');
   cpSync(join(installed, 'examples'), project, { recursive: true });
 }, 120_000);
 afterAll(() => rmSync(project, { recursive: true, force: true }));
 
-test.each([
+test.concurrent.each([
   ['embed.mjs', 'cache "4711"\n'],
   ['live-data.mjs', 'Bus 4 comes in 12 minutes.\nBus 4 comes in 3 minutes.\n'],
   ['offline-join.mjs', 'online: Ada, Lin\noffline: Ada, Lin\n'],

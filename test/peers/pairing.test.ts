@@ -155,7 +155,7 @@ describe('after a restart', () => {
   test('a damaged list is set aside and reported', async () => {
     const data = scratch();
     writeFileSync(join(data, 'devices.json'), '{"paired":[{');
-    expect((await device({ data })).problems).toEqual([expect.stringContaining('pair your devices again')]);
+    expect((await device({ data })).problems).toEqual([expect.stringContaining('pair again')]);
     expect(readFileSync(join(data, 'devices.json.damaged'), 'utf8')).toBe('{"paired":[{');
   });
 

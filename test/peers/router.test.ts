@@ -41,6 +41,17 @@ describe('choosing whom to ask', () => {
     expect(outcome).toEqual({ error: expect.any(NoProviderError), tookMs: 0 });
   });
 
+  test('a query outlives its link when a new one is expected, as when a relay is left', async () => {
+    const world = simulated();
+    const [asker, origin] = [world.node(), world.node(NEWS)];
+    const [old] = await world.chain(asker, origin);
+    asker.reach.expect(2000);
+    const fetched = asker.fetch(A);
+    old.reset();
+    world.clock.after(300, () => world.link(asker, origin));
+    expect((await world.outcome(fetched)).from).toBe(origin.id);
+  });
+
   test('the quickest route to an origin is taken, and no other', async () => {
     const world = simulated();
     const [asker, slow, quick, origin] = [
@@ -338,6 +349,21 @@ describe('routes', () => {
     cable.reset();
     await world.clock.advance(1000);
     expect(mesh.filter((node) => node.canReach(A))).toEqual([]);
+  });
+
+  test("a relay's own old answer, replayed from behind it, says nothing of the relay's clock", async () => {
+    const world = simulated();
+    const [asker, relay] = [world.node(), world.node(NEWS)];
+    await world.chain(asker, relay);
+    const { answer } = await world.outcome(asker.fetch(A));
+    const delayMs = answer.expiresAt - answer.issuedAt + MINUTE_MS;
+    await world.clock.advance(delayMs);
+    const liar = world.node(NEWS, { skewMs: -delayMs });
+    liar.shelf.provide = async () => answer;
+    await world.chain(relay, liar);
+    await world.outcome(asker.fetchAll(A));
+    expect(relay.counters.requestsRelayed).toBeGreaterThan(0);
+    expect(asker.context.freshness.offsetOf(relay.id, world.clock.now())).toBeLessThanOrEqual(0);
   });
 
   test('a request that names a loop is not passed on', async () => {

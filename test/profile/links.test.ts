@@ -15,6 +15,7 @@ async function imported(events, { head = '', email = undefined } = {}) {
 }
 
 const A = 'https://example.org/a';
+const RULE = '_'.repeat(80);
 
 test.each([
   [`URL:${A}#top`, [A]],
@@ -38,6 +39,27 @@ test.each([
     `DESCRIPTION:Join the call: https://example.org/room\\nhttps://example.org/r2 ${A}\nCONFERENCE;VALUE=URI:https://example.org/r2`,
     [A],
   ],
+  [`LOCATION:Hall 2 (${A})`, [A]],
+  [`SUMMARY:Read ${A}`, [A]],
+  ['LOCATION:https://zoom.us/j/123456789?pwd=x', []],
+  ['DESCRIPTION:https://urldefense.proofpoint.com/v2/url?u=https-3A__meet.google.com_aaa-2Dbbbb&d=x&e=', []],
+  ['DESCRIPTION:https://urldefense.proofpoint.com/v2/url?u=https-3A__example.org_a&d=x&e=', [A]],
+  [`DESCRIPTION:https://urldefense.com/v3/__${A}?b=c*d**Ae__;Kysr!!x$`, [`${A}?b=c+d++e`]],
+  ['DESCRIPTION:https://url.uk.m.mimecastprotect.com/s/abc?domain=us02web.zoom.us', []],
+  [`DESCRIPTION:https://secure-web.cisco.com/1x/${encodeURIComponent(A)}`, [A]],
+  [
+    `DESCRIPTION:https://www.google.co.uk/url?q=${encodeURIComponent(`https://linkprotect.cudasvc.com/url?a=${encodeURIComponent(A)}`)}`,
+    [A],
+  ],
+  [
+    `DESCRIPTION:${RULE}\\n${A}\\n${RULE}\\nJoin<https://teams.microsoft.com/l/meetup-join/1>\\nLegal<https://example.org/legal>\\n${RULE}\\n${A}/b`,
+    [A, `${A}/b`],
+  ],
+  [
+    `X-ALT-DESC:<p>${RULE}</p><a href="https://zoom.us/j/1">Zoom</a> <a href="${A}">Help</a><p>${RULE}</p>`,
+    [],
+  ],
+  ['DESCRIPTION:Download Teams<https://www.microsoft.com/en-us/microsoft-teams/download-app>', []],
   ['DESCRIPTION:javascript:alert(1) ftp://example.org/a https://me:pw@example.org/', []],
 ])('finds the pages in %s', async (lines, links) => {
   expect((await imported([lines])).links).toEqual([links]);
@@ -61,7 +83,7 @@ describe('whose events count', () => {
   test.each([{ email: 'me@x.org' }, { head: 'X-WR-CALNAME:me@x.org' }, {}])(
     'own and accepted ones, given %j',
     async (options) => {
-      expect(await imported(EVENTS, options)).toEqual({ links: [[A], [A], [], [], []], warnings: [] });
+      expect(await imported(EVENTS, options)).toEqual({ links: [[A], [A], [], []], warnings: [] });
     },
   );
 
@@ -70,7 +92,7 @@ describe('whose events count', () => {
     for (const lines of [by('eve'), by('eve', ['eve', 'ACCEPTED']), EVENTS[1]])
       expect(await imported([lines])).toEqual({
         links: [[]],
-        warnings: [expect.stringContaining('--email')],
+        warnings: [expect.stringContaining('dp:email')],
       });
   });
 

@@ -1,14 +1,8 @@
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { profileTextWithCalendars } from '../../src/node/calendar.js';
 import { importCalendar } from '../../src/profile/import.js';
-import { PathIndex } from '../../src/profile/mentions.js';
 import { checkProfile } from '../../src/profile/read.js';
-import { Schedule } from '../../src/profile/schedule.js';
 import { addToProfile } from '../../src/profile/write/add.js';
 import { Draft } from '../../src/profile/write/draft.js';
-import { scratch } from '../support/cli.js';
 import { HEADER, listSlots, profileIn, profileOf } from '../support/profiles.js';
 
 const event = (title, lines = '') =>
@@ -31,41 +25,39 @@ test('reads files in one spelling, and gives SPARQL the prefixes that it uses', 
 });
 
 describe('what an event names', () => {
-  const index = new PathIndex([
-    'course/week3/slides.pdf',
-    'course/week4/slides.pdf',
-    'course/notes/a.txt',
-    'Drawings/Site plan (v2).pdf',
-    'Drawings/plan.pdf',
-    'Drawings/Café.docx',
-  ]);
-
   test.each([
-    ['DESCRIPTION:Read course/week3/slides.pdf.', ['course/week3/slides.pdf']],
-    ['DESCRIPTION:Bring the drawings\\, and take notes', ['Drawings']],
-    ['DESCRIPTION:See "site plan (v2).pdf"\\nand notes/', ['Drawings/Site plan (v2).pdf', 'course/notes']],
-    ['DESCRIPTION:course/we\n ek3/ first', ['course/week3']],
-    ['DESCRIPTION:C:\\\\Users\\\\me\\\\course\\\\week4', ['course/week4']],
-    ['DESCRIPTION:slides.pdf', ['course/week3/slides.pdf', 'course/week4/slides.pdf']],
+    ['DESCRIPTION:Bring the drawings\\, and take\\nno\n tes', ['Bring the drawings, and take', 'notes']],
+    ['DESCRIPTION:C:\\\\Users\\\\me\\\\course', ['C:\\Users\\me\\course']],
+    ['DESCRIPTION:https://example.org/course', []],
     [
-      'DESCRIPTION:course/week9/slides.pdf, floor-plan.pdf, discourse, course@example.org, https://example.org/course',
-      [],
+      'X-ALT-DESC;FMTTYPE=text/html:<p>Open <b>Cafe\u0301</b>.docx&nbsp\\;first</p>',
+      ['Open Café.docx first'],
     ],
-    ['X-ALT-DESC;FMTTYPE=text/html:<p>Open <b>Cafe\u0301</b>.docx&nbsp\\;first</p>', ['Drawings/Café.docx']],
+    ['DESCRIPTION:<p>Pl&auml\\;ne.pdf</p>', ['Pläne.pdf']],
+    ['DESCRIPTION:Stra&szlig\\;e &#x26\\; Br&#252\\;cke.pdf', ['Straße & Brücke.pdf']],
+    ['DESCRIPTION:Bring\nplan.pdf', ['plan.pdf', 'Bring']],
     [
       'DESCRIPTION;ALTREP="data:text/html,x":<a href="https://example.org/d/plan.pdf?a=1">this</a>',
-      ['Drawings/plan.pdf'],
+      ['plan.pdf', 'this'],
     ],
-    ['ATTACH:file:///home/me/Drawings/Site%20plan%20(v2).pdf', ['Drawings/Site plan (v2).pdf']],
-    ['ATTACH;FILENAME="plan.pdf":https://drive.example.org/open?id=1', ['Drawings/plan.pdf']],
-    ['ATTACH;ENCODING=BASE64;VALUE=BINARY;X-FILENAME=plan.pdf:AAAA/course', ['Drawings/plan.pdf']],
+    ['ATTACH:file:///home/me/Site%20plan%20(v2).pdf', ['/home/me/Site plan (v2).pdf']],
+    ['ATTACH;FILENAME="plan.pdf":https://drive.example.org/open?id=1', ['plan.pdf']],
+    [
+      'ATTACH:https://eur01.safelinks.protection.outlook.com/?url=https%3A%2F%2Fexample.org%2Fplan.pdf',
+      ['plan.pdf'],
+    ],
+    ['ATTACH;ENCODING=BASE64;VALUE=BINARY;X-FILENAME=plan.pdf:AAAA/course', ['plan.pdf']],
+    ['LOCATION:Projects/Quay', ['Projects/Quay']],
+    ['LOCATION:Room 4', []],
     ['BEGIN:VALARM\nDESCRIPTION:course\nEND:VALARM', []],
-  ])('%s', async (lines, paths) => {
-    const [occurrence] = new Schedule(await profileIn(run(calendar(event('a', lines))).text)).between(
-      0,
-      2e12,
+  ])('%s', async (lines, mentions) => {
+    expect((await profileIn(run(calendar(event('a', lines))).text)).slots[0].mentions ?? []).toEqual(
+      mentions,
     );
-    expect(index.mentionedIn(occurrence.mentions ?? []).sort()).toEqual(paths);
+  });
+
+  test.each(['Go through budget.xlsx', '予算.xlsx'])('the title %s', async (title) => {
+    expect((await profileIn(run(calendar(event(title))).text)).slots[0].mentions).toEqual([title]);
   });
 
   test('follows the description, and keeps no dial-in details', async () => {
@@ -138,18 +130,4 @@ test('adding keeps the comments and layout, and says nothing twice', async () =>
     '2027-03-01T10:00+01:00 2027-03-01T12:00+01:00 Site visit',
   ]);
   expect(add(after, '2027-03-01T09:00:00Z')).toBe(after);
-});
-
-test('a followed calendar joins the profile, once, and apart from another of the same name', async () => {
-  const [one, two, file] = [join(scratch(), 'c.ics'), join(scratch(), 'c.ics'), join(scratch(), 'me.ttl')];
-  writeFileSync(
-    file,
-    run(calendar(event('visit'), event('gone')), `${HEADER}:visit dp:file "drawings" .`).text,
-  );
-  writeFileSync(one, calendar(event('visit', 'DESCRIPTION:plan.pdf'), event('shared')));
-  writeFileSync(two, calendar(event('shared'), event('choir')));
-  const { activities, slots } = await profileIn(await profileTextWithCalendars(file, [one, two], () => {}));
-  expect(slots.flatMap((slot) => slot.activities).sort()).toEqual(['choir', 'shared', 'visit']);
-  expect([activities[0].files, slots[0].mentions]).toEqual([['drawings'], ['plan.pdf']]);
-  expect((await profileIn(await profileTextWithCalendars(undefined, [two], () => {}))).slots).toHaveLength(2);
 });

@@ -4,7 +4,7 @@ import { readRdf } from '../../src/formats/rdf/reader.js';
 import { loadProfile } from '../../src/node/files/load.js';
 import { packagePath } from '../../src/node/paths.js';
 import { checkProfile } from '../../src/profile/read.js';
-import { CLASSES, dp } from '../../src/profile/vocabulary.js';
+import { CLASSES, dp, predicateFor } from '../../src/profile/vocabulary.js';
 import { formatDays, parseClock, parseDays } from '../../src/profile/week.js';
 import { machineZone } from '../../src/profile/zone.js';
 import { HEADER, profileIn, profileOf } from '../support/profiles.js';
@@ -23,7 +23,7 @@ test('the vocabulary file and the manual cover every property', async () => {
     .filter((quad) => quad[1].endsWith('domainIncludes'))
     .map((quad) => `${quad[2]} ${quad[0]}`);
   const known = Object.entries(CLASSES).flatMap(([name, all]) =>
-    all.map((each) => `${dp(name)} ${dp(each)}`),
+    all.map((each) => `${dp(name)} ${/^(lat|long)$/.test(each) ? dp(each) : predicateFor(each)}`),
   );
   expect(described.sort()).toEqual(known.sort());
   const manual = readFileSync(packagePath('docs/profiles.md'), 'utf8');

@@ -264,7 +264,7 @@ it('feeds a peer through a node with a source, which caches only what the servic
 
 it("leaves a subscriber's answer standing through a 503", async () => {
   const { url } = await source([
-    [200, { ...JSON_TYPE, 'cache-control': 'max-age=1' }, '{"sky":"rain"}'],
+    [200, { ...JSON_TYPE, 'cache-control': 'max-age=3' }, '{"sky":"rain"}'],
     [503],
   ]);
   const sources = join(scratch(), 'weather.json');

@@ -1,15 +1,26 @@
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
+import { startNode } from '../../src/node/start-node.js';
+import { apiRoutes } from '../../src/server/routes.js';
+import { startServer } from '../../src/server/server.js';
 import { fileWith } from '../lab/files.js';
-import { agentProcess } from '../support/agent-process.js';
-import { scratch } from '../support/cli.js';
-import { longTest } from '../support/long.js';
+import { daypack, scratch } from '../support/cli.js';
+import { visitNeeding } from '../support/trees.js';
+import { start, swarmOf, valuesOf } from './peers.js';
 
 const DATA = '@prefix t: <http://t.example/> . t:a t:name "Ann\\u001b[2J" ; t:knows t:b . t:b t:name "Bob" .';
 const SELECT = 'SELECT ?name { t:a t:knows/t:name ?name }';
 const CONSTRUCT = 'CONSTRUCT WHERE { t:b ?p ?o }';
 
+async function serve() {
+  const node = await startNode({ provide: [fileWith('d.ttl', DATA)] });
+  onTestFinished(node.stop);
+  const server = await startServer({ port: 0, routes: apiRoutes(node) });
+  node.defer(server.close);
+  return server.url;
+}
+
 test('/v1/sparql keeps to the SPARQL 1.1 Protocol', async () => {
-  const { url } = await agentProcess('--data', scratch(), '--provide', fileWith('d.ttl', DATA));
+  const url = await serve();
   const get = (params, accept = '*/*') =>
     fetch(`${url}/v1/sparql?${new URLSearchParams(params)}`, { headers: { accept } });
   const post = (body, type) =>
@@ -54,7 +65,8 @@ test('/v1/sparql keeps to the SPARQL 1.1 Protocol', async () => {
 });
 
 test('daypack sparql prints a table, JSON or Turtle, and keeps escapes out of the terminal', async () => {
-  const { run } = await agentProcess('--data', scratch(), '--provide', fileWith('d.ttl', DATA));
+  const url = await serve();
+  const run = (...words) => daypack([...words, '--url', url]);
   const table = await run('sparql', 'SELECT ?name { ?s t:name ?name }');
   expect(table).toMatchObject({
     code: 0,
@@ -76,38 +88,20 @@ test('daypack sparql prints a table, JSON or Turtle, and keeps escapes out of th
   });
 });
 
-longTest('pack covers a SPARQL need, which then runs with its providers gone', async () => {
-  const [start, end] = [1, 2].map((hours) => new Date(Date.now() + hours * 3_600_000).toISOString());
-  const query = 'SELECT ?name { <http://t.example/a> ?p ?who . ?who <http://t.example/name> ?name }';
-  const profile = fileWith(
-    'me.ttl',
-    `@prefix dp: <urn:daypack:> . 
-    [] a dp:Slot ; dp:start "${start}" ; dp:end "${end}" ; dp:activity [ a dp:Activity ; dp:name "trip" ; dp:sparql "${query}" ] .`,
-  );
-  const provider = await agentProcess(
-    '--data',
-    scratch(),
-    '--provide',
-    fileWith('d.ttl', DATA),
-    '--ttl',
-    '24h',
-  );
-  const data = scratch();
-  const alone = await agentProcess('--profile', profile, '--data', data);
-  const check = async ({ run }, ...flags) => JSON.parse((await run('pack', '--json', ...flags)).stdout);
-  expect(await check(alone, '--check')).toMatchObject({
+test('pack covers a SPARQL need, which then runs with its providers gone', async () => {
+  const query = 'SELECT ?name { <http://e.example/a> ?p ?who . ?who <http://e.example/name> ?name }';
+  const options = { data: scratch(), profile: fileWith('me.ttl', visitNeeding(`dp:sparql "${query}"`)) };
+  const provider = { ttlMs: 24 * 3_600_000 };
+  const { agent, goOffline } = await swarmOf([':a :knows :b . :b :name "Bob" .'], { ...options, provider });
+  expect(await agent.pack({ check: true })).toMatchObject({
     ready: false,
     needs: [{ need: query, state: 'missing' }],
   });
-  await alone.stop();
-  const online = await agentProcess('--profile', profile, '--data', data, '--peer', provider.addresses[0]);
-  expect(await check(online)).toMatchObject({ ready: true, needs: [{ state: 'ready' }] });
-  await Promise.all([provider.stop(), online.stop()]);
-  const offline = await agentProcess('--profile', profile, '--data', data);
-  expect(await check(offline, '--check')).toMatchObject({ ready: true });
-  expect(JSON.parse((await offline.run('sparql', query, '--json')).stdout)).toMatchObject({
-    results: { bindings: [{ name: { value: 'Bob' } }] },
-    stale: false,
-    complete: true,
-  });
+  expect(await agent.pack()).toMatchObject({ ready: true, needs: [{ state: 'ready' }] });
+  await goOffline();
+  await agent.stop();
+  const offline = await start(options);
+  expect(await offline.pack({ check: true })).toMatchObject({ ready: true });
+  const result = await offline.sparql(query);
+  expect([valuesOf(result, 'name'), result.stale, result.complete]).toEqual([['Bob'], false, true]);
 });

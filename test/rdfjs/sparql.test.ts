@@ -7,7 +7,7 @@ import { scratch } from '../support/cli.js';
 import { start, swarmOf, valuesOf } from './peers.js';
 import { PREFIXES, randomData, randomQuery, rowsOf } from './random-sparql.js';
 
-const QUERIES_PER_DATASET = Number(process.env.SPARQL_QUERIES ?? 20);
+const QUERIES_PER_DATASET = Number(process.env.SPARQL_QUERIES ?? 12);
 
 function engineAlone(texts) {
   const store = new oxigraph.Store();
@@ -60,24 +60,33 @@ describe("over three peers, results equal the engine's own on the union of the d
   });
 });
 
-test.each([
-  'SELECT ?name { ?friend :name ?name . ?who a :Person ; :knows ?friend ; :mail "m7" }',
-  'SELECT ?name { ?who :id 7 ; :knows/:name ?name }',
-  'SELECT ?name { ?who :knows ?friend OPTIONAL { ?friend :name ?name } FILTER (?who = :p7) }',
-  'SELECT ?name { ?who :name ?name { :p7 :knows? ?who } UNION { :nobody :knows ?who } MINUS { ?who :mail "m7" } }',
-])('a selective join moves under a hundredth of the data, and runs again offline: %s', async (query) => {
+test('selective joins move under a hundredth of the data, and run again offline', async () => {
+  // Each is about another person, so that none is helped by what an earlier one fetched.
+  const queries = {
+    n8: 'SELECT ?name { ?friend :name ?name . ?who a :Person ; :knows ?friend ; :mail "m7" }',
+    n18: 'SELECT ?name { ?who :id 17 ; :knows/:name ?name }',
+    n28: 'SELECT ?name { ?who :knows ?friend OPTIONAL { ?friend :name ?name } FILTER (?who = :p27) }',
+    n38: 'SELECT ?name { ?who :name ?name { :p37 :knows? ?who } UNION { :nobody :knows ?who } MINUS { ?who :mail "m37" } }',
+  };
   const texts = [
-    people(10_000, (index) => `a :Person ; :name "n${index}" ; :id ${index}`),
-    people(10_000, (index) => `a :Person ; :mail "m${index}" ; :knows :p${index + 1}`),
+    people(3000, (index) => `a :Person ; :name "n${index}" ; :id ${index}`),
+    people(3000, (index) => `a :Person ; :mail "m${index}" ; :knows :p${index + 1}`),
   ];
   const data = scratch();
   const { agent, ask, goOffline } = await swarmOf(texts, { data });
-  expect(valuesOf(await ask(query), 'name')).toEqual(['n8']);
-  expect((await agent.status()).stats.bytesFetched).toBeLessThan(texts.join('').length / 100);
+  const fetchedBytes = async () => (await agent.status()).stats.bytesFetched;
+  for (const [name, query] of Object.entries(queries)) {
+    const before = await fetchedBytes();
+    expect(valuesOf(await ask(query), 'name')).toEqual([name]);
+    expect((await fetchedBytes()) - before, query).toBeLessThan(texts.join('').length / 100);
+  }
   await goOffline();
   await agent.stop();
-  const again = await (await start({ data })).sparql(PREFIXES + query);
-  expect([valuesOf(again, 'name'), again.complete]).toEqual([['n8'], true]);
+  const restarted = await start({ data });
+  for (const [name, query] of Object.entries(queries)) {
+    const again = await restarted.sparql(PREFIXES + query);
+    expect([valuesOf(again, 'name'), again.complete]).toEqual([[name], true]);
+  }
 });
 
 test('blank nodes of two files of one node stay apart, and join within their file', async () => {

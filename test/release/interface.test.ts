@@ -1,54 +1,89 @@
-import { execFile } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
-import { promisify } from 'node:util';
 import { Command } from 'commander';
-import { expect, test } from 'vitest';
-import { agentProcess } from '../support/agent-process.js';
+import { describe, expect, test } from 'vitest';
+import { agentProcess, eventually } from '../support/agent-process.js';
 import { daypack, scratch } from '../support/cli.js';
-import { releaseDir } from '../support/release.js';
+import { FIRST_RELEASE, importReleased, RELEASES, releaseDir, releasedBin } from '../support/release.js';
+import { current, start } from './support.js';
 
-const fromRelease = (file) => import(pathToFileURL(join(releaseDir(), file)).href);
+const COURIER = { profile: 'examples/courier.ttl', provide: 'examples/traffic.ttl' };
 
-test('every released export and member of the agent is still there', async () => {
-  const [released, current] = [await fromRelease('dist/index.js'), await import('../../src/index.js')];
-  expect(Object.keys(current)).toEqual(expect.arrayContaining(Object.keys(released)));
-  const [before, now] = await Promise.all([released.createAgent(), current.createAgent()]);
-  await Promise.all([before.stop(), now.stop()]);
-  for (const member of Object.keys(before)) expect(typeof now[member], member).toBe(typeof before[member]);
+/** The names of an object's members, with those of its class. */
+const membersOf = (object) => {
+  const parent = Object.getPrototypeOf(object);
+  return [...Object.keys(object), ...(parent === Object.prototype ? [] : Object.getOwnPropertyNames(parent))];
+};
+
+describe.each(RELEASES)('of release %s', (commit) => {
+  test('every export and member of the agent is still there', async () => {
+    const released = () => importReleased(commit);
+    expect(Object.keys(await current())).toEqual(expect.arrayContaining(Object.keys(await released())));
+    const [before, now] = [await start(released), await start(current)];
+    for (const member of membersOf(before)) expect(typeof now[member], member).toBe(typeof before[member]);
+  });
+
+  test('every entry point of the package is still there', () => {
+    const manifestIn = (folder) => JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+    const { bin, exports } = manifestIn(releaseDir(commit));
+    expect(manifestIn('.')).toMatchObject({ bin, exports });
+  });
+
+  test('every command still takes each of its flags and arguments', async () => {
+    const files = readdirSync(join(releaseDir(commit), 'src/cli/commands'));
+    expect(files.length).toBeGreaterThanOrEqual(15);
+    const { stdout } = await daypack(['--help']);
+    const flagsOf = ({ options }) =>
+      options.map(({ long, required }) => `${long}${required ? ' VALUE' : ''}`);
+    for (const name of files.map((file) => file.replace('.ts', ''))) {
+      const [before, now] = [new Command(), new Command()];
+      (await importReleased(commit, `cli/commands/${name}.js`)).define(before);
+      (await import(`../../src/cli/commands/${name}.ts`)).define(now);
+      expect(flagsOf(now), name).toEqual(expect.arrayContaining(flagsOf(before)));
+      expect(now.registeredArguments.length, name).toBeGreaterThanOrEqual(before.registeredArguments.length);
+      expect(stdout).toContain(name.split('-')[0]);
+    }
+  });
 });
 
-test('every released command still takes each of its flags', async () => {
-  const files = readdirSync(join(releaseDir(), 'dist/cli/commands')).filter((file) => file.endsWith('.js'));
-  expect(files).toHaveLength(15);
-  const { stdout } = await daypack(['--help']);
-  const flagsOf = (command) => command.options.map(({ long }) => long);
-  for (const file of files) {
-    const released = new Command();
-    (await fromRelease(`dist/cli/commands/${file}`)).define(released);
-    const current = new Command();
-    (await import(`../../src/cli/commands/${file.replace('.js', '')}.ts`)).define(current);
-    expect(flagsOf(current), file).toEqual(expect.arrayContaining(flagsOf(released)));
-    expect(stdout).toContain(file.replace('.js', '').split('-')[0]);
-  }
-});
-
-test('the released commands and routes work against a node of today', async () => {
+test("the first release's commands and routes work against a node of today", async () => {
   const node = await agentProcess(
-    ...['--data', scratch(), '--profile', 'examples/courier.ttl'],
-    ...['--provide', 'examples/traffic.ttl'],
+    '--data',
+    scratch(),
+    '--profile',
+    COURIER.profile,
+    '--provide',
+    COURIER.provide,
   );
-  const bin = join(releaseDir(), 'dist/cli/main.js');
-  const released = async (...words) =>
-    (await promisify(execFile)(process.execPath, [bin, ...words, '--url', node.url])).stdout;
-  expect(await released('query', 'traffic:route1', '_', '_')).toContain('Ring road');
-  expect(await released('status')).toContain(node.peerId);
-  expect(await released('history')).toContain('traffic/route1');
-  for (const command of ['plan', 'explain']) await released(command);
+  const bin = releasedBin(FIRST_RELEASE);
+  const printed = async (...words) => {
+    const { code, stdout, stderr } = await daypack([...words, '--url', node.url], { bin });
+    expect(code, stderr).toBe(0);
+    return stdout;
+  };
+  expect(await printed('query', 'traffic:route1', '_', '_')).toContain('Ring road');
+  expect(await printed('status')).toContain(node.peerId);
+  expect(await printed('history')).toContain('traffic/route1');
+  for (const command of ['plan', 'explain']) await printed(command);
 
-  const { paths } = JSON.parse(readFileSync(join(releaseDir(), 'docs/openapi.json'), 'utf8'));
-  const current = (await node.get('/openapi.json')).paths;
+  const { paths } = JSON.parse(readFileSync(join(releaseDir(FIRST_RELEASE), 'docs/openapi.json'), 'utf8'));
+  const now = (await node.get('/openapi.json')).paths;
   for (const [path, methods] of Object.entries(paths))
-    expect(Object.keys(current[path] ?? {}), path).toEqual(expect.arrayContaining(Object.keys(methods)));
+    expect(Object.keys(now[path] ?? {}), path).toEqual(expect.arrayContaining(Object.keys(methods)));
+});
+
+test('the plan names the rule behind a need, as the first release did', async () => {
+  const depot = await start(current, { provide: COURIER.provide });
+  const rulesOf = async (version) => {
+    const agent = await start(version, { profile: COURIER.profile, peers: depot.addresses });
+    return eventually(async () => {
+      const { intentions } = await agent.plan();
+      const needs = intentions.filter(({ reason }) => reason.kind === 'needs');
+      expect(needs).not.toEqual([]);
+      return new Set(needs.map(({ query, reason }) => `${query} ${reason.rule}`));
+    });
+  };
+  const before = await rulesOf(() => importReleased(FIRST_RELEASE));
+  expect([...before].join()).not.toContain('undefined');
+  expect([...(await rulesOf(current))]).toEqual(expect.arrayContaining([...before]));
 });

@@ -2,16 +2,18 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { z } from 'zod';
+import { openApiDocument } from '../../src/api/openapi.js';
+import { toJsonLd, toTurtle } from '../../src/api/v1/rdf-output.js';
 import { readRdf } from '../../src/formats/rdf/reader.js';
 import { startNode } from '../../src/node/start-node.js';
-import { openApiDocument } from '../../src/server/api/openapi.js';
-import { toJsonLd, toTurtle } from '../../src/server/api/rdf-output.js';
-import { apiRoutes } from '../../src/server/api/routes.js';
+import { apiRoutes } from '../../src/server/routes.js';
 import { startServer } from '../../src/server/server.js';
 import { eventually } from '../support/agent-process.js';
 import { scratch } from '../support/cli.js';
 
-const openApi = openApiDocument(apiRoutes({ network: {} }));
+const idle = await startNode({ dht: false });
+const openApi = openApiDocument(apiRoutes(idle));
+await idle.stop();
 
 function expectToFit(name, value) {
   const text = JSON.stringify({ $ref: `#/$defs/${name}`, $defs: openApi.components.schemas });

@@ -1,18 +1,28 @@
 import { once } from 'node:events';
 import { request } from 'node:http';
 import { Readable } from 'node:stream';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { z } from 'zod';
+import { withProgress } from '../../src/api/progress.js';
+import { JSON_LINES_TYPE, json, reply } from '../../src/api/reply.js';
 import { InputError } from '../../src/model/errors.js';
-import { PROGRESS_TYPE, withProgress } from '../../src/server/api/progress.js';
-import { json, pageRoutes, startServer } from '../../src/server/server.js';
+import { appRoutes } from '../../src/server/page.js';
+import { startServer } from '../../src/server/server.js';
 
 const TOKEN = 'a-secret-of-some-length';
 
 async function serve(options = {}) {
   const routes = {
-    ...pageRoutes('none', '<script>'),
-    'GET /echo/{path}': ({ path }) => ({ type: 'text/plain', body: Readable.from([path, '!']) }),
+    ...appRoutes(),
+    'GET /echo/{path}': ({ path }) => reply('text/plain', Readable.from([path, '!'])),
+    'GET /broken': () =>
+      reply(
+        'text/plain',
+        (async function* () {
+          yield 'a';
+          throw new Error('the disk has gone');
+        })(),
+      ),
     'POST /slow': (call) =>
       withProgress(call, async (onProgress) => {
         onProgress(1);
@@ -52,8 +62,7 @@ describe('startServer', () => {
     for (const headers of foreign) expect((await send('/data', headers)).status).toBe(403);
     expect((await send('/data', { origin: url, 'sec-fetch-site': 'same-origin' })).status).toBe(200);
     const page = await send('/', link);
-    expect(page.headers['content-security-policy']).toContain("script-src 'self';");
-    expect(page.text).toContain('<title>&#60;script&#62;</title>');
+    expect(page.headers['content-security-policy']).toContain("default-src 'self';");
   });
 
   it('will not leave loopback without a good token', async () => {
@@ -76,7 +85,7 @@ describe('startServer', () => {
   });
 
   it('takes a launch token once', async () => {
-    const { send } = await serve({ token: TOKEN, launchToken: 'launch' });
+    const { send } = await serve({ token: TOKEN, launchTokens: new Set(['launch']) });
     const [cookie] = (await send('/?token=launch')).headers['set-cookie'][0].split(';');
     expect((await send('/data?token=launch')).status).toBe(401);
     expect((await send('/data?token=launch', { cookie })).status).toBe(200);
@@ -96,12 +105,27 @@ describe('startServer', () => {
   it('streams a body, and gives a route the rest of its path', async () => {
     const { send } = await serve();
     expect((await send('/echo/a/%C3%A9%20b')).text).toBe('a/é b!');
+    expect((await send('/echo/a%0Ab%25')).text).toBe('a\nb%!');
     expect((await send('/echo/100%')).status).toBe(400);
+  });
+
+  it('cuts the connection if a body fails midway, and prints no stack', async () => {
+    const printed = vi.spyOn(console, 'error');
+    await expect((await serve()).send('/broken')).rejects.toThrow();
+    expect(printed).not.toHaveBeenCalled();
+  });
+
+  it('shows a refusal as a page to a person who followed a link', async () => {
+    const { status, text } = await (await serve()).send('/<b>', { 'sec-fetch-mode': 'navigate' });
+    expect([status, text]).toEqual([
+      404,
+      expect.stringContaining('<p>This cannot be opened: there is nothing at'),
+    ]);
   });
 
   it('reports progress to a client that asks for it', async () => {
     const { send } = await serve();
-    const lines = { accept: PROGRESS_TYPE };
+    const lines = { accept: JSON_LINES_TYPE };
     expect((await send('/slow', {}, 'POST')).text).toBe('2');
     expect((await send('/slow', lines, 'POST')).text).toBe('{"progress":1}\n{"result":2}\n');
     expect((await send('/slow?fail', lines, 'POST')).text).toContain('"error":"bad-input","message":"no"');

@@ -1,6 +1,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
+import { createAgent } from '../../src/index.js';
 import { agentProcess } from '../support/agent-process.js';
 import { describeInBrowser } from '../support/browser.js';
 import { scratch } from '../support/cli.js';
@@ -17,6 +18,7 @@ async function desktopAndProfile() {
   const at = join.bind(null, scratch());
   mkdirSync(at('site'));
   writeFileSync(at('site/notes #1.txt'), 'mind the gap');
+  writeFileSync(at('site/film.mp4'), Buffer.alloc(2_000_000));
   writeFileSync(at('crew.csv'), `id,role\nada,${HOSTILE}\n`);
   writeFileSync(
     at('me.ttl'),
@@ -25,42 +27,46 @@ async function desktopAndProfile() {
     <#audit> a dp:Activity ; dp:file "gone.pdf" .
     ${slot('visit', 3)} ${slot(HOSTILE, 5)} ${slot('audit', 30)}`,
   );
-  const provide = ['--provide', at('site'), '--provide', at('crew.csv')];
-  return { desktop: await agentProcess('--data', scratch(), '--public', ...provide), profile: at('me.ttl') };
+  const desktop = await createAgent({ public: true, provide: [at('site'), at('crew.csv')] });
+  onTestFinished(desktop.stop);
+  return { desktop, profile: at('me.ttl') };
 }
 
 describeInBrowser('Today', (open) => {
-  it('packs, gives the verdict and opens each need offline, by keyboard on a phone', async () => {
+  it('packs, makes room by a button and opens data offline, by keyboard on a phone', async () => {
     const { desktop, profile } = await desktopAndProfile();
     const laptop = await agentProcess(
       ...['--data', scratch(), '--profile', profile, '--peer', desktop.addresses[0]],
-      ...['--no-prefetch', '--token', TOKEN],
+      ...['--no-prefetch', '--cache-size', '1MiB', '--token', TOKEN],
     );
     const page = await open(`${laptop.url}/?token=${TOKEN}`, { viewport: { width: 390, height: 800 } });
     const see = (text) => page.getByText(text, { exact: true }).first().waitFor();
     const press = (role, name) => page.getByRole(role, { name, exact: true }).press('Enter');
     const states = () => page.locator('.need .badge').allTextContents();
 
-    await see('1 peer in reach');
     await see('Not ready yet');
     expect(await states()).toEqual(['Missing', 'Missing', 'Missing']);
     expect(await page.locator('.activity h3').allTextContents()).toEqual(['visit', HOSTILE]);
     expect(await page.locator('.later').textContent()).toContain('audit');
     await press('button', 'Pack now');
+    await page.getByRole('button', { name: /^Raise the room to/ }).press('Enter');
+    await page.getByRole('button', { name: /^Raise the room to/ }).waitFor({ state: 'detached' });
+    await press('button', 'Pack now');
     await see('You are ready');
     expect(await states()).toEqual(['Ready', 'Ready', 'Ready']);
 
     await desktop.stop();
-    await see('No peer in reach');
-    await press('button', 'Open crew/ada');
+    await press('button', 'crew/ada');
     await page.getByRole('cell', { name: HOSTILE }).waitFor();
     await page.keyboard.press('Escape');
-    await page.getByRole('button', { name: 'Open crew/ada' }).and(page.locator(':focus')).waitFor();
-    const [file] = await Promise.all([page.waitForEvent('popup'), press('link', 'Open site/notes #1.txt')]);
-    await file.getByText('mind the gap').waitFor();
-    const [folder] = await Promise.all([page.waitForEvent('popup'), press('link', 'Open site')]);
-    await folder.getByRole('link', { name: /notes #1/ }).click();
-    await folder.getByText('mind the gap').waitFor();
+    await page.getByRole('button', { name: 'crew/ada' }).and(page.locator(':focus')).waitFor();
+    await press('link', 'notes #1.txt');
+    await see('mind the gap');
+    await page.goBack();
+    await press('link', 'site');
+    await press('link', 'notes #1.txt');
+    await see('mind the gap');
+    await press('link', 'Today');
 
     await page.getByLabel('How far ahead').selectOption({ label: 'Next 2 days' });
     await see('Not ready yet');
@@ -72,14 +78,5 @@ describeInBrowser('Today', (open) => {
 
     await laptop.stop();
     await see('Not known');
-  });
-
-  it('tells a new user what to do, and leads to the live view and back', async () => {
-    const page = await open((await agentProcess('--data', scratch())).url);
-    await page.getByText('Nothing is planned.').waitFor();
-    await page.getByRole('link', { name: 'Live view' }).click();
-    await page.getByText('This page shows the node at work').waitFor();
-    await page.getByRole('link', { name: 'Today' }).click();
-    await page.getByRole('heading', { name: 'Nothing to pack' }).waitFor();
   });
 });

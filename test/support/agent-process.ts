@@ -1,6 +1,6 @@
 import { onTestFinished, vi } from 'vitest';
 import { ON_LOOPBACK, spawnAgent } from '../../bench/agent-process.mjs';
-import { daypack } from './cli.js';
+import { BIN, daypack } from './cli.js';
 
 export { ON_LOOPBACK };
 
@@ -8,12 +8,15 @@ export { ON_LOOPBACK };
 export const eventually = (check) => vi.waitFor(check, { timeout: 60_000, interval: 25 });
 
 /** Runs `daypack agent` until it is stopped or the test ends. */
-export async function agentProcess(...args) {
-  const agent = await spawnAgent([...ON_LOOPBACK, ...args]);
+export const agentProcess = (...args) => agentProcessOf(BIN, ...args);
+
+/** The same, with the command at `bin`. */
+export async function agentProcessOf(bin, ...args) {
+  const agent = await spawnAgent([...ON_LOOPBACK, ...args], [], bin);
   onTestFinished(() => agent.stop('SIGKILL'));
   return {
     ...agent,
-    run: (...words) => daypack([...words, '--url', agent.url]),
+    run: (...words) => daypack([...words, '--url', agent.url], { bin }),
     get: async (path) => (await fetch(agent.url + path)).json(),
   };
 }

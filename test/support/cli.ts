@@ -7,10 +7,10 @@ import { onTestFinished } from 'vitest';
 
 export const BIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 
-/** Runs the built command to its end. */
-export function daypack(args, options = {}) {
+/** Runs the built command, or the one at `bin`, to its end. */
+export function daypack(args, { bin = BIN, ...options } = {}) {
   return new Promise((resolve) => {
-    execFile(process.execPath, [BIN, ...args], { maxBuffer: 2 ** 28, ...options }, (error, stdout, stderr) =>
+    execFile(process.execPath, [bin, ...args], { maxBuffer: 2 ** 28, ...options }, (error, stdout, stderr) =>
       resolve({ code: error ? error.code : 0, stdout, stderr }),
     );
   });

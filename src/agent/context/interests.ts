@@ -5,10 +5,10 @@ import { namesOfQuery } from '../../model/topics.js';
 import type { Activity, Profile } from '../../profile/model.js';
 import { type ActivityAssessment, type Assessment, shifted } from '../../rules/assessment.js';
 import { BoundedMap } from '../../util/bounded-map.js';
-import type { History } from '../history/history.js';
 import type { Explanation } from '../reports.js';
-import { ActivityAffinity } from './activity-affinity.js';
+import type { History } from './history.js';
 import { activityNamed, patternOf } from './needs.js';
+import { QueryUsage } from './query-usage.js';
 
 const MAX_REMEMBERED = 4096;
 
@@ -84,7 +84,7 @@ class SharedInterest implements Interest {
 
 /** Works out which activities a query belongs to: by a declared need, by topic, or by history. */
 export class Interests {
-  readonly affinity: ActivityAffinity;
+  readonly usage: QueryUsage;
   private readonly byKey = new BoundedMap<string, SharedInterest>(MAX_REMEMBERED);
   private readonly declared = new BoundedMap<string, Declared>(MAX_REMEMBERED);
   private readonly shared = new BoundedMap<string, SharedInterest>(MAX_REMEMBERED);
@@ -96,7 +96,11 @@ export class Interests {
     private readonly history: History,
   ) {
     this.none = new SharedInterest(new Set(), [], source);
-    this.affinity = new ActivityAffinity(history, (key) => this.byKey.delete(key));
+    this.usage = new QueryUsage(
+      history,
+      () => source.profile.zone,
+      (key) => this.byKey.delete(key),
+    );
   }
 
   profileChanged(): void {
@@ -114,12 +118,12 @@ export class Interests {
   of(query: Query): SharedInterest {
     // With no activities and no topic rules every query is alike, and history need not be read.
     if (this.source.profile.activities.length + this.ruleTopics.size === 0) return this.none;
-    this.affinity.catchUp();
+    this.usage.catchUp();
     const known = this.byKey.get(query.key);
     if (known) return known;
     const declared = this.declaredFor(query);
     const { topics } = declared;
-    const activities = new Set([...declared.roles.keys(), ...this.affinity.activitiesOf(query.key)].sort());
+    const activities = new Set([...declared.roles.keys(), ...this.usage.activitiesOf(query.key)].sort());
     const id = JSON.stringify([[...activities], topics]);
     const interest = this.shared.get(id) ?? new SharedInterest(activities, topics, this.source);
     this.shared.set(id, interest);

@@ -1,8 +1,8 @@
 import type { Point } from '../../model/place.js';
 import { needsLocation, parseQuery, type Query } from '../../model/query.js';
+import type { Reason } from '../../model/reason.js';
 import type { Activity, Need, Profile } from '../../profile/model.js';
 import type { ActivityAssessment } from '../../rules/assessment.js';
-import type { Reason } from '../reports.js';
 
 const ANYWHERE: Point = { lat: 0, lon: 0 };
 const parsed = new WeakMap<Need, Query>();

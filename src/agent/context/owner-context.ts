@@ -1,17 +1,18 @@
 import type { AgendaSlot, Gap, Interest, PolicyContext } from '../../cache/policy.js';
 import { nextMotion } from '../../geo/motion.js';
+import { DaypackError } from '../../model/errors.js';
 import type { Motion, Point } from '../../model/place.js';
 import type { Query } from '../../model/query.js';
 import { emptyProfile, type Profile } from '../../profile/model.js';
 import type { Assessment, Beliefs } from '../../rules/assessment.js';
 import { RuleSet } from '../../rules/rule-set.js';
 import { MINUTE_MS } from '../../util/clock.js';
-import type { Circumstances, History } from '../history/history.js';
-import { Learner } from '../history/learner.js';
 import type { AgentOptions } from '../options.js';
-import { agendaOf } from '../prefetch/agenda.js';
-import { LinkSchedule } from '../prefetch/gap/link-schedule.js';
+import { agendaOf } from './agenda.js';
+import type { Circumstances, History } from './history.js';
 import { Interests } from './interests.js';
+import { Learner } from './learner.js';
+import { LinkSchedule } from './link-schedule.js';
 import { activityNamed } from './needs.js';
 
 const NO_PROFILE = emptyProfile('UTC');
@@ -33,7 +34,7 @@ export interface ContextHooks {
 
 /** The owner's situation and what the rules make of it. The rules run only when it has changed. */
 export class OwnerContext implements PolicyContext {
-  readonly capacityBytes: number;
+  capacityBytes: number;
   readonly settings: Readonly<Record<string, number>>;
   readonly interests: Interests;
   readonly link = new LinkSchedule();
@@ -50,6 +51,7 @@ export class OwnerContext implements PolicyContext {
   private written: Profile;
   private rules: RuleSet;
   private readonly learner: Learner | undefined;
+  private isStopped = false;
   private movedAt = 0;
   private changes = 0;
   private running: Promise<void> | undefined;
@@ -115,6 +117,28 @@ export class OwnerContext implements PolicyContext {
     return { activities: [activity], location: this.circumstances.location, private: isPrivate };
   }
 
+  /** Whether a request that the owner makes now is private: by what they are doing, or by what it asks for. */
+  isPrivateRequest(query: Query, circumstances = this.circumstances): boolean {
+    return circumstances.private || this.interests.isPrivate(query);
+  }
+
+  /** Whether a fetch that is made ahead of time is private: by the activity that it is for, or by what it asks for. */
+  isPrivateWant(query: Query | undefined, activity: string | undefined): boolean {
+    if (activity !== undefined && activityNamed(this.profile, activity)?.private) return true;
+    return query !== undefined && this.interests.isPrivate(query);
+  }
+
+  /** Like `refresh`, but refuses a request that comes after `stop`. */
+  ready(): Promise<void> | undefined {
+    if (this.isStopped) throw new DaypackError('the agent has stopped', { code: 'STOPPED' });
+    return this.refresh();
+  }
+
+  stop(): void {
+    this.isStopped = true;
+    this.invalidate();
+  }
+
   invalidate(): void {
     this.validUntil = -Infinity;
     this.changes++;
@@ -170,6 +194,6 @@ export class OwnerContext implements PolicyContext {
     this.circumstances = { activities, location: this.motion?.at, private: isPrivate };
     this.interests.assessed(assessment);
     this.agenda = agendaOf(this.profile, assessment, this.interests, this.options.clock.now());
-    this.hooks.changed(assessment);
+    if (!this.isStopped) this.hooks.changed(assessment);
   }
 }

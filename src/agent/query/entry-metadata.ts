@@ -1,7 +1,6 @@
 import type { Entry } from '../../cache/entry.js';
-import type { Reason, Stats } from '../reports.js';
-
-export const ASKED: Reason = { kind: 'asked', text: 'you asked for it' };
+import type { Reason } from '../../model/reason.js';
+import type { Stats } from '../reports.js';
 
 /** What the agent remembers of an entry that is more than a public answer to an explicit query. */
 export interface EntryMetadata {

@@ -1,16 +1,31 @@
 import type { Held } from '../../model/answer.js';
-import type { Push } from '../../model/network.js';
+import type { Network, Push } from '../../model/network.js';
 import type { Query } from '../../model/query.js';
-import type { Cancel } from '../../util/clock.js';
-import type { AgentCore } from '../core.js';
-import type { Reason, Result, Update } from '../reports.js';
+import type { Reason } from '../../model/reason.js';
+import type { Cancel, Clock } from '../../util/clock.js';
+import type { Result, Update } from '../reports.js';
+import type { LocalProviders } from './local-providers.js';
+import type { Kinship } from './origins/merge-origins.js';
 import { compose, originOf } from './origins/parts.js';
+import type { PersistentCache } from './persistent-cache.js';
+import type { Receiver } from './receiver.js';
 import { resultOf } from './result.js';
 
 export interface FeedTerms {
   readonly query: Query;
   readonly reason: Reason;
   readonly private: boolean;
+}
+
+/** What all feeds of one agent use. */
+export interface FeedSources {
+  readonly clock: Clock;
+  readonly network: Network;
+  readonly local: LocalProviders;
+  readonly persistentCache: PersistentCache;
+  readonly receiver: Receiver;
+  readonly claims: Kinship;
+  failed(error: unknown): void;
 }
 
 /** One subscription: it follows every origin's part, this node's own too, and gives their merge at each change. */
@@ -24,7 +39,7 @@ export class Feed {
   private localText: string | undefined;
 
   constructor(
-    private readonly core: AgentCore,
+    private readonly sources: FeedSources,
     public terms: FeedTerms,
     private readonly updated: (update: Update) => void,
   ) {}
@@ -33,9 +48,11 @@ export class Feed {
     const { query, private: isPrivate } = this.terms;
     this.askLocal();
     try {
-      this.cancel = this.core.network.subscribe(query, (push) => this.pushed(push), { private: isPrivate });
+      this.cancel = this.sources.network.subscribe(query, (push) => this.pushed(push), {
+        private: isPrivate,
+      });
     } catch (error) {
-      this.core.failed(error);
+      this.sources.failed(error);
     }
   }
 
@@ -44,7 +61,7 @@ export class Feed {
   }
 
   askLocal(): void {
-    const { local, network, failed } = this.core;
+    const { local, network, failed } = this.sources;
     local
       .answer(this.terms.query)
       .then((answer) => {
@@ -59,20 +76,20 @@ export class Feed {
   }
 
   private pushed(push: Push): void {
-    const { clock, intake, persistentCache } = this.core;
+    const { clock, receiver, persistentCache } = this.sources;
     const { query } = this.terms;
     const request = { ...this.terms, implicit: false, references: 0 };
     if (push.kind === 'answer') {
       const origin = originOf(push.fetched);
       this.parts.set(origin, push.fetched);
       this.voided.delete(origin);
-      persistentCache.invalidate(query, clock.now(), intake.receive(request, { parts: [push.fetched] }));
+      persistentCache.invalidate(query, clock.now(), receiver.receive(request, { parts: [push.fetched] }));
       this.announce(origin);
       return;
     }
     const hadPart = this.parts.delete(push.origin);
     this.voided.add(push.origin);
-    persistentCache.invalidate(query, clock.now(), intake.receive(request, { absent: [push.origin] }));
+    persistentCache.invalidate(query, clock.now(), receiver.receive(request, { absent: [push.origin] }));
     const wasWaiting = this.last?.kind === 'answer' && !this.last.result.complete;
     if (hadPart || wasWaiting || !this.last) this.announce(undefined);
   }
@@ -84,7 +101,7 @@ export class Feed {
   }
 
   private merged(latest: string | undefined): Result | undefined {
-    const { network, clock } = this.core;
+    const { network, clock } = this.sources;
     const { query, private: isPrivate } = this.terms;
     // An origin in reach would have pushed any change, so its part holds even past its expiry.
     const holding = [network.id, latest, ...network.origins(query, { private: isPrivate })];
@@ -95,6 +112,6 @@ export class Feed {
     const held = parts.map(({ answer }) => answer);
     const missing = network.origins(query, { held, private: isPrivate }).filter((id) => !this.voided.has(id));
     const source = parts.every((part) => originOf(part) === network.id) ? 'local' : 'peer';
-    return resultOf(query, compose(query, parts, -Infinity, this.core.claims), source, missing);
+    return resultOf(query, compose(query, parts, -Infinity, this.sources.claims), source, missing);
   }
 }

@@ -1,8 +1,8 @@
-import type { Answer, Held } from '../../model/answer.js';
-import type { FetchOptions, Gathered } from '../../model/network.js';
+import type { Answer } from '../../model/answer.js';
+import type { FetchOptions, Gathered, Network } from '../../model/network.js';
 import type { Query } from '../../model/query.js';
-import type { AgentCore } from '../core.js';
-import type { Reason } from '../reports.js';
+import type { Reason } from '../../model/reason.js';
+import type { Receiver } from './receiver.js';
 
 /** One request on the network, and who waits for it. */
 export interface PendingFetch {
@@ -40,17 +40,13 @@ export class Fetcher {
   explicit = 0;
   private readonly flights = new Map<string, Flight>();
 
-  constructor(private readonly core: AgentCore) {}
+  constructor(
+    private readonly network: Network,
+    private readonly receiver: Receiver,
+  ) {}
 
   has(query: Query): boolean {
     return this.flights.has(query.key);
-  }
-
-  /** Fetches the parts that the cache lacks, and gives the merge of all. Rejects if none came. */
-  async fetch(query: Query, reason: Reason, options: FetchOptions): Promise<Held> {
-    const resolution = await this.core.resolver.resolve(query, { ...options, reason });
-    if (resolution.held && resolution.source === 'peer') return resolution.held;
-    throw this.core.resolver.errorOf(query, resolution);
   }
 
   /** Asks the origins in reach, and offers what they give to the cache. */
@@ -82,12 +78,12 @@ export class Fetcher {
   private launch(query: Query, reason: Reason, options: FetchOptions): Flight {
     // A controller is slow to make, and only a flight whose first caller can give up will ever need one.
     const controller = options.signal && new AbortController();
-    const done = this.core.network
+    const done = this.network
       .fetchAll(query, controller ? { ...options, signal: controller.signal } : options)
       .then(
         (gathered) => {
           this.forget(flight);
-          this.core.intake.receive(flight, gathered);
+          this.receiver.receive(flight, gathered);
           return gathered;
         },
         (error: unknown) => {

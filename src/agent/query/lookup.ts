@@ -1,12 +1,16 @@
 import type { Held } from '../../model/answer.js';
 import type { Query } from '../../model/query.js';
+import { ASKED, type Reason } from '../../model/reason.js';
 import type { Quad } from '../../model/terms.js';
-import type { AgentCore } from '../core.js';
-import type { Reason, Result } from '../reports.js';
-import { ASKED } from './entry-metadata.js';
+import type { Clock } from '../../util/clock.js';
+import type { OwnerContext } from '../context/owner-context.js';
+import type { Result } from '../reports.js';
+import type { AnswerResolver } from './origins/answer-resolver.js';
+import type { CompletenessCheck } from './origins/completeness-check.js';
 import { withOwnBlankNodes } from './origins/merge-origins.js';
 import { isComposed } from './origins/parts.js';
-import { isFileQuery } from './pin-table.js';
+import type { PersistentCache } from './persistent-cache.js';
+import type { Receiver } from './receiver.js';
 import { resultOf } from './result.js';
 
 export interface LookupOptions {
@@ -44,64 +48,79 @@ export interface Lookup {
  * Answers one pattern of a larger query, with stale parts if need be. It stays out of the history, and it does not
  * reject for want of a provider. That nobody has anything is cached too, so that it is still known offline.
  */
-export async function lookUp(core: AgentCore, query: Query, options: LookupOptions = {}): Promise<Lookup> {
-  const { cache, clock, context, persistentCache } = core;
-  if (clock.now() >= context.validUntil) await core.ready();
-  const { reason = ASKED, cacheOnly } = options;
-  const implicit = reason !== ASKED;
-  const isPrivate =
-    options.private === true ||
-    (!implicit && context.circumstances.private) ||
-    context.interests.isPrivate(query);
-  const now = clock.now();
-  const entry = implicit || cacheOnly ? undefined : cache.get(query, now);
-  if (
-    entry &&
-    !isPrivate &&
-    options.freshPast === undefined &&
-    core.completeness.isWhole(entry, query, now, false)
-  ) {
-    const { answer, freshUntil } = entry;
-    const { quads, origins, missing } = labelledResult(query, entry);
-    const { sizeBytes } = answer;
-    const entries = [answer.query];
-    return {
-      quads,
-      stale: false,
-      complete: true,
-      known: true,
-      expiresAt: freshUntil,
-      origins,
+export class Lookups {
+  constructor(
+    private readonly clock: Clock,
+    private readonly context: OwnerContext,
+    private readonly persistentCache: PersistentCache,
+    private readonly completeness: CompletenessCheck,
+    private readonly resolver: AnswerResolver,
+    private readonly receiver: Receiver,
+  ) {}
+
+  async lookUp(query: Query, options: LookupOptions = {}): Promise<Lookup> {
+    const { clock, context } = this;
+    const { cache } = this.persistentCache;
+    if (clock.now() >= context.validUntil) await context.ready();
+    const { reason = ASKED, cacheOnly } = options;
+    const implicit = reason !== ASKED;
+    const isPrivate =
+      options.private === true ||
+      (implicit ? context.isPrivateWant(query, reason.activity) : context.isPrivateRequest(query));
+    const now = clock.now();
+    const entry = implicit || cacheOnly ? undefined : cache.get(query, now);
+    if (
+      entry &&
+      !isPrivate &&
+      options.freshPast === undefined &&
+      this.completeness.isWhole(entry, query, now, false)
+    ) {
+      const { answer, freshUntil } = entry;
+      const { quads, origins, missing } = labelledResult(query, entry);
+      const { sizeBytes } = answer;
+      const entries = [answer.query];
+      return {
+        quads,
+        stale: false,
+        complete: true,
+        known: true,
+        expiresAt: freshUntil,
+        origins,
+        missing,
+        tooLarge: false,
+        sizeBytes,
+        entries,
+      };
+    }
+    const { held, stale, missing, refusal, absent, usableUntil } = await this.resolver.resolve(query, {
+      ...options,
+      reason,
+      implicit,
+      private: isPrivate,
+      allowStale: true,
+      keepsOwn: true,
+    });
+    if (absent && !cacheOnly)
+      this.receiver.receiveNothing({
+        query,
+        reason,
+        implicit,
+        private: isPrivate,
+        references: implicit ? 0 : 1,
+      });
+    const known = held !== undefined || (absent && !cacheOnly) || cache.withKey(query.key) !== undefined;
+    const common = {
+      stale,
+      complete: known && missing.length === 0 && !refusal,
+      known,
       missing,
-      tooLarge: false,
-      sizeBytes,
-      entries,
+      tooLarge: refusal !== undefined,
+      entries: cache.containing(query).map(({ answer }) => answer.query),
     };
+    if (!held) return { ...common, quads: [], expiresAt: Infinity, origins: [], sizeBytes: 0 };
+    const { quads, origins } = labelledResult(query, held);
+    return { ...common, quads, expiresAt: usableUntil, origins, sizeBytes: held.answer.sizeBytes };
   }
-  const { held, stale, missing, refusal, absent, usableUntil } = await core.resolver.resolve(query, {
-    ...options,
-    reason,
-    implicit,
-    private: isPrivate,
-    allowStale: true,
-    keepsOwn: true,
-  });
-  if (absent && !cacheOnly && !core.stopped && !isFileQuery(query) && !cache.withKey(query.key)) {
-    const metadata = { reason, private: isPrivate, unusedIn: undefined };
-    persistentCache.admit(query, [], { latencyMs: 0, references: implicit ? 0 : 1, metadata }, clock.now());
-  }
-  const known = held !== undefined || (absent && !cacheOnly) || cache.withKey(query.key) !== undefined;
-  const common = {
-    stale,
-    complete: known && missing.length === 0 && !refusal,
-    known,
-    missing,
-    tooLarge: refusal !== undefined,
-    entries: cache.containing(query).map(({ answer }) => answer.query),
-  };
-  if (!held) return { ...common, quads: [], expiresAt: Infinity, origins: [], sizeBytes: 0 };
-  const { quads, origins } = labelledResult(query, held);
-  return { ...common, quads, expiresAt: usableUntil, origins, sizeBytes: held.answer.sizeBytes };
 }
 
 /** A merge has its blank nodes labelled by origin already. */

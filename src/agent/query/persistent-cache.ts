@@ -1,13 +1,17 @@
 import type { Entry } from '../../cache/entry.js';
+import type { Policy } from '../../cache/policy.js';
+import type { DepartureListener } from '../../cache/semantic-cache.js';
 import { type Departure, SemanticCache } from '../../cache/semantic-cache.js';
-import { type Fetched, type Held, measureBytes } from '../../model/answer.js';
+import { isFileQuery } from '../../files/content/queries.js';
+import type { Held } from '../../model/answer.js';
+import type { Network } from '../../model/network.js';
 import type { Query } from '../../model/query.js';
+import { ASKED, type Reason } from '../../model/reason.js';
 import type { Store, Stored } from '../../store/store.js';
-import type { AgentCore } from '../core.js';
-import type { Reason } from '../reports.js';
-import { ASKED, type EntryMetadata, metadataOf } from './entry-metadata.js';
-import { type ComposedAnswer, compose, isComposed, originOf, partsOf } from './origins/parts.js';
-import { isFileQuery, PinTable } from './pin-table.js';
+import type { Interests } from '../context/interests.js';
+import { type EntryMetadata, metadataOf } from './entry-metadata.js';
+import { compose, isComposed, originOf, partsOf } from './origins/parts.js';
+import { PinTable } from './pin-table.js';
 
 const STORED: Reason = { kind: 'stored', text: 'it was in the cache when the agent last stopped' };
 const MAX_ORIGINS = 256;
@@ -28,15 +32,17 @@ export class PersistentCache {
   readonly pins: PinTable;
   /** The origins of all that it has ever held, until there are too many to list. */
   private readonly origins = new Set<string>();
-  private readonly store: Store | undefined;
-  private readonly fileKeys = new Set<string>();
 
-  constructor(private readonly core: AgentCore) {
-    this.store = core.options.store;
-    this.cache = new SemanticCache(core.options.cacheBytes, core.policy, (entry, why, now) =>
-      this.leaving(entry, why, now),
-    );
-    this.pins = new PinTable(this.cache, this.fileKeys);
+  constructor(
+    capacityBytes: number,
+    policy: Policy,
+    private readonly store: Store | undefined,
+    private readonly network: Network,
+    private readonly interests: Interests,
+    private readonly listener: { readonly departed: DepartureListener; changed(): void },
+  ) {
+    this.cache = new SemanticCache(capacityBytes, policy, (entry, why, now) => this.leaving(entry, why, now));
+    this.pins = new PinTable(this.cache);
   }
 
   get hasSeveralOrigins(): boolean {
@@ -60,41 +66,12 @@ export class PersistentCache {
     const claim = { rank: Math.min(...keys.map((each) => this.pins.rankOf(each))), forced: false };
     const entry = this.cache.put({ answer, freshUntil, latencyMs }, now, references, claim);
     if (!entry) return undefined;
+    if (entry.pinned) this.pins.add(answer.query, claim.rank, now);
     entry.metadata = metadata;
     entry.wholeInEpoch = 0;
     if (wasPrivate) this.markPrivate(entry);
     this.save(entry);
     return entry;
-  }
-
-  /**
-   * Takes room for a file or folder, at the weight that `answer.sizeBytes` gives, and says whether it got any. The
-   * entry is not stored, since files keep their own records. It never expires, since files open at any age.
-   */
-  hold({ answer, freshUntil, latencyMs }: Fetched, metadata: EntryMetadata, now: number): boolean {
-    const rank = this.pins.rankOf(answer.query);
-    if (!this.cache.fits(answer, rank)) return false;
-    const manifest = { answer: { ...answer, sizeBytes: measureBytes(answer.quads) }, freshUntil };
-    const parts = answer.signature ? [manifest] : [];
-    const weighed: ComposedAnswer = { ...answer, parts, lacking: [], origins: [answer.provider], wasOwn: [] };
-    const old = this.cache.withKey(answer.query.key);
-    const { kind } = metadata.reason;
-    const references = !old && (kind === 'asked' || kind === 'stored') ? 1 : 0;
-    const claim = { rank, forced: kind === 'asked' || kind === 'needs' || kind === 'stored' };
-    const held = { answer: weighed, freshUntil: Infinity, latencyMs };
-    const entry = this.cache.put(held, now, references, claim);
-    if (!entry) return false;
-    metadata.private ||= old !== undefined && metadataOf(old)?.private === true;
-    entry.metadata = metadata;
-    this.fileKeys.add(entry.key);
-    this.core.cacheChanged();
-    return true;
-  }
-
-  /** Gives back the room that `hold` took. */
-  release(query: Query, now: number): void {
-    const entry = this.cache.withKey(query.key);
-    if (entry && this.fileKeys.has(entry.key)) this.cache.drop(entry, 'invalidated', now);
   }
 
   /** Drops every answer that may hold what the query asks for, and counts them. Files stay. */
@@ -108,7 +85,7 @@ export class PersistentCache {
 
   /** Takes back what the store held from trusted origins. Expired entries serve callers who accept stale data. */
   restore(entries: Stored['entries'], now: number): void {
-    const { network } = this.core;
+    const { network } = this;
     for (const stored of entries) {
       const {
         query,
@@ -149,12 +126,12 @@ export class PersistentCache {
   }
 
   isShareable(entry: Entry): boolean {
-    return metadataOf(entry)?.private !== true && !this.core.context.interests.isPrivate(entry.answer.query);
+    return metadataOf(entry)?.private !== true && !this.interests.isPrivate(entry.answer.query);
   }
 
   private compose(query: Query, parts: readonly Held[], now: number, lacking?: readonly string[]): Held {
     for (const part of parts) if (this.origins.size < MAX_ORIGINS) this.origins.add(originOf(part));
-    return compose(query, parts, now, this.core.network, lacking);
+    return compose(query, parts, now, this.network, lacking);
   }
 
   private save(entry: Entry): void {
@@ -165,16 +142,12 @@ export class PersistentCache {
         : { answer, freshUntil };
       this.store.putEntry({ ...held, latencyMs, references, private: !this.isShareable(entry) });
     }
-    this.core.cacheChanged();
+    this.listener.changed();
   }
 
   private leaving(entry: Entry, why: Departure, now: number): void {
-    if (!this.fileKeys.delete(entry.key)) this.store?.deleteEntry(entry.key);
-    for (const part of this.core.parts) part.departed?.(entry, why, now);
-    if (why === 'evicted') {
-      this.core.stats.evictions++;
-      this.core.events.emit('evict', { query: entry.answer.query });
-    }
-    this.core.cacheChanged();
+    if (!isFileQuery(entry.answer.query)) this.store?.deleteEntry(entry.key);
+    this.listener.departed(entry, why, now);
+    this.listener.changed();
   }
 }

@@ -7,7 +7,6 @@ import type { Query } from '../../model/query.js';
 import { ANY_TOPIC, topicsOfQuads, topicsOfQuery } from '../../model/topics.js';
 import type { Cancel, Clock } from '../../util/clock.js';
 import { Emitter } from '../../util/emitter.js';
-import type { AgentPart } from '../part.js';
 import type { LocalProviders } from './local-providers.js';
 import { originOf, partsOf } from './origins/parts.js';
 import type { PersistentCache } from './persistent-cache.js';
@@ -30,7 +29,7 @@ function topicsOf({ answer }: Held): readonly string[] {
  * What the agent shows to its peers: its providers and, if it shares, its cache. Nothing private comes out of it,
  * and a stranger is shown nothing that is for paired devices.
  */
-export class Sharing implements Responder, AgentPart {
+export class Sharing implements Responder {
   private readonly events = new Emitter<{ change: 'provided' | 'cached' }>();
   /** By whether they are for a paired device. */
   private readonly topics = new Map<boolean, ReadonlySet<string>>();

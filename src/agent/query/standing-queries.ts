@@ -1,11 +1,12 @@
 import { LimitError } from '../../model/errors.js';
 import { LIMITS } from '../../model/limits.js';
 import type { Query } from '../../model/query.js';
+import type { Reason } from '../../model/reason.js';
 import type { Cancel } from '../../util/clock.js';
 import { activityNamed, queryOf, reasonIn } from '../context/needs.js';
-import type { AgentCore } from '../core.js';
-import type { AgentPart } from '../part.js';
-import type { Intention, Reason, Update } from '../reports.js';
+import type { OwnerContext } from '../context/owner-context.js';
+import type { Intention, Update } from '../reports.js';
+import type { FeedSources } from './feed.js';
 import { Feed, type FeedTerms } from './feed.js';
 
 interface Request {
@@ -20,13 +21,16 @@ interface Wanted extends FeedTerms {
 }
 
 /** Keeps one subscription for each query that a running activity or a caller stands on. */
-export class StandingQueries implements AgentPart {
+export class StandingQueries {
   /** Each with whether it was made in a private activity; undefined until the rules have said. */
   private readonly requests = new Map<Request, boolean | undefined>();
   private readonly feeds = new Map<string, Feed>();
   private wanted = new Map<string, Wanted>();
 
-  constructor(private readonly core: AgentCore) {}
+  constructor(
+    private readonly context: OwnerContext,
+    private readonly sources: FeedSources,
+  ) {}
 
   get size(): number {
     return this.feeds.size;
@@ -35,15 +39,15 @@ export class StandingQueries implements AgentPart {
   /** Whether a slot edge can start or end a subscription. */
   get followsSlots(): boolean {
     if ([...this.requests.keys()].some(({ activity }) => activity !== undefined)) return true;
-    return this.core.context.profile.activities.some(({ needs }) => needs.some((need) => need.standing));
+    return this.context.profile.activities.some(({ needs }) => needs.some((need) => need.standing));
   }
 
   add(request: Request): Cancel {
     if (this.requests.size >= LIMITS.subscriptions) {
       throw new LimitError(`there are already ${LIMITS.subscriptions} subscriptions; end one first`);
     }
-    const { context } = this.core;
-    const pending = this.core.ready();
+    const { context } = this;
+    const pending = context.ready();
     // Nothing is sent until it is known whether a private activity is running.
     const settle = (): void => {
       if (!this.requests.has(request)) return;
@@ -51,7 +55,7 @@ export class StandingQueries implements AgentPart {
       this.reconcile();
     };
     this.requests.set(request, undefined);
-    if (pending) pending.then(settle).catch(this.core.failed);
+    if (pending) pending.then(settle).catch(this.sources.failed);
     else settle();
     return () => {
       if (this.requests.delete(request)) this.reconcile();
@@ -60,7 +64,7 @@ export class StandingQueries implements AgentPart {
 
   intentions(): Intention[] {
     return [...this.wanted.values()].map(({ query, reason }) => {
-      const served = this.core.local.offers(query) || this.core.network.canReach(query);
+      const served = this.sources.local.offers(query) || this.sources.network.canReach(query);
       return { query: query.key, kind: 'standing', state: served ? 'subscribed' : 'no provider', reason };
     });
   }
@@ -103,16 +107,16 @@ export class StandingQueries implements AgentPart {
   }
 
   private findWanted(): Map<string, Wanted> {
-    const { profile, assessment, circumstances, interests } = this.core.context;
+    const { profile, assessment, circumstances } = this.context;
     const all = new Map<string, Wanted>();
     const want = (query: Query, reason: Reason): Wanted => {
       const wanted = all.get(query.key) ?? {
         query,
         reason,
         listeners: new Set(),
-        private: interests.isPrivate(query),
+        private: false,
       };
-      wanted.private ||= activityNamed(profile, reason.activity ?? '')?.private === true;
+      wanted.private ||= this.context.isPrivateWant(query, reason.activity);
       all.set(query.key, wanted);
       return wanted;
     };
@@ -135,7 +139,7 @@ export class StandingQueries implements AgentPart {
   }
 
   private open(key: string, wanted: Wanted): void {
-    const feed: Feed = new Feed(this.core, wanted, (update) => {
+    const feed: Feed = new Feed(this.sources, wanted, (update) => {
       if (this.feeds.get(key) === feed) this.tell(this.wanted.get(key)?.listeners ?? [], update);
     });
     this.feeds.set(key, feed);
@@ -147,7 +151,7 @@ export class StandingQueries implements AgentPart {
       try {
         if (this.requests.has(request)) request.listener(update);
       } catch (error) {
-        this.core.failed(error);
+        this.sources.failed(error);
       }
     }
   }

@@ -6,6 +6,8 @@ type Settings = Readonly<Record<string, number>>;
 export interface PolicyDefinition {
   /** What `--policy` calls it. */
   readonly name: string;
+  /** Completes the sentence "It keeps …" in a report. */
+  readonly keeps: string;
   /** Who published it, and when. */
   readonly paper?: string;
   /** The constants that `--set` may change, with their defaults. */

@@ -43,6 +43,7 @@ class Gdsf extends HeapPolicy {
 
 export const gdsf = definePolicy({
   name: 'gdsf',
+  keeps: 'what is used most and costs most for its size, with old use fading',
   paper: 'Cherkasova (1998)',
   settings: DEFAULTS,
   isBaseline: true,

@@ -127,6 +127,7 @@ class Hybrid implements Policy<State> {
 
 export const hybrid = definePolicy({
   name: 'hybrid',
+  keeps: 'what is used most and slowest to fetch, for its size',
   paper: 'Wooster and Abrams (1997)',
   settings: DEFAULTS,
   isBaseline: true,

@@ -16,6 +16,7 @@ class Lfu extends HeapPolicy {
 
 export const lfu = definePolicy({
   name: 'lfu',
+  keeps: 'what was used most often',
   isBaseline: true,
   create: () => new Lfu(),
 });

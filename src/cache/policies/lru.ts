@@ -37,6 +37,7 @@ class Lru implements Policy<State> {
 
 export const lru = definePolicy({
   name: 'lru',
+  keeps: 'what was used last',
   isBaseline: true,
   create: () => new Lru(),
 });

@@ -41,6 +41,12 @@ export function isBaseline(name: string): boolean {
   return POLICIES.some((policy) => policy.name === name && policy.isBaseline);
 }
 
+/** A sentence on what a built-in policy is. */
+export function describePolicy(name: string): string | undefined {
+  const found = POLICIES.find((policy) => policy.name === name);
+  return found && `${name} keeps ${found.keeps}.`;
+}
+
 /** Why a name given to `--set` is refused, if it is. */
 export function settingProblem(name: string): string | undefined {
   if (SETTING_NAMES.includes(name)) return undefined;

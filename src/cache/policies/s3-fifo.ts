@@ -67,6 +67,7 @@ class S3Fifo implements Policy<SegmentNode> {
 
 export const s3Fifo = definePolicy({
   name: 's3-fifo',
+  keeps: 'what is used again while it passes through two queues',
   paper: 'Yang et al. (2023)',
   settings: DEFAULTS,
   isBaseline: true,

@@ -122,6 +122,7 @@ function referencesOf({ references }: Entry): number {
 
 export const semantic = definePolicy({
   name: 'semantic',
+  keeps: 'what the profile values most, for its distance, use and size',
   paper: 'Prabhu, Jolly and Bhatkar (2002)',
   settings: DEFAULTS,
   create: (context, settings) => new Semantic(context, settings),

@@ -46,6 +46,7 @@ class Sieve implements Policy<State> {
 
 export const sieve = definePolicy({
   name: 'sieve',
+  keeps: 'what has been used since a moving hand last passed it',
   paper: 'Zhang et al. (2024)',
   isBaseline: true,
   create: () => new Sieve(),

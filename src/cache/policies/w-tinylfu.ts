@@ -116,6 +116,7 @@ class WTinyLfu implements Policy<SegmentNode> {
 
 export const wTinyLfu = definePolicy({
   name: 'w-tinylfu',
+  keeps: 'new entries for a while, and then those that are used most often',
   paper: 'Einziger, Friedman and Manes (2017)',
   settings: DEFAULTS,
   isBaseline: true,

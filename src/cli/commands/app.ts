@@ -2,7 +2,7 @@ import { copyFile, mkdir, readdir } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import type { Command } from 'commander';
 import { InputError, messageOf } from '../../model/errors.js';
-import { APP_FOLDER } from '../../server/app.js';
+import { APP_FOLDER } from '../../server/page.js';
 import { print, printJson } from '../print.js';
 
 interface Flags {

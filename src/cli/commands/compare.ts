@@ -10,7 +10,7 @@ import {
   parseZone,
   SCENARIO_LIMITS,
 } from '../../lab/compare/options.js';
-import { checkPolicy, DEFAULT_POLICIES } from '../../lab/compare/variants.js';
+import { DEFAULT_POLICIES } from '../../lab/compare/variants.js';
 import { jsonOf, writeReport } from '../../lab/report/files.js';
 import { tableOf } from '../../lab/report/table.js';
 import { parseDailyHours } from '../../lab/simulator/daily-hours.js';
@@ -30,10 +30,14 @@ const MAX_THREADS = 64;
 const DEFAULT_THREADS = 8;
 
 interface Flags
-  extends Omit<CompareOptions, 'share' | 'hints' | 'settings' | 'ttlMs' | 'horizonMs' | 'threads'> {
+  extends Omit<
+    CompareOptions,
+    'share' | 'hints' | 'titles' | 'settings' | 'ttlMs' | 'horizonMs' | 'threads'
+  > {
   readonly trace?: string;
   readonly share?: 'on' | 'off';
   readonly hints?: 'on' | 'off';
+  readonly titles?: 'on' | 'off';
   readonly set?: CompareOptions['settings'];
   readonly ttl?: number;
   readonly horizon?: number;
@@ -47,17 +51,17 @@ export function define(command: Command): void {
     .argument('[scenario]', 'a file, or a bundled one: town (the default), paper-day, no-routine and more')
     .option(
       '--trace <file>',
-      'replay check-ins, a CSV with named columns, an exported history, or a key a line',
+      'replay check-ins, a CSV with named columns, an exported history, "time id size" or a key a line, or work on files',
     )
     .optionsGroup('What to compare:')
     .option(
       '--policies <a,b>',
       `names, or paths of your own modules (default: ${DEFAULT_POLICIES.join(',')})`,
-      listOf((name) => checkPolicy(isPolicyModule(name) ? name : name.toLowerCase())),
+      listOf((name) => (isPolicyModule(name) ? name : name.toLowerCase())),
     )
     .option(
       '--sizes <4KiB,10%>',
-      'cache sizes: bytes, or a share of all that an agent asks for',
+      'cache sizes: bytes, or a share of all that an agent asks for, or of the tree of files',
       listOf(parseSize),
     )
     .addOption(
@@ -80,6 +84,13 @@ export function define(command: Command): void {
     )
     .option('--set <name=value>', 'a constant of a policy; may be repeated', addSetting)
     .option('--learn', 'keep learning the profile during the run')
+    .option('--profile <file>', 'a profile for every user of a trace')
+    .addOption(
+      new Option(
+        '--titles <mode>',
+        "in a trace of work on files, a day's titles are its calendar (default: on)",
+      ).choices(['on', 'off']),
+    )
     .optionsGroup('The modelled world:')
     .option('--seed <seed>', 'equal seeds give equal output', DEFAULT_SEED)
     .option(
@@ -165,6 +176,7 @@ async function run(
       providers: flags.providerIds ?? flags.providers,
       share: flags.share && flags.share === 'on',
       hints: flags.hints && flags.hints === 'on',
+      titles: flags.titles && flags.titles === 'on',
       settings: flags.set ?? {},
       ttlMs: flags.ttl,
       horizonMs: flags.horizon,

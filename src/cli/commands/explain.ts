@@ -1,5 +1,7 @@
 import type { Command } from 'commander';
+import type { FileExplanation } from '../../agent/pack-report.js';
 import type { Explanation } from '../../agent/reports.js';
+import { isWebUrl } from '../../formats/page-url.js';
 import { formatBytes } from '../../formats/units.js';
 import { counted, printable } from '../../util/text.js';
 import { type ApiFlags, getJson, type Params, withApi } from '../api-client.js';
@@ -9,13 +11,21 @@ import { print, printJson } from '../print.js';
 
 type Term = string | undefined;
 
+/** A wildcard, a literal, an IRI or a prefixed name. Anything else is taken for a path. */
+const TERM_START = /^([_?]$|["<]|[^/]*:)/;
+
+interface Reply {
+  readonly entries: readonly Explanation[];
+  readonly file?: FileExplanation;
+}
+
 export function define(command: Command): void {
   withApi(command)
     .argument(
       '[subject]',
-      'as for "daypack query"; with no query, the weightiest entries and the latest to leave',
+      'a file, a folder or a page, or a subject as for "daypack query"; if left out, the weightiest entries and the latest to leave',
     )
-    .argument('[predicate]', 'likewise')
+    .argument('[predicate]', 'as for "daypack query"')
     .argument('[object]', 'likewise')
     .option(
       '--category <name>',
@@ -33,17 +43,33 @@ export function define(command: Command): void {
         subject: Term,
         predicate: Term,
         object: Term,
-        { url, token, json, ...more }: ApiFlags & Params,
+        { url, token, data, json, ...more }: ApiFlags & Params,
       ) => {
-        const params = { subject, predicate, object, ...more };
-        const reply = await getJson<{ entries: Explanation[] }>({ url, token }, '/v1/explain', params);
-        if (json) return printJson(reply);
-        print(
-          reply.entries.map(describe).join('\n\n') ||
-            'No such answer is in the cache, and none has left it lately.',
-        );
+        const ask = (params: Params): Promise<Reply> => getJson({ url, token, data }, '/v1/explain', params);
+        const lone = predicate === undefined ? subject : undefined;
+        const isPath = lone !== undefined && !TERM_START.test(lone);
+        let reply = await ask(isPath ? { path: lone } : { subject, predicate, object, ...more });
+        // An address names a subject or a page.
+        if (lone && isWebUrl(lone) && reply.entries.length === 0) {
+          const page = await ask({ path: lone }).catch(() => undefined);
+          if (page?.file?.claim) reply = page;
+        }
+        if (json) printJson(reply);
+        else if (reply.file) print(describeFile(reply.file));
+        else
+          print(
+            reply.entries.map(describe).join('\n\n') ||
+              'No such answer is in the cache, and none has left it lately.',
+          );
       },
     );
+}
+
+function describeFile({ path, held, sizeBytes, text }: FileExplanation): string {
+  const state = { whole: 'held', partial: 'partly held', none: 'not held' }[held];
+  return [`${path}: ${state}${sizeBytes > 0 ? `, ${formatBytes(sizeBytes)}` : ''}`, `  ${text}`]
+    .map(printable)
+    .join('\n');
 }
 
 function describe(entry: Explanation): string {

@@ -1,23 +1,17 @@
 import type { Command } from 'commander';
-import type { FileProgress, FileSource } from '../../agent/files/types.js';
-import { nameOf, parsePath } from '../../content/paths.js';
+import type { DownloadDocument } from '../../api/v1/file-schemas.js';
+import { nameOf, parsePath } from '../../files/content/paths.js';
+import type { FileSource } from '../../files/types.js';
 import { isWebUrl, parsePageUrl } from '../../formats/page-url.js';
 import { formatBytes } from '../../formats/units.js';
 import { InputError } from '../../model/errors.js';
-import { localName } from '../../node/content/output-folder.js';
-import type { DownloadDocument } from '../../server/api/file-schemas.js';
 import { counted } from '../../util/text.js';
-import { type ApiFlags, requestStream, requestWithProgress, withApi } from '../api-client.js';
-import { conflictNote, fileRoute, oldCopyNote, somePaths } from '../file-notes.js';
+import { type ApiFlags, requestStream, withApi } from '../api-client.js';
+import { download, fileRoute, warnOfCopy } from '../file-notes.js';
+import { localName } from '../output-folder.js';
 import { printJson, warn } from '../print.js';
-import { Progress } from '../progress.js';
 import { checkDestination, type Destination, STDOUT, saveFile, saveFolder } from '../save-files.js';
 
-const PHASES = {
-  indexing: 'prepared by its provider',
-  fetching: 'fetched',
-  waiting: 'fetched, waiting for a peer',
-};
 const SOURCES = { cache: 'the cache', peer: 'a peer', local: "this agent's own files" };
 
 interface Flags extends ApiFlags {
@@ -35,7 +29,7 @@ export function define(command: Command): void {
       '--out <file>',
       'the file to write or the folder to fill, or - for stdout; its own name if left out',
     )
-    .option('--force', 'replace files that exist')
+    .option('--force', 'replace files that exist; one with a newer edit is kept under another name')
     .option('--json', 'print JSON')
     .action(async (text: string, flags: Flags) => {
       if (flags.out === STDOUT && flags.json)
@@ -43,12 +37,7 @@ export function define(command: Command): void {
       const saved = await (isWebUrl(text)
         ? getPage(flags, parsePageUrl(text))
         : getPath(flags, parsePath(text)));
-      const { notice, conflicts = [], skipped = [] } = saved;
-      if (notice) warn(`${saved.whole ? 'It is not up to date' : 'It is not kept for later'}: ${notice}.`);
-      if (saved.stale) warn(oldCopyNote(saved.checkedAt));
-      if (conflicts.length > 0) warn(conflictNote(conflicts));
-      if (skipped.length > 0)
-        warn(`Its provider left out ${somePaths(skipped)}; "daypack status" there says why.`);
+      warnOfCopy(saved);
       if (flags.json) return printJson(saved);
       const count = saved.kind === 'folder' ? `${counted(saved.fileCount ?? 0, 'file')}, ` : '';
       const target = saved.out === STDOUT ? 'stdout' : saved.out;
@@ -64,11 +53,11 @@ function destinationOf({ out, force = false }: Flags, name: string): Destination
 
 async function getPath(flags: Flags, path: string): Promise<Saved> {
   const destination = destinationOf(flags, nameOf(path));
-  const result = await fetchWithProgress(flags, path);
+  const result = await download(flags, path);
   const joined = result.kind === 'folder';
   const response = await requestStream(flags, { path: fileRoute(path), params: { held: true, joined } });
   const saving = joined
-    ? saveFolder(response, path, destination)
+    ? saveFolder(response, result, destination)
     : saveFile(response, nameOf(path), destination);
   return { ...result, out: await saving.finally(() => response.destroy()) };
 }
@@ -85,14 +74,4 @@ async function getPage(flags: Flags, url: string): Promise<Saved> {
     checkedAt: Date.parse(String(headers['daypack-checked'])),
     out: await saveFile(response, name, destination).finally(() => response.destroy()),
   };
-}
-
-async function fetchWithProgress(flags: Flags, path: string): Promise<DownloadDocument> {
-  const request = { method: 'POST', path: '/v1/downloads', body: { path, bestEffort: true } };
-  const progress = new Progress();
-  const show = ({ doneBytes, sizeBytes, phase }: FileProgress): void =>
-    progress.update(doneBytes, sizeBytes, `of ${formatBytes(sizeBytes)} ${PHASES[phase]}`);
-  return requestWithProgress<DownloadDocument, FileProgress>(flags, request, show).finally(() =>
-    progress.end(),
-  );
 }

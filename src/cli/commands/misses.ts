@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import type { MissReport } from '../../agent/prefetch/misses/miss-fetcher.js';
+import type { MissReport } from '../../agent/pack-report.js';
 import { printable } from '../../util/text.js';
 import { type ApiFlags, getJson, requestJson, withApi } from '../api-client.js';
-import { describeKey, describeSpan } from '../describe.js';
+import { describeAge, describeKey } from '../describe.js';
 import { print, printJson } from '../print.js';
 
 interface Flags extends ApiFlags {
@@ -41,7 +41,7 @@ async function list(flags: Flags): Promise<void> {
     return print('Nothing is waiting. What you ask for with no provider in reach is listed here.');
   const lines = reply.misses.flatMap(({ query, path, url, askedAt, count, state }) => [
     url ?? path ?? describeKey(query),
-    `  asked ${count > 1 ? `${count} times, last ` : ''}${describeSpan(Math.max(0, Date.now() - askedAt))} ago; ${STATES[state]}`,
+    `  asked ${count > 1 ? `${count} times, last ` : ''}${describeAge(askedAt)}; ${STATES[state]}`,
   ]);
   print(lines.map(printable).join('\n'));
 }

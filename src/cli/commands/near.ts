@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
+import type { NearDocument } from '../../api/v1/documents.js';
 import { LIMITS } from '../../model/limits.js';
-import type { NearDocument } from '../../server/api/documents.js';
 import { counted } from '../../util/text.js';
 import { type ApiFlags, getJson, type Params, withApi } from '../api-client.js';
 import { describeSource } from '../describe.js';
@@ -22,8 +22,8 @@ export function define(command: Command): void {
     .option('--stale', 'take an expired answer if nobody in reach has a fresh one')
     .option('--activity <name>', 'the activity that the query belongs to')
     .option('--json', 'print JSON')
-    .action(async (category: string, { url, token, json, ...params }: ApiFlags & Params) => {
-      const reply = await getJson<NearDocument>({ url, token }, '/v1/near', { category, ...params });
+    .action(async (category: string, { url, token, data, json, ...params }: ApiFlags & Params) => {
+      const reply = await getJson<NearDocument>({ url, token, data }, '/v1/near', { category, ...params });
       if (json) return printJson(reply);
       const rows = reply.places.map(({ name, lat, lon, distanceMetres }) => [
         name || '(no name)',

@@ -1,23 +1,25 @@
 import type { Command } from 'commander';
-import type { PackedNeed, PackProgress, PackReport } from '../../agent/pack/types.js';
+import type { PackProgress, PackReport } from '../../agent/pack-report.js';
 import { formatBytes, parseDurationMs } from '../../formats/units.js';
 import { printable } from '../../util/text.js';
 import { type ApiFlags, type ApiRequest, requestJson, requestWithProgress, withApi } from '../api-client.js';
-import { describeKey, describeSlotTimes } from '../describe.js';
-import { formatTable, print, printJson, warn } from '../print.js';
+import { packText } from '../pack-text.js';
+import { print, printJson, warn } from '../print.js';
 import { Progress } from '../progress.js';
 
-const MAX_NEED_CHARACTERS = 60;
+const FILES_PER_EVENT = 5;
 
 interface Flags extends ApiFlags {
   readonly for?: string;
   readonly check?: boolean;
+  readonly all?: boolean;
 }
 
 export function define(command: Command): void {
   withApi(command)
     .option('--for <time>', "how far ahead, such as 24h or 3d; the agent's --horizon if left out")
     .option('--check', 'only say what is packed, and fetch nothing')
+    .option('--all', `list every chosen file, and not only ${FILES_PER_EVENT} for each event`)
     .option('--json', 'print JSON')
     .action(async (flags: Flags) => {
       if (flags.for !== undefined) parseDurationMs(flags.for);
@@ -27,19 +29,8 @@ export function define(command: Command): void {
         : await packWithProgress(flags, request);
       process.exitCode = report.ready ? 0 : 1;
       if (flags.json) return printJson(report);
-      if (report.needs.length > 0)
-        print(`${formatTable(['slot', 'activity', 'need', 'state', 'size'], report.needs.map(rowOf))}\n`);
-      for (const { state, need, reason } of report.needs)
-        if (state === 'ready' && reason) print(printable(`Note: ${need}: ${reason}.`));
-      print(report.verdict);
+      print(packText(report, flags.all ? Infinity : FILES_PER_EVENT));
     });
-}
-
-function rowOf(need: PackedNeed): string[] {
-  const { activity, kind, state, sizeBytes } = need;
-  const name = kind === 'query' ? describeKey(need.need) : need.need.replace(/\s+/g, ' ');
-  const short = name.length > MAX_NEED_CHARACTERS ? `…${name.slice(1 - MAX_NEED_CHARACTERS)}` : name;
-  return [describeSlotTimes(need), activity, short, state, sizeBytes === null ? '-' : formatBytes(sizeBytes)];
 }
 
 /** Shows on stderr a line for each need as it is reached, and a bar while a long download runs. */

@@ -18,7 +18,7 @@ export function define(command: Command): void {
       '[invite...]',
       'what "daypack pair" printed on the other device; leave it out to make an invite',
     )
-    .option('--share-profile', 'let the device that uses the invite take your profile')
+    .option('--share-profile', 'let the device that uses the invite follow your profile and calendars')
     .addOption(
       new Option('--app <url>', "where the app is, for the QR code (default: this node's own)")
         .env('DAYPACK_APP')

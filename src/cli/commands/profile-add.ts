@@ -60,11 +60,10 @@ export function define(command: Command): void {
 async function add(file: string, flags: Flags): Promise<void> {
   const target = await openTurtle(file);
   const draft = new Draft(target.text, target.file);
-  const { activities, slots, prefixes } = draft.profile;
-  const isNew = !draft.nodeOf(draft.profile) && activities.length + slots.length === 0;
-  const zone = (isNew && flags.zone) || draft.profile.zone;
+  const { prefixes } = draft.profile;
+  const zone = (draft.isEmpty && flags.zone) || draft.profile.zone;
   // Without its zone, the slot would move when the laptop travels.
-  if (isNew) draft.owner(zone);
+  if (draft.isEmpty) draft.owner(zone);
   for (const query of flags.sparql ?? []) {
     const problem = await sparqlProblem(readSparql(query, prefixes));
     if (problem) throw new InputError(`--sparql: ${problem}`);

@@ -1,20 +1,29 @@
 import { once } from 'node:events';
 import type { Command } from 'commander';
+import type { Route } from '../../api/call.js';
+import { json } from '../../api/reply.js';
+import { weekRoutes } from '../../api/week/routes.js';
 import { loadRules } from '../../node/files/load.js';
-import { openTurtle } from '../../node/files/turtle-file.js';
-import { fileDocument } from '../../server/editor/document.js';
-import { editorRoutes } from '../../server/editor/routes.js';
-import { randomToken } from '../../server/guards.js';
+import { fileDocument, openTurtle } from '../../node/files/turtle-file.js';
+import { appRoutes } from '../../server/page.js';
 import { startServer } from '../../server/server.js';
+import { randomToken } from '../../server/token.js';
 import { type ApiFlags, getJson, withApi } from '../api-client.js';
-import { openInBrowser } from '../browser.js';
 import { numberFlag, repeated } from '../flags.js';
 import { print, printJson } from '../print.js';
+import { openInApp } from '../system-app.js';
 
 interface Flags extends ApiFlags {
   readonly port: number;
   readonly rules?: string[];
   readonly open: boolean;
+}
+
+/** The routes of a running node that the picker reads. */
+const PICKER_PATHS = ['/v1/browse', '/v1/find', '/v1/topics', '/v1/query'];
+
+function askNode(flags: ApiFlags, path: string): Route {
+  return async ({ params }) => json(await getJson(flags, path, Object.fromEntries(params)));
 }
 
 export function define(command: Command): void {
@@ -38,13 +47,13 @@ export function define(command: Command): void {
       const launchToken = randomToken();
       const server = await startServer({
         token,
-        launchToken,
+        launchTokens: new Set([launchToken]),
         port: flags.port,
-        routes: editorRoutes({
-          document: () => document,
-          rules,
-          askNode: (path, params) => getJson(flags, path, params),
-        }),
+        routes: {
+          ...appRoutes('week'),
+          ...weekRoutes({ document: () => document, rules, canPick: true }),
+          ...Object.fromEntries(PICKER_PATHS.map((path) => [`GET ${path}`, askNode(flags, path)])),
+        },
       });
       const url = `${server.url}/?token=${token}`;
       const stopped = Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')]);
@@ -52,7 +61,7 @@ export function define(command: Command): void {
       else {
         if (document.note) print(document.note);
         print(`Editing ${opened.file} at ${url}\nPress Ctrl-C to stop.`);
-        if (flags.open && process.stdout.isTTY) openInBrowser(`${server.url}/?token=${launchToken}`);
+        if (flags.open && process.stdout.isTTY) await openInApp(`${server.url}/?token=${launchToken}`);
       }
       await stopped;
       await server.close();

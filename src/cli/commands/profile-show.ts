@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { parsePoint } from '../../api/v1/query-params.js';
 import { parseTime } from '../../formats/time-text.js';
 import type { Point } from '../../model/place.js';
 import { loadProfile, loadRules } from '../../node/files/load.js';
@@ -6,7 +7,6 @@ import { type NeedText, needsOf } from '../../profile/needs-text.js';
 import { formatIso, formatLocal } from '../../profile/wall-time.js';
 import { type Zone, zoneNamed } from '../../profile/zone.js';
 import type { Assessment, Beliefs } from '../../rules/assessment.js';
-import { parsePoint } from '../../server/api/query-params.js';
 import { addBelief } from '../belief-flag.js';
 import { flag, repeated } from '../flags.js';
 import { formatTable, print, printJson } from '../print.js';

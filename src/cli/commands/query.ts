@@ -1,9 +1,9 @@
 import { writeFile } from 'node:fs/promises';
 import { type Command, Option } from 'commander';
+import type { QueryDocument } from '../../api/v1/documents.js';
 import { formatBytes } from '../../formats/units.js';
 import { DaypackError, InputError } from '../../model/errors.js';
 import { mediaIn } from '../../provider/media-quads.js';
-import type { QueryDocument } from '../../server/api/documents.js';
 import { counted } from '../../util/text.js';
 import { type ApiFlags, getJson, getText, withApi } from '../api-client.js';
 import { describeSource, describeTerm } from '../describe.js';

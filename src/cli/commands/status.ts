@@ -1,10 +1,14 @@
 import type { Command } from 'commander';
+import { editNote } from '../../api/today/wording.js';
 import { formatBytes } from '../../formats/units.js';
-import type { DeviceStatus, NodeStatus, ProvidedStatus } from '../../runtime/status.js';
+import type { DeviceStatus, EditsStatus, NodeStatus, ProvidedStatus } from '../../runtime/status.js';
 import { counted, printable } from '../../util/text.js';
 import { type ApiFlags, getJson, withApi } from '../api-client.js';
-import { describeBeliefs, describeSlotTimes, describeSpan } from '../describe.js';
+import { describeAge, describeBeliefs, describeSlotTimes } from '../describe.js';
+import { verdictLines } from '../pack-text.js';
 import { formatTable, print, printJson } from '../print.js';
+
+const MAX_UNSENT_EDITS = 5;
 
 export function define(command: Command): void {
   withApi(command)
@@ -51,15 +55,40 @@ function describeProvided({
   return `${path}${kind === 'folder' ? '/' : ''}: ${what}${size}, for ${who}${source ? ` (${source})` : ''}`;
 }
 
+function describeLeftOut({ path, leftOut = [], leftOutCount = 0 }: ProvidedStatus): string[] {
+  const more = leftOutCount - leftOut.length;
+  return [
+    ...leftOut.map((item) => `${item.path}: ${item.cause}`),
+    ...(more > 0 ? [`and ${more} more in ${path}`] : []),
+  ];
+}
+
+function describeEdits({ first, waiting, refused, conflict }: EditsStatus): string[] {
+  const shown = first.slice(0, conflict + MAX_UNSENT_EDITS);
+  const more = waiting + refused + conflict - shown.length;
+  return [
+    ...shown.map((edit) => [`${edit.path} (${edit.state})`, editNote(edit)].filter(Boolean).join(': ')),
+    ...(more > 0 ? [`and ${more} more; "daypack edits" lists them`] : []),
+  ];
+}
+
 function describeBlocks({ receivedBytes, sentBytes, badBlocks }: NodeStatus['blocks']): string {
   const refused = badBlocks > 0 ? `, ${counted(badBlocks, 'bad block')} refused` : '';
   return `${formatBytes(receivedBytes)} received, ${formatBytes(sentBytes)} sent${refused}`;
 }
 
 function facts(status: NodeStatus): [string, readonly string[]][] {
-  const { cache, stats, location, place, now } = status;
+  const { cache, stats, location, place } = status;
   // An agent of the first release sends none of these.
-  const { paired = [], relays = [], provides = [], pack, blocks } = status as Partial<NodeStatus>;
+  const {
+    paired = [],
+    relays = [],
+    provides = [],
+    pack,
+    blocks,
+    folder,
+    edits,
+  } = status as Partial<NodeStatus>;
   const ratio = stats.requests > 0 ? ` (${Math.round((100 * stats.hits) / stats.requests)}%)` : '';
   return [
     ['Peer id', [status.peerId]],
@@ -68,11 +97,15 @@ function facts(status: NodeStatus): [string, readonly string[]][] {
     ['Paired', paired.map(describeDevice)],
     ['Relays', relays],
     ['Provides', provides.map(describeProvided)],
-    ['Packed', pack?.needCount ? [pack.verdict] : []],
+    ['Left out', provides.flatMap(describeLeftOut)],
+    ['Accepts', status.acceptEdits ? ['edits from paired devices'] : []],
+    ['Folder', folder ? [folder] : []],
+    ['Packed', pack ? verdictLines(pack) : []],
+    ['Edits', edits ? describeEdits(edits) : []],
     [
       'Cache',
       [
-        `${counted(cache.entries, 'answer')}, ${formatBytes(cache.usedBytes)} of ${formatBytes(cache.capacityBytes)}, policy ${status.policy}`,
+        `${counted(cache.entries, 'answer')} or ${cache.entries === 1 ? 'file' : 'files'}, ${formatBytes(cache.usedBytes)} of ${formatBytes(cache.capacityBytes)}, policy ${status.policy}`,
       ],
     ],
     ['Store', [status.store]],
@@ -94,6 +127,6 @@ function facts(status: NodeStatus): [string, readonly string[]][] {
     ],
     ['Location', [location ? `${location.lat},${location.lon}${place ? ` (${place})` : ''}` : 'unknown']],
     ['Beliefs', [describeBeliefs(status.beliefs)]],
-    ['Problems', status.problems.map(({ at, message }) => `${describeSpan(now - at)} ago: ${message}`)],
+    ['Problems', status.problems.map(({ at, message }) => `${describeAge(at)}: ${message}`)],
   ];
 }

@@ -1,9 +1,11 @@
 import type { Command } from 'commander';
 import { DEFAULT_POLICY, policyNamed } from '../../cache/policies/registry.js';
 import { formatBytes, parseBytes } from '../../formats/units.js';
+import { policyNotes } from '../../lab/compare/notes.js';
 import { DEFAULT_SEED } from '../../lab/compare/options.js';
 import { generateWorkload } from '../../lab/scenario/generate-workload.js';
 import { DEFAULT_SCENARIO, loadScenario, type Scenario } from '../../lab/scenario/load.js';
+import { isPolicyModule, loadPolicyModules } from '../../lab/simulator/policy-module.js';
 import { SWARM_LIMITS } from '../../lab/swarm/limits.js';
 import { Swarm, type SwarmResult } from '../../lab/swarm/swarm.js';
 import { SWARM_METHOD } from '../../lab/swarm/swarm-source.js';
@@ -12,11 +14,11 @@ import { LimitError } from '../../model/errors.js';
 import { type Server, startServer } from '../../server/server.js';
 import { SECOND_MS } from '../../util/clock.js';
 import { printable } from '../../util/text.js';
-import { openInBrowser } from '../browser.js';
 import { flag, numberFlag, repeated } from '../flags.js';
 import { print, printJson, warn } from '../print.js';
 import { formatRuns, wrapped } from '../run-table.js';
 import { showFrames, showLines } from '../swarm-display.js';
+import { openInApp } from '../system-app.js';
 
 /** How long a run takes unless a speed is given, and the speed below which a short one is not slowed. */
 const DEFAULT_RUN_MS = 40 * SECOND_MS;
@@ -49,7 +51,7 @@ export function define(command: Command): void {
       `times real time (default: the run in ${DEFAULT_RUN_MS / SECOND_MS} s or less)`,
       numberFlag(slowest, fastest),
     )
-    .option('--policy <name>', 'the eviction policy', DEFAULT_POLICY)
+    .option('--policy <name>', 'the eviction policy, or the path of your own module', DEFAULT_POLICY)
     .option('--no-prefetch', 'fetch only what is asked for')
     .option('--cache-size <size>', "each agent's, such as 64KiB (default: the scenario's)", flag(parseBytes))
     .option('--seed <s>', 'picks the requests and outages', DEFAULT_SEED)
@@ -65,7 +67,8 @@ async function run(source: string, flags: Flags): Promise<void> {
   // npm passes Ctrl-C on although its child has had it too, so a second signal must do no harm.
   const stopping = new AbortController();
   for (const name of ['SIGINT', 'SIGTERM']) process.on(name, () => stopping.abort());
-  policyNamed(flags.policy);
+  if (isPolicyModule(flags.policy)) await loadPolicyModules([flags.policy]);
+  else policyNamed(flags.policy);
   const scenario = await loadScenario(source, { agents: flags.agents, days: flags.days });
   if (Math.max(scenario.agents.length, scenario.providers.length) > SWARM_LIMITS.agents) {
     throw new LimitError(
@@ -97,7 +100,7 @@ async function run(source: string, flags: Flags): Promise<void> {
         say(`Join with: daypack swarm --peer ${address}`);
     }
     say(`\nWatch and steer it live: ${server.url}/\n`);
-    if (isOnTerminal && flags.open) openInBrowser(server.url);
+    if (isOnTerminal && flags.open) await openInApp(server.url);
 
     const hide = isOnTerminal ? showFrames(view.observer, process.stdout) : showLines(view.observer, say);
     const result = await swarm.run(stopping.signal).finally(hide);
@@ -132,6 +135,7 @@ function report({ totals, baselines, complete, network }: SwarmResult): string {
     wrapped(
       `The swarm ran ${totals.policy} with prefetch ${totals.prefetch ? 'on' : 'off'}. ${SWARM_METHOD}`,
     ),
+    ...policyNotes([totals, ...baselines].map(({ policy }) => policy)),
     '',
     `${network.peers} peers made ${network.dials} dials, of which ${network.failedDials} failed.${elsewhere}`,
   ].join('\n');

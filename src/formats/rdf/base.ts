@@ -1,6 +1,7 @@
 import type { Quad as RdfQuad, Term as RdfTerm } from '@rdfjs/types';
 import { type InputLocation, LimitError } from '../../model/errors.js';
 import { namespaceOf, type Prefixes, type Quad, type Term, XSD } from '../../model/terms.js';
+import { type CheckMemory, QuadPool } from '../quad-pool.js';
 
 export const MAX_NESTING = 64;
 
@@ -22,6 +23,7 @@ export interface RdfSource {
   readonly strict: boolean;
   /** The member of Turtle's family that the text claims to be. With none, it may mix them all. */
   readonly dialect?: 'turtle' | 'trig' | undefined;
+  readonly checkMemory?: CheckMemory | undefined;
 }
 
 export function checkNesting(depth: number, where: InputLocation): void {
@@ -30,7 +32,8 @@ export function checkNesting(depth: number, where: InputLocation): void {
 }
 
 /** Gives a function that spells a parser's quads, numbering blank nodes in order of appearance. */
-export function quadConverter(): (quad: RdfQuad) => Quad {
+export function quadConverter(checkMemory?: CheckMemory): (quad: RdfQuad) => Quad {
+  const pool = new QuadPool(checkMemory);
   const labels = new Map<string | RdfTerm, Term>();
   const spell = (term: RdfTerm): Term => {
     if (term.termType === 'NamedNode') return term.value;
@@ -45,9 +48,12 @@ export function quadConverter(): (quad: RdfQuad) => Quad {
     return labels.get(key) as Term;
   };
   return ({ subject, predicate, object, graph }) =>
-    graph.termType === 'DefaultGraph'
-      ? [spell(subject), spell(predicate), spell(object)]
-      : [spell(subject), spell(predicate), spell(object), spell(graph)];
+    pool.quad(
+      spell(subject),
+      spell(predicate),
+      spell(object),
+      graph.termType === 'DefaultGraph' ? undefined : spell(graph),
+    );
 }
 
 export function localNameOf(iri: Term): string {

@@ -7,11 +7,17 @@ import { scanJson } from '../json-syntax.js';
 import { localNameOf, quadConverter, type Rdf, type RdfSource } from './base.js';
 import { protectLongIntegers } from './long-integers.js';
 
+/** The parser queues work for every value that it is handed, so it gets the text a piece at a time. */
+const PIECE = /[\s\S]{1,8192}/gu;
+/** The JSON is held twice as objects, and twice more as text, before the first quads come out. */
+const PARSED_BYTES = { value: 120, character: 4 };
+const CHECK_EVERY_VALUES = 10_000;
+
 export async function readJsonLd(source: RdfSource): Promise<Rdf> {
   const { file, baseIri, strict } = source;
   const { lineOf, terms } = indexLines(source);
   const { text, restore } = protectLongIntegers(source.text);
-  const spell = quadConverter();
+  const spell = quadConverter(source.checkMemory);
   const quads: Rdf['quads'] = [];
   let remote: string | undefined;
   const parser = new JsonLdParser({
@@ -28,12 +34,21 @@ export async function readJsonLd(source: RdfSource): Promise<Rdf> {
   });
   try {
     await new Promise((resolve, reject) => {
-      parser.on('data', (quad: RdfQuad) => quads.push(restore(spell(quad))));
+      parser.on('data', (quad: RdfQuad) => {
+        try {
+          quads.push(restore(spell(quad)));
+        } catch (error) {
+          parser.destroy(error as Error);
+        }
+      });
       parser.on('error', reject).on('end', resolve);
-      parser.end(JSON.stringify(JSON.parse(text), inStreamingOrder));
+      for (const [piece] of JSON.stringify(JSON.parse(text), inStreamingOrder).matchAll(PIECE))
+        parser.write(piece);
+      parser.end();
     });
   } catch (error) {
     parser.destroy();
+    if (error instanceof InputError) throw error;
     if (remote !== undefined) {
       const problem = `the remote context ${remote} is never fetched; write the context in the file`;
       throw new InputError(problem, { file, line: lineOf('@context', remote) });
@@ -59,13 +74,16 @@ function inStreamingOrder(_key: string, value: unknown): unknown {
  * Checks syntax and depth, and notes the context's terms and where keys and values stand. The JSON-LD parser
  * gives no positions, so a quad's line is the first one with its key and value, or else its key.
  */
-function indexLines({ text, file }: RdfSource): {
+function indexLines({ text, file, checkMemory }: RdfSource): {
   lineOf(key: string, value: string): number;
   terms: Map<string, string>;
 } {
   const lines = new Map<string, number>();
   const terms = new Map<string, string>();
+  let values = 0;
   const note = (key: string, line: number): void => {
+    if (values++ % CHECK_EVERY_VALUES === 0)
+      checkMemory?.(values * PARSED_BYTES.value + text.length * PARSED_BYTES.character);
     if (!lines.has(key)) lines.set(key, line);
   };
   scanJson(

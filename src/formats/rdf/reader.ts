@@ -1,4 +1,5 @@
 import { extensionOf, fileNameOf } from '../file-name.js';
+import type { CheckMemory } from '../quad-pool.js';
 import type { Rdf, RdfSource, RdfSyntax } from './base.js';
 import { readTurtle } from './turtle.js';
 
@@ -12,6 +13,7 @@ export interface RdfOptions {
   readonly strict?: boolean;
   /** Such as `text/turtle`. It stands in for the file's extension. */
   readonly mediaType?: string | undefined;
+  readonly checkMemory?: CheckMemory;
 }
 
 /** Outside N-Quads, a fourth term is a slip such as a missing comma, and must not pass for a graph's name. */
@@ -35,6 +37,7 @@ export async function readRdf(text: string, options: RdfOptions): Promise<Rdf & 
     file: options.file,
     baseIri: options.baseIri ?? `file:///${encodeURIComponent(fileNameOf(options.file))}`,
     strict: options.strict ?? false,
+    checkMemory: options.checkMemory,
     dialect: DIALECTS.get(options.mediaType ?? extensionOf(options.file)),
   };
   const syntax = syntaxOf(source.text);

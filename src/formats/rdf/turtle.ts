@@ -25,7 +25,8 @@ interface ObservableParser {
   ): void;
 }
 
-export function readTurtle({ text, file, baseIri, dialect }: RdfSource): Rdf {
+export function readTurtle(source: RdfSource): Rdf {
+  const { text, file, baseIri, dialect } = source;
   const prefixes = new Map<string, string>();
   let line = 1;
   let literalLine = 1;
@@ -44,7 +45,7 @@ export function readTurtle({ text, file, baseIri, dialect }: RdfSource): Rdf {
   } as typeof DataFactory;
 
   const found = { quads: [] as Quad[], lines: [] as number[], predicateLines: [] as number[] };
-  const spell = quadConverter();
+  const spell = quadConverter(source.checkMemory);
   // Fed as a stream, n3 holds no list of tokens, and still works synchronously.
   const listeners = new Map<string, StreamListener>();
   const input = { on: (event: string, listener: StreamListener) => listeners.set(event, listener) };
@@ -77,8 +78,7 @@ export function readTurtle({ text, file, baseIri, dialect }: RdfSource): Rdf {
 
 function explain(message: string): string {
   const prefix = /^Undefined prefix "(.*):"/.exec(message)?.[1];
-  if (prefix === 'BEGIN')
-    return 'this is a calendar, not RDF; "daypack profile import" makes a profile from it';
+  if (prefix === 'BEGIN') return 'this is a calendar, not RDF; import it to make a profile';
   if (prefix !== undefined) {
     const iri = Object.hasOwn(COMMON_PREFIXES, prefix) ? COMMON_PREFIXES[prefix] : '…';
     return `the prefix "${prefix}:" is not declared; add "@prefix ${prefix}: <${iri}> ." at the top`;

@@ -25,19 +25,22 @@ export function readRdfXml(source: RdfSource): Rdf {
 class RdfXmlReader extends RdfXmlParser {
   private readonly found = { quads: [] as Quad[], lines: [] as number[] };
   private readonly declared = new Map<string, string>();
-  private readonly spell = quadConverter();
+  private readonly spell: (quad: RdfQuad) => Quad;
   /** For each open element inside an XML literal, the prefixes that the literal has declared. */
   private readonly literalNamespaces: Set<string>[] = [];
   private depth = 0;
 
   constructor(private readonly source: RdfSource) {
     super({ baseIRI: source.baseIri, trackPosition: true, allowDuplicateRdfIds: true });
+    this.spell = quadConverter(source.checkMemory);
     this.on('error', (error: Error) => {
       throw error;
     });
   }
 
   readAll(): Rdf {
+    // Tidying its start may copy the text.
+    this.source.checkMemory?.(2 * this.source.text.length);
     try {
       this.sax.write(withRoot(declarationFirst(this.source.text))).close();
     } catch (error) {

@@ -1,6 +1,8 @@
 import { Duration } from 'luxon';
+import { describePolicy } from '../../cache/policies/registry.js';
 import { formatBytes } from '../../formats/units.js';
 import { counted } from '../../util/text.js';
+import { MARGIN_NOTE } from '../report/table.js';
 import type { Scenario } from '../scenario/load.js';
 import { formatDailyHours } from '../simulator/daily-hours.js';
 import { BELADY, type Variant } from '../simulator/simulated-user.js';
@@ -31,7 +33,7 @@ function warmUp(fraction: number, whose: string): string {
 
 export function traceNotes(
   { timed, users }: Trace,
-  { answerBytes, ttlMs, offline, online, warmup }: ReplayModel,
+  { answerBytes, ttlMs, offline, online, warmup, profile }: ReplayModel,
 ): string[] {
   const recorded = users[0]?.rows[0]?.item.sizeBytes !== undefined;
   const drawn = recorded
@@ -50,6 +52,9 @@ export function traceNotes(
       ? `Each user is cut off for ${percent(offline)} of the time, in spells that are the same for every policy.`
       : `There are no ${online ? 'random ' : ''}outages.`,
     `${warmUp(warmup, 'user')}${warmup > 0 ? ' The profile is learned from those alone.' : ''} ${times}`,
+    ...(profile
+      ? ['Every user has the written profile from the start, and what is learned is added to it.']
+      : []),
   ];
 }
 
@@ -73,6 +78,14 @@ function budgetText({ budget, allowanceBytesPerDay }: Variant): string {
   return budget === undefined
     ? 'the bytes that explicit queries ask for, plus one cacheful a day'
     : `${budget} times the bytes that explicit queries ask for`;
+}
+
+export function policyNotes(names: readonly string[]): string[] {
+  return [...new Set(names)].map((name) =>
+    name === BELADY
+      ? 'belady keeps what is needed soonest. It sees the future and never prefetches, and is a strict bound only for equal sizes fetched on demand.'
+      : (describePolicy(name) ?? `${name} is a module of your own.`),
+  );
 }
 
 export interface NoteInputs {
@@ -103,9 +116,8 @@ export function commonNotes({ options, variants, samples, carriers, share }: Not
       Boolean(horizonMs) &&
       `The profile's needs are also packed ${durationText(horizonMs as number)} ahead, outside that budget.`,
     changed.length > 0 && `Policy settings: ${changed.join(', ')}.`,
-    variants.some(({ policy }) => policy === BELADY) &&
-      'Belady sees the future and never prefetches. It is a strict bound only for equal sizes fetched on demand.',
+    ...policyNotes(variants.map(({ policy }) => policy)),
     'Turnaround is that of the requests that were answered.',
-    `${seeds > 1 ? `Counts are summed over ${seeds} seeds from` : 'The seed is'} ${seed}. ${samples.startsWith('1 ') ? 'One sample gives no intervals; add --seeds.' : `Intervals are at 95%, over ${samples}. Differences are paired: every policy gets the same requests.`}`,
+    `${seeds > 1 ? `Counts are summed over ${seeds} seeds from` : 'The seed is'} ${seed}. ${samples.startsWith('1 ') ? 'One sample gives no intervals; add --seeds.' : `Intervals are at 95%, over ${samples}. Differences are paired: every policy gets the same requests. ${MARGIN_NOTE}`}`,
   ].filter((note) => typeof note === 'string');
 }

@@ -21,6 +21,10 @@ export interface CompareOptions extends PoolOptions {
   /** How far ahead the profile's needs are packed, as on a node. */
   readonly horizonMs?: number;
   readonly settings: Readonly<Record<string, number>>;
+  /** The file of a profile that every user of a trace has. */
+  readonly profile?: string;
+  /** Whether a trace of work gives each day's titles to the chooser. */
+  readonly titles?: boolean;
   readonly learn?: boolean;
   readonly seed: string;
   readonly seeds?: number;

@@ -1,13 +1,14 @@
 import { basename } from 'node:path';
 import { InputError } from '../../model/errors.js';
 import { KiB, MiB } from '../../model/limits.js';
+import { loadProfile } from '../../node/files/load.js';
 import { counted } from '../../util/text.js';
 import type { Report } from '../report/report.js';
 import { sumTallies, type Tally } from '../simulator/tally.js';
 import { TraceAnswers } from '../trace/answers.js';
 import { assignCarriers } from '../trace/carriers.js';
 import { readContacts } from '../trace/contacts.js';
-import { readTrace } from '../trace/read.js';
+import { parseTrace } from '../trace/read.js';
 import { halfOf, type TraceUser } from '../trace/trace.js';
 import type { ReplayModel } from '../trace/trace-workload.js';
 import { batchesOf, byVariant, poolFor } from './batches.js';
@@ -24,8 +25,10 @@ const SIZES_FOR_MANY_USERS: CacheSize[] = [2, 4, 8, 16].map((count) => ({ bytes:
 const SIZES_FOR_A_DAY: CacheSize[] = [256 * KiB, MiB, 4 * MiB].map((bytes) => ({ bytes }));
 const SIZES_FOR_ONE_USER: CacheSize[] = [0.02, 0.05, 0.1, 0.2].map((fraction) => ({ fraction }));
 
-export async function studyTrace(file: string, options: CompareOptions): Promise<Report> {
-  const trace = await readTrace(file, options);
+export async function studyTrace(text: string, file: string, options: CompareOptions): Promise<Report> {
+  const written = options.profile === undefined ? undefined : await loadProfile(options.profile);
+  const profile = written && { ...written, zone: options.zone ?? written.zone };
+  const trace = parseTrace(text, file, { ...options, zone: options.zone ?? profile?.zone });
   const chosen = halfOf(trace.users, options.users ?? 'all');
   if (chosen.length === 0)
     throw new InputError(`it has no ${options.users} users; leave out --users`, { file });
@@ -54,6 +57,7 @@ export async function studyTrace(file: string, options: CompareOptions): Promise
     offline,
     share,
     online,
+    profile,
     hints: usesHints(options),
     warmup: options.warmup ?? (trace.timed ? DEFAULT_WARMUP : 0),
   };

@@ -65,9 +65,11 @@ export function linePlotSvg(plot: LinePlot): string {
   const options = optionsOf(plot);
   const label = (text: string, fill: string, dx: number, dy: number, fontSize: number): Plot.Markish =>
     Plot.text([text], { frameAnchor: 'top-left', fill, dx, dy, fontSize, fontWeight: 600 });
-  const keys = seriesOf(plot).map(({ name, colour }, index) =>
-    label(name, colour, WIDTH + 72, index * 20, 13),
-  );
+  // The names stand beside the lines' ends, so they are in the order of those ends.
+  const endOf = ({ points }: Series): number => points.at(-1)?.y ?? 0;
+  const keys = seriesOf(plot)
+    .sort((a, b) => endOf(b) - endOf(a))
+    .map(({ name, colour }, index) => label(name, colour, WIDTH + 72, index * 20, 13));
   const svg = draw(plot.title, {
     ...options,
     width: WIDTH + 300,

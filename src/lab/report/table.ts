@@ -4,7 +4,10 @@ import { REFERENCE_POLICIES } from '../compare/paired.js';
 import { type Difference, type Run, ratio } from '../compare/run.js';
 import type { ReportTable } from './report.js';
 
-function points(fraction: number): string {
+export const MARGIN_NOTE =
+  'In "+2.0 ±0.5", the first figure is the lead in points of hit ratio, and ± is half the width of its 95% interval.';
+
+export function points(fraction: number): string {
   return (fraction * 100).toFixed(1);
 }
 
@@ -13,7 +16,7 @@ function intervalText({ intervals: { hitRatio } }: Run): string {
 }
 
 /** In points, with half the width of its interval. */
-function differenceText(difference: Difference | undefined): string {
+export function differenceText(difference: Difference | undefined): string {
   if (!difference) return '-';
   const { hitRatio, interval } = difference;
   return `${hitRatio < 0 ? '' : '+'}${points(hitRatio)}${interval ? ` ±${points(interval.high - hitRatio)}` : ''}`;

@@ -1,4 +1,4 @@
-import { withHints } from '../../agent/hints/hint-giver.js';
+import { withHints } from '../../agent/hoard/hints/hint-giver.js';
 import { LocalProviders } from '../../agent/query/local-providers.js';
 import { Sharing } from '../../agent/query/sharing.js';
 import type { Network, Responder } from '../../model/network.js';

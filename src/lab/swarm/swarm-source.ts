@@ -1,6 +1,6 @@
-import type { ShownPeer } from '../../server/live/snapshot.js';
-import type { LiveSource } from '../../server/live/source.js';
-import { shortId, variantName } from '../../server/live/wording.js';
+import type { ShownPeer } from '../../api/live/snapshot.js';
+import type { LiveSource } from '../../api/live/source.js';
+import { shortId, variantName } from '../../api/live/wording.js';
 import type { Scenario } from '../scenario/load.js';
 import type { Swarm } from './swarm.js';
 

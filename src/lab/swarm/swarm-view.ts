@@ -1,13 +1,14 @@
 import * as z from 'zod';
+import type { Routes } from '../../api/call.js';
+import { Observer } from '../../api/live/observer.js';
+import { liveRoutes } from '../../api/live/routes.js';
+import type { ProfileDocument } from '../../api/week/document.js';
+import { weekRoutes } from '../../api/week/routes.js';
 import { InputError } from '../../model/errors.js';
 import { readText } from '../../node/files/read.js';
 import { turtleOf } from '../../node/files/turtle-file.js';
 import { MAX_PROFILE_BYTES } from '../../profile/read.js';
-import type { EditorDocument } from '../../server/editor/document.js';
-import { editorRoutes } from '../../server/editor/routes.js';
-import { Observer } from '../../server/live/observer.js';
-import { liveRoutes } from '../../server/live/routes.js';
-import type { Routes } from '../../server/server.js';
+import { appRoutes } from '../../server/page.js';
 import { Emitter } from '../../util/emitter.js';
 import type { Scenario } from '../scenario/load.js';
 import { SWARM_LIMITS } from './limits.js';
@@ -44,9 +45,9 @@ export class SwarmView {
     // A swarm that was left paused or slowed would otherwise never end.
     this.events.on('unwatched', () => clock.steer({ paused: false, speed: Math.max(speed, clock.speed) }));
     this.routes = {
-      ...liveRoutes(this.observer, '/', (change) => this.count(change)),
-      ...editorRoutes({
-        prefix: '/edit',
+      ...appRoutes('live', 'week'),
+      ...liveRoutes(this.observer, (change) => this.count(change)),
+      ...weekRoutes({
         document: (params) => this.documentOf(params.get('agent')),
         now: () => clock.now(),
         rules: scenario.rules,
@@ -73,7 +74,7 @@ export class SwarmView {
   }
 
   /** Edits stay in memory: several agents may share one file, and it may have come with the package. */
-  private documentOf(id: string | null): EditorDocument {
+  private documentOf(id: string | null): ProfileDocument {
     const member = this.swarm.members.find(({ peer }) => peer.network.id === id);
     const file = this.scenario.agents.find(({ name }) => name === member?.config.name)?.type.profileFile;
     if (!member || !file)
@@ -82,7 +83,7 @@ export class SwarmView {
       name: member.config.name,
       note: "Saving changes this agent for this run only, and no file. Its owner's requests and time zone stay as they were.",
       read: async () => this.edits.get(member) ?? turtleOf(await readText(file, MAX_PROFILE_BYTES), file),
-      save: async (text, _stored, profile) => {
+      write: async (text, _stored, profile) => {
         this.edits.set(member, text);
         for (const { agent } of member.users)
           agent.setProfile({ ...profile, zone: member.config.profile.zone });

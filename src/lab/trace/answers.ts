@@ -1,4 +1,4 @@
-import { isHintsQuery } from '../../agent/hints/hint-list.js';
+import { isHintsQuery } from '../../agent/hoard/hints/hint-list.js';
 import { KiB } from '../../model/limits.js';
 import type { Provided, Provider } from '../../model/provider.js';
 import { CATEGORY, normalName, type Query } from '../../model/query.js';

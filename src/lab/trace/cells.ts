@@ -55,8 +55,9 @@ export class CellReader {
 
   constructor(private readonly file: string) {}
 
-  keyRow(key: string, line: number): UntimedRow {
-    const { item } = this.known.get(key) ?? this.remember(key, line, { item: { query: queryOf(key) } });
+  keyRow(key: string, line: number, sizeBytes?: number): UntimedRow {
+    const { item } =
+      this.known.get(key) ?? this.remember(key, line, { item: { query: queryOf(key), sizeBytes } });
     return { at: 0, query: item.query, item };
   }
 
@@ -107,11 +108,7 @@ export class CellReader {
 
   private sizeBytes(row: TraceCells): number | undefined {
     const text = row.get('size');
-    if (text === undefined) return undefined;
-    // Bytes are whole, so a mark before three digits can only be for thousands.
-    const bytes = parseDecimal(/^\d{1,3}([.,]\d{3})+$/.test(text) ? text.replace(/\D/g, '') : text) ?? -1;
-    if (Number.isSafeInteger(bytes) && bytes >= 0) return Math.max(1, bytes);
-    throw new InputError(`the size "${text.slice(0, 80)}" is not a whole number of bytes`, this.at(row.line));
+    return text === undefined ? undefined : Math.max(1, parseSizeCell(text, this.at(row.line)));
   }
 
   private degrees(row: TraceCells, name: 'lat' | 'lon', most: number): number {
@@ -149,6 +146,13 @@ export class CellReader {
   private at(line: number): InputLocation {
     return { file: this.file, line };
   }
+}
+
+export function parseSizeCell(text: string, where: InputLocation): number {
+  // Bytes are whole, so a mark before three digits can only be for thousands.
+  const bytes = parseDecimal(/^\d{1,3}([.,]\d{3})+$/.test(text) ? text.replace(/\D/g, '') : text) ?? -1;
+  if (Number.isSafeInteger(bytes) && bytes >= 0) return bytes;
+  throw new InputError(`the size "${text.slice(0, 80)}" is not a whole number of bytes`, where);
 }
 
 function queryOf(key: string): Query {

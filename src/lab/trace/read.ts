@@ -1,11 +1,11 @@
 import { headerKey } from '../../formats/table/header.js';
 import { readTable } from '../../formats/table/table.js';
 import { type ParsedTime, parseTimes } from '../../formats/time-text.js';
-import { InputError, LimitError, type Notice } from '../../model/errors.js';
+import { InputError, LimitError, Notice } from '../../model/errors.js';
 import { MiB } from '../../model/limits.js';
 import { readText } from '../../node/files/read.js';
 import { DAY_MS, SECOND_MS } from '../../util/clock.js';
-import { CellReader, COLUMNS, type UntimedRow } from './cells.js';
+import { CellReader, COLUMNS, parseSizeCell, type UntimedRow } from './cells.js';
 import { compareIds, type Trace, type TraceRow } from './trace.js';
 import { zoneFinder } from './zone.js';
 
@@ -16,6 +16,11 @@ const UNTIMED_START = Date.UTC(2025, 0, 6);
 /** How much of a file is looked at to tell a table from a list of keys. */
 const SNIFF_CHARACTERS = 64 * 1024;
 const SNIFF_LINES = 60;
+/** `time id size`, as in the traces of content networks, which may have further fields. */
+const SPACED_ROW = /^\s*(\d[\d.:TZ+-]*)\s+(\S+)\s+(\d+)(?:\s|$)/;
+const SPACED_HEADER = /^\s*(time|timestamp|ts)\s+(id|key|obj\w*)\s+(\w*size|bytes)\s*$/i;
+/** Such a trace often counts seconds from its own start. A Unix time this small would be before 1974. */
+const MAX_RELATIVE_SECONDS = 1e8;
 const ONLY_USER = '1';
 const KEY_HEADERS = new Set(['venue', ...COLUMNS.venue].map(headerKey));
 
@@ -47,19 +52,26 @@ class Rows {
   }
 }
 
-/** Reads check-ins or any CSV with named columns, an exported history, or a key on each line. */
-export async function readTrace(file: string, options: TraceOptions = {}): Promise<Trace> {
-  return parseTrace(await readText(file, TRACE_LIMITS.bytes), file, options);
+export function readTraceText(file: string): Promise<string> {
+  return readText(file, TRACE_LIMITS.bytes);
 }
 
+/** Reads check-ins or any CSV with named columns, an exported history, `time id size` lines, or a key on each line. */
 export function parseTrace(text: string, file: string, { zone, onNotice }: TraceOptions = {}): Trace {
-  const { rows, users, lines, times } = hasColumns(text)
-    ? readColumns(text, file, onNotice)
-    : readKeys(text, file);
+  const { rows, users, lines, times } = isSpaced(text)
+    ? readSpaced(text, file)
+    : hasColumns(text)
+      ? readColumns(text, file, onNotice)
+      : readKeys(text, file);
   if (rows.length === 0)
     throw new InputError('the trace has no rows; it needs a key on each line, or a header and rows', {
       file,
     });
+  if (rows.length > SNIFF_LINES && new Set(rows.map(({ query }) => query)).size === rows.length) {
+    const notice =
+      'no key comes twice, so nothing can be a hit; if a line holds more than its key, name the columns in a header with commas';
+    onNotice?.(new Notice(notice, { file }));
+  }
   const timed = times.length > 0;
   const parsed = timed ? parseTimes(times, { zone: zone ?? 'UTC', file, lines }) : [];
   checkSpan(parsed, lines, file);
@@ -83,16 +95,47 @@ export function parseTrace(text: string, file: string, { zone, onNotice }: Trace
   return { timed, users: all.sort((a, b) => compareIds(a.id, b.id)) };
 }
 
-/** A key may hold a comma now and then; in a table most lines hold a separator with something after it. */
-function hasColumns(text: string): boolean {
-  const lines = text
+function firstLines(text: string): string[] {
+  return text
     .slice(0, SNIFF_CHARACTERS)
     .split(/[\r\n]+/, SNIFF_LINES)
     .filter((line) => /[^\s,;]/.test(line));
+}
+
+/** A key may hold a comma now and then; in a table most lines hold a separator with something after it. */
+export function hasColumns(text: string): boolean {
+  const lines = firstLines(text);
   return (
     lines.filter((line) => /[^\s,;|]\s?[,;\t|][\s,;|]*[^\s,;|]/.test(line)).length * 2 >=
     Math.max(1, lines.length)
   );
+}
+
+/** Under any other header than its own, the fields may mean something else. */
+export function isSpaced(text: string): boolean {
+  const [first = '', ...others] = firstLines(text).filter((line) => !line.startsWith('#'));
+  const fitting = others.filter((line) => SPACED_ROW.test(line));
+  return (SPACED_ROW.test(first) || SPACED_HEADER.test(first)) && fitting.length * 2 >= others.length;
+}
+
+function readSpaced(text: string, file: string): Rows {
+  const found = new Rows(file);
+  const cells = new CellReader(file);
+  let isRelative: boolean | undefined;
+  text.split(/\r\n?|\n/).forEach((content, index) => {
+    if (/^\s*(#|$)/.test(content) || SPACED_HEADER.test(content)) return;
+    const line = index + 1;
+    const [, time, key, size] = SPACED_ROW.exec(content) ?? [];
+    if (!time || !key || !size)
+      throw new InputError('this line is not a time, an id and a size in bytes, as the others are', {
+        file,
+        line,
+      });
+    isRelative ??= Number(time) < MAX_RELATIVE_SECONDS;
+    found.times.push(isRelative ? String(UNTIMED_START + Math.round(Number(time) * SECOND_MS)) : time);
+    found.add(cells.keyRow(key, line, Math.max(1, parseSizeCell(size, { file, line }))), ONLY_USER, line);
+  });
+  return found;
 }
 
 function readKeys(text: string, file: string): Rows {

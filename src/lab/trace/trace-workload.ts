@@ -1,4 +1,4 @@
-import { learnProfile } from '../../profile/learn.js';
+import { learnProfile, mergeProfiles } from '../../profile/learn.js';
 import { emptyProfile, type Profile } from '../../profile/model.js';
 import { RuleSet } from '../../rules/rule-set.js';
 import { DAY_MS, HOUR_MS, SECOND_MS } from '../../util/clock.js';
@@ -22,6 +22,8 @@ export interface ReplayModel extends AnswerModel {
   readonly share: boolean;
   readonly hints: boolean;
   readonly online: readonly DailyHours[] | undefined;
+  /** A written profile, which every user has. */
+  readonly profile?: Profile | undefined;
 }
 
 export function spanOf(users: readonly TraceUser[]): Period {
@@ -49,7 +51,10 @@ export function traceWorkload(
   };
 }
 
-function configOf(user: TraceUser, { seed, offline, warmup, online }: ReplayModel): AgentConfig {
+function configOf(
+  user: TraceUser,
+  { seed, offline, warmup, online, profile: written }: ReplayModel,
+): AgentConfig {
   const { id, zone, rows } = user;
   const span = spanOf([user]);
   const periodMs = Math.max(SECOND_MS, Math.min(OUTAGE_PERIOD_MS, (span.end - span.start) / MIN_SPELLS));
@@ -59,8 +64,9 @@ function configOf(user: TraceUser, { seed, offline, warmup, online }: ReplayMode
     learned ??= learnProfile(observationsOf(rows.slice(0, requests)), {
       zone,
       now: rows[requests - 1]?.at ?? span.start,
+      written,
     });
-    return learned;
+    return written ? mergeProfiles(written, learned) : learned;
   };
   const random = randomOutages(span, offline, offline * periodMs, randomFor(seed, 'outages', id));
   // A day ahead, so that the agent has had a link once by its first request.
@@ -70,7 +76,7 @@ function configOf(user: TraceUser, { seed, offline, warmup, online }: ReplayMode
     joinsAt: online && life.start,
     link: { latencyMs: USER_LATENCY_MS, bytesPerSecond: BYTES_PER_SECOND },
     outages: online ? mergePeriods(life, [...random, ...outagesOutside(online, life, zone)]) : random,
-    profile: emptyProfile(zone),
+    profile: written ?? emptyProfile(zone),
     requests: rows,
     warmUp: { requests, profile },
     leaves: true,

@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
 import { access, constants, mkdir } from 'node:fs/promises';
-import { dirname, extname, format, parse } from 'node:path';
+import { basename, dirname, extname, format, parse } from 'node:path';
 import writeFileAtomic from 'write-file-atomic';
+import type { ProfileDocument } from '../../api/week/document.js';
 import { readRdf, syntaxOf } from '../../formats/rdf/reader.js';
 import { formatBytes } from '../../formats/units.js';
 import { DaypackError, InputError, LimitError, messageOf } from '../../model/errors.js';
@@ -79,4 +80,18 @@ export async function saveTurtle(file: string, text: string, stored: string | un
   } catch (error) {
     throw new DaypackError(`${file} could not be saved, and is as it was: ${messageOf(error)}`);
   }
+}
+
+/** An opened profile as the Week screen edits it. */
+export function fileDocument({ file, text, convertedFrom }: OpenedTurtle): ProfileDocument {
+  const name = basename(file);
+  return {
+    name,
+    ...(convertedFrom !== undefined && {
+      draft: text,
+      note: `${basename(convertedFrom)} is not Turtle, so it stays as it is. Saving writes ${name} beside it.`,
+    }),
+    read: () => readStored(file),
+    write: (changed, stored) => saveTurtle(file, changed, stored),
+  };
 }

@@ -32,7 +32,7 @@ export class AccessList {
     if (this.origins.has(url.origin)) return undefined;
     const isUsualPort = url.port === '' || Number(url.port) >= FIRST_USER_PORT;
     if (!isUsualPort || !this.endings.some((ending) => url.hostname.endsWith(ending)))
-      return `the gateway does not fetch from ${url.origin}; start it with --gateway ${url.origin}`;
+      return `the gateway does not fetch from ${url.origin}; start a gateway for ${url.origin}`;
     const host = url.hostname.replace(/^\[|\]$/g, '');
     return ipaddr.isValid(host) && !isPublicAddress(host) ? notPublic(url) : undefined;
   }
@@ -44,7 +44,7 @@ export class AccessList {
 }
 
 export function notPublic({ origin }: URL): string {
-  return `${origin} is at a private or local address; if it is yours, list it by name: --gateway ${origin}`;
+  return `${origin} is at a private or local address; if it is yours, start a gateway for ${origin}`;
 }
 
 /** A host with no scheme stands for both. */
@@ -53,7 +53,7 @@ function originsOf(entry: string): string[] {
     const url = URL.canParse(text) ? new URL(text) : undefined;
     if (!url || !/^https?:$/.test(url.protocol) || /[*,]/.test(url.host))
       throw new InputError(
-        `"${entry}" is not an origin; give a gateway one such as https://example.org, *.example.org or '*'`,
+        `"${entry}" is not an origin; give a gateway one such as https://example.org, *.example.org or "*"`,
       );
     if (url.href !== `${url.origin}/`)
       throw new InputError(

@@ -2,9 +2,9 @@ import { randomUUID } from 'node:crypto';
 import { type FileHandle, open, unlink } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { Block, BlockId } from '../../content/storage.js';
+import type { Block, BlockId } from '../../files/content/storage.js';
 import { DaypackError, messageOf } from '../../model/errors.js';
-import type { Spool } from '../../provider/web/platform.js';
+import type { Spool } from '../../web/gateway/platform.js';
 
 /** A temporary file that has no name once it is open, so that not even a crash leaves a page behind. */
 export class FileSpool implements Spool {

@@ -1,6 +1,6 @@
 import { lookup } from 'node:dns/promises';
-import { Gateway } from '../../provider/web/gateway.js';
 import { DAY_MS, wallClock } from '../../util/clock.js';
+import { Gateway } from '../../web/gateway/gateway.js';
 import { nodeCrypto } from '../crypto.js';
 import { AccessList } from './access.js';
 import { FileSpool } from './file-spool.js';

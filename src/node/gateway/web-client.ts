@@ -3,22 +3,32 @@ import { setMaxListeners } from 'node:events';
 import * as http from 'node:http';
 import * as https from 'node:https';
 import type { LookupFunction } from 'node:net';
-import { pipeline, type Readable } from 'node:stream';
-import { createBrotliDecompress, createUnzip } from 'node:zlib';
 import { DaypackError, messageOf } from '../../model/errors.js';
+import { KiB } from '../../model/limits.js';
 import { type HeaderFields, retryAfterMs } from '../../provider/http/freshness.js';
-import type { WebClient, WebResponse } from '../../provider/web/platform.js';
 import { BoundedMap } from '../../util/bounded-map.js';
 import { type Clock, SECOND_MS } from '../../util/clock.js';
+import type { WebClient, WebResponse } from '../../web/gateway/platform.js';
 import { type AccessList, isPublicAddress, notPublic } from './access.js';
+import { decoded } from './content-coding.js';
 import { HostLimiter } from './host-limiter.js';
 
 const SILENCE_MS = 20 * SECOND_MS;
 /** A site that asks for a longer wait is left for the next refresh. */
 const MAX_RETRY_WAIT_MS = 20 * SECOND_MS;
 const MAX_HOSTS = 1000;
-const MAX_CODINGS = 2;
-const REQUEST_HEADERS = { 'user-agent': 'Mozilla/5.0 (compatible; Daypack)', 'accept-encoding': 'gzip, br' };
+const SOCKET_OPTIONS = {
+  keepAlive: true,
+  // Node gives an address up after 250 ms if the host has another, and a slow link needs longer than that.
+  autoSelectFamilyAttemptTimeout: SILENCE_MS / 2,
+};
+/** Many sites break the rules in ways that browsers put up with, such as long headers or bare line feeds. */
+const PARSER_OPTIONS = { maxHeaderSize: 256 * KiB, insecureHTTPParser: true };
+const REQUEST_HEADERS = {
+  'user-agent': 'Mozilla/5.0 (compatible; Daypack)',
+  'accept-encoding': 'gzip, br',
+  'accept-language': acceptLanguage(new Intl.DateTimeFormat().resolvedOptions().locale),
+};
 const CAUSES: Readonly<Record<string, string>> = {
   ENOTFOUND: "its host is unknown; check the address and the gateway's uplink",
   EAI_AGAIN: "its host could not be looked up; check the gateway's uplink",
@@ -36,8 +46,8 @@ export type HostLookup = (hostname: string) => Promise<readonly LookupAddress[]>
  */
 export class NodeWebClient implements WebClient {
   private readonly agents = {
-    http: new http.Agent({ keepAlive: true }),
-    https: new https.Agent({ keepAlive: true }),
+    http: new http.Agent(SOCKET_OPTIONS),
+    https: new https.Agent(SOCKET_OPTIONS),
   };
   private readonly limiters = new BoundedMap<string, HostLimiter>(MAX_HOSTS);
 
@@ -115,6 +125,7 @@ export class NodeWebClient implements WebClient {
     const isSecure = url.protocol === 'https:';
     return new Promise((resolve, reject) => {
       const options = {
+        ...PARSER_OPTIONS,
         agent: isSecure ? this.agents.https : this.agents.http,
         headers: { ...REQUEST_HEADERS, ...headers },
         auth: null,
@@ -147,7 +158,10 @@ export class NodeWebClient implements WebClient {
     return (hostname, { all }, callback) => {
       this.resolve(hostname).then(
         (found) => {
-          const permitted = found.filter(({ address }) => this.access.permits(url, address));
+          // Broken IPv6 is silent until the attempt times out, while a network with no IPv4 says so at once.
+          const permitted = found
+            .filter(({ address }) => this.access.permits(url, address))
+            .sort((a, b) => a.family - b.family);
           const [first] = permitted;
           if (!first) callback(new DaypackError(notPublic(url)), []);
           else if (all) callback(null, permitted);
@@ -161,25 +175,26 @@ export class NodeWebClient implements WebClient {
 
 function headersOf({ headers }: http.IncomingMessage): HeaderFields {
   const fields = Object.fromEntries(Object.entries(headers).map(([name, value]) => [name, String(value)]));
-  // Node reads a header's bytes as Latin-1, and browsers read those of an address as UTF-8.
-  if (fields.location) fields.location = Buffer.from(fields.location, 'latin1').toString();
+  // Node reads a header's bytes as Latin-1, and browsers escape those of an address one by one.
+  for (const name of ['location', 'refresh'])
+    if (fields[name])
+      fields[name] = fields[name].replace(
+        /[\x80-\xff]/g,
+        (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`,
+      );
   return fields;
 }
 
+/** A browser shows no body of a redirect, so it does not matter what is wrong with one. */
 async function* bodyOf(message: http.IncomingMessage): AsyncGenerator<Uint8Array> {
-  const codings = (message.headers['content-encoding'] ?? '')
-    .toLowerCase()
-    .split(/[\s,]+/)
-    .filter((coding) => coding && coding !== 'identity');
-  if (message.statusCode === 204 || message.headers['content-length'] === '0') return;
-  if (codings.length > MAX_CODINGS || !codings.every((coding) => /^((x-)?gzip|deflate|br)$/.test(coding)))
-    throw new DaypackError(
-      `its site compressed it as "${codings.join(', ').slice(0, 40)}", which was not asked for`,
-    );
-  // An error in any stream of a pipeline ends the last one with it.
-  yield* codings.reduceRight<Readable>(
-    (stream, coding) =>
-      pipeline(stream, coding === 'br' ? createBrotliDecompress() : createUnzip(), () => {}),
-    message,
-  );
+  const { statusCode = 0, headers } = message;
+  const isRedirect = statusCode >= 300 && statusCode < 400 && headers.location !== undefined;
+  if (!isRedirect) yield* decoded(message, headers['content-encoding']);
+}
+
+/** The language of this machine, then English, then whatever the site has. */
+function acceptLanguage(locale: string): string {
+  const { baseName, language } = new Intl.Locale(locale);
+  const ranges = [...new Set([baseName, language, 'en', '*'])];
+  return ranges.map((range, rank) => (rank === 0 ? range : `${range};q=0.${10 - rank}`)).join(',');
 }

@@ -8,6 +8,7 @@ import type { PlaceProviderOptions } from '../../provider/place-provider.js';
 import { RdfProvider } from '../../provider/rdf-provider.js';
 import { tableNamespace, tableQuads } from '../../provider/table-quads.js';
 import { DAY_MS } from '../../util/clock.js';
+import { memoryCheckFor } from '../files/memory.js';
 import { inflate, readBytes } from '../files/read.js';
 import { reloadingProvider } from './reloading-provider.js';
 
@@ -36,14 +37,17 @@ export function openProvider(file: string, options: OpenProviderOptions = {}): P
       notify('the file is empty, so it provides nothing');
       return new RdfProvider([], { ttlMs });
     }
-    if (isPlaceFile(bytes, file)) return placeProviderOf(bytes, file, { ttlMs, scheme, onProblem, inflate });
+    const checkMemory = memoryCheckFor(file);
+    if (isPlaceFile(bytes, file))
+      return placeProviderOf(bytes, file, { ttlMs, scheme, onProblem, inflate, checkMemory });
+    checkMemory(bytes.length);
     const text = decodeText(bytes, file);
     if (!TABLE.test(file)) {
-      const { quads, prefixes } = await readRdf(text, { file });
+      const { quads, prefixes } = await readRdf(text, { file, checkMemory });
       if (quads.length === 0) notify('it holds no triples, so it provides none');
       return new RdfProvider(quads, { ttlMs, prefixes });
     }
-    const quads = tableQuads(text, file, onProblem);
+    const quads = tableQuads(text, file, onProblem, checkMemory);
     notify(
       quads.length === 0
         ? 'the table has no rows below its header, so it provides no triples'

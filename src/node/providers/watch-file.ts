@@ -16,6 +16,8 @@ export interface Reloading<T> {
 export interface FileWatch<T> {
   /** The last good version. */
   latest(): T;
+  /** Loads without waiting for the next poll. A failure goes to `onProblem`. */
+  reload(when: 'always' | 'if-changed'): Promise<void>;
   close(): Promise<void>;
 }
 
@@ -37,34 +39,45 @@ async function fingerprintOf(files: readonly string[]): Promise<string> {
  * above it or a link on the way is replaced; nor do they come from network drives.
  */
 export async function watchFiles<T>(
-  files: readonly string[],
+  files: readonly string[] | (() => readonly string[]),
   { load, onReload, onProblem }: Reloading<T>,
 ): Promise<FileWatch<T>> {
+  const fingerprint = (): Promise<string> => fingerprintOf(typeof files === 'function' ? files() : files);
   // Taken first, so that an edit during a load is not missed.
-  let loaded = await fingerprintOf(files);
+  let loaded = await fingerprint();
   let latest = await load();
   const closing = new AbortController();
   const { signal } = closing;
 
+  const loadAgain = async (when: 'always' | 'if-changed'): Promise<void> => {
+    const seen = await fingerprint();
+    if (seen === loaded && when === 'if-changed') return;
+    loaded = seen;
+    try {
+      const next = await load();
+      // A file that changed while it was read may have been read empty or in part.
+      if ((await fingerprint()) !== loaded) return;
+      latest = next;
+      if (!signal.aborted) onReload(latest);
+    } catch (error) {
+      if (!signal.aborted)
+        onProblem(new InputError(`${messageOf(error)} (the last good version stays in use)`));
+    }
+  };
+  // One at a time, so that an older version cannot end last.
+  let loading = Promise.resolve();
+  const reload: FileWatch<T>['reload'] = (when) => {
+    loading = loading.then(() => loadAgain(when));
+    return loading;
+  };
   const follow = async (): Promise<void> => {
     for (let seen = loaded; ; ) {
       await sleep(seen === loaded ? POLL_MS : SETTLE_MS, undefined, { signal, ref: false });
       const before = seen;
-      seen = await fingerprintOf(files);
-      if (seen === loaded || seen !== before) continue;
-      loaded = seen;
-      try {
-        const next = await load();
-        // A file that changed while it was read may have been read empty or in part.
-        if ((await fingerprintOf(files)) !== loaded) continue;
-        latest = next;
-        if (!signal.aborted) onReload(latest);
-      } catch (error) {
-        if (!signal.aborted)
-          onProblem(new InputError(`${messageOf(error)} (the last good version stays in use)`));
-      }
+      seen = await fingerprint();
+      if (seen !== loaded && seen === before) await reload('if-changed');
     }
   };
-  if (files.length > 0) follow().catch((error: Error) => signal.aborted || onProblem(error));
-  return { latest: () => latest, close: async () => closing.abort() };
+  follow().catch((error: Error) => signal.aborted || onProblem(error));
+  return { latest: () => latest, reload, close: async () => closing.abort() };
 }

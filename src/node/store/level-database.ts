@@ -12,6 +12,10 @@ import { nodeCrypto } from '../crypto.js';
 
 /** What LevelDB needs to turn its write log into a table as it opens. */
 const ROOM_TO_OPEN_BYTES = 8 * MiB;
+/** LevelDB keeps the tables that it has read mapped into memory, so a large store is closed and opened again. */
+const MANY_RECORDS = 256;
+/** LevelDB holds two such buffers in memory, and maps the tables made from them while it merges those. */
+const WRITE_BUFFER_BYTES = MiB;
 
 export function inUse(folder: string): StoreError {
   return new StoreError(
@@ -21,7 +25,10 @@ export function inUse(folder: string): StoreError {
 
 async function openDatabase(folder: string): Promise<Database> {
   await mkdir(folder, { recursive: true, mode: 0o700 });
-  const database = new ClassicLevel<string, Uint8Array>(folder, { valueEncoding: 'buffer' });
+  const database = new ClassicLevel<string, Uint8Array>(folder, {
+    valueEncoding: 'buffer',
+    writeBufferSize: WRITE_BUFFER_BYTES,
+  });
   try {
     await database.open();
   } catch (error) {
@@ -47,11 +54,13 @@ export async function openAndRead(folder: string): Promise<Opened> {
   let contents: Contents | undefined;
   try {
     const opened = await openOrRepair(folder);
-    if (opened && !opened.contents.damaged) return opened;
-    await opened?.database.close();
     contents = opened?.contents ?? Object.assign(new Contents(), { damaged: true });
-    await rm(`${folder}.damaged`, { recursive: true, force: true });
-    await rename(folder, `${folder}.damaged`);
+    if (opened && !contents.damaged && contents.records.size < MANY_RECORDS) return opened;
+    await opened?.database.close();
+    if (contents.damaged) {
+      await rm(`${folder}.damaged`, { recursive: true, force: true });
+      await rename(folder, `${folder}.damaged`);
+    }
     return { database: await openDatabase(folder), contents };
   } catch (failure) {
     if (failure instanceof StoreError) throw failure;

@@ -7,6 +7,8 @@ const TCP_OR_WEBSOCKET = '/tcp/\\d+(?:/ws|/wss|/tls/ws)?';
 const WEBRTC = '/udp/\\d+/webrtc-direct(?:/certhash/[^/]+)?';
 const ADDRESS = new RegExp(`^${HOST}(?:${TCP_OR_WEBSOCKET}|${WEBRTC})(?:/p2p/([^/]+))?$`);
 
+const HTTPS_PORT = 443;
+
 /** Fastest first. */
 export const TRANSPORTS = ['tcp', 'websocket', 'webrtc'] as const;
 
@@ -22,6 +24,14 @@ export function parseAddress(text: string): Multiaddr {
   } catch {
     throw refusal;
   }
+}
+
+/** Where secure WebSockets reach the server of an https address. */
+export function wssAddressOf(httpsUrl: string): Multiaddr {
+  const { hostname, port } = new URL(httpsUrl);
+  const host = hostname.replace(/^\[|\]$/g, '');
+  const kind = host.includes(':') ? 'ip6' : /^[\d.]+$/.test(host) ? 'ip4' : 'dns';
+  return multiaddr(`/${kind}/${host}/tcp/${port || HTTPS_PORT}/wss`);
 }
 
 export function peerOfAddress(address: Multiaddr): string | undefined {

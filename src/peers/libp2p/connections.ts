@@ -73,6 +73,7 @@ export class Connections {
     this.options.circuits?.start(node, {
       dialDirect: (peerId) => this.dialer.connectDirectly(this.targetOf(peerId)),
       moveTo: (connection) => this.dialer.moveTo(connection),
+      expectStream: (longestMs) => this.router.reach.expect(longestMs),
       relayReady: () => this.connectDevices(),
       onProblem: (problem) => this.router.events.emit('problem', problem),
     });

@@ -8,13 +8,13 @@ import type { Multiaddr } from '@multiformats/multiaddr';
 import { createLibp2p } from 'libp2p';
 import { concatBytes } from '../../util/bytes.js';
 import { SECOND_MS } from '../../util/clock.js';
-import { withJoinedWrites } from '../blocks/tuning.js';
 import { Identity } from '../identity.js';
 import { PEER_LIMITS } from '../limits.js';
 import type { Circuits } from '../relay/circuits.js';
 import { parseAddress } from './addresses.js';
 import type { Libp2pPlatform } from './platform.js';
 import { parseSwarmKey } from './swarm-key.js';
+import { tunedNoise } from './tuning.js';
 
 export const PROTOCOL = '/daypack/1.0.0';
 export const DHT_PROTOCOL = '/daypack/kad/1.0.0';
@@ -50,7 +50,7 @@ export async function createLibp2pNode(
     nodeInfo: { name: 'daypack', userAgent: 'daypack' },
     addresses: { listen: listen.map((address) => parseAddress(address).toString()) },
     transports: options.circuits?.transports(platform.transports) ?? platform.transports,
-    connectionEncrypters: [withJoinedWrites(noise())],
+    connectionEncrypters: [tunedNoise(noise())],
     streamMuxers: [yamux({ enableKeepAlive: false })],
     connectionProtector: psk && (await import('@libp2p/pnet')).preSharedKey({ psk }),
     peerDiscovery: (onLanPeer && (await platform.lanDiscovery?.(onLanPeer))) ?? [],

@@ -5,9 +5,10 @@ import type { NetworkEvents } from '../events.js';
 import { Identity, newPrivateKey } from '../identity.js';
 import { DeviceList, type DeviceStorage } from '../pairing/device-list.js';
 import { Pairing } from '../pairing/pairing.js';
+import type { SharedProfile } from '../pairing/profile-reply.js';
 import type { Circuits } from '../relay/circuits.js';
 import { Router, type RouterOptions } from '../router.js';
-import { isLoopback, parseAddress, peerOfAddress, withoutPeerId } from './addresses.js';
+import { isLoopback, parseAddress, peerOfAddress, withoutPeerId, wssAddressOf } from './addresses.js';
 import { Connections } from './connections.js';
 import { createLibp2pNode, type Libp2pNode } from './create-libp2p.js';
 import { DhtFinder } from './dht-finder.js';
@@ -40,8 +41,10 @@ export interface NetworkOptions
   readonly pairedOnly?: boolean;
   /** Without it, pairings last until the node stops. */
   readonly deviceStorage?: DeviceStorage;
-  /** The text of the owner's profile, for a device whose invite said that it may take it. */
-  readonly readProfile?: () => Promise<string>;
+  /** The owner's profile, for the devices that may have it. */
+  readonly readProfile?: () => Promise<SharedProfile>;
+  /** Whether there is one just now. By default there is, if it can be read. */
+  readonly hasProfile?: () => boolean;
   /** Whether `setReachable(true)` dials the neighbours that were lost on going offline. On by default. */
   readonly redial?: boolean;
   /** Hears problems from the very start, such as one of `peers` that cannot be reached. */
@@ -138,7 +141,7 @@ export class LiveNetwork extends Router {
     };
     if (options.mdns) network.reach.hold(MDNS_SETTLE_MS);
     for (const address of peers) network.connections.connect(address).catch(report);
-    if (devices.list().length > 0) await network.rememberPorts().catch(report);
+    if (devices.list().length > 0 || devices.own.isForwarded) await network.rememberPorts().catch(report);
     return network;
   }
 
@@ -165,10 +168,11 @@ export class LiveNetwork extends Router {
       crypto,
       clock: options.clock,
       readProfile: options.readProfile,
+      hasProfile: options.hasProfile ?? (() => options.readProfile !== undefined),
       deviceName: platform.deviceName(),
       // Another machine is the likeliest to read them, so loopback goes last.
       addresses: () =>
-        [...this.announced, ...this.boundAddresses()].sort(
+        [...this.announced, ...this.forwardedAddresses(), ...this.boundAddresses()].sort(
           (a, b) => Number(isLoopback(a)) - Number(isLoopback(b)),
         ),
       pinAddresses: () => this.rememberPorts(),
@@ -189,6 +193,11 @@ export class LiveNetwork extends Router {
   /** Whether the connection to the peer runs through a relay. */
   isRelayed(peerId: string): boolean {
     return this.connections.dialer.existing(peerId)?.direct === false;
+  }
+
+  /** Why the last dial of a peer failed, unless one has worked since. */
+  dialFailureOf(peerId: string): string | undefined {
+    return this.connections.dialer.failures.get(peerId);
   }
 
   /** Resolves once the peer's topics are known. Unless `once`, the address is redialled from then on. */
@@ -218,8 +227,14 @@ export class LiveNetwork extends Router {
     return this.stopping;
   }
 
-  private boundAddresses(): Multiaddr[] {
+  /** Where this node itself listens. */
+  boundAddresses(): Multiaddr[] {
     return this.libp2p.services.listeners.addresses().map(withoutPeerId);
+  }
+
+  private forwardedAddresses(): Multiaddr[] {
+    const { appUrl, isForwarded } = this.deviceList.own;
+    return appUrl && isForwarded ? [wssAddressOf(appUrl)] : [];
   }
 
   private rememberPorts(): Promise<void> {

@@ -2,6 +2,8 @@ import type { Connection, Stream } from '@libp2p/interface';
 import { PEER_LIMITS } from '../limits.js';
 import type { Channel, CloseReason } from '../session/channel.js';
 
+export type StreamBytes = Parameters<Stream['send']>[0];
+
 /** The one kept-open stream to a peer. */
 export class StreamChannel implements Channel {
   readonly peer: string;
@@ -33,7 +35,7 @@ export class StreamChannel implements Channel {
     }
   }
 
-  send(bytes: Uint8Array): void {
+  send(bytes: StreamBytes): void {
     try {
       this.stream.send(bytes);
     } catch {

@@ -13,16 +13,28 @@ const peerIdSchema = z.string().refine(isPeerId);
 
 const pairedDeviceSchema = z.object({
   peerId: peerIdSchema,
-  /** What it calls itself: its host name, on Node. */
+  /** What it calls itself. */
   name: z.string(),
   /** Where it last said that it listens, then where it listened before. */
   addresses: z.array(z.string()),
   /** Milliseconds since the Unix epoch. */
   pairedAt: z.number(),
-  /** Whether the owner chose, in making its invite, to let it take the profile. */
+  lastSeenAt: z.number().optional(),
+  /** Whether the owner lets it have the profile, with the events of the calendars. */
   mayTakeProfile: z.boolean().optional(),
 });
 export type PairedDevice = Readonly<z.infer<typeof pairedDeviceSchema>>;
+
+/** What the owner has said about this device. */
+const ownSettingsSchema = z.object({
+  /** Without it, a computer goes by its host name. */
+  name: z.string().optional(),
+  /** The https address of the phone app. */
+  appUrl: z.string().optional(),
+  /** Whether that address is forwarded to this node's WebSocket listener, and so is also a way to reach it. */
+  isForwarded: z.boolean().optional(),
+});
+export type OwnSettings = Readonly<z.infer<typeof ownSettingsSchema>>;
 
 /** What a node remembers of its owner's devices between runs. */
 export const deviceRecordSchema = z.object({
@@ -31,6 +43,9 @@ export const deviceRecordSchema = z.object({
   named: z.record(z.string(), peerIdSchema),
   /** For each kind of address to listen on whose port is 0, the port that paired devices were told. */
   ports: z.record(z.string(), z.number().int()),
+  own: ownSettingsSchema.optional(),
+  /** The devices that ended their pairing with this one, until the owner has seen that. */
+  unpairedBy: z.array(z.object({ peerId: peerIdSchema, name: z.string(), at: z.number() })).optional(),
 });
 export type DeviceRecord = Readonly<z.infer<typeof deviceRecordSchema>>;
 
@@ -82,6 +97,14 @@ export class DeviceList implements Devices {
     return this.record.paired;
   }
 
+  get own(): OwnSettings {
+    return this.record.own ?? {};
+  }
+
+  get unpairedBy(): NonNullable<DeviceRecord['unpairedBy']> {
+    return this.record.unpairedBy ?? [];
+  }
+
   /** Adds the device, or replaces what is known of it. */
   async add(device: PairedDevice): Promise<void> {
     await this.update((record) => {
@@ -89,7 +112,8 @@ export class DeviceList implements Devices {
       if (others.length >= MAX_DEVICES) {
         throw new LimitError(`${MAX_DEVICES} devices are paired already; unpair one first`);
       }
-      return { paired: [...others, device] };
+      const unpairedBy = record.unpairedBy?.filter(({ peerId }) => peerId !== device.peerId);
+      return { paired: [...others, device], unpairedBy };
     }, device.peerId);
   }
 
@@ -97,15 +121,30 @@ export class DeviceList implements Devices {
     await this.update(({ paired }) => ({ paired: paired.filter((it) => it.peerId !== peerId) }), peerId);
   }
 
-  /** Old addresses are kept behind the new ones, since a laptop comes back to the networks that it has been on. */
-  async setAddresses(peerId: string, name: string, addresses: readonly string[]): Promise<void> {
-    const moved = (device: PairedDevice): PairedDevice => ({
-      ...device,
-      name,
-      addresses: [...new Set([...addresses, ...device.addresses])].slice(0, MAX_DEVICE_ADDRESSES),
-    });
+  /** Removes a device that has ended the pairing itself, and keeps a note of that for the owner. */
+  async noteUnpairedBy(peerId: string, at: number): Promise<void> {
+    await this.update(({ paired, unpairedBy = [] }) => {
+      const notes = paired.filter((it) => it.peerId === peerId).map(({ name }) => ({ peerId, name, at }));
+      if (notes.length === 0) return {};
+      return {
+        paired: paired.filter((it) => it.peerId !== peerId),
+        unpairedBy: [...unpairedBy, ...notes].slice(-MAX_DEVICES),
+      };
+    }, peerId);
+  }
+
+  async clearUnpairedBy(): Promise<void> {
+    await this.update(() => ({ unpairedBy: undefined }));
+  }
+
+  async setOwn(change: OwnSettings): Promise<void> {
+    await this.update(({ own }) => ({ own: { ...own, ...change } }));
+  }
+
+  /** Changes what is known of a device, if it is still paired. */
+  async amend(peerId: string, change: (device: PairedDevice) => Partial<PairedDevice>): Promise<void> {
     await this.update(({ paired }) => ({
-      paired: paired.map((it) => (it.peerId === peerId ? moved(it) : it)),
+      paired: paired.map((it) => (it.peerId === peerId ? { ...it, ...change(it) } : it)),
     }));
   }
 

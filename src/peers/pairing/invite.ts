@@ -41,10 +41,12 @@ export function encodeInvite({ peerId, secret, addresses }: Invite): string {
 }
 
 /** White space and quotes, which mail and chat programs add, are ignored. */
-export function decodeInvite(text: string): Invite {
+export function decodeInvite(pasted: string): Invite {
+  // It may come as a part of a pairing link.
+  const text = pasted.slice(pasted.lastIndexOf(`=${PREFIX}`) + 1);
   const compact = text.length > MAX_INVITE_CHARACTERS ? '' : text.replace(/[\s\u200b"'`“”‘’]/g, '');
   if (!compact.startsWith(PREFIX)) {
-    throw new InputError(`that is not an invite: one starts with ${PREFIX}, and "daypack pair" makes it`);
+    throw new InputError(`that is not an invite: one starts with ${PREFIX}; pair the devices`);
   }
   try {
     const [id, secret, ...addresses] = splitFields(fromBase64(compact.slice(PREFIX.length)));

@@ -23,14 +23,19 @@ const requestSchema = z.discriminatedUnion('type', [
   z.object({ type: z.literal('join'), secret: text, ...contact }),
   z.object({ type: z.literal('hello'), ...contact }),
   z.object({ type: z.literal('unpair') }),
-  z.object({ type: z.literal('profile') }),
+  // `unless` is the version of the text that the asker has.
+  z.object({ type: z.literal('profile'), unless: text.optional() }),
 ]);
 export type PairingRequest = z.infer<typeof requestSchema>;
+
+/** How long ago the sender last read the stalest of its calendar feeds. It is null if one was never read. */
+const calendarAge = { calendarAgeMs: z.number().min(0).nullish() };
 
 const replySchema = z.discriminatedUnion('type', [
   z.object({ type: z.literal('paired'), ...contact }),
   z.object({ type: z.literal('unpaired') }),
-  z.object({ type: z.literal('profile'), text: z.string() }),
+  z.object({ type: z.literal('profile'), text: z.string(), version: text.optional(), ...calendarAge }),
+  z.object({ type: z.literal('unchanged'), ...calendarAge }),
   z.object({ type: z.literal('refused'), reason: text }),
 ]);
 export type PairingReply = z.infer<typeof replySchema>;

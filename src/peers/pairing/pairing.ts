@@ -3,10 +3,16 @@ import type { Multiaddr } from '@multiformats/multiaddr';
 import type { Crypto } from '../../model/crypto.js';
 import { DaypackError, InputError, messageOf } from '../../model/errors.js';
 import { toHex } from '../../util/bytes.js';
-import { type Clock, SECOND_MS } from '../../util/clock.js';
+import { type Cancel, type Clock, MINUTE_MS, SECOND_MS } from '../../util/clock.js';
+import { Emitter } from '../../util/emitter.js';
 import type { Connections } from '../libp2p/connections.js';
 import { Deadlines } from '../libp2p/deadlines.js';
-import { type DeviceList, MAX_DEVICE_ADDRESSES, MAX_NAME_CHARACTERS } from './device-list.js';
+import {
+  type DeviceList,
+  MAX_DEVICE_ADDRESSES,
+  MAX_NAME_CHARACTERS,
+  type OwnSettings,
+} from './device-list.js';
 import { decodeInvite, encodeInvite, type NewInvite } from './invite.js';
 import {
   type Contact,
@@ -17,12 +23,15 @@ import {
   serveExchange,
 } from './messages.js';
 import { type InviteOptions, OpenInvites } from './open-invites.js';
-import { profileReply } from './profile-reply.js';
+import { profileReply, type SharedProfile } from './profile-reply.js';
 
 const EXCHANGE_TIMEOUT_MS = 20 * SECOND_MS;
 /** A device that does not hear of an unpairing in this time learns of it at the next contact. */
 const FAREWELL_TIMEOUT_MS = 3 * SECOND_MS;
-const MAX_INBOUND_STREAMS = 4;
+/** Long enough for the largest profile on a slow link. */
+const PROFILE_TIMEOUT_MS = MINUTE_MS;
+const GREETING_INTERVAL_MS = 5 * MINUTE_MS;
+const MAX_INBOUND_STREAMS = 8;
 
 export interface PairingOptions {
   readonly libp2p: Libp2p;
@@ -30,8 +39,10 @@ export interface PairingOptions {
   readonly devices: DeviceList;
   readonly crypto: Crypto;
   readonly clock: Clock;
+  /** The name of this device until its owner gives it one. */
   readonly deviceName: string;
-  readonly readProfile: (() => Promise<string>) | undefined;
+  readonly readProfile: (() => Promise<SharedProfile>) | undefined;
+  readonly hasProfile: () => boolean;
   /** Where this node listens, without its peer id. */
   readonly addresses: () => Multiaddr[];
   /** Runs before this node's addresses are given to a device, so that they can be made to last. */
@@ -40,14 +51,16 @@ export interface PairingOptions {
 }
 
 /**
- * Makes and ends pairings, and keeps paired devices told of each other's addresses. Noise has proved both peer ids
- * before any message, so the invite's id proves the inviter to the joiner, and its secret proves the joiner.
+ * Makes and ends pairings, and keeps paired devices told of each other's names and addresses. Noise has proved both
+ * peer ids before any message, so the invite's id proves the inviter to the joiner, and its secret proves the joiner.
  */
 export class Pairing {
   private readonly invites: OpenInvites;
   private readonly deadlines = new Deadlines();
   /** The peers with which a pairing is being made just now. */
   private readonly pending = new Set<string>();
+  private readonly events = new Emitter<{ greeting: string }>();
+  private cancelGreeting: Cancel | undefined;
   private isStopped = false;
 
   constructor(private readonly options: PairingOptions) {
@@ -61,13 +74,53 @@ export class Pairing {
       maxInboundStreams: MAX_INBOUND_STREAMS,
     });
     libp2p.addEventListener('connection:open', ({ detail: connection }) => {
-      // Without a greeting the old addresses stay in use, and the next connection tries again.
-      if (devices.get(connection.remotePeer.toString())) this.greet(connection).catch(() => {});
+      if (devices.get(connection.remotePeer.toString())) this.greet(connection);
     });
+    libp2p.addEventListener('peer:disconnect', ({ detail }) => this.noteDeparture(detail.toString()));
+    this.greetRegularly();
+  }
+
+  /** What paired devices show this one as. */
+  get name(): string {
+    return (this.options.devices.own.name || this.options.deviceName).slice(0, MAX_NAME_CHARACTERS);
+  }
+
+  get canShareProfile(): boolean {
+    return this.options.hasProfile();
+  }
+
+  /** Hears of each paired device that has just been heard from, and may have something new. */
+  onGreeting(listener: (peerId: string) => void): Cancel {
+    return this.events.on('greeting', listener);
+  }
+
+  /** Greets the paired devices that are connected, so that they look for what has changed here. */
+  greetAll(): void {
+    const { devices, connections } = this.options;
+    for (const { peerId } of devices.list()) {
+      const connection = connections.dialer.existing(peerId);
+      if (connection) this.greet(connection);
+    }
+  }
+
+  async setOwn(change: OwnSettings): Promise<void> {
+    // The owner forwards an address to the port that was shown, so that port must outlast a restart.
+    if (change.isForwarded) await this.options.pinAddresses();
+    await this.options.devices.setOwn(change);
+    this.greetAll();
+  }
+
+  /** Lets a paired device have the profile from now on, or stops that. */
+  async shareProfile(peerId: string, mayTakeProfile: boolean): Promise<void> {
+    const { devices } = this.options;
+    if (!devices.get(peerId)) throw notPaired(peerId);
+    await devices.amend(peerId, () => ({ mayTakeProfile }));
+    this.greetAll();
   }
 
   stop(): void {
     this.isStopped = true;
+    this.cancelGreeting?.();
     this.invites.closeAll();
     this.deadlines.abortAll();
   }
@@ -80,7 +133,7 @@ export class Pairing {
   /** An invite for one device to use, within ten minutes. */
   invite({ shareProfile = false }: InviteOptions = {}): NewInvite {
     this.refuseIfStopped();
-    if (shareProfile && !this.options.readProfile) {
+    if (shareProfile && !this.canShareProfile) {
       throw new InputError('this node has no profile to share; start it with --profile or --calendar');
     }
     const { secret, expiresAt } = this.invites.open({ shareProfile });
@@ -112,6 +165,7 @@ export class Pairing {
         throw error;
       });
       await connections.connectDevice(peerId);
+      this.events.emit('greeting', peerId);
       return peerId;
     } catch (error) {
       throw new DaypackError(`cannot pair: ${messageOf(error)}`, { code: 'PAIRING_FAILED', cause: error });
@@ -141,8 +195,7 @@ export class Pairing {
     if (!devices.get(peerId)) throw notPaired(peerId);
     await connections.connectDevice(peerId);
     try {
-      const connection = await connections.dialer.connect({ peerId, addresses: [] });
-      const reply = await this.ask(connection, { type: 'profile' }, EXCHANGE_TIMEOUT_MS);
+      const reply = await this.askForProfile(peerId);
       if (reply.type === 'profile') return reply.text;
       throw refusalIn(reply);
     } catch (error) {
@@ -150,20 +203,28 @@ export class Pairing {
     }
   }
 
+  /** Asks a device that is connected for its profile, unless that still has the given version. */
+  async askForProfile(peerId: string, unless?: string): Promise<PairingReply> {
+    const connection = this.options.connections.dialer.existing(peerId);
+    if (!connection) throw new Error('it is out of reach');
+    return this.ask(connection, { type: 'profile', unless }, PROFILE_TIMEOUT_MS);
+  }
+
   private async serve(stream: Stream, { remotePeer }: Connection): Promise<void> {
     const replyTo = (request: PairingRequest) => this.replyTo(remotePeer.toString(), request);
     // The stream has been reset, which tells the other side.
     await this.deadlines
-      .run(EXCHANGE_TIMEOUT_MS, (signal) => serveExchange(stream, replyTo, signal))
+      .run(PROFILE_TIMEOUT_MS, (signal) => serveExchange(stream, replyTo, signal))
       .catch(() => {});
   }
 
   private async replyTo(peerId: string, request: PairingRequest): Promise<PairingReply> {
     const { devices } = this.options;
     if (request.type === 'join') return this.admit(peerId, request);
-    if (request.type === 'profile') return profileReply(devices.get(peerId), this.options.readProfile);
-    if (request.type === 'unpair') await devices.remove(peerId);
-    else if (devices.get(peerId)) await devices.setAddresses(peerId, request.name, request.addresses);
+    if (request.type === 'profile')
+      return profileReply(devices.get(peerId), request.unless, this.options.readProfile);
+    if (request.type === 'unpair') await devices.noteUnpairedBy(peerId, this.options.clock.now());
+    else if (devices.get(peerId)) await this.noteContact(peerId, request);
     if (devices.get(peerId)) return { type: 'paired', ...this.contact() };
     // The inviter stores a pairing first, and must not take the joiner's delay for an unpairing.
     return this.pending.has(peerId)
@@ -174,7 +235,7 @@ export class Pairing {
   private async admit(peerId: string, request: Contact & { secret: string }): Promise<PairingReply> {
     const allowed = this.invites.redeem(request.secret);
     if (!allowed) {
-      const reason = 'the invite has been used or has expired; make a new one with "daypack pair"';
+      const reason = 'the invite has been used or has expired; pair again';
       return { type: 'refused', reason };
     }
     this.pending.add(peerId);
@@ -187,22 +248,56 @@ export class Pairing {
       );
       return {
         type: 'refused',
-        reason: 'the other device could not store the pairing; see its "daypack status"',
+        reason: 'the other device could not store the pairing; see its status',
       };
     } finally {
       this.settle(peerId);
     }
   }
 
-  private async greet(connection: Connection): Promise<void> {
-    const { devices } = this.options;
+  private greetRegularly(): void {
+    this.cancelGreeting = this.options.clock.after(GREETING_INTERVAL_MS, () => {
+      this.greetAll();
+      this.greetRegularly();
+    });
+  }
+
+  private greet(connection: Connection): void {
+    // If it fails, the old addresses stay in use until the next greeting.
+    this.exchangeGreetings(connection).catch(() => {});
+  }
+
+  private async exchangeGreetings(connection: Connection): Promise<void> {
+    const { devices, clock } = this.options;
     const peerId = connection.remotePeer.toString();
     const greeted = devices.get(peerId);
     const reply = await this.ask(connection, { type: 'hello', ...this.contact() }, EXCHANGE_TIMEOUT_MS);
-    if (reply.type === 'paired') await devices.setAddresses(peerId, reply.name, reply.addresses);
+    if (reply.type === 'paired') await this.noteContact(peerId, reply);
     // A reply that crossed with a new pairing speaks of the old one.
     const isCurrent = !this.pending.has(peerId) && devices.get(peerId)?.pairedAt === greeted?.pairedAt;
-    if (reply.type === 'unpaired' && isCurrent) await devices.remove(peerId);
+    if (reply.type === 'unpaired' && isCurrent) await devices.noteUnpairedBy(peerId, clock.now());
+  }
+
+  /** Old addresses are kept behind the new ones, since a laptop comes back to the networks that it has been on. */
+  private async noteContact(peerId: string, { name, addresses }: Contact): Promise<void> {
+    const { devices, clock } = this.options;
+    try {
+      await devices.amend(peerId, (device) => ({
+        name,
+        addresses: [...new Set([...addresses, ...device.addresses])].slice(0, MAX_DEVICE_ADDRESSES),
+        lastSeenAt: clock.now(),
+      }));
+    } finally {
+      this.events.emit('greeting', peerId);
+    }
+  }
+
+  /** A link that died during sleep is found dead only on waking, so the time is kept near the last greeting. */
+  private noteDeparture(peerId: string): void {
+    const { devices, clock } = this.options;
+    const lastSeenAt = devices.get(peerId)?.lastSeenAt;
+    if (lastSeenAt === undefined || clock.now() - lastSeenAt > GREETING_INTERVAL_MS) return;
+    devices.amend(peerId, () => ({ lastSeenAt: clock.now() })).catch(() => {});
   }
 
   private async sayFarewell(peerId: string): Promise<void> {
@@ -216,11 +311,13 @@ export class Pairing {
 
   private async store(peerId: string, { name, addresses }: Contact, mayTakeProfile = false): Promise<void> {
     await this.options.pinAddresses();
+    const now = this.options.clock.now();
     await this.options.devices.add({
       peerId,
       name,
       addresses,
-      pairedAt: this.options.clock.now(),
+      pairedAt: now,
+      lastSeenAt: now,
       mayTakeProfile,
     });
   }
@@ -240,14 +337,14 @@ export class Pairing {
 
   private contact(): Contact {
     return {
-      name: this.options.deviceName.slice(0, MAX_NAME_CHARACTERS),
+      name: this.name,
       addresses: this.addresses().map(String),
     };
   }
 }
 
 function notPaired(peerId: string): InputError {
-  return new InputError(`"${peerId}" is not paired with this node; "daypack status" lists those that are`);
+  return new InputError(`"${peerId}" is not paired with this node; see the status for those that are`);
 }
 
 function refusalIn(reply: PairingReply): Error {

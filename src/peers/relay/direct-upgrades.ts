@@ -14,6 +14,8 @@ export interface DirectDialer {
   dialDirect(peerId: string): Promise<unknown>;
   /** Moves the router's stream to this connection. */
   moveTo(connection: Connection): Promise<unknown>;
+  /** Makes a query that finds nobody to ask wait for a new stream, for at most this long. */
+  expectStream(longestMs: number): void;
 }
 
 /** Replaces a relayed connection with a direct one as soon as there can be one. */
@@ -48,6 +50,8 @@ export class DirectUpgrades {
     }
     const relayed = this.libp2p.getConnections(connection.remotePeer).filter(({ direct }) => !direct);
     if (relayed.length === 0) return;
+    // The other end may close the old stream a moment before this one has the new.
+    this.dialer.expectStream(HANDOVER_MS);
     // Of two streams opened at once, both ends keep the lower id's. If this fails, the device is dialled anew.
     if (this.libp2p.peerId.toString() < connection.remotePeer.toString())
       this.dialer.moveTo(connection).catch(() => {});

@@ -134,9 +134,11 @@ export class Attempt implements ReplyListener {
     const now = this.context.clock.now();
     // The clock may have been set back since the request.
     const askedAt = Math.min(this.askedAt, now);
-    const freshUntil = this.context.freshness.until(received, session.peer, askedAt, now);
+    // A relay passes replies on unread, so one of them may be a replay of the relay's own answer.
+    const isFromOrigin = answer.provider === session.peer && via.length === 0;
+    const freshUntil = this.context.freshness.until(received, isFromOrigin, askedAt, now);
     // A source that forbids caching gives answers with no life. They are good once, straight from the origin.
-    const isForOneUse = answer.provider === session.peer && answer.expiresAt === answer.issuedAt;
+    const isForOneUse = isFromOrigin && answer.expiresAt === answer.issuedAt;
     if (!(freshUntil > now) && !isForOneUse) {
       if (askedAt + freshForMs > now) this.context.freshness.doubt(answer.provider);
       if (askedAt + freshForMs < now + MINUTE_MS) return undefined;

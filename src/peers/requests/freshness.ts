@@ -24,10 +24,10 @@ export class Freshness {
    * origin that is final. From anybody else it is capped at expiresAt + offset, the signed expiry on this node's
    * clock, so a cache or relay can shorten an answer's life but not lengthen it.
    */
-  until({ answer, freshForMs }: Received, sender: string, askedAt: number, now: number): number {
+  until({ answer, freshForMs }: Received, isFromOrigin: boolean, askedAt: number, now: number): number {
     const { provider, issuedAt, expiresAt } = answer;
     const claimed = Math.min(askedAt + freshForMs, now + (expiresAt - issuedAt));
-    if (sender !== provider) return Math.min(claimed, expiresAt + (this.offsetOf(provider, askedAt) ?? 0));
+    if (!isFromOrigin) return Math.min(claimed, expiresAt + (this.offsetOf(provider, askedAt) ?? 0));
     this.measure(provider, claimed - expiresAt, now);
     return claimed;
   }

@@ -27,8 +27,8 @@ export class ScatterGather {
   private readonly missing = new Map<string, OriginInReach | undefined>();
   private readonly absent = new Set<string>();
   private readonly asked = new Set<string>();
-  /** The origins whose parts expired while others were awaited. Each is asked again, once. */
-  private readonly lapsed = new Set<string>();
+  /** An origin whose part expires, or whose link ends, while the query goes on is asked again, but only once. */
+  private readonly askedAgain = new Set<string>();
   private readonly open = new Map<OriginInReach, HedgedFetch>();
   private readonly askedCaches = new Set<Session>();
   private copyFetch: HedgedFetch | undefined;
@@ -118,13 +118,22 @@ export class ScatterGather {
     }
     const fetch = this.newFetch({ origin: id, earlyCaches: isOnlyOne ? EARLY_CACHES : 0 }, (outcome) => {
       this.open.delete(origin);
-      if (outcome.kind === 'missing') this.missing.set(id, origin);
+      if (outcome.kind === 'missing') {
+        this.missing.set(id, origin);
+        const inReach = this.context.directory.originsOf(this.query, this.kinds);
+        if (!inReach.some((other) => other.id === id)) this.allowAskingAgain(id);
+      }
       if (outcome.kind !== 'absent') return;
       this.absent.add(id);
       this.context.directory.absences.add(origin, this.query);
     });
     this.open.set(origin, fetch);
     fetch.advance();
+  }
+
+  private allowAskingAgain(origin: string): void {
+    if (!this.askedAgain.has(origin)) this.asked.delete(origin);
+    this.askedAgain.add(origin);
   }
 
   /** Caches stand in for origins that are out of reach, when those in reach have nothing. False if none is left. */
@@ -146,7 +155,7 @@ export class ScatterGather {
     });
     this.copyFetch = fetch;
     fetch.advance();
-    if (this.asked.size > 0 || hasData) fetch.hurry();
+    if (this.asked.size > 0 || this.missing.size > 0 || hasData) fetch.hurry();
     return true;
   }
 
@@ -191,8 +200,7 @@ export class ScatterGather {
       if (freshUntil > now || answer.expiresAt === answer.issuedAt) continue;
       this.parts.delete(id);
       this.missing.set(id, undefined);
-      if (!this.lapsed.has(id)) this.asked.delete(id);
-      this.lapsed.add(id);
+      this.allowAskingAgain(id);
     }
     return this.parts.size < count;
   }

@@ -8,6 +8,7 @@ import type { CalendarEntry } from './entries.js';
 
 /** What one calendar's descriptions may add to a profile. */
 const MAX_CALENDAR_NOTES_CHARACTERS = 4_000_000;
+const MAX_CALENDAR_GUESTS_CHARACTERS = 1_000_000;
 
 /** A name stands for one place, so two branches of one shop are told apart by their coordinates. */
 export function withPlacesApart(entries: readonly CalendarEntry[]): CalendarEntry[] {
@@ -23,45 +24,47 @@ export function withPlacesApart(entries: readonly CalendarEntry[]): CalendarEntr
   });
 }
 
-/** Years of long descriptions would swamp a profile, so only series and the latest events keep theirs. */
-export function withFewerMentions(
+/** Years of long descriptions and guest lists would swamp a profile, so only series and the latest events keep theirs. */
+export function withFewerDetails(
   entries: readonly CalendarEntry[],
   warn: (message: string) => void,
 ): CalendarEntry[] {
   const recency = ({ timing }: CalendarEntry): number => (timing.repeat ? LAST_WALL : timing.start);
-  let room = MAX_CALENDAR_NOTES_CHARACTERS;
-  const cut = new Set(
-    entries
-      .filter(({ mentions, links }) => mentions.length + links.length > 0)
-      .sort((a, b) => recency(b) - recency(a))
-      .filter(({ mentions, links }) => {
-        room -= [...mentions, ...links].join('').length;
-        return room < 0;
+  const latestFirst = entries.toSorted((a, b) => recency(b) - recency(a));
+  const past = (limit: number, textsOf: (entry: CalendarEntry) => readonly string[]): Set<CalendarEntry> => {
+    let room = limit;
+    return new Set(
+      latestFirst.filter((entry) => {
+        const { length } = textsOf(entry).join('');
+        room -= length;
+        return length > 0 && room < 0;
       }),
-  );
-  if (cut.size > 0)
-    warn(`the descriptions of the ${cut.size} earliest events are left out, so they need no files or pages`);
-  return entries.map((entry) => (cut.has(entry) ? { ...entry, mentions: [], links: [] } : entry));
+    );
+  };
+  const noNotes = past(MAX_CALENDAR_NOTES_CHARACTERS, ({ mentions, links }) => [...mentions, ...links]);
+  const noGuests = past(MAX_CALENDAR_GUESTS_CHARACTERS, ({ guests }) => guests);
+  if (noNotes.size > 0)
+    warn(
+      `the descriptions of the ${noNotes.size} earliest events are left out, so they need no files or pages`,
+    );
+  return entries.map((entry) => ({
+    ...entry,
+    ...(noNotes.has(entry) && { mentions: [], links: [] }),
+    ...(noGuests.has(entry) && { guests: [] }),
+  }));
 }
 
 /** Takes the links out of the events that the owner neither made nor accepted. */
 export function withWantedLinks(
   entries: readonly CalendarEntry[],
-  owners: () => readonly string[],
   warn: (message: string) => void,
 ): CalendarEntry[] {
-  const addresses = entries.some(({ links }) => links.length > 0) ? owners() : [];
-  let unknown = 0;
-  const adjusted = entries.map((entry) => {
-    const consent = entry.links.length > 0 ? entry.consentOf(addresses) : 'given';
-    if (consent === 'unknown') unknown++;
-    return consent === 'given' ? entry : { ...entry, links: [] };
-  });
+  const unknown = entries.filter(({ links, consent }) => links.length > 0 && consent === 'unknown').length;
   if (unknown > 0) {
     const events = unknown === 1 ? '1 event' : `${unknown} events`;
     warn(
-      `the links of ${events} are left out, since it is not known whether you accepted; give your address with "profile import --email", or as dp:email in the profile`,
+      `the links of ${events} are left out, since it is not known whether you accepted; give your address as dp:email in the profile`,
     );
   }
-  return adjusted;
+  return entries.map((entry) => (entry.consent === 'given' ? entry : { ...entry, links: [] }));
 }

@@ -13,8 +13,7 @@ const SPACE = 0x20;
  * character (RFC 5545, 3.1). Such a fold is first moved behind the character, which keeps the line numbers.
  */
 export function decodeCalendar(bytes: Uint8Array, file: string): string {
-  const isUtf16 = bytes.subarray(0, 4).includes(0);
-  return decodeText(isUtf16 ? bytes : withWholeCharacters(bytes), file);
+  return decodeText(withWholeCharacters(bytes), file);
 }
 
 function withWholeCharacters(folded: Uint8Array): Uint8Array {
@@ -39,7 +38,7 @@ function endOfFolds(bytes: Uint8Array, start: number): number {
   for (let folds = 0; folds < MAX_FOLDS; folds++) {
     let next = end;
     while (bytes[next] === CR || bytes[next] === LF) next++;
-    if (next === end || (bytes[next] !== SPACE && bytes[next] !== TAB)) break;
+    if (bytes[next - 1] !== LF || (bytes[next] !== SPACE && bytes[next] !== TAB)) break;
     end = next + 1;
   }
   return end;

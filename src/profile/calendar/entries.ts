@@ -2,11 +2,13 @@ import { InputError, LimitError } from '../../model/errors.js';
 import { type Point, pointSchema } from '../../model/place.js';
 import type { DatedStarts } from '../dated-starts.js';
 import { calendarTimeOf } from './calendar-time.js';
+import { keyOf } from './event-key.js';
 import { hasInstance, startsOf } from './instances.js';
-import { type Consent, consentTo } from './notes/consent.js';
+import { type Consent, consentTo, guestsOf, peopleIn } from './notes/consent.js';
 import { linksIn } from './notes/links.js';
 import { mentionsIn } from './notes/mentions.js';
-import type { Calendar, IcalComponent, IcalProperty } from './parse.js';
+import { withoutAddresses } from './notes/text.js';
+import { type Calendar, type CalendarPart, type IcalComponent, type IcalProperty, uidOf } from './parse.js';
 import { splitSeries } from './split.js';
 import { type Timing, TimingReader } from './timing.js';
 import { ZoneResolver, zoneByName } from './zones.js';
@@ -14,7 +16,9 @@ import { ZoneResolver, zoneByName } from './zones.js';
 /** An event, or one changed instance of it: what becomes one slot. */
 export interface CalendarEntry {
   /** The same in every export of the calendar. */
-  readonly id: string;
+  readonly key: string;
+  /** The same for a series and its changed instances. */
+  readonly seriesKey: string;
   readonly timing: Timing;
   readonly activity: string;
   readonly private: boolean;
@@ -22,13 +26,16 @@ export interface CalendarEntry {
   readonly at: Point | undefined;
   readonly mentions: readonly string[];
   readonly links: readonly string[];
-  /** Whether the owner of these addresses wants its links fetched. */
-  consentOf(owners: readonly string[]): Consent;
+  readonly guests: readonly string[];
+  /** Whether the owner wants its links fetched. */
+  readonly consent: Consent;
 }
 
 export interface EntryOptions {
   readonly file: string;
   readonly ownerZone: string;
+  /** The owner's email addresses, if they are known. */
+  readonly owners: readonly string[];
   warn(message: string, line?: number): void;
 }
 
@@ -53,32 +60,43 @@ export function entriesOf(calendar: Calendar, options: EntryOptions): CalendarEn
 }
 
 class EntryReader {
-  private readonly timings: TimingReader;
+  private readonly readers = new Map<CalendarPart, TimingReader>();
 
   constructor(
     private readonly calendar: Calendar,
     private readonly options: EntryOptions,
-  ) {
-    const { ownerZone, warn } = options;
-    const calendarZone = calendar.zoneId === undefined ? undefined : zoneByName(calendar.zoneId);
-    this.timings = new TimingReader(
-      new ZoneResolver(calendar.zones, ownerZone, warn),
-      calendarZone,
-      ownerZone,
-    );
-  }
+  ) {}
 
   read(): CalendarEntry[] {
     const versionsByUid = new Map<string, EventVersions>();
     for (const event of this.calendar.events) {
-      const uid = event.text('uid') ?? `${event.text('summary')} ${event.text('dtstart')}`;
+      const uid = uidOf(event);
       const versions: EventVersions = versionsByUid.get(uid) ?? { changes: new Map() };
       versionsByUid.set(uid, versions);
       const instance = event.text('recurrence-id');
       if (instance === undefined) versions.master = this.later(versions.master, event);
       else versions.changes.set(instance, this.later(versions.changes.get(instance), event));
     }
-    return [...versionsByUid].flatMap(([uid, versions]) => this.entriesOfEvent(uid, versions));
+    // Each entry counts by itself, since the owner may decline a series and still go to some of its instances.
+    return [...versionsByUid]
+      .flatMap(([uid, versions]) => this.entriesOfEvent(uid, versions))
+      .filter(({ consent }) => consent !== 'declined');
+  }
+
+  /** Each of the calendars in a file has its own zones. One that it uses and does not define may be in another. */
+  private readerOf({ part }: IcalComponent): TimingReader {
+    const { ownerZone, warn } = this.options;
+    const definitionOf = (id: string): IcalComponent | undefined =>
+      part.zones.get(id) ?? this.calendar.zones.get(id);
+    const reader =
+      this.readers.get(part) ??
+      new TimingReader(
+        new ZoneResolver(definitionOf, ownerZone, warn),
+        zoneByName(part.zoneId ?? ''),
+        ownerZone,
+      );
+    this.readers.set(part, reader);
+    return reader;
   }
 
   private later(earlier: IcalComponent | undefined, event: IcalComponent): IcalComponent {
@@ -105,12 +123,12 @@ class EntryReader {
         if (replaces) series?.except.push(replaces);
         // Some programs copy the series' rule onto a changed instance.
         const once = timing && { ...timing, repeat: undefined, exceptRepeats: [], also: [], except: [] };
-        if (once) moved.push(entryOf(id, once, event, master));
+        if (once) moved.push(this.entryOf(id, once, event, master));
       }
     }
     if (!master || !series) return moved;
-    const parts = this.splitAt(futures, entryOf(uid, series, master), master);
-    const others = extras.map((timing, index) => entryOf(`${uid} +${index}`, timing, master));
+    const parts = this.splitAt(futures, this.entryOf(uid, series, master), master);
+    const others = extras.map((timing, index) => this.entryOf(`${uid} +${index}`, timing, master));
     return [...parts, ...others, ...moved];
   }
 
@@ -127,7 +145,7 @@ class EntryReader {
     for (const [instance, event] of events) {
       const field = event.first('recurrence-id') as IcalProperty;
       const replaces =
-        series && this.inEvent(event, () => this.timings.within(series, calendarTimeOf(field)));
+        series && this.inEvent(event, () => this.readerOf(event).within(series, calendarTimeOf(field)));
       if (replaces && master && sequenceOf(event) < sequenceOf(master)) {
         starts ??= timings.map((timing) => startsOf(timing, this.options.ownerZone));
         if (!starts.some((each) => hasInstance(each, replaces))) continue;
@@ -151,8 +169,11 @@ class EntryReader {
       const { id, event, timing } = change;
       const at = wallOf(change) + rest.shift;
       const inSeries = (wall: number): number =>
-        this.timings.within(series, { wall, wholeDay: series.wholeDay, zoneId: undefined }, timing?.zone)
-          .wall;
+        this.readerOf(event).within(
+          series,
+          { wall, wholeDay: series.wholeDay, zoneId: undefined },
+          timing?.zone,
+        ).wall;
       const moved = timing
         ? { start: inSeries(timing.start), end: inSeries(timing.end) }
         : { start: at, end: at };
@@ -164,7 +185,7 @@ class EntryReader {
         );
       if (!rest.cancelled) parts.push({ ...rest.entry, timing: before });
       rest = {
-        entry: entryOf(id, after, event, master),
+        entry: this.entryOf(id, after, event, master),
         shift: moved.start - wallOf(change),
         cancelled: !timing,
       };
@@ -172,10 +193,34 @@ class EntryReader {
     return rest.cancelled ? parts : [...parts, rest.entry];
   }
 
+  /** Exchange leaves out of a changed instance whatever is the same as in its series. */
+  private entryOf(id: string, timing: Timing, event: IcalComponent, master = event): CalendarEntry {
+    const located = event.first('location') || pointOf(event) ? event : master;
+    const at = pointOf(located);
+    const { notes } = event.notes.length > 0 ? event : master;
+    const title = event.text('summary') ?? master.text('summary') ?? UNTITLED;
+    const key = keyOf(id);
+    const people = peopleIn(event, master);
+    const location = located.text('location') ?? '';
+    return {
+      key,
+      seriesKey: id === uidOf(master) ? key : keyOf(uidOf(master)),
+      timing,
+      activity: title,
+      private: isPrivate(event) || isPrivate(master),
+      place: withoutAddresses(location) || (at && `${at.lat}, ${at.lon}`),
+      at,
+      mentions: mentionsIn(notes, [title, location]),
+      links: linksIn(notes, [title, location]),
+      guests: guestsOf(people, this.options.owners),
+      consent: consentTo(event, people, this.options.owners),
+    };
+  }
+
   private timingsOf(event: IcalComponent): Timing[] | undefined {
     const dtstart = event.first('dtstart');
     if (!dtstart) this.options.warn('this event has no DTSTART, so it is left out', event.line);
-    return dtstart && this.inEvent(event, () => this.timings.read(event, dtstart));
+    return dtstart && this.inEvent(event, () => this.readerOf(event).read(event, dtstart));
   }
 
   /** Runs `read`, and gives a refusal the event's name and line. */
@@ -197,26 +242,20 @@ function sequenceOf(event: IcalComponent): number {
   return Number(event.text('sequence') ?? 0);
 }
 
-function isCancelled(event: IcalComponent): boolean {
-  return /^CANCELL?ED$/i.test(event.text('status') ?? '');
+function isPrivate(event: IcalComponent): boolean {
+  return /^(PRIVATE|CONFIDENTIAL)$/i.test(event.text('class') ?? '');
 }
 
-/** Exchange leaves out of a changed instance whatever is the same as in its series. */
-function entryOf(id: string, timing: Timing, event: IcalComponent, master = event): CalendarEntry {
-  const located = event.first('location') || pointOf(event) ? event : master;
-  const at = pointOf(located);
-  const { notes } = event.notes.length > 0 ? event : master;
-  return {
-    id,
-    timing,
-    activity: event.text('summary') ?? master.text('summary') ?? UNTITLED,
-    private: /^(PRIVATE|CONFIDENTIAL)$/i.test(event.text('class') ?? master.text('class') ?? ''),
-    place: located.text('location') ?? (at && `${at.lat}, ${at.lon}`),
-    at,
-    mentions: mentionsIn(notes),
-    links: linksIn(notes),
-    consentOf: (owners) => consentTo(event, master, owners),
-  };
+/** Outlook keeps a meeting that was called off or declined, and says so before its title, in the owner's language. */
+const CANCELLED_TITLE =
+  /^(cancell?ed( event)?|declined|abgesagt|abgelehnt|annulée?|refusée?|cancelad[ao]|rechazad[ao]|annullat[ao]|geannuleerd|inställ[dt]|annulleret|avlyst|peruutettu|anulowano|zrušeno|отменено|キャンセル済み|已取消|취소됨)\s?[:：]/iu;
+
+function isCancelled(event: IcalComponent): boolean {
+  return (
+    event.part.cancels ||
+    /^CANCELL?ED$/i.test(event.text('status') ?? '') ||
+    CANCELLED_TITLE.test(event.text('summary') ?? '')
+  );
 }
 
 function pointOf(event: IcalComponent): Point | undefined {

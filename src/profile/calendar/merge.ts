@@ -1,7 +1,15 @@
 import { literal, RDF, type Term, textOf } from '../../model/terms.js';
-import { dp } from '../vocabulary.js';
+import { dp, predicateFor } from '../vocabulary.js';
 import type { TurtleDocument } from '../write/document.js';
-import { digestsOf, IMPORTED_PROPERTIES, MERGE_GROUPS, type SlotValues } from './slot-values.js';
+import { shiftedExceptions } from './exceptions.js';
+import {
+  digestsOf,
+  formatRecord,
+  IMPORTED_PROPERTIES,
+  MERGE_GROUPS,
+  parseRecord,
+  type SlotValues,
+} from './slot-values.js';
 
 /** Counts of slots. */
 export interface MergeSummary {
@@ -15,7 +23,7 @@ export interface MergeSummary {
 
 const TYPE = `${RDF}type`;
 const IMPORTED = dp('imported');
-const WRITTEN_BY_IMPORT = new Set([TYPE, IMPORTED, ...IMPORTED_PROPERTIES.map(dp)]);
+const WRITTEN_BY_IMPORT = new Set([TYPE, IMPORTED, ...IMPORTED_PROPERTIES.map(predicateFor)]);
 
 /**
  * A three-way merge of a calendar into a profile. Each imported slot carries its key and digests of what was
@@ -37,12 +45,17 @@ export class CalendarMerge {
   ) {
     for (const node of document.subjects(IMPORTED)) {
       const words = document.objects(node, IMPORTED).flatMap((term) => textOf(term).split(' '));
-      const [key = '', ...digests] = words;
+      const { key, digests } = parseRecord(words);
       if (document.objects(node, TYPE).includes(dp('Calendar')))
         this.calendars.set(node, new Set(words.filter(Boolean)));
       // A copy that the owner made of an imported slot is theirs.
       else if (!this.slots.has(key)) this.slots.set(key, { node, digests });
     }
+  }
+
+  /** The node of an imported slot, if the document has it. */
+  nodeOf(key: string): Term | undefined {
+    return this.slots.get(key)?.node;
   }
 
   /** `settled` has the keys of slots that are right as they stand, and are left out of the document. */
@@ -96,18 +109,26 @@ export class CalendarMerge {
     let outcome: keyof MergeSummary = 'unchanged';
     for (const [index, group] of MERGE_GROUPS.entries()) {
       if (wanted[index] === digests[index] || wanted[index] === current[index]) continue;
-      if (current[index] !== digests[index]) outcome = outcome === 'updated' ? outcome : 'kept';
-      else {
-        for (const property of group) this.document.set(node, dp(property), statement[property]);
-        outcome = 'updated';
-      }
+      const isEdited = current[index] !== digests[index];
+      if (group[0] === 'except') {
+        // Were the calendar's exceptions passed over, an instance that it moved would be there twice.
+        const own = isEdited ? this.document.objects(node, dp('except')) : [];
+        const moved = shiftedExceptions(statement, this.document.objects(node, dp('start'))[0]);
+        this.document.set(node, dp('except'), [...own, ...moved]);
+      } else if (isEdited) {
+        if (outcome !== 'updated') outcome = 'kept';
+        continue;
+      } else
+        for (const property of group) this.document.set(node, predicateFor(property), statement[property]);
+      outcome = 'updated';
     }
-    this.document.set(node, IMPORTED, [literal([key, ...wanted].join(' '))]);
+    this.document.set(node, IMPORTED, [literal(formatRecord(key, statement))]);
     if (outcome === 'updated') this.updated.push(key);
     this.summary[outcome]++;
   }
 
-  private remove(key: string): void {
+  /** Removes a slot that the owner has left alone. */
+  remove(key: string): void {
     const slot = this.slots.get(key);
     if (!slot) return;
     const isUntouched =
@@ -118,6 +139,6 @@ export class CalendarMerge {
   }
 
   private digestsAt(node: Term): string[] {
-    return digestsOf((property) => this.document.objects(node, dp(property)));
+    return digestsOf((property) => this.document.objects(node, predicateFor(property)));
   }
 }

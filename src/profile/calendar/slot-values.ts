@@ -1,6 +1,4 @@
-import { sha256 } from '@noble/hashes/sha2.js';
 import { literal, type Term } from '../../model/terms.js';
-import { encodeUtf8, toBase64Url } from '../../util/bytes.js';
 import { DAY_MS } from '../../util/clock.js';
 import type { Property } from '../vocabulary.js';
 import { formatWall } from '../wall-time.js';
@@ -14,6 +12,9 @@ export const MERGE_GROUPS = [
   ['except'],
   ['place'],
   ['mentions', 'link'],
+  ['attendee'],
+  ['relatedTo'],
+  ['class'],
 ] as const satisfies Property[][];
 
 export const IMPORTED_PROPERTIES = MERGE_GROUPS.flat();
@@ -22,10 +23,8 @@ export type ImportedProperty = (typeof MERGE_GROUPS)[number][number];
 export type SlotValues = Readonly<Record<ImportedProperty, readonly Term[]>>;
 
 /** `localZone` is stated on times that have no zone of their own, if the profile's is not the one meant. */
-export function slotValuesOf(
-  { timing, activity, place, mentions, links }: CalendarEntry,
-  localZone: string | undefined,
-): SlotValues {
+export function slotValuesOf(entry: CalendarEntry, localZone: string | undefined): SlotValues {
+  const { key, seriesKey, timing, activity, place, mentions, links, guests } = entry;
   const { wholeDay, start, end } = timing;
   return {
     activity: texts(activity),
@@ -40,6 +39,9 @@ export function slotValuesOf(
     place: texts(place),
     mentions: mentions.flatMap(texts),
     link: links.flatMap(texts),
+    attendee: guests.flatMap(texts),
+    relatedTo: key === seriesKey ? [] : texts(seriesKey),
+    class: entry.private ? texts('PRIVATE') : [],
   };
 }
 
@@ -52,10 +54,6 @@ function times(moments: readonly { wall: number; wholeDay: boolean }[]): Term[] 
   return [...new Set(moments.map(({ wall, wholeDay }) => literal(formatWall(wall, wholeDay))))].sort();
 }
 
-export function keyOf({ id }: CalendarEntry): string {
-  return toBase64Url(sha256(encodeUtf8(id))).slice(0, 12);
-}
-
 /** 32-bit FNV-1a: enough to notice an edit, and far cheaper than SHA-256 on texts this short. */
 function digest(text: string): string {
   let hash = 0x811c9dc5;
@@ -65,14 +63,25 @@ function digest(text: string): string {
 }
 
 const EMPTY_GROUP = '-';
+/** The first release's groups are always written. Later ones are left off the end while they are empty. */
+const MIN_WRITTEN_DIGESTS = 5;
 
 /** One digest for each group. A group whose values no longer give its stored digest was edited by the owner. */
 export function digestsOf(valuesOf: (property: ImportedProperty) => readonly Term[]): string[] {
-  const digests = MERGE_GROUPS.map((group) => {
+  return MERGE_GROUPS.map((group) => {
     let text = '';
     for (const property of group) for (const value of valuesOf(property).toSorted()) text += property + value;
     return text === '' ? EMPTY_GROUP : digest(text);
   });
-  // The first release had no group for mentions, and its slots must still count as unchanged.
-  return digests.at(-1) === EMPTY_GROUP ? digests.slice(0, -1) : digests;
+}
+
+/** A slot's `dp:imported`: its key, and the digests of what was imported. */
+export function formatRecord(key: string, statement: SlotValues): string {
+  const digests = digestsOf((property) => statement[property]);
+  while (digests.length > MIN_WRITTEN_DIGESTS && digests.at(-1) === EMPTY_GROUP) digests.pop();
+  return [key, ...digests].join(' ');
+}
+
+export function parseRecord(words: readonly string[]): { key: string; digests: string[] } {
+  return { key: words[0] ?? '', digests: MERGE_GROUPS.map((_, index) => words[index + 1] ?? EMPTY_GROUP) };
 }

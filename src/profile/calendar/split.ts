@@ -1,6 +1,6 @@
 import { DAY_MS, SECOND_MS } from '../../util/clock.js';
 import { Recurrence } from '../recurrence.js';
-import { ICAL_DAYS, parseRepeat } from '../repeat-rule.js';
+import { parseRepeat, withDaysMoved } from '../repeat-rule.js';
 import { LAST_WALL, midnightOf } from '../wall-time.js';
 import type { Zone } from '../zone.js';
 import { slotZone } from '../zone-rules.js';
@@ -63,12 +63,4 @@ function lastStart(repeat: string, start: number, zone: Zone): number {
   let last = start;
   for (let next = last; next < Infinity; next = recurrence.startFrom(last + 1)) last = next;
   return last;
-}
-
-function withDaysMoved(repeat: string, days: number): string {
-  if (days === 0 || !repeat.includes('BYDAY')) return repeat;
-  const move = (day: string): string => ICAL_DAYS.at((ICAL_DAYS.indexOf(day) + days) % 7) as string;
-  // The week's start moves too, or every other week would be counted from elsewhere.
-  const whole = repeat.includes('WKST') ? repeat : `${repeat};WKST=MO`;
-  return whole.replace(/(?<=[=,])(MO|TU|WE|TH|FR|SA|SU)\b/g, move);
 }

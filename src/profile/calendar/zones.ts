@@ -23,15 +23,12 @@ const MATCHED_YEARS = 3;
 export class ZoneResolver {
   private readonly found = new Map<string, string>();
   private readonly matches = new Map<string, string>();
-  private readonly definitions: ReadonlyMap<string | undefined, IcalComponent>;
 
   constructor(
-    definitions: readonly IcalComponent[],
+    private readonly definitionOf: (zoneId: string) => IcalComponent | undefined,
     private readonly fallback: string,
     private readonly warn: (message: string) => void,
-  ) {
-    this.definitions = new Map(definitions.map((zone) => [zone.text('tzid'), zone]));
-  }
+  ) {}
 
   /** `wall` is a time at which the zone is in use. */
   resolve(zoneId: string, wall: number): string {
@@ -43,7 +40,7 @@ export class ZoneResolver {
   private find(zoneId: string): string {
     // Abbreviations come last: to the system, BST is in Bangladesh.
     const zone =
-      zoneByName(zoneId) ?? rulesOf(this.definitions.get(zoneId)) ?? (isZone(zoneId) ? zoneId : undefined);
+      zoneByName(zoneId) ?? rulesOf(this.definitionOf(zoneId)) ?? (isZone(zoneId) ? zoneId : undefined);
     if (zone === undefined)
       this.warn(`the time zone "${zoneId}" is unknown, so ${this.fallback} stands in for it`);
     return zone ?? this.fallback;

@@ -1,6 +1,7 @@
 import { checkPageDepth, type PageRequest, parsePageUrl } from '../../formats/page-url.js';
+import { withKnownPrefixes } from '../../formats/sparql-prefixes.js';
 import { InputError, LimitError } from '../../model/errors.js';
-import { COMMON_PREFIXES, isLiteral, type Prefixes, type Term, textOf } from '../../model/terms.js';
+import { isLiteral, type Prefixes, type Term, textOf } from '../../model/terms.js';
 import { utf8Length } from '../../util/bytes.js';
 import { toNfc } from '../../util/text.js';
 import type { ProfileGraph } from './graph.js';
@@ -24,7 +25,7 @@ export function readPath(text: string, term?: Term): string {
 
 /** Why no provider can ever have this path; undefined if one may. */
 export function pathProblem(path: string): string | undefined {
-  const fix = 'a path starts with the name of the provided folder, as "daypack ls" shows it';
+  const fix = 'a path starts with the name of the provided folder; list the files to see how it is written';
   if (/^(https?|file|dp|urn):/i.test(path)) return `it is an address, which is added as a page; ${fix}`;
   if (/^(\/|~(\/|$)|[a-z]:\/)/i.test(path) || path.split('/').includes('..'))
     return `it is a path on a disk; ${fix}`;
@@ -39,15 +40,7 @@ export function readSparql(text: string, prefixes: Prefixes): string {
     throw new LimitError(`this query is over the limit of ${MAX_SPARQL_CHARACTERS} characters`);
   if (!text.includes('{') && !/\bDESCRIBE\b/i.test(text))
     throw new InputError('"sparql" takes a query in quotes, such as "SELECT * { ex:a ?p ?o }"');
-  const known = { ...COMMON_PREFIXES, ...prefixes };
-  const used = new Set(
-    Array.from(text.matchAll(/(?<![\p{L}\p{N}_-])([\p{L}\p{N}_-]*):/gu), ([, name = '']) => name),
-  );
-  for (const [, name = ''] of text.matchAll(/\bPREFIX\s([^:]{0,100}):/gi)) used.delete(name.trim());
-  const declarations = [...used]
-    .filter((name) => Object.hasOwn(known, name))
-    .map((name) => `PREFIX ${name}: <${known[name]}> `);
-  return declarations.join('') + text;
+  return withKnownPrefixes(text, prefixes);
 }
 
 /** The `dp:page`s of an activity: each an address, or a node with one and a depth. */

@@ -5,9 +5,9 @@ import { isLiteral, literal, parseTerm, type Term } from '../../model/terms.js';
 import type { Slot } from '../model.js';
 import { pathProblem, readPath, readSparql } from '../read/needs.js';
 import { iriProblem } from '../read/warnings.js';
-import { dp } from '../vocabulary.js';
+import { Schedule } from '../schedule.js';
 import type { Value } from './compose.js';
-import { describeActivity, describeSlotText, type SlotText } from './describe.js';
+import { describeActivity, describePage, describeSlotText, type SlotText } from './describe.js';
 import { Draft } from './draft.js';
 
 export interface Addition {
@@ -71,16 +71,7 @@ function newPages(wanted: readonly PageRequest[], known: readonly PageRequest[])
   const depths = new Map(wanted.map(({ url, depth }) => [parsePageUrl(url), checkPageDepth(depth)]));
   return [...depths]
     .filter(([url, depth]) => !known.some((page) => page.url === url && page.depth >= depth))
-    .map(([url, depth]) =>
-      depth === 0
-        ? literal(url)
-        : {
-            properties: [
-              [dp('url'), [literal(url)]],
-              [dp('depth'), [literal(depth)]],
-            ],
-          },
-    );
+    .map(([url, depth]) => describePage({ url, depth }));
 }
 
 function pathOfNeed(text: string): string {
@@ -95,8 +86,26 @@ function hasSlot({ profile }: Draft, text: SlotText, activity: string): boolean 
   const alone = new Draft('');
   alone.owner(profile.zone);
   alone.append(describeSlotText(text, [activity], alone.refer));
-  const wanted = alone.finish().profile.slots[0] as Slot;
-  const keyOf = ({ activities: _, mentions: __, links: ___, place, ...times }: Slot): string =>
+  const written = alone.finish().profile;
+  const wanted = written.slots[0] as Slot;
+  const slots = profile.slots.filter(({ activities }) => activities.includes(activity));
+  const keyOf = ({ activities, mentions, links, guests, series, place, ...times }: Slot): string =>
     JSON.stringify([times, normalName(place ?? '')]);
-  return profile.slots.some((slot) => slot.activities.includes(activity) && keyOf(slot) === keyOf(wanted));
+  if (slots.some((slot) => keyOf(slot) === keyOf(wanted))) return true;
+  // The time of an imported event means that event. A second slot would stay behind when the event moves.
+  const first = wanted.kind === 'dated' && new Schedule(written).series[0]?.startingFrom(0);
+  const events = slots.filter((slot) => isSameEvent(wanted, slot));
+  return (
+    !!first &&
+    new Schedule({ ...profile, slots: events })
+      .between(first.start, first.start + 1)
+      .some(({ start, end }) => start === first.start && end === first.end)
+  );
+}
+
+/** Whether a slot is an imported one, to which the wanted one would add no place and no repeats. */
+function isSameEvent(wanted: Slot, slot: Slot): boolean {
+  if (slot.series === undefined || slot.kind !== 'dated' || wanted.kind !== 'dated') return false;
+  const isElsewhere = wanted.place !== undefined && normalName(wanted.place) !== normalName(slot.place ?? '');
+  return !isElsewhere && (wanted.repeat === undefined || wanted.repeat === slot.repeat);
 }

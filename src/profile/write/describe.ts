@@ -1,16 +1,13 @@
-import { literal, parseTerm, RDF, type Term, WGS84 } from '../../model/terms.js';
+import type { PageRequest } from '../../formats/page-url.js';
+import { literal, parseTerm, RDF, type Term } from '../../model/terms.js';
 import type { Activity, Need, ProfilePlace, WeeklySlot } from '../model.js';
-import { type ClassName, dp, type Property } from '../vocabulary.js';
+import { type ClassName, dp, type Property, predicateFor } from '../vocabulary.js';
 import { formatClock, formatDays } from '../week.js';
 import type { Description, Value } from './compose.js';
 
 export const TYPE = `${RDF}type`;
 
 type Plain = string | number | boolean | undefined;
-
-export function predicateFor(property: Property): Term {
-  return property === 'lat' || property === 'long' ? WGS84 + property : dp(property);
-}
 
 /** The literals for some plain values, leaving out what is absent or false. */
 export function literals(...values: readonly Plain[]): Term[] {
@@ -70,13 +67,23 @@ export function describeSlotText(
   });
 }
 
-export function describeActivity({
-  name,
-  needs = [],
-  place,
-  confidence,
-}: Pick<Activity, 'name'> & Partial<Activity>): Description {
-  return describe('Activity', { name, place, confidence, needs: needs.map(describeNeed) });
+export function describeActivity(activity: Pick<Activity, 'name'> & Partial<Activity>): Description {
+  const { name, place, confidence, needs = [], files = [], pages = [], sparql = [], topics = [] } = activity;
+  return describe('Activity', {
+    name,
+    private: activity.private,
+    place,
+    confidence,
+    topic: topics.flatMap((topic) => literals(topic)),
+    needs: needs.map(describeNeed),
+    file: files.flatMap((path) => literals(path)),
+    page: pages.map(describePage),
+    sparql: sparql.flatMap((query) => literals(query)),
+  });
+}
+
+export function describePage({ url, depth }: PageRequest): Value {
+  return depth === 0 ? literal(url) : describe(undefined, { url, depth });
 }
 
 export function describePlace({

@@ -4,9 +4,9 @@ import { DP, isLiteral, literal, type Term, WGS84 } from '../../model/terms.js';
 import { profileFromRdf, type ReadProfile } from '../from-rdf.js';
 import type { Profile } from '../model.js';
 import { type ProfileProblem, refusalOf } from '../read.js';
-import { type ClassName, dp, type Property, propertyOf } from '../vocabulary.js';
+import { type ClassName, dp, type Property, predicateFor, propertyOf } from '../vocabulary.js';
 import type { Description, Value } from './compose.js';
-import { predicateFor, TYPE } from './describe.js';
+import { TYPE } from './describe.js';
 import { TurtleDocument } from './document.js';
 
 export type NamedClass = 'Activity' | 'Place';
@@ -43,6 +43,11 @@ export class Draft {
       const key = className + normalName(name);
       this.named.set(key, (this.named.get(key) ?? new Set<Term>()).add(term));
     }
+  }
+
+  /** Whether the text describes nothing yet. */
+  get isEmpty(): boolean {
+    return this.read.nodes.size === 0;
   }
 
   /** The node that the profile or one of its statements came from. */

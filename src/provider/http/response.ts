@@ -27,7 +27,7 @@ export async function readBody({ body }: Response, maxBytes: number): Promise<Ui
 export function decodeBody(body: Uint8Array, headers: HeaderFields): string {
   const charset = parameterOf(headers['content-type'] ?? '', 'charset');
   const isMarked = /^(239,187,191|255,254|254,255)/.test(body.subarray(0, 3).join());
-  if (!charset || isMarked || /^utf-?(8|16|32(.e)?)$/i.test(charset)) return decodeText(body);
+  if (!charset || isMarked || /^utf-?8$/i.test(charset)) return decodeText(body);
   try {
     const decoder = new TextDecoder(charset);
     // Unless it streams, Node 20 reads Windows-1252 as Latin-1, and so loses € and curly quotes.

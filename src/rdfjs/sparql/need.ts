@@ -1,5 +1,6 @@
 import type { Agent } from '../../agent/agent.js';
-import type { Holding, NeedKind, PackItem } from '../../agent/pack/types.js';
+import type { Holding, Item, NeedKind } from '../../agent/hoard/needs/item.js';
+import { NOT_HELD } from '../../agent/hoard/needs/item.js';
 import type { Lookup } from '../../agent/query/lookup.js';
 import { LimitError, NoProviderError } from '../../model/errors.js';
 import { Query } from '../../model/query.js';
@@ -7,15 +8,13 @@ import type { LookUp } from './gathering/lookups.js';
 import { SPARQL_LIMITS } from './limits.js';
 import type { Sparql } from './sparql.js';
 
-const NOTHING: Holding = { held: 'none', usableUntil: -Infinity, refreshAt: Infinity, entries: [] };
-
 /** Lets `pack` cover an activity's SPARQL queries. Each is held when every pattern that it gathers is. */
 export function sparqlNeeds(
   agent: Pick<Agent, 'lookup'>,
   sparql: Sparql,
   canReach: (query: Query) => boolean,
 ): NeedKind {
-  const itemOf = (text: string): PackItem => ({
+  const itemOf = (text: string): Item => ({
     name: text,
     canReach: () => canReach(new Query(null, null, null)),
     async inspect({ private: isPrivate }) {
@@ -50,7 +49,7 @@ export function sparqlNeeds(
 }
 
 function holdingOf(used: readonly Lookup[]): Holding {
-  if (used.length > 0 && !used.some(({ known }) => known)) return NOTHING;
+  if (used.length > 0 && !used.some(({ known }) => known)) return NOT_HELD;
   const isWhole = used.every(({ complete }) => complete);
   const expiresAt = used.reduce((first, lookup) => Math.min(first, lookup.expiresAt), Infinity);
   return {

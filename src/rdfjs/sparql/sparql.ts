@@ -1,5 +1,6 @@
 import type { Agent } from '../../agent/agent.js';
 import type { Lookup } from '../../agent/query/lookup.js';
+import { withKnownPrefixes } from '../../formats/sparql-prefixes.js';
 import { InputError, LimitError } from '../../model/errors.js';
 import type { Query } from '../../model/query.js';
 import type { Quad } from '../../model/terms.js';
@@ -11,7 +12,6 @@ import { Gatherer } from './gathering/gatherer.js';
 import { type LookUp, Lookups } from './gathering/lookups.js';
 import { SPARQL_LIMITS } from './limits.js';
 import type { QueryPlan } from './planning/plan.js';
-import { withKnownPrefixes } from './planning/prefixes.js';
 import {
   givesGraph,
   graphAsJsonResults,

@@ -1,5 +1,8 @@
-import type { Reason, Result } from '../../agent/reports.js';
+import type { Verdict } from '../../agent/pack-report.js';
+import type { Result } from '../../agent/reports.js';
+import type { Edit } from '../../files/types.js';
 import { DaypackError, InputError, messageOf } from '../../model/errors.js';
+import type { Reason } from '../../model/reason.js';
 import type { Cancel } from '../../util/clock.js';
 import { didYouMean } from '../../util/text.js';
 import type { LiveNode } from '../live-node.js';
@@ -22,6 +25,12 @@ export interface DaypackEvents {
   };
   /** An answer has left the cache to make room. */
   evict: { readonly query: string };
+  /** A file has arrived whole. */
+  file: { readonly path: string; readonly sizeBytes: number };
+  /** An edit waits, has gone home, is in conflict or was refused. */
+  edit: Edit;
+  /** The verdict or its warnings have changed. The first listener hears the present one at once. */
+  verdict: Verdict;
   /** An activity has begun or ended. */
   activity: { readonly name: string; readonly active: boolean };
   /** A peer has come into direct reach, or left it. */
@@ -44,6 +53,9 @@ const FEEDS: { readonly [Name in keyof DaypackEvents]: Feed<DaypackEvents[Name]>
       emit({ query: query.key, origin: answer.provider, sizeBytes: answer.sizeBytes, reason }),
     ),
   evict: ({ agent }, emit) => agent.on('evict', ({ query }) => emit({ query: query.key })),
+  file: ({ agent }, emit) => agent.files.on('arrived', emit),
+  edit: ({ agent }, emit) => agent.files.on('edit', emit),
+  verdict: ({ agent }, emit) => agent.on('verdict', emit),
   activity({ agent }, emit) {
     const compare = differ([], (name, active) => emit({ name, active }));
     const hear = ({ activities }: { activities: readonly { name: string; active: boolean }[] }): void =>

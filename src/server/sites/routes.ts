@@ -1,10 +1,11 @@
 import * as z from 'zod';
+import type { Call, Routes } from '../../api/call.js';
+import { operation } from '../../api/operation.js';
+import { json } from '../../api/reply.js';
 import { parsePageUrl } from '../../formats/page-url.js';
 import type { LiveNode } from '../../runtime/live-node.js';
-import { operation } from '../api/operation.js';
-import { type Call, json, type Routes } from '../call.js';
 import type { ServerOptions } from '../server.js';
-import { SiteHost } from './site-host.js';
+import { SiteHost, sendToSite } from './site-host.js';
 
 const params = { url: z.string().describe('The web address of the page.') };
 
@@ -15,13 +16,13 @@ export function sitesOf(
 ): { intercept: ServerOptions['intercept']; routes: Routes } {
   const { pages } = agent;
   const host = new SiteHost(pages, token ?? network.id);
-  const linkTo = (url: string, { request }: Call): string => {
+  const linkTo = (url: string, call: Call): string => {
     // The port that the browser knows, which differs from the server's own behind a forward.
-    const port = /:\d+$/.exec(request.headers.host ?? '')?.[0] ?? '';
+    const port = /:\d+$/.exec(call.header('host') ?? '')?.[0] ?? '';
     return host.linkTo(parsePageUrl(url) + new URL(url.trim()).hash, port);
   };
   return {
-    intercept: host.intercept,
+    intercept: host.answer,
     routes: {
       'GET /v1/pages/link': operation({
         id: 'pageLink',
@@ -41,12 +42,7 @@ export function sitesOf(
         summary: 'Send a browser to a packed page',
         params,
         replies: { 302: { description: 'To its address under `.localhost`.' } },
-        handle: ({ params: { url }, call }) => ({
-          status: 302,
-          type: 'text/plain',
-          body: '',
-          headers: { location: linkTo(url, call) },
-        }),
+        handle: ({ params: { url }, call }) => sendToSite(linkTo(url, call), call.header('user-agent')),
       }),
     },
   };

@@ -1,7 +1,8 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
-import { pipeline } from 'node:stream/promises';
-import type { Pages } from '../../agent/pages/types.js';
-import { type ToLocalUrl, urlAsPath, urlOfPath } from '../../content/sites/addresses.js';
+import { redirect, reply, streamOf } from '../../api/reply.js';
+import { messageOf } from '../../model/errors.js';
+import type { Pages } from '../../web/pages/types.js';
+import { type ToLocalUrl, urlAsPath, urlOfPath } from '../../web/sites/addresses.js';
+import { noticePage } from '../../web/sites/notices.js';
 import {
   isDocument,
   noticeReply,
@@ -9,14 +10,15 @@ import {
   redirectTo,
   replyFromPages,
   type SiteReply,
-} from '../../content/sites/site-reply.js';
-import { messageOf } from '../../model/errors.js';
+} from '../../web/sites/site-reply.js';
 import { SiteNames } from './site-names.js';
 
 const SITE_HOST = /^([a-z\d-]+)\.localhost(:\d+)?$/;
 /** Under a site's own origin: the way to another site's page, and the other hosts' files that its pages load. */
 const LEAVING = '/.daypack/go/';
 const FOREIGN = '/.daypack/at/';
+/** Other browsers name Safari too, but no `Version`. */
+const SAFARI = /\bVersion\/[\d.]+ Safari\//;
 const REFUSED: SiteReply = { status: 403, headers: {} };
 
 /** A page may run its scripts, but load nothing from outside its own origin: not the API, another site or the web. */
@@ -38,6 +40,21 @@ function confiningHeaders(port: string): Record<string, string> {
   };
 }
 
+/** Sends a browser to a site's address. Safari may fail there with no word of why, so it is told first. */
+export function sendToSite(link: string, userAgent = ''): Response {
+  if (!SAFARI.test(userAgent)) return redirect(link);
+  const page = noticePage({
+    title: 'This page may need another browser',
+    paragraphs: [
+      'Daypack shows each packed site at an address that ends in ".localhost", and older versions of Safari cannot find such addresses.',
+      'If Safari says that it cannot find the server, copy the link below into Chrome, Edge or Firefox.',
+    ],
+    links: [{ text: link, href: link }],
+  });
+  const policy = "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'none'";
+  return reply('text/html', page, { headers: { 'content-security-policy': policy } });
+}
+
 /** Serves each packed site on an origin of its own under `.localhost`, which browsers resolve to this machine. */
 export class SiteHost {
   private readonly names: SiteNames;
@@ -55,35 +72,27 @@ export class SiteHost {
     return `http://${this.names.nameOf(origin)}.localhost${port}${href.slice(origin.length)}`;
   }
 
-  /** Answers the request if it is for a site, and says whether it was. */
-  readonly intercept = (request: IncomingMessage, response: ServerResponse): boolean => {
-    const [, name, port = ''] = SITE_HOST.exec(request.headers.host?.toLowerCase() ?? '') ?? [];
-    if (name === undefined) return false;
-    const gone = new AbortController();
-    response.once('close', () => gone.abort());
-    request.resume();
-    this.reply(request, name, port, gone.signal)
+  /** Answers a request for a site. Undefined if it is for another host, which is then the server's to guard. */
+  readonly answer = (request: Request): Promise<Response> | undefined => {
+    const [, name, port = ''] = SITE_HOST.exec(request.headers.get('host')?.toLowerCase() ?? '') ?? [];
+    if (name === undefined) return undefined;
+    return this.reply(request, name, port)
       .catch((error: unknown) =>
         noticeReply(500, { title: 'This page cannot be shown', paragraphs: [messageOf(error)] }),
       )
-      .then(async ({ status, headers, body = '' }) => {
-        response.writeHead(status, { ...headers, ...confiningHeaders(port) });
-        if (typeof body === 'string' || request.method === 'HEAD')
-          response.end(typeof body === 'string' ? body : '');
-        else await pipeline(body, response);
-      })
-      .catch(() => response.destroy());
-    return true;
+      .then(({ status, headers, body }) => {
+        const content = typeof body === 'object' ? streamOf(body) : body;
+        return new Response(request.method === 'HEAD' ? null : content, {
+          status,
+          headers: { ...headers, ...confiningHeaders(port) },
+        });
+      });
   };
 
-  private async reply(
-    request: IncomingMessage,
-    name: string,
-    port: string,
-    signal: AbortSignal,
-  ): Promise<SiteReply> {
-    const { method = 'GET', url: path = '' } = request;
-    const headerOf = (header: string): string | undefined => request.headers[header]?.toString();
+  private async reply(request: Request, name: string, port: string): Promise<SiteReply> {
+    const { method, signal } = request;
+    const path = request.url.replace(/^\w+:\/\/[^/]*/, '');
+    const headerOf = (header: string): string | undefined => request.headers.get(header) ?? undefined;
     const site = await this.originNamed(name);
     if (site === undefined) {
       return noticeReply(404, {
@@ -96,7 +105,7 @@ export class SiteHost {
     const from = headerOf('sec-fetch-site') ?? 'none';
     const isByOwner = destination === 'document' && (from === 'none' || headerOf('sec-fetch-user') === '?1');
     // A site's service worker would go on answering with its own copies, and no age.
-    if (!path.startsWith('/') || destination === 'serviceworker') return REFUSED;
+    if (destination === 'serviceworker') return REFUSED;
     if (!isDocument(destination) && from !== 'same-origin') return REFUSED;
 
     const here = `http://${name}.localhost${port}`;

@@ -1,38 +1,52 @@
+// The page as a phone runs it, with the agent inside.
 import { render, type VNode } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
+import { useState } from 'preact/hooks';
 import { messageOf } from '../../model/errors.js';
 import { Notice, TopBar } from '../common/components.js';
 import { useLoaded } from '../common/use-loaded.js';
-import { App } from './app.js';
-import { AppNode } from './app-node.js';
+import { followPairingLinks } from '../devices/link.js';
+import { Shell } from '../shell/shell.js';
+import { PairingNotice } from './pairing-notice.js';
 import { installWorker } from './relay.js';
+import { startPhone } from './start-phone.js';
 
-/** Starts the agent, and stands in for the app while this tab has none. */
-function Starter(): VNode {
+/** Starts the agent, and stands in for the screens while this tab has none. */
+function App(): VNode {
   const [starts, setStarts] = useState(0);
   const [isElsewhere, setElsewhere] = useState(false);
   const [notice, setNotice] = useState('');
-  const { value: app, problem } = useLoaded(async () => {
-    if (!navigator.serviceWorker)
-      throw new Error('it needs https or localhost, and a browser window that is not private');
-    return AppNode.start({ onTakenOver: () => setElsewhere(true), onCleared: restart, onProblem: setNotice });
-  }, [starts]);
-  useEffect(() => {
-    if (!navigator.serviceWorker) return;
-    installWorker().catch((error: unknown) =>
-      setNotice(`The app will not open offline: ${messageOf(error)}.`),
-    );
-  }, [starts]);
   const restart = (): void => {
     setElsewhere(false);
     setStarts((count) => count + 1);
   };
+  const { value: phone, problem } = useLoaded(async () => {
+    if (!navigator.serviceWorker)
+      throw new Error('it needs https or localhost, and a browser window that is not private');
+    installWorker().catch((error: unknown) =>
+      setNotice(`The app will not open offline: ${messageOf(error)}.`),
+    );
+    return startPhone({ onTakenOver: () => setElsewhere(true), onCleared: restart, onProblem: setNotice });
+  }, [starts]);
 
-  if (app && !isElsewhere) return <App app={app} problem={notice} onProblem={setNotice} />;
+  if (phone && !isElsewhere) {
+    return (
+      <Shell>
+        {notice && (
+          <Notice tone="bad">
+            <span>{notice}</span>{' '}
+            <button type="button" onClick={() => setNotice('')}>
+              Dismiss
+            </button>
+          </Notice>
+        )}
+        <PairingNotice wasCleared={phone.wasCleared} />
+      </Shell>
+    );
+  }
   return (
-    <div class="today">
-      <TopBar title="Today" />
-      <main class="page">
+    <>
+      <TopBar title="" />
+      <main class="page screen">
         {problem && <Notice tone="bad">Daypack cannot start: {problem}</Notice>}
         {isElsewhere && <Notice>Daypack is open in another tab.</Notice>}
         {problem || isElsewhere ? (
@@ -43,8 +57,9 @@ function Starter(): VNode {
           <p class="muted">Starting…</p>
         )}
       </main>
-    </div>
+    </>
   );
 }
 
-render(<Starter />, document.getElementById('app') as HTMLElement);
+followPairingLinks();
+render(<App />, document.getElementById('app') as HTMLElement);

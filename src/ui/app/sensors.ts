@@ -1,5 +1,6 @@
 import type { Agent } from '../../agent/agent.js';
 import type { Cancel } from '../../util/clock.js';
+import type { SavedSettings } from './storage.js';
 
 const MAX_LOCATION_AGE_MS = 60_000;
 
@@ -16,8 +17,45 @@ const device = navigator as Navigator & { getBattery?(): Promise<Battery>; reado
 
 export const HAS_BATTERY = device.getBattery !== undefined;
 
+type Sensing = Pick<Agent, 'setLocation' | 'setBeliefs'>;
+
+/** Feeds the agent from the sensors that the owner has turned on. */
+export class Sensors {
+  private readonly running: Cancel[] = [];
+
+  constructor(
+    private readonly agent: Sensing,
+    private readonly settings: SavedSettings,
+    private readonly onProblem: (message: string) => void,
+  ) {
+    this.start();
+  }
+
+  async change(uses: { readonly usesLocation?: boolean; readonly usesBattery?: boolean }): Promise<void> {
+    await this.settings.change(uses);
+    this.stop();
+    this.start();
+  }
+
+  stop(): void {
+    for (const cancel of this.running.splice(0)) cancel();
+  }
+
+  private start(): void {
+    const { usesLocation, usesBattery } = this.settings.current;
+    const denied = (): void => {
+      this.onProblem(
+        "The browser refused the location. Allow it in the site's settings, and turn it on again.",
+      );
+      void this.change({ usesLocation: false });
+    };
+    if (usesLocation) this.running.push(followLocation(this.agent, denied));
+    if (usesBattery) this.running.push(followPower(this.agent));
+  }
+}
+
 /** The browser asks for permission. */
-export function followLocation(agent: Agent, onDenied: () => void): Cancel {
+function followLocation(agent: Sensing, onDenied: () => void): Cancel {
   const watch = navigator.geolocation.watchPosition(
     ({ coords }) => agent.setLocation({ lat: coords.latitude, lon: coords.longitude }),
     (error) => error.code === error.PERMISSION_DENIED && onDenied(),
@@ -27,7 +65,7 @@ export function followLocation(agent: Agent, onDenied: () => void): Cancel {
 }
 
 /** Sets the beliefs `battery`, `charging` and `metered`. */
-export function followPower(agent: Agent): Cancel {
+function followPower(agent: Sensing): Cancel {
   const stop = new AbortController();
   const follow = (source: EventTarget, events: readonly string[], update: () => void): void => {
     if (stop.signal.aborted) return;
@@ -52,21 +90,4 @@ export function followPower(agent: Agent): Cancel {
     // A belief cannot be withdrawn, so these are left at values that hold nothing back.
     agent.setBeliefs({ battery: 100, metered: false });
   };
-}
-
-/** Keeps the screen on while the task runs, where the browser allows: a locked screen freezes the tab. */
-export async function whileAwake<T>(task: () => Promise<T>): Promise<T> {
-  const request = () => navigator.wakeLock?.request('screen').catch(() => undefined);
-  let lock = request();
-  // The browser drops the lock whenever the tab is hidden.
-  const again = (): void => {
-    if (!document.hidden) lock = request();
-  };
-  document.addEventListener('visibilitychange', again);
-  try {
-    return await task();
-  } finally {
-    document.removeEventListener('visibilitychange', again);
-    void lock?.then((held) => held?.release());
-  }
 }

@@ -13,9 +13,11 @@ const DEFAULT_QUOTA_BYTES = 320 * MiB;
 const LOW_BYTES = 50 * MiB;
 
 /** What the app keeps beside the agent's own store. */
-export interface AppSettings {
-  /** Turtle. */
+interface AppSettings {
+  /** The phone's own profile, as Turtle. */
   readonly profile: string;
+  /** Not set by an earlier release, whose `profile` may hold a copy of the home's. */
+  readonly isProfileOwn?: boolean;
   readonly usesLocation: boolean;
   readonly usesBattery: boolean;
 }
@@ -27,14 +29,32 @@ export interface StorageState {
   readonly quotaBytes: number;
 }
 
-// A profile can be larger than localStorage takes.
-export async function loadSettings(): Promise<AppSettings> {
-  const saved = await caches.match(SETTINGS_KEY, { cacheName: SETTINGS_CACHE });
-  return { profile: '', usesLocation: false, usesBattery: false, ...(await saved?.json()) };
-}
+/** The app's settings. They lie in the browser's cache storage, since a profile can be too large for localStorage. */
+export class SavedSettings {
+  private saving: Promise<unknown> = Promise.resolve();
 
-export async function saveSettings(settings: AppSettings): Promise<void> {
-  await (await caches.open(SETTINGS_CACHE)).put(SETTINGS_KEY, Response.json(settings));
+  private constructor(public current: AppSettings) {}
+
+  static async load(): Promise<SavedSettings> {
+    const saved = await caches.match(SETTINGS_KEY, { cacheName: SETTINGS_CACHE });
+    return new SavedSettings({
+      profile: '',
+      usesLocation: false,
+      usesBattery: false,
+      ...(await saved?.json()),
+    });
+  }
+
+  /** Changes take turns, and each holds only once it is stored. */
+  change(change: Partial<AppSettings>): Promise<void> {
+    const saved = this.saving.then(async () => {
+      const next = { ...this.current, ...change };
+      await (await caches.open(SETTINGS_CACHE)).put(SETTINGS_KEY, Response.json(next));
+      this.current = next;
+    });
+    this.saving = saved.catch(() => {});
+    return saved;
+  }
 }
 
 export async function storageState(): Promise<StorageState> {
@@ -46,15 +66,10 @@ export function cacheBytesFor({ quotaBytes }: StorageState): number {
   return Math.min(MAX_CACHE_BYTES, Math.floor(CACHE_SHARE_OF_QUOTA * quotaBytes));
 }
 
-/** `wantedBytes` is what is still to be packed. */
-export function quotaWarning(
-  { usedBytes, quotaBytes }: StorageState,
-  wantedBytes: number,
-): string | undefined {
+export function quotaWarning({ usedBytes, quotaBytes }: StorageState): string | undefined {
   const leftBytes = Math.max(0, quotaBytes - usedBytes);
-  if (leftBytes >= Math.max(wantedBytes, LOW_BYTES)) return undefined;
-  const wanted = wantedBytes > leftBytes ? `, and ${formatBytes(wantedBytes)} is still to be packed` : '';
-  return `Storage is short: the browser leaves this app ${formatBytes(leftBytes)} more${wanted}. Free some space on this device.`;
+  if (leftBytes >= LOW_BYTES) return undefined;
+  return `the browser leaves this app only ${formatBytes(leftBytes)} more, so free some space on this device`;
 }
 
 /**

@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
-import { timeWriter } from '../../server/live/wording.js';
+import type { Playback } from '../../api/live/snapshot.js';
+import { timeWriter } from '../../api/live/wording.js';
 import { Badge } from '../common/components.js';
 import type { LiveView } from './view.js';
 
@@ -12,14 +13,17 @@ function speedName(speed: number): string {
   return speed < 3600 ? `${round(speed / 60)} min/s` : `${round(speed / 3600)} h/s`;
 }
 
-export function Controls({ view: { now, zone, playback, post } }: { readonly view: LiveView }): VNode {
-  const clock = <time class="clock">{timeWriter(zone, 'short')(now)}</time>;
-  if (!playback) return clock;
+interface ControlsProps {
+  readonly view: LiveView;
+  readonly playback: Playback;
+}
+
+export function Controls({ view: { now, zone, post }, playback }: ControlsProps): VNode {
   const { start, end, speed, state } = playback;
   const speeds = [...new Set([...SPEEDS, speed])].sort((a, b) => a - b);
   return (
-    <div class="row controls">
-      {clock}
+    <>
+      <time class="clock">{timeWriter(zone, 'short')(now)}</time>
       {state === 'over' ? (
         <Badge>The run is over</Badge>
       ) : (
@@ -44,6 +48,6 @@ export function Controls({ view: { now, zone, playback, post } }: { readonly vie
         </>
       )}
       <progress aria-label="How much of the run has played" max={end - start} value={now - start} />
-    </div>
+    </>
   );
 }

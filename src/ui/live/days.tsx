@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import type { AgentDay } from '../../server/live/snapshot.js';
-import { percent, timeWriter } from '../../server/live/wording.js';
+import type { AgentDay } from '../../api/live/snapshot.js';
+import { percent, timeWriter } from '../../api/live/wording.js';
 import { Card, seriesColour } from '../common/components.js';
 import { ticksOf } from './ticks.js';
 import { type LiveView, OUTCOME_COLOURS } from './view.js';

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { OUTCOME_NAMES, queryLabel } from '../../server/live/wording.js';
+import { OUTCOME_NAMES, queryLabel } from '../../api/live/wording.js';
 import { Card } from '../common/components.js';
 import { type LiveView, OUTCOME_COLOURS } from './view.js';
 
@@ -7,7 +7,7 @@ const SHOWN = 8;
 
 export function Feed({ view: { outcomes, nameOf, timeOf } }: { readonly view: LiveView }): VNode {
   return (
-    <Card title="Latest queries" class="feed-card">
+    <Card title="Latest requests" class="feed-card">
       {outcomes.length === 0 && <p class="muted">Nothing has been asked yet.</p>}
       <ol class="feed">
         {outcomes

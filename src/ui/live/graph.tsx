@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { QueryOutcome } from '../../server/live/snapshot.js';
-import { OUTCOME_NAMES } from '../../server/live/wording.js';
+import type { QueryOutcome } from '../../api/live/snapshot.js';
+import { OUTCOME_NAMES } from '../../api/live/wording.js';
 import { Card, Legend } from '../common/components.js';
 import { type LiveView, OUTCOME_COLOURS, REACH_NAMES } from './view.js';
 

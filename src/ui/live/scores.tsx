@@ -1,7 +1,7 @@
 import { gridY, lineY } from '@observablehq/plot';
 import type { VNode } from 'preact';
-import type { Score } from '../../server/live/snapshot.js';
-import { percent } from '../../server/live/wording.js';
+import type { Score } from '../../api/live/snapshot.js';
+import { percent } from '../../api/live/wording.js';
 import { Chart } from '../common/chart.js';
 import { Card, Swatch } from '../common/components.js';
 import { ticksOf } from './ticks.js';

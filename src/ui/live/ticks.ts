@@ -1,4 +1,4 @@
-import { timeWriter } from '../../server/live/wording.js';
+import { timeWriter } from '../../api/live/wording.js';
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../util/clock.js';
 
 const STEPS_MS = [

@@ -1,5 +1,5 @@
-import type { QueryOutcome, ShownPeer, Snapshot } from '../../server/live/snapshot.js';
-import { shortId, timeWriter } from '../../server/live/wording.js';
+import type { QueryOutcome, ShownPeer, Snapshot } from '../../api/live/snapshot.js';
+import { shortId, timeWriter } from '../../api/live/wording.js';
 
 interface Actions {
   choose(id: string): void;

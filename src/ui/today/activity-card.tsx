@@ -1,42 +1,62 @@
 import type { VNode } from 'preact';
-import type { NeedState, PackedNeed } from '../../agent/pack/types.js';
-import { formatBytes } from '../../formats/units.js';
-import { queryLabel, timeWriter } from '../../server/live/wording.js';
-import type { Agenda, AgendaItem } from '../../server/today/agenda.js';
+import { useState } from 'preact/hooks';
+import { timeWriter } from '../../api/live/wording.js';
+import type { Agenda, AgendaItem } from '../../api/today/agenda.js';
+import { leftOutText, totalsText } from '../../api/today/wording.js';
+import { parentOf } from '../../files/content/paths.js';
 import { DAY_MS } from '../../util/clock.js';
-import { Badge, seriesColour, type Tone } from '../common/components.js';
+import { Badge, seriesColour } from '../common/components.js';
 import { Icon } from '../common/icon.js';
-import type { TodaySource } from './source.js';
-import { durationText } from './times.js';
+import { OpenLink } from '../common/open-link.js';
+import { request } from '../common/request.js';
+import { durationText } from '../common/times.js';
+import { useAction } from '../common/use-action.js';
+import { FilePicker } from './file-picker.js';
+import { NeedRow } from './rows.js';
 
-const STATES: Readonly<Record<NeedState, { readonly name: string; readonly tone: Tone }>> = {
-  ready: { name: 'Ready', tone: 'good' },
-  missing: { name: 'Missing', tone: 'bad' },
-  partial: { name: 'Partly here', tone: 'warn' },
-  expires: { name: 'Will expire', tone: 'warn' },
-  'too-large': { name: 'Too large', tone: 'bad' },
-};
-
-export function needLabel({ kind, need }: PackedNeed): string {
-  if (kind === 'sparql') return need.replace(/^(\s*PREFIX\s+\S*\s*<[^>]*>)+/i, '').trim();
-  return kind === 'query' ? queryLabel(need) : need;
-}
-
-interface Opening {
-  readonly source: TodaySource;
-  readonly onOpen: (need: PackedNeed) => void;
-}
-
-interface CardProps extends Opening {
+interface CardProps {
   readonly item: AgendaItem;
   readonly agenda: Agenda;
+  readonly onChange: () => void;
 }
 
-export function ActivityCard({ item, agenda: { from, zone }, ...opening }: CardProps): VNode {
-  const { activity, start, end, place, colour, needs } = item;
+export function ActivityCard({ item, agenda: { from, zone }, onChange }: CardProps): VNode {
+  const { activity, start, end, place, colour, needs, match, chosen, turnedDown } = item;
+  const [isPicking, setPicking] = useState(false);
+  const { run, outcome } = useAction(onChange);
   const time = timeWriter(zone);
   const endTime = end - start >= DAY_MS ? timeWriter(zone, 'short') : time;
   const facts = [`${time(start)}–${endTime(end)}`, place, start > from && `in ${durationText(start - from)}`];
+
+  const turnDown = (path: string, undo = false): Promise<unknown> =>
+    request('POST', `/v1/turn-down?undo=${undo}`, { activity, path });
+  const edit = async (kind: 'add-file' | 'remove-file', path: string): Promise<void> => {
+    await request('POST', '/ui/week/apply', { edit: { kind, name: activity, path } });
+  };
+  const button = (text: string, path: string, task: () => Promise<unknown>): VNode => (
+    <button type="button" class="quiet" aria-label={`${text} ${path}`} onClick={() => run(task)}>
+      {text}
+    </button>
+  );
+  const choice = (path: string, isTurnedDown: boolean): VNode => (
+    <li key={`${isTurnedDown} ${path}`}>
+      <Icon name={isTurnedDown ? 'dash' : 'folder'} />
+      <div>
+        <OpenLink path={path} />
+        <p class="muted">
+          {isTurnedDown ? 'You turned this down' : 'The event points at this'}
+          {parentOf(path) && ` · ${parentOf(path)}`}
+        </p>
+      </div>
+      {button(isTurnedDown ? 'Undo' : 'Turn down', path, () => turnDown(path, isTurnedDown))}
+    </li>
+  );
+  const summary = match && [
+    `Chosen: ${totalsText(match)}`,
+    match.fileCount > needs.length + chosen.length && 'The likeliest are shown',
+    leftOutText(match),
+  ];
+
   return (
     <article class="card activity" style={{ '--colour': seriesColour(colour) }} aria-label={activity}>
       <header>
@@ -45,40 +65,44 @@ export function ActivityCard({ item, agenda: { from, zone }, ...opening }: CardP
         {item.private && <Badge>private</Badge>}
         <p class="muted">{facts.filter(Boolean).join(' · ')}</p>
       </header>
-      {needs.length > 0 && (
-        <ul>
-          {needs.map((need) => (
-            <NeedRow key={`${need.kind} ${need.need}`} need={need} {...opening} />
-          ))}
-        </ul>
+      <ul class="rows">
+        {needs.map((need) => (
+          <NeedRow key={`${need.kind} ${need.need}`} need={need}>
+            {need.kind === 'file' &&
+              !item.followed.includes(need.need) &&
+              (item.added.includes(need.need)
+                ? button('Remove', need.need, () => edit('remove-file', need.need))
+                : button('Turn down', need.need, () => turnDown(need.need)))}
+          </NeedRow>
+        ))}
+        {match?.paths
+          .filter((path) => !chosen.some(({ need }) => need === path))
+          .map((path) => choice(path, false))}
+        {chosen.map((file) => (
+          <NeedRow key={file.need} need={file}>
+            {button('Turn down', file.need, () => turnDown(file.need))}
+          </NeedRow>
+        ))}
+        {turnedDown.map((path) => choice(path, true))}
+      </ul>
+      {outcome}
+      <footer class="row">
+        <p class="muted grow">
+          {item.isUnmatched
+            ? 'Nothing is packed for this.'
+            : summary && `${summary.filter(Boolean).join('. ')}.`}
+        </p>
+        <button type="button" aria-label={`Add a file to ${activity}`} onClick={() => setPicking(true)}>
+          Add a file
+        </button>
+      </footer>
+      {isPicking && (
+        <FilePicker
+          title={`Add a file to ${activity}`}
+          onPick={(path) => run(() => edit('add-file', path))}
+          onClose={() => setPicking(false)}
+        />
       )}
     </article>
-  );
-}
-
-function NeedRow({ need, source, onOpen }: Opening & { readonly need: PackedNeed }): VNode {
-  const { name, tone } = STATES[need.state];
-  const label = needLabel(need);
-  const link = source.linkOf(need);
-  return (
-    <li class="need" data-tone={tone}>
-      <Icon name={need.kind === 'file' || need.kind === 'page' ? need.kind : 'table'} />
-      <div>
-        <b title={need.need}>{label}</b>
-        <p class="muted">
-          <Badge tone={tone}>{name}</Badge> {need.sizeBytes !== null && formatBytes(need.sizeBytes)}
-        </p>
-      </div>
-      {link ? (
-        <a class="button" href={link} target="_blank" rel="noreferrer" aria-label={`Open ${label}`}>
-          Open
-        </a>
-      ) : (
-        <button type="button" aria-label={`Open ${label}`} onClick={() => onOpen(need)}>
-          Open
-        </button>
-      )}
-      {need.reason && <p class="muted reason">{need.reason}</p>}
-    </li>
   );
 }

@@ -1,31 +1,44 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { PackedNeed, PackProgress } from '../../agent/pack/types.js';
-import { listOf } from '../../agent/pack/verdict.js';
+import type { PackProgress, PackReport } from '../../agent/pack-report.js';
+import { queryLabel } from '../../api/live/wording.js';
+import type { Agenda } from '../../api/today/agenda.js';
 import { formatBytes } from '../../formats/units.js';
 import { messageOf } from '../../model/errors.js';
-import { queryLabel } from '../../server/live/wording.js';
-import type { Agenda } from '../../server/today/agenda.js';
-import { DAY_MS } from '../../util/clock.js';
-import { Notice } from '../common/components.js';
+import { DAY_MS, SECOND_MS } from '../../util/clock.js';
+import { counted, listOf } from '../../util/text.js';
+import { Notice, type Tone } from '../common/components.js';
+import { Fixes } from '../common/fixes.js';
 import { Icon } from '../common/icon.js';
-import { needLabel } from './activity-card.js';
-import type { TodaySource } from './source.js';
-import { durationText } from './times.js';
+import { platform } from '../common/platform.js';
+import { requestWithProgress } from '../common/request.js';
+import { agoText, durationText } from '../common/times.js';
+import { needLabel } from './rows.js';
 
 const SPANS_MS = [DAY_MS, 2 * DAY_MS, 3 * DAY_MS, 7 * DAY_MS];
+
+interface Words {
+  readonly tone: Tone;
+  readonly title: string;
+  readonly summary: string;
+}
+
+const UNKNOWN: Words = {
+  tone: 'plain',
+  title: 'Not known',
+  summary: 'Below is the last that the agent reported.',
+};
 
 interface VerdictProps {
   readonly agenda: Agenda;
   /** False once the agent has stopped answering, when the agenda may no longer hold. */
   readonly isKnown: boolean;
-  readonly source: TodaySource;
   readonly forMs: number | undefined;
   readonly onSpan: (forMs: number) => void;
-  readonly onPacked: () => void;
+  readonly onChange: () => void;
 }
 
-export function Verdict({ agenda, isKnown, source, forMs, onSpan, onPacked }: VerdictProps): VNode {
+export function Verdict({ agenda, isKnown, forMs, onSpan, onChange }: VerdictProps): VNode {
   const [horizonMs] = useState(agenda.until - agenda.from);
   const [packing, setPacking] = useState<AbortController>();
   const [progress, setProgress] = useState<PackProgress>();
@@ -34,36 +47,40 @@ export function Verdict({ agenda, isKnown, source, forMs, onSpan, onPacked }: Ve
 
   const pack = async (): Promise<void> => {
     const stop = new AbortController();
+    const route = `/v1/pack?for=${Math.round(spanMs / SECOND_MS)}s`;
+    const packOnce = (): Promise<PackReport> => requestWithProgress(route, setProgress, stop.signal);
     setPacking(stop);
     setProblem('');
     try {
-      await source.pack(spanMs, setProgress, stop.signal);
+      await (platform.keepPacking?.(packOnce) ?? packOnce());
     } catch (error) {
       if (!stop.signal.aborted) setProblem(messageOf(error));
     }
     setPacking(undefined);
     setProgress(undefined);
-    onPacked();
+    onChange();
   };
 
-  const needs = agenda.items.flatMap((item) => item.needs);
-  const tone = !isKnown ? 'plain' : !agenda.ready ? 'warn' : needs.length > 0 ? 'good' : 'plain';
-  const headlines = {
-    good: 'You are ready',
-    warn: 'Not ready yet',
-    plain: isKnown ? 'Nothing to pack' : 'Not known',
-  };
+  const { tone, title, summary } = isKnown ? wordsFor(agenda, spanMs) : UNKNOWN;
+  const checks = agenda.sources.map(({ name, checkedAt }) => `${name} ${agoText(agenda.from - checkedAt)}`);
   return (
     <section class="verdict" data-tone={tone} aria-label="Verdict">
       <Icon name={tone === 'good' ? 'check' : tone === 'warn' ? 'alert' : 'dash'} />
       <div role="status">
-        <h2>{headlines[tone]}</h2>
-        <p>{isKnown ? summaryOf(needs, spanMs) : 'Below is the last that the agent reported.'}</p>
+        <h2>{title}</h2>
+        <p>{summary}</p>
       </div>
+      {agenda.warnings.map((warning) => (
+        <Notice key={warning} tone="warn">
+          Warning: {warning}.
+        </Notice>
+      ))}
+      {isKnown && <Fixes texts={[summary, ...agenda.warnings]} onDone={onChange} />}
+      {checks.length > 0 && <p class="muted">Last checked: {checks.join(', ')}.</p>}
       <div class="row">
         <button
           type="button"
-          class={tone === 'warn' && !packing ? 'primary' : ''}
+          class={isKnown && !agenda.ready && !packing ? 'primary' : ''}
           onClick={() => (packing ? packing.abort() : pack())}
         >
           {packing ? 'Stop packing' : 'Pack now'}
@@ -87,13 +104,35 @@ export function Verdict({ agenda, isKnown, source, forMs, onSpan, onPacked }: Ve
   );
 }
 
-/** Causes and fixes stand with each need. */
-function summaryOf(needs: readonly PackedNeed[], spanMs: number): string {
+function wordsFor({ ready, headline, warnings, items, kept }: Agenda, spanMs: number): Words {
   const span = `the next ${durationText(spanMs)}`;
-  const lacking = needs.filter(({ state }) => state !== 'ready');
-  if (needs.length === 0) return `No activity in ${span} needs anything.`;
-  if (lacking.length === 0) return `All that ${span} will need is here, and opens with no signal.`;
-  return `Not packed for ${span}: ${listOf([...new Set(lacking.map(needLabel))])}.`;
+  const rows = [...items.flatMap(({ needs, chosen }) => [...needs, ...chosen]), ...kept];
+  if (!ready) {
+    const lacking = [...new Set(rows.filter(({ state }) => state !== 'ready').map(needLabel))];
+    // A need or a pin has its cause and fix beside it. Those of a chosen file are only in the headline.
+    const lacksChosen = items.some(({ match }) => match && match.heldCount < match.fileCount);
+    const summary =
+      lacksChosen || lacking.length === 0 ? headline : `Not packed for ${span}: ${listOf(lacking)}.`;
+    return { tone: 'warn', title: 'Not ready yet', summary };
+  }
+  const unmatchedCount = items.filter(({ isUnmatched }) => isUnmatched).length;
+  const words: Words =
+    rows.length === 0
+      ? {
+          tone: 'plain',
+          title: 'Nothing to pack',
+          summary: `No event in ${span} names or points at anything.`,
+        }
+      : {
+          tone: 'good',
+          title: 'You are ready',
+          summary:
+            unmatchedCount > 0
+              ? `What is packed for ${span} opens with no signal. Nothing is packed for ${counted(unmatchedCount, 'event')}.`
+              : `All that ${span} will need is here, and opens with no signal.`,
+        };
+  if (warnings.length === 0) return words;
+  return { ...words, tone: 'warn', title: `${words.title}, with ${counted(warnings.length, 'warning')}` };
 }
 
 function Progress({ progress }: { readonly progress: PackProgress | undefined }): VNode {

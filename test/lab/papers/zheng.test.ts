@@ -11,12 +11,19 @@ const grounds = [
 
 describe.each(grounds)("Zheng's findings on %s", { timeout: 120_000 }, (_, places, present) => {
   // On real places this one takes too long for every run: `daypack compare zheng-scopes --places` shows it.
-  it.runIf(places === undefined)('CEB is ahead of PE and far ahead of AC', async () => {
+  it.runIf(places === undefined)('CEB is ahead of PE', async () => {
     // All the paper's items and cells, with a shorter warm-up: in the small set-up CEB trails PE.
-    const compare = ['ceb', 'pe', 'ac'].map((scheme) => ({ policy: 'lru', scheme, label: scheme }));
+    const compare = ['ceb', 'pe'].map((scheme) => ({ policy: 'lru', scheme, label: scheme }));
     const scenario = { experiment: 'open-ground', setup: { dataSize: 64, warmUp: 8000 }, compare };
-    const { ceb, pe, ac } = hitRatios(await run(scenario, { places }));
+    const { ceb, pe } = hitRatios(await run(scenario, { places }));
     expect(ceb).toBeGreaterThan(pe);
+  });
+
+  it.runIf(places === undefined)('CEB is far ahead of AC', async () => {
+    const compare = ['ceb', 'ac'].map((scheme) => ({ policy: 'lru', scheme, label: scheme }));
+    const { ceb, ac } = hitRatios(
+      await run({ experiment: 'open-ground', setup: { ...setup, dataSize: 64 }, compare }),
+    );
     expect(ceb).toBeGreaterThan(1.2 * ac);
   });
 

@@ -4,13 +4,12 @@ import { generateWorkload } from '../../../src/lab/scenario/generate-workload.js
 import { DEFAULT_SCENARIO, loadScenario } from '../../../src/lab/scenario/load.js';
 import { simulate } from '../../../src/lab/simulator/simulate.js';
 import { Swarm } from '../../../src/lab/swarm/swarm.js';
-import { longTest } from '../../support/long.js';
 import { smallScenario } from './fixture.js';
 
 const never = new AbortController().signal;
 
-async function started(source, options = {}) {
-  const scenario = await loadScenario(source);
+async function started(source, options = {}, overrides = {}) {
+  const scenario = await loadScenario(source, overrides);
   const { cacheBytes } = scenario;
   const swarm = new Swarm(generateWorkload(scenario), {
     policy: 'adaptive',
@@ -24,23 +23,20 @@ async function started(source, options = {}) {
   return swarm;
 }
 
-longTest(
-  'agrees with the simulation within 3 points of hit ratio, for every policy in its table',
-  async () => {
-    const swarm = await started(DEFAULT_SCENARIO);
-    const { totals, baselines, network, complete } = await swarm.run(never);
-    expect([complete, network.failedDials, baselines.length]).toEqual([true, 0, 4]);
-    for (const live of [totals, ...baselines]) {
-      const { policy, prefetch, cacheBytes } = live;
-      const simulated = runOf(live, await simulate(swarm.workload, { policy, prefetch, cacheBytes }));
-      expect(live.requests).toBe(simulated.requests);
-      expect(live.hits).toBeGreaterThan(0);
-      expect(Math.abs(live.hitRatio - simulated.hitRatio), `${policy}, prefetch ${prefetch}`).toBeLessThan(
-        0.03,
-      );
-    }
-  },
-);
+it('agrees with the simulation within 3 points of hit ratio, for every policy in its table', async () => {
+  const swarm = await started(DEFAULT_SCENARIO, {}, { agents: 2, days: 1 });
+  const { totals, baselines, network, complete } = await swarm.run(never);
+  expect([complete, network.failedDials, baselines.length]).toEqual([true, 0, 4]);
+  for (const live of [totals, ...baselines]) {
+    const { policy, prefetch, cacheBytes } = live;
+    const simulated = runOf(live, await simulate(swarm.workload, { policy, prefetch, cacheBytes }));
+    expect(live.requests).toBe(simulated.requests);
+    expect(live.hits).toBeGreaterThan(0);
+    expect(Math.abs(live.hitRatio - simulated.hitRatio), `${policy}, prefetch ${prefetch}`).toBeLessThan(
+      0.03,
+    );
+  }
+});
 
 it('joins a swarm whose clock is years apart, and each gets what only the other provides', async () => {
   const here = await started(

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
+import { ShadowCache } from '../../../src/api/live/shadow-cache.js';
+import { queryLabel } from '../../../src/api/live/wording.js';
 import { parseQuery } from '../../../src/model/query.js';
-import { ShadowCache } from '../../../src/server/live/shadow-cache.js';
-import { queryLabel } from '../../../src/server/live/wording.js';
 
 it.each([
   [{ subject: '<http://example.org/a/traffic/route1>' }, 'traffic/route1'],

@@ -1,9 +1,9 @@
-import { refOf, splitBytes } from '../../../src/content/content.js';
-import { Downloader, type Provenance } from '../../../src/content/downloader.js';
-import type { Block, BlockSource, BlockStore } from '../../../src/content/storage.js';
+import { BlockPeers } from '../../../src/files/blocks/block-peers.js';
+import { Downloader, type Provenance } from '../../../src/files/blocks/downloader.js';
+import { refOf, splitBytes } from '../../../src/files/content/content.js';
+import type { Block, BlockSource, BlockStore } from '../../../src/files/content/storage.js';
 import { KiB } from '../../../src/model/limits.js';
 import { nodeCrypto } from '../../../src/node/crypto.js';
-import { BlockPeers } from '../../../src/peers/blocks/block-peers.js';
 import type { Devices } from '../../../src/peers/pairing/devices.js';
 import type { Clock } from '../../../src/util/clock.js';
 import { type Cast, type Member, SECRET_MARK } from './cast.js';

@@ -1,13 +1,18 @@
 import type { Entry } from '../../../cache/entry.js';
 import type { Answer, Held } from '../../../model/answer.js';
 import { LimitError, messageOf, type NoAnswerCode, NoProviderError } from '../../../model/errors.js';
-import type { FetchOptions, Gathered } from '../../../model/network.js';
+import type { FetchOptions, Gathered, Network } from '../../../model/network.js';
 import { Query } from '../../../model/query.js';
+import type { Reason } from '../../../model/reason.js';
 import { BoundedMap } from '../../../util/bounded-map.js';
+import type { Clock } from '../../../util/clock.js';
 import { SECOND_MS } from '../../../util/clock.js';
-import type { AgentCore } from '../../core.js';
-import type { AgentPart } from '../../part.js';
-import type { Reason, Result } from '../../reports.js';
+import type { Result } from '../../reports.js';
+import type { Fetcher } from '../fetcher.js';
+import type { LocalProviders } from '../local-providers.js';
+import type { PersistentCache } from '../persistent-cache.js';
+import type { Receiver } from '../receiver.js';
+import type { DeviceClaims } from './device-claims.js';
 import { heldParts } from './held-parts.js';
 import { isOverruled } from './merge-origins.js';
 import { compose, distinct, lackingIn, originOf } from './parts.js';
@@ -68,23 +73,30 @@ function noAnswer(code: NoAnswerCode, message: string): NoProviderError {
 }
 
 /** Puts an answer together from every origin that has a part of it, and asks only for the parts that it lacks. */
-export class AnswerResolver implements AgentPart {
+export class AnswerResolver {
   private readonly silences = new BoundedMap<string, number>(MAX_REMEMBERED);
   /** By query, the origins that had nothing on it. The network soon asks them again, but nothing is owed by them. */
   private readonly absences = new BoundedMap<string, readonly string[]>(MAX_REMEMBERED);
 
-  constructor(private readonly core: AgentCore) {}
+  constructor(
+    private readonly clock: Clock,
+    private readonly network: Network,
+    private readonly local: LocalProviders,
+    private readonly persistentCache: PersistentCache,
+    private readonly claims: DeviceClaims,
+    private readonly fetcher: Fetcher,
+    private readonly receiver: Receiver,
+    private readonly failed: (error: unknown) => void,
+  ) {}
 
-  reachChanged(): void {
-    this.silences.clear();
-  }
-
-  clockSetBack(): void {
+  /** Asks the origins that did not reply again, since peers have come or gone or the clock was set back. */
+  forgetSilences(): void {
     this.silences.clear();
   }
 
   async resolve(query: Query, options: AnswerOptions, isRetry = false): Promise<Resolution> {
-    const { local, network, clock, cache, persistentCache, failed } = this.core;
+    const { local, network, clock, persistentCache, failed } = this;
+    const { cache } = persistentCache;
     const isOffered = local.offers(query);
     const asksOwn = isOffered && !(options.cacheOnly && local.isRemote(query));
     const reply = asksOwn ? await local.ask(query, options.signal) : undefined;
@@ -151,7 +163,7 @@ export class AnswerResolver implements AgentPart {
     const failure = (code: NoAnswerCode, why: string): Error =>
       noAnswer(code, `no provider for ${key}: no peer in reach ${why}`);
     if (expired) {
-      const fix = 'ask with --stale (allowStale in the library) to take it';
+      const fix = 'accept a stale answer to take it';
       return failure('EXPIRED', `has a fresh answer, and the cached one has expired; ${fix}`);
     }
     if (ownError)
@@ -171,7 +183,7 @@ export class AnswerResolver implements AgentPart {
       references: 0,
     };
     const cost = { from: answer.provider, hops: 0, connectMs: 0, latencyMs: 0 };
-    this.core.intake.receive(request, { parts: [{ answer, freshUntil: answer.expiresAt, ...cost }] });
+    this.receiver.receive(request, { parts: [{ answer, freshUntil: answer.expiresAt, ...cost }] });
   }
 
   private async askForTheRest(
@@ -180,7 +192,7 @@ export class AnswerResolver implements AgentPart {
     fresh: readonly Held[],
     options: AnswerOptions,
   ): Promise<{ gathered: Gathered; asked: boolean; refusal?: LimitError }> {
-    const { network, clock, fetcher } = this.core;
+    const { network, clock, fetcher } = this;
     const { reason, cacheOnly, freshPast = -Infinity } = options;
     const held = [...own, ...fresh.filter((part) => part.freshUntil > freshPast)].map(({ answer }) => answer);
     const unasked =
@@ -234,14 +246,14 @@ export class AnswerResolver implements AgentPart {
     return standing.filter((part) => {
       if (current.includes(part)) return false;
       const origin = originOf(part);
-      if (current.length === 0 || this.core.network.isOwnDevice(origin) || gathered.missing.includes(origin))
+      if (current.length === 0 || this.network.isOwnDevice(origin) || gathered.missing.includes(origin))
         return true;
       return gathered.parts.length === 0 && part.answer.query.key === query.key;
     });
   }
 
   private merge(query: Query, used: readonly Held[], expired: readonly Held[]): Held | undefined {
-    const { claims } = this.core;
+    const { claims } = this;
     const [first] = used;
     if (!first || (used.length === 1 && expired.length === 0 && !isOverruled(first.answer, claims)))
       return first;

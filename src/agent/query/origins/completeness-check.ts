@@ -1,40 +1,44 @@
 import type { Entry } from '../../../cache/entry.js';
+import { isFileQuery } from '../../../files/content/queries.js';
 import type { Fetched, Held } from '../../../model/answer.js';
+import type { Network } from '../../../model/network.js';
 import type { Query } from '../../../model/query.js';
-import type { AgentCore } from '../../core.js';
-import type { AgentPart } from '../../part.js';
-import { isFileQuery } from '../pin-table.js';
+import type { LocalProviders } from '../local-providers.js';
+import type { PersistentCache } from '../persistent-cache.js';
+import type { DeviceClaims } from './device-claims.js';
 import { heldParts } from './held-parts.js';
 import { isOverruled, subjectsClaimedBy } from './merge-origins.js';
 import { isComposed, originOf, partsOf } from './parts.js';
 
 /** Tells whether a fresh entry is by itself the whole answer, or another origin may have a part of it. */
-export class CompletenessCheck implements AgentPart {
+export class CompletenessCheck {
   /** Rises whenever a cached answer may have gained an origin. Until then, an entry is not checked twice. */
   private epoch = 1;
 
-  constructor(private readonly core: AgentCore) {}
+  constructor(
+    private readonly network: Network,
+    private readonly local: LocalProviders,
+    private readonly persistentCache: PersistentCache,
+    private readonly claims: DeviceClaims,
+  ) {}
 
-  reachChanged(): void {
-    this.epoch++;
-  }
-
-  providedChanged(): void {
+  /** Peers have come or gone, or this node's own providers have changed. */
+  originsChanged(): void {
     this.epoch++;
   }
 
   fetched({ answer }: Fetched): void {
-    if (this.core.claims.add(answer)) this.epoch++;
+    if (this.claims.add(answer)) this.epoch++;
   }
 
   /** This is on the path of every hit. */
-  isWhole(entry: Entry, query: Query, now: number, inPrivate: boolean): boolean {
+  isWhole(entry: Entry, query: Query, now: number, isPrivate: boolean): boolean {
     if (entry.wholeInEpoch === this.epoch && entry.answer.query.key === query.key) return true;
-    return this.check(entry, query, now, inPrivate);
+    return this.check(entry, query, now, isPrivate);
   }
 
-  private check(entry: Entry, query: Query, now: number, inPrivate: boolean): boolean {
-    const { local, network, cache, persistentCache, context } = this.core;
+  private check(entry: Entry, query: Query, now: number, isPrivate: boolean): boolean {
+    const { local, network, persistentCache } = this;
     const { answer } = entry;
     const isOwnKey = answer.query.key === query.key;
     if (local.offers(query) || isFileQuery(query)) return false;
@@ -50,12 +54,12 @@ export class CompletenessCheck implements AgentPart {
     if (persistentCache.hasSeveralOrigins) {
       const counts = (part: Held): boolean => part.freshUntil > now || network.isOwnDevice(originOf(part));
       const isInEntry = (part: Held): boolean => parts.some((each) => originOf(each) === originOf(part));
-      if (heldParts(cache, query, now).some((part) => counts(part) && !isInEntry(part))) return false;
-      const { claims } = this.core;
+      if (heldParts(persistentCache.cache, query, now).some((part) => counts(part) && !isInEntry(part)))
+        return false;
+      const { claims } = this;
       const applied = isComposed(answer) ? subjectsClaimedBy(held, claims) : undefined;
       if (held.some((part) => isOverruled(part, claims, applied))) return false;
     }
-    const isPrivate = inPrivate || context.interests.isPrivate(query);
     if (network.origins(query, { held, private: isPrivate }).length > 0) return false;
     // A private query is for fewer origins, so what holds for it need not hold for the next.
     if (isOwnKey && !isPrivate) entry.wholeInEpoch = this.epoch;

@@ -1,27 +1,31 @@
 import type { Answer } from '../../../model/answer.js';
+import type { Network } from '../../../model/network.js';
 import type { Term } from '../../../model/terms.js';
 import { toNfc } from '../../../util/text.js';
-import type { AgentCore } from '../../core.js';
-import type { AgentPart } from '../../part.js';
+import type { PersistentCache } from '../persistent-cache.js';
 import { type Kinship, subjectsClaimedBy } from './merge-origins.js';
 import { partsOf } from './parts.js';
 
 /** The subjects that own devices speak of anywhere in the cache. Strangers' triples on those are left out. */
-export class DeviceClaims implements AgentPart, Kinship {
+export class DeviceClaims implements Kinship {
   readonly id: string;
   /** Worked out when a stranger's triple first needs it. What leaves the cache stays in it until peers change. */
   private subjects: Set<Term> | undefined;
 
-  constructor(private readonly core: AgentCore) {
-    this.id = core.options.network.id;
+  constructor(
+    private readonly network: Network,
+    private readonly persistentCache: PersistentCache,
+  ) {
+    this.id = network.id;
   }
 
   isOwnDevice(origin: string): boolean {
-    return this.core.network.isOwnDevice(origin);
+    return this.network.isOwnDevice(origin);
   }
 
   isClaimed(subject: Term): boolean {
-    const { cache, persistentCache } = this.core;
+    const { persistentCache } = this;
+    const { cache } = persistentCache;
     if (!persistentCache.hasSeveralOrigins) return false;
     if (!this.subjects) {
       const entries = persistentCache.mayHoldFrom((origin) => this.isOwnDevice(origin)) ? cache.values() : [];

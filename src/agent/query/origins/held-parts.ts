@@ -1,7 +1,7 @@
 import type { SemanticCache } from '../../../cache/semantic-cache.js';
+import { isFileQuery } from '../../../files/content/queries.js';
 import type { Held } from '../../../model/answer.js';
 import type { Query } from '../../../model/query.js';
-import { isFileQuery } from '../pin-table.js';
 import { quadsFor } from './merge-origins.js';
 import { originOf, partsOf } from './parts.js';
 

@@ -216,6 +216,7 @@ class Adaptive implements Policy<number> {
 
 export const adaptive = definePolicy({
   name: 'adaptive',
+  keeps: 'what it expects to be asked for most per byte, by the schedule and by habits',
   settings: SETTINGS,
   create: (context, settings) => new Adaptive(context, settings),
 });

@@ -1,5 +1,6 @@
+import { hashKey } from '../../../util/hash-key.js';
 import type { Entry } from '../../entry.js';
-import { GhostTable, hashKey } from './ghost-table.js';
+import { GhostTable } from './ghost-table.js';
 
 /** An entry's state is its slot: four numbers side by side, so that a hit touches one cache line. */
 const TICK = 0;

@@ -95,6 +95,7 @@ class Angular extends LocationPolicy<typeof DEFAULTS> {
 
 export const angular = definePolicy({
   name: 'angular',
+  keeps: 'what is often asked for and near by a weighted distance and bearing',
   paper: 'Slides on weighted angular distance',
   settings: DEFAULTS,
   create: (context, settings) => new Angular(context, settings),

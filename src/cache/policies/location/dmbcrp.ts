@@ -58,6 +58,7 @@ class Dmbcrp extends Mmcrp {
 
 export const dmbcrp = definePolicy({
   name: 'dmbcrp',
+  keeps: 'what holds here or at the next place that mined trips predict',
   paper: 'Chavan, Sane and Kekre',
   settings: MARKOV_SETTINGS,
   create: (context, settings) => new Dmbcrp(context, settings),

@@ -14,6 +14,7 @@ class Euclidean extends LocationPolicy {
 
 export const euclidean = definePolicy({
   name: 'euclidean',
+  keeps: 'what is nearest in a straight line',
   paper: 'Slides on weighted angular distance',
   settings: LOCATION_SETTINGS,
   create: (context, settings) => new Euclidean(context, settings),

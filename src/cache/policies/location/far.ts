@@ -14,6 +14,7 @@ class Far extends LocationPolicy {
 
 export const far = definePolicy({
   name: 'far',
+  keeps: 'what lies ahead and near',
   paper: 'Zheng, Xu and Lee (2002)',
   settings: LOCATION_SETTINGS,
   create: (context, settings) => new Far(context, settings),

@@ -16,6 +16,7 @@ class Manhattan extends LocationPolicy {
 
 export const manhattan = definePolicy({
   name: 'manhattan',
+  keeps: 'what is often asked for and near by a weighted distance along the axes',
   paper: 'Slides on weighted angular distance',
   settings: LOCATION_SETTINGS,
   create: (context, settings) => new Manhattan(context, settings),

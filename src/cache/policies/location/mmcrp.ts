@@ -65,6 +65,7 @@ export class Mmcrp extends LocationPolicy<typeof MARKOV_SETTINGS> {
 
 export const mmcrp = definePolicy({
   name: 'mmcrp',
+  keeps: 'what holds here or at the next place that a Markov model predicts',
   paper: 'As described by Chavan, Sane and Kekre',
   settings: MARKOV_SETTINGS,
   create: (context, settings) => new Mmcrp(context, settings),

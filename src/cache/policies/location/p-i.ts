@@ -13,6 +13,7 @@ export class PItem extends LocationPolicy {
 
 export const pItem = definePolicy({
   name: 'p-i',
+  keeps: 'the answers to the questions that are asked most often',
   paper: 'Zheng, Xu and Lee (2002)',
   settings: LOCATION_SETTINGS,
   create: (context, settings) => new PItem(context, settings),

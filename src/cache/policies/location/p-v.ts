@@ -23,6 +23,7 @@ class PValue extends PItem {
 
 export const pValue = definePolicy({
   name: 'p-v',
+  keeps: 'the single answers that are used most often',
   paper: 'Zheng, Xu and Lee (2002)',
   settings: LOCATION_SETTINGS,
   create: (context, settings) => new PValue(context, settings),

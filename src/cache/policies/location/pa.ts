@@ -11,6 +11,7 @@ class Pa extends LocationPolicy {
 
 export const pa = definePolicy({
   name: 'pa',
+  keeps: 'what is often asked for and holds over a large area',
   paper: 'Zheng, Xu and Lee (2002)',
   settings: LOCATION_SETTINGS,
   create: (context, settings) => new Pa(context, settings),

@@ -19,6 +19,7 @@ class PaidD extends PaidU<typeof DEFAULTS> {
 
 export const paidD = definePolicy({
   name: 'paid-d',
+  keeps: 'what is often asked for, holds over a large area, and is near and ahead',
   paper: 'Zheng, Xu and Lee (2002)',
   settings: DEFAULTS,
   create: (context, settings) => new PaidD(context, settings),

@@ -17,6 +17,7 @@ export class PaidU<Settings extends typeof LOCATION_SETTINGS> extends LocationPo
 
 export const paidU = definePolicy({
   name: 'paid-u',
+  keeps: 'what is often asked for, holds over a large area and is near',
   paper: 'Zheng, Xu and Lee (2002)',
   settings: LOCATION_SETTINGS,
   create: (context, settings) => new PaidU(context, settings),

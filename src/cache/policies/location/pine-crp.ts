@@ -22,6 +22,7 @@ class PineCrp extends LocationPolicy {
 
 export const pineCrp = definePolicy({
   name: 'pine-crp',
+  keeps: 'what is often asked for, among dense roads and near by road',
   paper: 'Jane et al. (2008)',
   settings: LOCATION_SETTINGS,
   create: (context, settings) => new PineCrp(context, settings),

@@ -20,6 +20,7 @@ class Pprrp extends PredictedRegionPolicy {
 
 export const pprrp = definePolicy({
   name: 'pprrp',
+  keeps: 'what is often asked for and near, first of all inside a predicted region',
   paper: 'As described by Chavan, Sane and Kekre',
   settings: PREDICTED_REGION_SETTINGS,
   create: (context, settings) => new Pprrp(context, settings),

@@ -17,6 +17,7 @@ class Wprrp extends PredictedRegionPolicy {
 
 export const wprrp = definePolicy({
   name: 'wprrp',
+  keeps: 'what is often asked for and near, weighted by its place in a predicted region',
   paper: 'As described by Jane et al. (2008)',
   settings: PREDICTED_REGION_SETTINGS,
   create: (context, settings) => new Wprrp(context, settings),

@@ -1,8 +1,9 @@
 import type { Connection, Libp2p } from '@libp2p/interface';
 import type { Multiaddr } from '@multiformats/multiaddr';
 import { DaypackError, messageOf } from '../../../model/errors.js';
+import { BoundedMap } from '../../../util/bounded-map.js';
 import type { Timer } from '../../../util/clock.js';
-import { TIMING } from '../../limits.js';
+import { PEER_LIMITS, TIMING } from '../../limits.js';
 import type { Router } from '../../router.js';
 import { TRANSPORTS, transportOf, withoutPeerId } from '../addresses.js';
 import { DIAL_TIMEOUT_MS, PROTOCOL } from '../create-libp2p.js';
@@ -23,6 +24,8 @@ export interface DialTarget {
 
 /** Makes a peer a neighbour. Dials of one target at once share one attempt. */
 export class Dialer {
+  /** By peer id, why its last dial failed. */
+  readonly failures = new BoundedMap<string, string>(PEER_LIMITS.connections);
   private readonly dials = new Map<string, Promise<string>>();
   /** One stream is opened to a peer at a time: of two opened at once, each end might keep a different one. */
   private readonly openings = new Map<string, Promise<void>>();
@@ -74,12 +77,22 @@ export class Dialer {
     this.deadlines.abortAll();
   }
 
-  private attempt<T>(target: DialTarget, task: (signal: AbortSignal) => Promise<T>): Promise<T> {
-    return this.deadlines.run(DIAL_TIMEOUT_MS, task).catch((error: unknown) => {
+  private async attempt<T>(
+    { peerId, addresses }: DialTarget,
+    task: (signal: AbortSignal) => Promise<T>,
+  ): Promise<T> {
+    try {
+      const result = await this.deadlines.run(DIAL_TIMEOUT_MS, task);
+      if (peerId) this.failures.delete(peerId);
+      return result;
+    } catch (error) {
       this.router.counters.failedDials++;
-      const where = target.addresses.join(' or ') || target.peerId;
-      throw new DaypackError(`cannot reach ${where}: ${describeDialFailure(error)}`, { code: 'UNREACHABLE' });
-    });
+      const cause = describeDialFailure(error);
+      if (peerId) this.failures.set(peerId, cause);
+      throw new DaypackError(`cannot reach ${addresses.join(' or ') || peerId}: ${cause}`, {
+        code: 'UNREACHABLE',
+      });
+    }
   }
 
   private async makeNeighbour(target: DialTarget, signal: AbortSignal): Promise<string> {

@@ -2,8 +2,10 @@ import { SECOND_MS, type Timer } from '../../../util/clock.js';
 import type { Router } from '../../router.js';
 import type { Dialer, DialTarget } from './dialer.js';
 
-const FIRST_DELAY_MS = 250;
+const MIN_DELAY_MS = 250;
 const MAX_DELAY_MS = 15 * SECOND_MS;
+/** The delay is this share of the time that the peer has been away, so one that restarts is found within seconds. */
+const DELAY_SHARE = 0.05;
 /** Each delay is changed at random by up to this share of itself. */
 const JITTER = 0.25;
 
@@ -13,7 +15,8 @@ interface RedialTarget {
   /** Who must answer, or else who answered last. */
   peer?: string;
   connectedAt: number;
-  delayMs: number;
+  /** When its last lasting connection ended. */
+  lostAt: number;
   isDialling: boolean;
   isDropped: boolean;
   timer?: Timer;
@@ -40,7 +43,7 @@ export class Redialer {
       current,
       peer: current().peerId,
       connectedAt: 0,
-      delayMs: FIRST_DELAY_MS,
+      lostAt: performance.now(),
       isDialling: false,
       isDropped: false,
     };
@@ -94,12 +97,12 @@ export class Redialer {
     }
     if (target.timer) return;
     // Only a connection that lasted resets the delay, so a peer that accepts and hangs up is not dialled in a loop.
-    if (target.connectedAt && performance.now() - target.connectedAt > SECOND_MS)
-      target.delayMs = FIRST_DELAY_MS;
+    const now = performance.now();
+    if (target.connectedAt && now - target.connectedAt > SECOND_MS) target.lostAt = now;
     target.connectedAt = 0;
+    const meanMs = Math.min(MIN_DELAY_MS + DELAY_SHARE * (now - target.lostAt), MAX_DELAY_MS);
     // The jitter keeps the peers of a node that restarts from all dialling it at once.
-    const delayMs = target.delayMs * (1 + JITTER * (2 * Math.random() - 1));
-    target.delayMs = Math.min(2 * target.delayMs, MAX_DELAY_MS);
+    const delayMs = meanMs * (1 + JITTER * (2 * Math.random() - 1));
     target.timer = setTimeout(() => this.dial(target, false).catch(() => {}), delayMs);
   }
 

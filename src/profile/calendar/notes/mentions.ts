@@ -1,17 +1,21 @@
+import { decodeHTMLStrict } from 'entities/decode';
 import { toNfc } from '../../../util/text.js';
-import { isHtml, noteOf, textOfHtml, unescapeHtml } from './text.js';
+import { isHtml, noteOf, RULED_LINE, textOfHtml } from './text.js';
+import { unwrapped } from './wrapped-links.js';
 
 /** What is kept of one event. */
 const MAX_EVENT_MENTIONS_CHARACTERS = 4000;
 
 const FILE_NAME_PARAMETER = /;(?:X-(?:APPLE-)?)?(?:FILENAME|LABEL)=(?:"([^"]*)"|([^;]*))/i;
 const ADDRESS = /\b(?:https?|file|s?ftp|smb|webdavs?|cid):[^\s<>"]+/gi;
-/** Meeting programs put their dial-in details under a ruled line. Neither those nor any secret names a file. */
-const RULED_LINE = /^(_{20}|[-~=:]{20}).*/;
+/** Neither dial-in details nor any secret names a file. */
 const SECRET = /\b(pass(code|word)|kennwort|pin|meeting[ -]id)\s?:\s*\S+/gi;
 
-/** The lines that may name a file or a folder, from an event's unfolded NOTE_PROPERTIES. */
-export function mentionsIn(properties: readonly string[]): string[] {
+/**
+ * The lines that may name a file or a folder, from an event's unfolded NOTE_PROPERTIES. Its `headings`, the title and
+ * the location, count only where they look as if they named one.
+ */
+export function mentionsIn(properties: readonly string[], headings: readonly string[]): string[] {
   const lines = properties.flatMap((property) => {
     const { name, parameters, text: value } = noteOf(property);
     if (name === 'DESCRIPTION' || name === 'X-ALT-DESC') return linesOf(value);
@@ -20,32 +24,32 @@ export function mentionsIn(properties: readonly string[]): string[] {
     const isInline = /;(ENCODING=BASE64|VALUE=BINARY)/i.test(parameters) || /^data:/i.test(value);
     return [quoted ?? bare ?? (isInline ? '' : fileIn(value))];
   });
-  const tidy = lines
+  const tidy = [...headings.filter(looksLikeFile).flatMap(linesOf).filter(looksLikeFile), ...lines]
     .map((line) => toNfc(line.replace(/[\s\p{Cc}]+/gu, ' ').trim()))
     .filter((line) => /[\p{L}\p{N}]/u.test(line));
   const kept: string[] = [];
   let room = MAX_EVENT_MENTIONS_CHARACTERS;
   // A line that looks as if it had a path or a file's name in it is the last to be cut.
-  const looksLikeFile = (line: string): number => Number(/\w[/\\]|\w\.[a-z]\w{0,4}\b/i.test(line));
-  for (const line of [...new Set(tidy)].sort((a, b) => looksLikeFile(b) - looksLikeFile(a))) {
+  for (const line of [...new Set(tidy)].sort((a, b) => Number(looksLikeFile(b)) - Number(looksLikeFile(a)))) {
     if (room > 0) kept.push(line.slice(0, room));
     room -= line.length;
   }
   return kept;
 }
 
+function looksLikeFile(line: string): boolean {
+  return /[\p{L}\p{N}]([/\\]|\)?\.[a-z]\w{0,4}\b)/iu.test(line);
+}
+
 /** A description, plain or HTML, as lines, with each address cut down to the file that it names. */
 function linesOf(description: string): string[] {
-  const isMarkup = isHtml(description);
-  const files = (description.match(ADDRESS) ?? []).map((address) =>
-    fileIn(isMarkup ? unescapeHtml(address) : address),
-  );
+  const files = (description.match(ADDRESS) ?? []).map((address) => fileIn(decodeHTMLStrict(address)));
   const words = description.replace(ADDRESS, ' ');
-  const text = (isMarkup ? textOfHtml(words) : words).replace(SECRET, '');
+  const text = (isHtml(description) ? textOfHtml(words) : decodeHTMLStrict(words)).replace(SECRET, '');
   const lines: string[] = [];
   let underRule = false;
   for (const line of text.split('\n')) {
-    if (RULED_LINE.test(line.trim())) underRule = !underRule;
+    if (RULED_LINE.test(line)) underRule = !underRule;
     else if (!underRule || /\w\.(?!com\b|us\b)[a-z]\w{1,4}\b|\w\/\w/i.test(line)) lines.push(line);
   }
   return [...lines, ...files];
@@ -53,7 +57,7 @@ function linesOf(description: string): string[] {
 
 /** The path of an address on a disk or a share; of one on the web, only a file's name at its end. */
 function fileIn(address: string): string {
-  const [, scheme = '', rest = ''] = /^(?:([a-z]{2,}):)?(.*)/is.exec(address.trim()) ?? [];
+  const [, scheme = '', rest = ''] = /^(?:([a-z]{2,}):)?(.*)/is.exec(unwrapped(address.trim())) ?? [];
   if (scheme === '') return rest;
   const path = decoded(rest.replace(/^\/\/[^/]*|[?#].*/gs, ''));
   if (/^(file|smb)$/i.test(scheme)) return path;

@@ -1,11 +1,20 @@
 // What people write in an event and attach to it. Descriptions are most of a calendar's bytes and of its faults, so
 // they are read here, leniently, and never given to ical.js.
 
+import { decodeHTMLStrict } from 'entities/decode';
+
 export const NOTE_PROPERTIES =
   /^(DESCRIPTION|X-ALT-DESC|ATTACH|URL|CONFERENCE|X-GOOGLE-CONFERENCE|X-MICROSOFT-SKYPETEAMSMEETINGURL)[;:]/i;
 /** The rest of a longer property, such as the bytes of an attachment, is not read. */
 export const MAX_NOTE_CHARACTERS = 64 * 1024;
-const ENTITIES = new Map(Object.entries({ amp: '&', lt: '<', gt: '>', quot: '"', apos: "'", nbsp: ' ' }));
+/** Meeting programs put their dial-in details between two of these. */
+export const RULED_LINE = /^[^\S\n]*(?:_{20}|[-~=:]{20}).*/m;
+
+/** A location without its web addresses, which are links and may hold a call's password. */
+export function withoutAddresses(location: string): string {
+  const rest = location.replace(/[\s;,|(<-]{0,4}\bhttps?:\/\/\S+/gi, '');
+  return rest === location ? location : rest.replace(/^[\s;,|-]+/, '').trim();
+}
 
 /** A property with iCalendar's escapes undone. An address needs none, but some programs use them there too. */
 export function noteOf(property: string): { name: string; parameters: string; text: string } {
@@ -19,7 +28,7 @@ export function noteOf(property: string): { name: string; parameters: string; te
 }
 
 export function isHtml(description: string): boolean {
-  return /<(\/[a-z]+|br ?\/?)>/i.test(description);
+  return /<(\/[a-z]+|br ?\/?|p)>/i.test(description);
 }
 
 export function splitProperty(text: string): { name: string; parameters: string; value: string } {
@@ -36,13 +45,7 @@ export function splitProperty(text: string): { name: string; parameters: string;
 
 export function textOfHtml(html: string): string {
   const body = html.slice(Math.max(0, html.search(/<body[\s>]/i)));
-  return unescapeHtml(
+  return decodeHTMLStrict(
     body.replace(/<(br|\/?(p|div|li|td|tr|h\d))\b[^<>]*>/gi, '\n').replace(/<[^<>]*>/g, ''),
-  );
-}
-
-export function unescapeHtml(text: string): string {
-  return text.replace(/&(?:#(\d{1,6}|x[\da-f]{1,5})|([a-z]{2,4}));/gi, (whole, code?: string, name = '') =>
-    code ? String.fromCodePoint(Number(`0${code.toLowerCase()}`)) : (ENTITIES.get(name) ?? whole),
   );
 }

@@ -1,9 +1,10 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Explanation, Reason } from '../../../agent/reports.js';
+import type { Explanation } from '../../../agent/reports.js';
+import type { Detail } from '../../../api/live/snapshot.js';
+import { queryLabel } from '../../../api/live/wording.js';
 import { formatBytes } from '../../../formats/units.js';
-import type { Detail } from '../../../server/live/snapshot.js';
-import { queryLabel } from '../../../server/live/wording.js';
+import type { Reason } from '../../../model/reason.js';
 import { Badge, Card, Legend } from '../../common/components.js';
 import { type LiveView, OUTCOME_COLOURS } from '../view.js';
 import { Meter } from './meter.js';

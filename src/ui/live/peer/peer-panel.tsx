@@ -32,7 +32,7 @@ export function PeerPanel({ view }: { readonly view: LiveView }): VNode | null {
             {role === 'agent' && (
               <a
                 class="button"
-                href={`/edit/?agent=${id}`}
+                href={`/?agent=${id}#/week`}
                 target="_blank"
                 rel="noreferrer"
                 title="Pauses the swarm and opens the editor in a new tab"

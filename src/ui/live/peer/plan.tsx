@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import type { Intention, Plan } from '../../../agent/reports.js';
+import { queryLabel } from '../../../api/live/wording.js';
 import { formatBytes } from '../../../formats/units.js';
-import { queryLabel } from '../../../server/live/wording.js';
 import { Badge, Card, type Tone } from '../../common/components.js';
 
 const TONES: Partial<Record<Intention['state'], Tone>> = {
