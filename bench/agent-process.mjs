@@ -8,8 +8,8 @@ export const BIN = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url)
 export const ON_LOOPBACK = ['--no-mdns', '--listen', '/ip4/127.0.0.1/tcp/0', '--port', '0'];
 
 /** Starts `daypack agent`, under the command `prefix` if there is one, and waits until it is ready. */
-export async function spawnAgent(args, prefix = []) {
-  const [command, ...words] = [...prefix, process.execPath, BIN, 'agent', '--json', ...args];
+export async function spawnAgent(args, prefix = [], bin = BIN) {
+  const [command, ...words] = [...prefix, process.execPath, bin, 'agent', '--json', ...args];
   const child = spawn(command, words);
   const exited = once(child, 'close');
   let stderr = '';

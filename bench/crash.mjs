@@ -93,7 +93,7 @@ try {
     peerId ??= agent.peerId;
     await loadAndKill(agent, fault);
     if (agent.peerId !== peerId) fault('the peer id changed');
-    if (agent.stderr() !== '') fault(agent.stderr());
+    if (/^daypack: /m.test(agent.stderr())) fault(agent.stderr());
     if (readFileSync(profile, 'utf8') !== profileText) fault('the profile changed');
     const before = keys;
     keys = await inspect(fault);

@@ -11,7 +11,7 @@ import {
   values,
 } from '../dist/cache/policies/adaptive/signals.js';
 import { plainContext } from '../dist/cache/policy-context.js';
-import { readTrace } from '../dist/lab/trace/read.js';
+import { parseTrace, readTraceText } from '../dist/lab/trace/read.js';
 import { halfOf } from '../dist/lab/trace/trace.js';
 
 const PASSES = 8;
@@ -101,7 +101,7 @@ if (!process.argv[2]) {
   console.error('Name a trace: node bench/fit-adaptive.mjs CHECKINS.csv.gz');
   process.exit(2);
 }
-const { users } = await readTrace(process.argv[2], {});
+const { users } = parseTrace(await readTraceText(process.argv[2]), process.argv[2]);
 const [even, odd] = ['even', 'odd'].map((half) => halfOf(users, half).flatMap(samplesOf));
 const all = [...SIGNALS.keys()];
 const [next, ahead] = [

@@ -8,7 +8,7 @@ import { tmpdir } from 'node:os';
 import { extname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { formatTable } from '../dist/cli/print.js';
-import { mediaTypeOfPath } from '../dist/content/media-types.js';
+import { mediaTypeOfPath } from '../dist/formats/media-types.js';
 import { BIN, ON_LOOPBACK, spawnAgent } from './agent-process.mjs';
 
 const [root = '/usr/share/doc/python3.11/html', runs = '3'] = process.argv.slice(2);

@@ -8,8 +8,9 @@ import { yamux } from '@chainsafe/libp2p-yamux';
 import { tcp } from '@libp2p/tcp';
 import { multiaddr } from '@multiformats/multiaddr';
 import { createLibp2p } from 'libp2p';
+import { WINDOW_BYTES } from '../../dist/files/blocks/block-client.js';
 import { tuneHeapForTransfers } from '../../dist/node/v8-flags.js';
-import { widenWindow } from '../../dist/peers/blocks/tuning.js';
+import { widenWindow } from '../../dist/peers/libp2p/tuning.js';
 import { BARE_PROTOCOL, CHUNK_BYTES, chunksInMemory, receiveBare, sendBare } from './bare-stream.mjs';
 import { serveCalls } from './support.mjs';
 
@@ -58,7 +59,7 @@ serveCalls({
       for (const piece of data instanceof Uint8Array ? [data] : data) file.write(piece);
     };
     await receiveBare(connection, sizeBytes, {
-      tune: isStock ? undefined : widenWindow,
+      tune: isStock ? undefined : (stream) => widenWindow(stream, WINDOW_BYTES),
       onData: file ? onData : undefined,
     });
     if (file) await once(file.end(), 'close');

@@ -3,7 +3,7 @@
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { digestOf, MiB, writeFiles } from './support.mjs';
 import { TOOLS } from './tools.mjs';
@@ -23,7 +23,6 @@ const loads = [
   [`one file of ${values.mib} MiB`, [['large.bin', Number(values.mib) * MiB]]],
   [`${values.files} small files`, smallFiles],
 ];
-const seconds = (step, field = 'wallMs') => (step ? Number((step[field] / 1000).toFixed(2)) : null);
 
 const folder = mkdtempSync(join(tmpdir(), 'daypack-transfer-'));
 const [source, work] = ['source', 'work'].map((name) => join(folder, name));
@@ -38,25 +37,30 @@ try {
     for (let round = 0; round < Number(values.rounds); round++) {
       for (const name of names) {
         rmSync(work, { recursive: true, force: true });
-        mkdirSync(work);
+        const target = join(work, 'folder', 'source');
+        mkdirSync(dirname(target), { recursive: true });
         // No tool should pay for what the one before it left unwritten.
         execFileSync('sync', ['--file-system', folder]);
-        const target = join(work, 'target');
         const result = await TOOLS[name]({ source, target, work, sizeBytes, fileCount: files.length });
         if (!result.isUnsaved && (await digestOf(target)) !== digest)
           throw new Error(`${name} gave other bytes`);
         results.get(name).push(result);
+        console.error(`${name}: ${Math.round(result.transfer.wallMs)} ms`);
       }
     }
     const rows = [...results].map(([name, rounds]) => {
-      const median = rounds.toSorted((a, b) => a.transfer.wallMs - b.transfer.wallMs)[rounds.length >> 1];
+      const seconds = (msOf) => {
+        const medianMs = rounds.map(msOf).sort((a, b) => a - b)[rounds.length >> 1];
+        return medianMs === undefined ? null : Number((medianMs / 1000).toFixed(2));
+      };
       const row = {
-        'prepare s': seconds(median.prepare),
-        'transfer s': seconds(median.transfer),
-        'MB/s': Math.round(sizeBytes / median.transfer.wallMs / 1000),
-        'CPU s': seconds(median.transfer, 'cpuMs'),
-        'save s': seconds(median.save),
-        note: median.note ?? '',
+        'hashed before, s': seconds(({ transfer }) => transfer.wallMs),
+        'its CPU s': seconds(({ transfer }) => transfer.cpuMs),
+        'with hashing, s': seconds(
+          ({ unhashedMs, prepare, transfer }) => unhashedMs ?? (prepare?.wallMs ?? 0) + transfer.wallMs,
+        ),
+        'then saved, s': seconds(({ save }) => save?.wallMs),
+        note: rounds[0].note ?? '',
       };
       return [name, row];
     });

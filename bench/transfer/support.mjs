@@ -84,8 +84,8 @@ export async function freePort() {
   return port;
 }
 
-export async function poll(check, everyMs = 50) {
-  for (const deadline = Date.now() + 600_000; !(await check()); await sleep(everyMs))
+export async function poll(check, everyMs = 50, limitMs = 600_000) {
+  for (const deadline = Date.now() + limitMs; !(await check()); await sleep(everyMs))
     if (Date.now() > deadline) throw new Error('gave up waiting');
 }
 

@@ -27,7 +27,10 @@ async function deviceAt(home) {
   return { home, id, port: await freePort(), apiPort: await freePort() };
 }
 
-function start(device, devices, folder, type) {
+function start(device, devices, folder, type, watchDelaySeconds) {
+  const watcher = watchDelaySeconds
+    ? `fsWatcherEnabled="true" fsWatcherDelayS="${watchDelaySeconds}"`
+    : 'fsWatcherEnabled="false"';
   const peers = devices.map(
     ({ id, port }) =>
       `<device id="${id}" compression="never"><address>tcp://127.0.0.1:${port}</address></device>`,
@@ -37,7 +40,7 @@ function start(device, devices, folder, type) {
   writeFileSync(
     join(device.home, 'config.xml'),
     `<configuration version="36">
-      <folder id="f" path="${folder}" type="${type}" fsWatcherEnabled="false">${devices.map(({ id }) => `<device id="${id}"/>`).join('')}</folder>
+      <folder id="f" path="${folder}" type="${type}" ${watcher}>${devices.map(({ id }) => `<device id="${id}"/>`).join('')}</folder>
       ${peers.join('')}
       <gui enabled="true"><address>127.0.0.1:${device.apiPort}</address><apikey>${API_KEY}</apikey></gui>
       <options>${options.map(([name, value]) => `<${name}>${value}</${name}>`).join('')}</options>
@@ -57,23 +60,34 @@ function ask({ apiPort }, path) {
     .catch(() => undefined);
 }
 
+async function hasAll(device, fileCount) {
+  const status = await ask(device, 'db/status?folder=f');
+  return status?.localFiles === fileCount && status.state === 'idle';
+}
+
+/** Keeps the two folders in step, from when `target` has all the files until what it returns is called. */
+export async function syncthingBothWays({ source, target, work, fileCount }, watchDelaySeconds) {
+  const devices = [await deviceAt(join(work, 'home')), await deviceAt(join(work, 'laptop'))];
+  const children = [source, target].map((folder, index) =>
+    start(devices[index], devices, folder, 'sendreceive', watchDelaySeconds),
+  );
+  await poll(() => hasAll(devices[1], fileCount), 200);
+  return () => Promise.all(children.map(stop));
+}
+
 export async function syncthing({ source, target, work, fileCount }) {
   const devices = [await deviceAt(join(work, 'sender')), await deviceAt(join(work, 'receiver'))];
   const [sender, receiver] = devices;
-  const hasAll = async (device) => {
-    const status = await ask(device, 'db/status?folder=f');
-    return status?.localFiles === fileCount && status.state === 'idle';
-  };
   const children = [start(sender, devices, source, 'sendonly')];
   try {
     await poll(() => ask(sender, 'system/ping'));
-    const prepare = await timed(() => poll(() => hasAll(sender), 200));
+    const prepare = await timed(() => poll(() => hasAll(sender, fileCount), 200));
     children.push(start(receiver, devices, target, 'receiveonly'));
     await poll(
       async () => (await ask(receiver, 'system/connections'))?.connections[sender.id]?.connected,
       10,
     );
-    return { prepare, transfer: await timed(() => poll(() => hasAll(receiver), 200)) };
+    return { prepare, transfer: await timed(() => poll(() => hasAll(receiver, fileCount), 200)) };
   } finally {
     await Promise.all(children.map(stop));
   }

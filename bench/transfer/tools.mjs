@@ -1,4 +1,5 @@
-// Each tool moves `source` to `target`, and times up to three steps: `prepare`, `transfer` and `save`.
+// Each tool moves `source` to `target`, and times up to three steps: `prepare`, `transfer` and `save`. One that does
+// not hash in a step of its own gives `unhashedMs`, the time of a transfer with the hashing in it.
 import { execFile, spawn } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { userInfo } from 'node:os';
@@ -73,7 +74,8 @@ export const TOOLS = {
   stream: bareStream({ isStock: true, onDisk: true }),
   'stream-in-memory': bareStream({ isStock: true }),
   'tuned-stream-in-memory': bareStream({}),
-  daypack,
+  daypack: (load) => daypack(load, { intoFolder: true }),
+  'daypack-cache': (load) => daypack(load, { intoFolder: false }),
   hyperdrive,
   syncthing,
   rsync,
