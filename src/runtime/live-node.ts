@@ -81,7 +81,7 @@ export async function startLiveNode(platform: Platform, options: CreateAgentOpti
     const files = inputs.startContent?.(exchange);
     const content: FileOptions | undefined = files && {
       ...files,
-      peers: await libp2pPeers(network, { name: network.pairing.name, forwards: forward }),
+      peers: await libp2pPeers(network, { forwards: forward }),
       flush: storage && (() => storage.store.flush().then(() => storage.store.failure)),
     };
     const parts = {

@@ -190,6 +190,15 @@ it('a misspelt name and a device that is off have causes of their own, and offli
   expect(await laptop.files.browse()).toMatchObject([{ path: 'drawings', fileCount: 2, heldCount: 1 }]);
 });
 
+it('a home that is renamed goes by its new name on a device that it is not paired with', async () => {
+  const { home, laptop } = await pair(folderOf('drawings', { 'plan.pdf': 'p' }));
+  await laptop.files.check(['drawings']);
+  await home.network.pairing.setOwn({ name: 'Studio' });
+  await laptop.files.check(['drawings']);
+  await home.stop();
+  await eventually(() => expect(laptop.files.survey('drawings').problem).toMatch(/Studio/));
+});
+
 it('folders that link to each other are listed once, and a plain alias is followed', async () => {
   const names = [...'abcdefghi'];
   const folder = folderOf('site', {

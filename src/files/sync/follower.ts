@@ -3,10 +3,11 @@ import { isPeerId } from '../../peers/identity.js';
 import { Alarm } from '../../util/alarm.js';
 import { type Cancel, type Clock, MINUTE_MS, SECOND_MS } from '../../util/clock.js';
 import { Emitter } from '../../util/emitter.js';
+import type { Catalogue } from '../catalogue/catalogue.js';
 import type { Catalogues } from '../catalogue/catalogues.js';
 import { applyChanges } from './changes.js';
 import { Link } from './link.js';
-import { type Changes, MAX_ORIGINS, MAX_PATHS } from './messages.js';
+import { type Changes, MAX_ORIGINS, MAX_PATHS, type Result } from './messages.js';
 import { deviceNameOf, type Peers } from './peers.js';
 
 /** Each neighbour is asked this often even if it tells of no change, which is how one that hangs is noticed. */
@@ -199,11 +200,7 @@ export class Follower {
       isBehind = taken.some((changes) => changes.isBehind);
       const own = catalogues.get(peer);
       if (own && !own.header.wasPaired) own.update({ wasPaired: true });
-      const device = (own && deviceNameOf(own, this.peers)) || peer;
-      for (const [path, at, ageMs] of own ? reply.used : []) {
-        own?.update({ usedAt: Math.max(at, own.header.usedAt) });
-        this.events.emit('used', { path, at: clock.now() - ageMs, device });
-      }
+      if (own && reply.used.length > 0) this.noteUses(own, reply.used);
       const carried = offered.filter(({ isLive }) => isLive).map(({ origin }) => origin);
       const isNews = !neighbour.isKnown || carried.join() !== neighbour.carried.join();
       if (isBehind) continue;
@@ -211,6 +208,14 @@ export class Follower {
       if (isNews) this.events.emit('state', undefined);
     }
     return true;
+  }
+
+  private noteUses(catalogue: Catalogue, uses: Result<'changes'>['used']): void {
+    const device = deviceNameOf(catalogue, this.peers) || catalogue.origin;
+    for (const [path, at, ageMs] of uses) {
+      catalogue.update({ usedAt: Math.max(at, catalogue.header.usedAt) });
+      this.events.emit('used', { path, at: this.clock.now() - ageMs, device });
+    }
   }
 
   /** What a neighbour passes on counts only while the origin itself is not a neighbour. */

@@ -7,7 +7,7 @@ import type { Peers } from './peers.js';
 /** Runs the catalogue protocol on the connections that the node has. It dials nobody. */
 export async function libp2pPeers(
   network: LiveNetwork,
-  options: Pick<Peers, 'name' | 'forwards'>,
+  { forwards }: Pick<Peers, 'forwards'>,
 ): Promise<Peers> {
   const { libp2p } = network;
   let accept: ((channel: Channel) => void) | undefined;
@@ -17,7 +17,10 @@ export async function libp2pPeers(
     else channel.close('link');
   });
   return {
-    ...options,
+    get name() {
+      return network.pairing.name;
+    },
+    forwards,
     devices: network.deviceList,
     neighbours: () => network.neighbours(),
     async open(peer) {

@@ -5,7 +5,7 @@ import type { Catalogue } from '../catalogue/catalogue.js';
 
 /** What the catalogue protocol needs of libp2p, or of a simulation. */
 export interface Peers {
-  /** What this device calls itself. */
+  /** What this device calls itself. Its owner may change that while it runs. */
   readonly name: string;
   /** Whether it passes other devices' catalogues and calls on. */
   readonly forwards: boolean;
@@ -17,7 +17,7 @@ export interface Peers {
   listen(accept: (channel: Channel) => void): Cancel;
 }
 
-/** A device tells its pairings of a new name at once, but its catalogue keeps the name that it started with. */
+/** A pairing hears of a new name before the catalogue does, and knows the name of an earlier release too. */
 export function deviceNameOf({ origin, header }: Catalogue, { devices }: Peers): string {
   return devices.list().find(({ peerId }) => peerId === origin)?.name || header.name;
 }

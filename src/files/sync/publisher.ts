@@ -97,8 +97,9 @@ export class Publisher {
   }
 
   private changes({ cursors, usedAt }: Params<'changes'>, peer: string): Result<'changes'> {
-    const { catalogues, uses, clock } = this.options;
+    const { catalogues, peers, uses, clock } = this.options;
     const now = clock.now();
+    catalogues.own.update({ name: peers.name }, { isSaved: false });
     const reply: Changes[] = [];
     for (const catalogue of catalogues.all()) {
       const { origin, cursor, header } = catalogue;
