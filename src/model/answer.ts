@@ -42,6 +42,11 @@ export interface Fetched extends Held {
   readonly latencyMs: number;
 }
 
+/** A source that forbids caching gives answers with no life. They are good once, straight from the origin. */
+export function hasNoLife({ issuedAt, expiresAt }: Answer): boolean {
+  return expiresAt <= issuedAt;
+}
+
 /** The UTF-8 bytes of every term, plus the scope's. Never 0, so that no entry is free. */
 export function measureBytes(quads: readonly Quad[], scope?: Scope): number {
   let bytes = scope ? scopeBytes(scope) : 0;

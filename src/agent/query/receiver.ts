@@ -1,6 +1,6 @@
 import type { Entry } from '../../cache/entry.js';
 import { isFileQuery } from '../../files/content/queries.js';
-import type { Fetched } from '../../model/answer.js';
+import { type Fetched, hasNoLife } from '../../model/answer.js';
 import type { Gathered, Network } from '../../model/network.js';
 import { ASKED } from '../../model/reason.js';
 import type { Clock } from '../../util/clock.js';
@@ -56,8 +56,7 @@ export class Receiver {
     );
     if (!all.some(isFresh)) {
       // A part that ran out on its way takes nothing back, so an expired copy stays for those who accept one.
-      const isTakenBack =
-        absent.length > 0 || parts.some(({ answer }) => answer.expiresAt <= answer.issuedAt);
+      const isTakenBack = absent.length > 0 || parts.some(({ answer }) => hasNoLife(answer));
       if (old && hasChanged && (isTakenBack || isFresh(old))) cache.drop(old, 'invalidated', now);
       return undefined;
     }

@@ -1,5 +1,5 @@
 import { narrow } from '../../cache/containment.js';
-import type { Fetched } from '../../model/answer.js';
+import { type Fetched, hasNoLife } from '../../model/answer.js';
 import { MINUTE_MS } from '../../util/clock.js';
 import type { RouterContext } from '../context.js';
 import { ProtocolError, type Traffic } from '../events.js';
@@ -137,8 +137,7 @@ export class Attempt implements ReplyListener {
     // A relay passes replies on unread, so one of them may be a replay of the relay's own answer.
     const isFromOrigin = answer.provider === session.peer && via.length === 0;
     const freshUntil = this.context.freshness.until(received, isFromOrigin, askedAt, now);
-    // A source that forbids caching gives answers with no life. They are good once, straight from the origin.
-    const isForOneUse = isFromOrigin && answer.expiresAt === answer.issuedAt;
+    const isForOneUse = isFromOrigin && hasNoLife(answer);
     if (!(freshUntil > now) && !isForOneUse) {
       if (askedAt + freshForMs > now) this.context.freshness.doubt(answer.provider);
       if (askedAt + freshForMs < now + MINUTE_MS) return undefined;

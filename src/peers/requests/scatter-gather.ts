@@ -1,4 +1,4 @@
-import type { Answer, Fetched } from '../../model/answer.js';
+import { type Answer, type Fetched, hasNoLife } from '../../model/answer.js';
 import { LimitError } from '../../model/errors.js';
 import type { FetchOptions, Gathered } from '../../model/network.js';
 import type { Query } from '../../model/query.js';
@@ -197,7 +197,7 @@ export class ScatterGather {
     const now = this.context.clock.now();
     const count = this.parts.size;
     for (const [id, { answer, freshUntil }] of this.parts) {
-      if (freshUntil > now || answer.expiresAt === answer.issuedAt) continue;
+      if (freshUntil > now || hasNoLife(answer)) continue;
       this.parts.delete(id);
       this.missing.set(id, undefined);
       this.allowAskingAgain(id);

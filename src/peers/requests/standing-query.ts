@@ -1,4 +1,4 @@
-import type { Answer, Fetched } from '../../model/answer.js';
+import { type Answer, type Fetched, hasNoLife } from '../../model/answer.js';
 import type { Push } from '../../model/network.js';
 import type { Query } from '../../model/query.js';
 import { type Cancel, SECOND_MS } from '../../util/clock.js';
@@ -171,8 +171,7 @@ export class StandingQuery {
     this.retryMs = MIN_GAP_MS;
     this.cancelRenewal?.();
     if (freshUntil !== Infinity) {
-      const delayMs =
-        answer.expiresAt > answer.issuedAt ? (freshUntil - clock.now()) * RENEW_AT_SHARE : POLL_MS;
+      const delayMs = hasNoLife(answer) ? POLL_MS : (freshUntil - clock.now()) * RENEW_AT_SHARE;
       this.cancelRenewal = clock.after(delayMs, () => {
         this.isRunningOut = true;
         this.renew();

@@ -4,7 +4,7 @@ import type { Reason } from '../../../model/reason.js';
 import type { Activity, Occurrence } from '../../../profile/model.js';
 import type { Cancel } from '../../../util/clock.js';
 import { SECOND_MS } from '../../../util/clock.js';
-import type { Terms } from '../want.js';
+import type { FetchTerms, Terms } from '../want.js';
 
 /** How much of an item this node holds. */
 export interface Holding {
@@ -39,8 +39,7 @@ export const NOT_HELD: Holding = { held: 'none', usableUntil: -Infinity, refresh
 /** How long an explicit pack waits for a provider to come back after a transfer breaks. */
 export const PATIENCE_MS = 10 * SECOND_MS;
 
-export interface NeedFetchOptions extends Terms {
-  readonly signal: AbortSignal;
+export interface NeedFetchOptions extends FetchTerms {
   /** Whether the owner asked for this pack and waits for it. */
   readonly explicit: boolean;
   /** The end of its slot. A copy that is fresh until then is good enough. */
