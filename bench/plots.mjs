@@ -39,15 +39,12 @@ function draw(name, plot, runs) {
   console.table(points, ['series', 'x', 'y']);
 }
 
-const SHARES = [2, 5, 10];
-const workdays = SHARES.flatMap((share) => {
-  const flags = `--trace workdays-handbook.csv.gz --sizes ${share}%`;
-  const untitled = runsOf(`${flags} --policies adaptive --titles off`);
-  return [...runsOf(flags), { ...untitled[0], policy: 'adaptive, no titles' }].map((run) => ({
-    ...run,
-    share,
-  }));
-});
+const WORKDAYS = '--trace workdays-handbook.csv.gz --sizes 2%,5%,10%';
+const untitled = runsOf(`${WORKDAYS} --policies adaptive --titles off`);
+const workdays = [
+  ...runsOf(WORKDAYS),
+  ...untitled.map((run) => ({ ...run, policy: 'adaptive, no titles' })),
+].map((run) => ({ ...run, share: Number.parseFloat(run.size) }));
 draw(
   'workdays',
   {
