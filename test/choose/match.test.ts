@@ -66,6 +66,25 @@ describe('an event points at', () => {
   });
 });
 
+describe('in a script without spaces, an event points at', () => {
+  const folders = ['東京駅改修', '大阪城ホール', '学校改修', '北京站改造', '上海港仓库', '서울역보수공사'];
+  const { forEvent } = rig([...OFFICE, ...folders.map((folder) => `Documents/Projects/${folder}/RAMS.pdf`)]);
+
+  test.each([
+    ['東京駅 打ち合わせ', ['東京駅改修']],
+    ['東京駅の打ち合わせ', ['東京駅改修']],
+    ['大阪城で現場確認', ['大阪城ホール']],
+    ['北京站项目会议', ['北京站改造']],
+    ['去上海港现场检查', ['上海港仓库']],
+    ['서울역 현장 방문', ['서울역보수공사']],
+    ['子供の学校の運動会', []],
+    ['和朋友去北京吃烤鸭', []],
+    ['歯医者の予約', []],
+  ])('%s: %j', async (event, matches) => {
+    expect(short((await forEvent(event)).matches)).toEqual(matches);
+  });
+});
+
 describe('what an event spells out', () => {
   const { forEvent } = rig([
     'course/week3/slides.pdf',

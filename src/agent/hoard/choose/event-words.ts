@@ -2,11 +2,13 @@ import { isFiller, isTelling } from './common-words.js';
 import { termsOf } from './terms.js';
 import type { CalendarEvent } from './types.js';
 import type { WordIndex } from './word-index.js';
-import { wordsOf } from './words.js';
+import { isUnspaced, wordsOf } from './words.js';
 
 /** How far each part of an event is trusted to say what it is about. */
 const FIELD_WEIGHTS = { title: 1, location: 0.8, guests: 0.6, description: 0.6 } as const;
 const EVERYDAY_WEIGHT = 0.55;
+/** In a script without spaces, about half of the pairs of characters lie across two words, and no name has those. */
+const UNKNOWN_PAIR_COUNT = 0.5;
 /** A set of terms is the bits of one number. */
 const MAX_TERMS = 31;
 /** A path asks for its end alone, and not for the folders on the way. A title may also say "Acme/Meridian call". */
@@ -27,10 +29,10 @@ export interface EventTerm {
   readonly weight: number;
 }
 
-/** A title, a location, a guest or a line of a description, as its telling words. */
+/** A title, a location, a guest or a line of a description, as its telling words and what each counts for. */
 interface Phrase {
   readonly field: Field;
-  readonly words: ReadonlySet<string>;
+  readonly words: ReadonlyMap<string, number>;
 }
 
 /** Lays an event's words over the tree: which of them each path has, and how much they weigh together. */
@@ -63,10 +65,11 @@ export class EventWords {
   /** The largest share of one phrase's telling words that a set of terms has, weighed by the phrase's field. */
   shareOfPhrase(set: number): number {
     const terms = this.termsIn(set);
-    const shares = this.phrases.map(
-      ({ field, words }) =>
-        (FIELD_WEIGHTS[field] * terms.filter(({ word }) => words.has(word)).length) / words.size,
-    );
+    const shares = this.phrases.map(({ field, words }) => {
+      const found = terms.reduce((sum, { word }) => sum + (words.get(word) ?? 0), 0);
+      const all = [...words.values()].reduce((sum, count) => sum + count);
+      return (FIELD_WEIGHTS[field] * found) / all;
+    });
     return Math.max(0, ...shares);
   }
 
@@ -83,13 +86,13 @@ export class EventWords {
   private read(event: CalendarEvent): EventTerm[] {
     const terms = new Map<string, EventTerm>();
     for (const [field, text] of textsOf(event)) {
-      const words = new Set<string>();
+      const words = new Map<string, number>();
       const names = new Set(wordsOf(text.replace(LOWER_CASE_WORD, '')));
       for (const { spelling, word, forms } of termsOf(text, this.index)) {
         if (isFiller(word) || this.index.nodesWith(word).some((id) => this.index.isWholeTree(id))) continue;
         // The 14 of "2026-014" is a job's number.
         const telling = isTelling(word) || /^\d{3}$/.test(spelling);
-        if (telling) words.add(word);
+        if (telling) words.set(word, forms.size === 0 && isUnspaced(word) ? UNKNOWN_PAIR_COUNT : 1);
         if (forms.size === 0 || terms.has(word)) continue;
         const sure = [...forms.keys()].filter((form) => forms.get(form) === 1);
         const rarity = Math.min(

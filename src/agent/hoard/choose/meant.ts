@@ -3,7 +3,7 @@ import { isTelling } from './common-words.js';
 import type { EventTerm, EventWords } from './event-words.js';
 import { ENDING_STRENGTH } from './terms.js';
 import { ROOT, type WordIndex } from './word-index.js';
-import { wordsOf } from './words.js';
+import { isUnspaced, wordsOf } from './words.js';
 
 /** A name usually leads with what sets it apart, as in "Meridian Water". */
 const FIRST_WORD_WEIGHT = 2;
@@ -51,7 +51,10 @@ function fitOf(id: number, set: number, words: EventWords, index: WordIndex): nu
 }
 
 function minFitOf(id: number, terms: readonly EventTerm[], index: WordIndex): number {
-  const [only, ...others] = terms.filter((term) => term.isTelling);
+  const telling = terms.filter((term) => term.isTelling);
+  // These scripts have no capitals to mark a name, and one name of three characters makes two terms.
+  if (index.isFolder(id) && telling.every(({ word }) => isUnspaced(word))) return MIN_FIT_OF_NAME;
+  const [only, ...others] = telling;
   if (!only || others.length > 0) return MIN_FIT;
   // A word in passing, or a guest's first name, is too little to pick one file.
   if (!index.isFolder(id)) return only.field === 'title' ? MIN_FIT_OF_WORD : Infinity;
