@@ -101,6 +101,10 @@ export class FileCache implements Files {
     return this.parts.sources.list();
   }
 
+  doubts(): string[] {
+    return this.parts.view.doubts();
+  }
+
   held(folder: string): Pick<FileStatus, 'path' | 'version'>[] {
     return [...this.parts.copies.byPath.within(folder)].flatMap(({ path, whole }) =>
       whole?.hash && !isListing(path)

@@ -28,6 +28,7 @@ export const NO_FILES: Files = {
   file: () => undefined,
   survey: () => UNKNOWN,
   sources: () => [],
+  doubts: () => [],
   held: () => [],
   edits: () => [],
   pin() {},

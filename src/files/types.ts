@@ -206,6 +206,8 @@ export interface Files {
   /** It sends nothing, and after the first call for a folder it costs only what has changed since. */
   survey(path: string): Survey;
   sources(): SourceStatus[];
+  /** Why the owner's other devices may have files that are not listed here, each with its fix. */
+  doubts(): string[];
   /**
    * Has the sources in reach look at these paths on disk, and takes in their changes. It moves no content.
    * With no path, it only waits for their catalogues.

@@ -81,6 +81,23 @@ describe('a calendar with no declared needs', () => {
     expect(report.verdict).toMatch(/Warning: .* Last checked: /);
   });
 
+  test('warns that an event may point at files that could not be seen', async () => {
+    const calendar = calendarOf(['Quarry Lane']);
+    const alone = await start({ calendar });
+    expect((await alone.pack()).warnings).toEqual([expect.stringMatching(/^no files are known/)]);
+
+    const { root, laptop, desktop } = await office({ calendar });
+    expect((await laptop.pack()).warnings).toEqual([]);
+    renameSync(root, `${root}-moved`);
+    expect((await laptop.pack()).warnings).toEqual([expect.stringMatching(/not where it was/)]);
+    renameSync(`${root}-moved`, root);
+    expect((await laptop.pack()).warnings).toEqual([]);
+    await desktop.stop();
+    await eventually(async () => expect((await laptop.pack()).verdict).toMatch(/Warning: .* is off/));
+    await laptop.unpair(desktop.peerId);
+    expect((await laptop.pack()).verdict).not.toMatch(/is off|no longer paired/);
+  });
+
   test('is not ready while a chosen file is lacking', async () => {
     const calendar = calendarOf(['Harbour St']);
     const { laptop } = await office({ calendar, prefetch: false, suggest: true });

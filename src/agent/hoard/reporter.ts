@@ -17,6 +17,9 @@ import type { Need } from './needs/item.js';
 import { Room, roomIn } from './needs/room.js';
 import { verdictOf } from './needs/verdict.js';
 
+const NO_FILES_TEXT =
+  'no files are known that an event could point at; share a folder on the device that has them, and pair the devices';
+
 /** Says whether the owner is ready, from what is held and what was tried. It fetches nothing. */
 export class Reporter {
   /** What others have found wrong, by a key of theirs. */
@@ -25,7 +28,7 @@ export class Reporter {
   readonly checkedAt = new Map<string, number>();
 
   constructor(
-    private readonly options: Pick<AgentOptions, 'clock' | 'store'>,
+    private readonly options: Pick<AgentOptions, 'clock' | 'store' | 'suggest'>,
     private readonly context: OwnerContext,
     private readonly cache: SemanticCache,
     private readonly files: Files,
@@ -80,6 +83,7 @@ export class Reporter {
         ...assessed.flatMap(({ holding }) => holding.warnings ?? []),
         ...events.filter(({ leftOut }) => leftOut.fileCount > 0).map(leftOutText),
         ...events.filter(({ unknown }) => unknown.length > 0).map(unknownText),
+        ...(unmatched.length > 0 ? this.doubtsOfMatching(assessed) : []),
       ],
       sources: [
         ...this.devicesOf(paths),
@@ -112,6 +116,15 @@ export class Reporter {
       guesses: selection?.guesses.totals() ?? { fileCount: 0, heldCount: 0, sizeBytes: 0 },
       unmatched,
     };
+  }
+
+  /** An event may point at nothing only because this node has not seen its files. */
+  private doubtsOfMatching(assessed: readonly Assessed[]): string[] {
+    if (!this.options.suggest) return [];
+    const doubts = this.files.doubts();
+    const [anyFile] = this.files.catalogue();
+    // An owner who needs only data or pages has no use for a shared folder.
+    return anyFile || assessed.length > 0 || doubts.length > 0 ? doubts : [NO_FILES_TEXT];
   }
 
   /** Each was last checked when it last looked on its disk at all that is wanted from it. */

@@ -39,6 +39,19 @@ export class View {
       .find(Boolean);
   }
 
+  /** The same for every folder that the owner's devices share. One that was withdrawn or unpaired is not missed. */
+  doubts(): string[] {
+    const { catalogues } = this.items;
+    return catalogues
+      .others()
+      .filter((catalogue) => catalogue.header.isOwnDevice && !catalogues.isUnpaired(catalogue))
+      .flatMap((catalogue) =>
+        catalogue.header.roots
+          .filter(({ away }) => away !== 'withdrawn')
+          .flatMap(({ name }) => doubtOf(catalogue, name, this.sources) ?? []),
+      );
+  }
+
   /** Whether a home of the path answers just now. */
   isAnswered(path: string): boolean {
     return this.originsOf(path).some(
