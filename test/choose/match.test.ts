@@ -66,6 +66,11 @@ describe('an event points at', () => {
   });
 });
 
+test('initials that an ampersand joins are one word', async () => {
+  const { forEvent } = rig([...OFFICE, 'Documents/Clients/AT&T/Contract.pdf']);
+  expect(short((await forEvent('AT&T call')).matches)).toEqual(['AT&T']);
+});
+
 describe('in a script without spaces, an event points at', () => {
   const folders = ['東京駅改修', '大阪城ホール', '学校改修', '北京站改造', '上海港仓库', '서울역보수공사'];
   const { forEvent } = rig([...OFFICE, ...folders.map((folder) => `Documents/Projects/${folder}/RAMS.pdf`)]);

@@ -5,8 +5,8 @@ const WORD = new RegExp(String.raw`[${UNSPACED}]+|\p{N}+|(?:(?![${UNSPACED}])[\p
 const CAMEL_HUMP = /(?<=\p{Ll})(?=\p{Lu})|(?<=\p{Lu}{2})(?=\p{Lu}\p{Ll}{2})/gu;
 /** The same two for ASCII, which most names are, and which is several times faster to search. */
 const ASCII_WORD = /\d+|[A-Z]{2,}(?=[A-Z][a-z]{2})|[A-Z]+[a-z]*|[a-z]+/g;
-/** These marks are inside a word: O'Brien, R&D. */
-const JOINER = /['’]|&(?<=\b[a-z]&)(?=[a-z]\b)/gi;
+/** These marks are inside a word: O'Brien, R&D, AT&T. */
+const JOINER = /['’]|&(?<=\b[a-z]{1,2}&)(?=[a-z]\b)/gi;
 const NOT_ASCII = /[^ -~]/;
 
 /** Unicode does not count these as a letter and an accent. */
