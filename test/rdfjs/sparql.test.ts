@@ -152,6 +152,12 @@ test('what would fetch or change anything, or is not SPARQL, is refused with its
   expect((await agent.sparql('ASK { FILTER ("SERVICE FROM" != "") }')).boolean).toBe(true);
 });
 
+test('the engine gives a number by its value, while a plain query gives it as it was written', async () => {
+  const { agent, ask } = await swarmOf([':p :n "007"^^<http://www.w3.org/2001/XMLSchema#int> .']);
+  expect(valuesOf(await ask('SELECT ?n { :p :n ?n }'), 'n')).toEqual(['7']);
+  expect(JSON.stringify((await agent.query({ subject: 'http://e.example/p' })).quads)).toContain('007');
+});
+
 test('a query is stopped at its time limit or by its signal, and others are served meanwhile', async () => {
   const { agent, ask } = await swarmOf([people(300, (index) => `:n ${index}`)]);
   const endless = 'SELECT (COUNT(*) AS ?n) { ?a :n ?b . ?c :n ?d . ?e :n ?f . ?g :n ?h . ?i :n ?j }';

@@ -1,5 +1,6 @@
 // Every name here resolves to this test's own servers on loopback. Other addresses are judged, and never dialled.
 import { randomBytes } from 'node:crypto';
+import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from 'node:zlib';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { blocksOf } from '../../src/files/content/content.js';
@@ -241,6 +242,27 @@ describe('a whole page', () => {
     onTestFinished(() => client.close());
     await client.get(origin, {}, new AbortController().signal, async () => {});
     expect(site.connections()).toBe(1);
+  });
+
+  test('tries IPv4 first, since broken IPv6 is only silent', async () => {
+    const site = await serveSite({ '/': TEXT });
+    const resolve = async () => [
+      { address: '::ffff:127.0.0.1', family: 6 },
+      { address: '127.0.0.1', family: 4 },
+    ];
+    const origin = `http://both.test:${site.port}`;
+    const client = new NodeWebClient(new AccessList([origin]), resolve, wallClock);
+    const families = [];
+    const note = ({ request, response }) => {
+      if (request.host === 'both.test') families.push(response.socket.remoteFamily);
+    };
+    subscribe('http.client.response.finish', note);
+    onTestFinished(() => {
+      unsubscribe('http.client.response.finish', note);
+      client.close();
+    });
+    await client.get(origin, {}, new AbortController().signal, async () => {});
+    expect(families).toEqual(['IPv4']);
   });
 
   test('follows links on its origin to the depth, nearest first, as robots.txt allows', async () => {
