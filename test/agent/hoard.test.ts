@@ -82,11 +82,7 @@ describe('a calendar with no declared needs', () => {
   });
 
   test('warns that an event may point at files that could not be seen', async () => {
-    const calendar = calendarOf(['Quarry Lane']);
-    const alone = await start({ calendar });
-    expect((await alone.pack()).warnings).toEqual([expect.stringMatching(/^no files are known/)]);
-
-    const { root, laptop, desktop } = await office({ calendar });
+    const { root, laptop, desktop } = await office({ calendar: calendarOf(['Quarry Lane']) });
     expect((await laptop.pack()).warnings).toEqual([]);
     renameSync(root, `${root}-moved`);
     expect((await laptop.pack()).warnings).toEqual([expect.stringMatching(/not where it was/)]);
@@ -95,7 +91,7 @@ describe('a calendar with no declared needs', () => {
     await desktop.stop();
     await eventually(async () => expect((await laptop.pack()).verdict).toMatch(/Warning: .* is off/));
     await laptop.unpair(desktop.peerId);
-    expect((await laptop.pack()).verdict).not.toMatch(/is off|no longer paired/);
+    expect((await laptop.pack()).warnings).toEqual([]);
   });
 
   test('is not ready while a chosen file is lacking', async () => {

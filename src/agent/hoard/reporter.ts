@@ -17,9 +17,6 @@ import type { Need } from './needs/item.js';
 import { Room, roomIn } from './needs/room.js';
 import { verdictOf } from './needs/verdict.js';
 
-const NO_FILES_TEXT =
-  'no files are known that an event could point at; share a folder on the device that has them, and pair the devices';
-
 /** Says whether the owner is ready, from what is held and what was tried. It fetches nothing. */
 export class Reporter {
   /** What others have found wrong, by a key of theirs. */
@@ -83,7 +80,8 @@ export class Reporter {
         ...assessed.flatMap(({ holding }) => holding.warnings ?? []),
         ...events.filter(({ leftOut }) => leftOut.fileCount > 0).map(leftOutText),
         ...events.filter(({ unknown }) => unknown.length > 0).map(unknownText),
-        ...(unmatched.length > 0 ? this.doubtsOfMatching(assessed) : []),
+        // An event may point at nothing only because this node has not seen its files.
+        ...(unmatched.length > 0 && this.options.suggest ? this.files.doubts() : []),
       ],
       sources: [
         ...this.devicesOf(paths),
@@ -116,15 +114,6 @@ export class Reporter {
       guesses: selection?.guesses.totals() ?? { fileCount: 0, heldCount: 0, sizeBytes: 0 },
       unmatched,
     };
-  }
-
-  /** An event may point at nothing only because this node has not seen its files. */
-  private doubtsOfMatching(assessed: readonly Assessed[]): string[] {
-    if (!this.options.suggest) return [];
-    const doubts = this.files.doubts();
-    const [anyFile] = this.files.catalogue();
-    // An owner who needs only data or pages has no use for a shared folder.
-    return anyFile || assessed.length > 0 || doubts.length > 0 ? doubts : [NO_FILES_TEXT];
   }
 
   /** Each was last checked when it last looked on its disk at all that is wanted from it. */
