@@ -44,7 +44,7 @@ export interface Fetched extends Held {
 
 /** A source that forbids caching gives answers with no life. They are good once, straight from the origin. */
 export function hasNoLife({ issuedAt, expiresAt }: Answer): boolean {
-  return expiresAt <= issuedAt;
+  return expiresAt === issuedAt;
 }
 
 /** The UTF-8 bytes of every term, plus the scope's. Never 0, so that no entry is free. */

@@ -257,6 +257,16 @@ describe('copies', () => {
     expect(asker.counters.answersRejected).toBe(2);
   });
 
+  test('an answer with no life is good once, but one that expired before it was issued is not', async () => {
+    const world = simulated();
+    const origin = world.node(NEWS);
+    const asker = await star(world, [origin]);
+    origin.shelf.ttlMs = 0;
+    expect((await world.outcome(asker.fetch(A))).answer.quads).toEqual(NEWS);
+    origin.shelf.ttlMs = -1000;
+    expect((await world.outcome(asker.fetch(A))).error).toBeInstanceOf(NoProviderError);
+  });
+
   test('a trust list passes over nearer origins and their copies', async () => {
     const world = simulated();
     const [trusted, other] = [world.node(NEWS), world.node([fact('a', 'rumour')])];
