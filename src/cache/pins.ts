@@ -17,10 +17,6 @@ export class Pins {
   size = 0;
   private readonly groups = new Map<number, Group>();
 
-  entries(): Entry[] {
-    return [...this.groups.values()].flatMap(({ entries }) => [...entries]);
-  }
-
   set(entry: Entry, rank: number): void {
     if (entry.rank === rank) return;
     if (entry.pinned) this.delete(entry);

@@ -178,10 +178,6 @@ export class SemanticCache {
     this.makeRoom(standIn, now, { rank: UNPINNED, forced: true });
   }
 
-  pinned(): Entry[] {
-    return this.pins.entries();
-  }
-
   /** Pins an entry, changes its rank, or with `UNPINNED` hands it back to the policy. */
   pin(entry: Entry, rank: number, now: number): void {
     if (rank !== UNPINNED) {

@@ -10,7 +10,6 @@ import { BlockWriter } from './block-writer.js';
  * block comes, and keeps its bytes alive until the whole heap is collected.
  */
 const DOWNLOAD_WINDOW: Window = { bytes: 4 * MiB, blocks: 1536 };
-const VERIFY_WINDOW: Window = { bytes: 4 * MiB, blocks: 16 };
 
 /** Whose blocks they are, which settles who may be asked for them. */
 export type Provenance = Omit<BlockRequest, 'block'>;
@@ -18,13 +17,12 @@ export type Provenance = Omit<BlockRequest, 'block'>;
 export interface FillOptions {
   /** Once it gives true, no more blocks are asked for. */
   readonly isCancelled: () => boolean;
-  readonly onBlock: (block: BlockRef) => void;
 }
 
 interface Arrival {
   bytes: Promise<Uint8Array | undefined> | undefined;
-  /** Whether the block came. Rejects if it could not be written. */
-  readonly stored: Promise<boolean>;
+  /** Rejects if the block came and could not be written. */
+  readonly stored: Promise<void>;
 }
 
 /** Moves blocks from peers to the store. Readers and downloads that want one block at once share its transfer. */
@@ -71,15 +69,9 @@ export class Downloader {
         if (!store.has(block.id)) yield block;
       }
     }
-    const fetch = (block: BlockRef): Promise<BlockRef | undefined> =>
-      this.arrivalOf(block, from).stored.then((isStored) => (isStored ? block : undefined));
-    for await (const block of readAhead(missing(), DOWNLOAD_WINDOW, fetch)) if (block) options.onBlock(block);
+    const fetch = (block: BlockRef): Promise<void> => this.arrivalOf(block, from).stored;
+    for await (const _ of readAhead(missing(), DOWNLOAD_WINDOW, fetch));
     await store.flush();
-  }
-
-  /** Reads the blocks back, which drops the damaged ones. */
-  async verify(blocks: Iterable<BlockRef>): Promise<void> {
-    for await (const _ of readAhead(blocks, VERIFY_WINDOW, ({ id }) => this.readHeld(id)));
   }
 
   /** Writes what has arrived, and no more after it. */
@@ -105,14 +97,13 @@ export class Downloader {
     return arrival;
   }
 
-  private async store(id: BlockId, bytes: Uint8Array | undefined): Promise<boolean> {
+  private async store(id: BlockId, bytes: Uint8Array | undefined): Promise<void> {
     const written =
       bytes && !this.isStopped && this.isWanted(id) ? this.writer.write({ id, bytes }) : undefined;
     if (--this.fetching === 0) this.writer.endBatch();
-    if (!written) return false;
+    if (!written) return;
     await written;
     // Its file may have been evicted in the meantime.
     if (!this.isWanted(id)) await this.content.blocks.delete([id]);
-    return true;
   }
 }

@@ -243,7 +243,7 @@ export class Transfers {
     const isFutile = (): boolean =>
       isCancelled() || (catalogue !== undefined && !this.isWorthTrying(catalogue, copy.path));
     const missing = blocksIn(version).filter(({ id }) => !blocks.has(id));
-    await reader.downloader.fill(missing, from, { isCancelled: isFutile, onBlock: () => {} });
+    await reader.downloader.fill(missing, from, { isCancelled: isFutile });
     const isWhole = copy.awaits(version) && blocksIn(version).every(({ id }) => blocks.has(id));
     if (isWhole) copies.finish(copy);
     return isWhole;

@@ -78,7 +78,7 @@ export class Transfers {
       if (!isCalm && !rng.chance(CHANCE_TO_START)) continue;
       download.isRunning = true;
       download.downloader
-        .fill(refs, provenance, { isCancelled: () => false, onBlock: () => {} })
+        .fill(refs, provenance, { isCancelled: () => false })
         .catch((error: Error) => this.referee.report('crashed', error.message))
         .finally(() => (download.isRunning = false));
     }
