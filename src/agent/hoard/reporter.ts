@@ -84,7 +84,7 @@ export class Reporter {
         ...(unmatched.length > 0 && this.options.suggest ? this.files.doubts() : []),
       ],
       sources: [
-        ...this.devicesOf(paths),
+        ...this.devicesOf([...new Set(paths)]),
         ...Array.from(this.checkedAt, ([name, checkedAt]) => ({ name, state: 'live', checkedAt })),
       ],
       spanMs: until - from,

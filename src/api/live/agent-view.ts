@@ -50,7 +50,7 @@ export function agentViewRoutes({ agent, network, defer }: LiveNode): Routes {
           (peer) =>
             ({
               id: peer,
-              name: network.deviceList.list().find(({ peerId }) => peerId === peer)?.name ?? shortId(peer),
+              name: network.deviceList.get(peer)?.name ?? shortId(peer),
               role: 'remote',
               reach: 'in',
             }) as const,

@@ -223,14 +223,14 @@ export class WorkingFolder implements Folder {
   private recognise(): void {
     const { disk, location } = this.options;
     const known = markerSchema.safeParse(this.records('folder').load().get('marker')).data;
-    const placed = [...this.copies.byPath.within('')].filter(({ stamp }) => stamp !== undefined);
-    const unsent = placed.filter(({ edit }) => edit && !edit.isRefused);
     this.marker = known?.name ?? '';
     this.markedAt = known?.stamp;
-    const isKnown = known !== undefined && disk.stat(`${this.own}/${known.name}`) !== undefined;
+    if (known && disk.stat(`${this.own}/${known.name}`)) return;
+    const placed = [...this.copies.byPath.within('')].filter(({ stamp }) => stamp !== undefined);
+    const unsent = placed.filter(({ edit }) => edit && !edit.isRefused);
     const isAway =
       known?.location === location && placed.length > 0 && (unsent.length > 0 || !disk.stat(location));
-    if (isKnown || isAway) return;
+    if (isAway) return;
     if (known && unsent.length > 0) {
       const problem = `${unsent.length} edits in it have not gone home; copy them into ${location}`;
       this.options.onProblem(new InputError(problem, { file: known.location }));

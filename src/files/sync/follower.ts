@@ -212,10 +212,9 @@ export class Follower {
 
   private noteUses(catalogue: Catalogue, uses: Result<'changes'>['used']): void {
     const device = deviceNameOf(catalogue, this.peers) || catalogue.origin;
-    for (const [path, at, ageMs] of uses) {
-      catalogue.update({ usedAt: Math.max(at, catalogue.header.usedAt) });
+    catalogue.update({ usedAt: Math.max(catalogue.header.usedAt, ...uses.map(([, at]) => at)) });
+    for (const [path, , ageMs] of uses)
       this.events.emit('used', { path, at: this.clock.now() - ageMs, device });
-    }
   }
 
   /** What a neighbour passes on counts only while the origin itself is not a neighbour. */

@@ -65,9 +65,9 @@ export class View {
 
   /** Whether some version of each file at or under the path opens with no peer in reach. */
   isHeld(path: string): boolean {
-    const summary = this.summaries.of(path);
     const own = this.items.at(path);
     if (own && !own.row.isFolder) return this.items.heldOf(own) !== undefined;
+    const summary = this.summaries.of(path);
     return (
       summary.rowCount > 0 &&
       summary.heldCount === summary.fileCount &&
@@ -79,7 +79,7 @@ export class View {
   status(path: string, version?: Version): FileStatus | undefined {
     const { items, sources } = this;
     const summary = this.summaries.of(path);
-    const origins = this.originsOf(path);
+    const origins = [...summary.origins.keys()];
     const own = items.at(path);
     const file = own && !own.row.isFolder ? own : undefined;
     const catalogue = file?.catalogue ?? origins[0];
@@ -112,7 +112,7 @@ export class View {
       heldWeightBytes,
       heldBytes: this.heldBytesOf(path, summary),
     };
-    const origins = this.originsOf(path);
+    const origins = [...summary.origins.keys()];
     const canAsk = sources.canAsk(path);
     if (summary.rowCount === 0) {
       const problem = this.whyUnknown(path).message;
