@@ -1,5 +1,4 @@
 import type { DownloadDocument } from '../api/v1/file-schemas.js';
-import { encodePath } from '../files/http/file-headers.js';
 import type { FileProgress } from '../files/types.js';
 import { formatBytes } from '../formats/units.js';
 import { listOf } from '../util/text.js';
@@ -13,10 +12,6 @@ const PHASES = {
   fetching: 'fetched',
   waiting: 'fetched, waiting for a peer',
 };
-
-export function fileRoute(path: string): string {
-  return `/v1/files/${encodePath(path)}`;
-}
 
 /** Has the agent fetch a file or a folder, and shows how far it has got. */
 export async function download(flags: ApiFlags, path: string): Promise<DownloadDocument> {

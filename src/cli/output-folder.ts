@@ -14,15 +14,11 @@ import {
 } from 'node:fs';
 import { basename, dirname, extname, join } from 'node:path';
 import { isPath } from '../files/content/paths.js';
+import { windowsName } from '../files/disk/safe-name.js';
 import { DaypackError, InputError } from '../model/errors.js';
 
-const WINDOWS_DEVICE = /^(con|prn|aux|nul|com[\d¹²³]|lpt[\d¹²³])\s*(\.|$)/i;
-
-/** Windows reads some names as devices, drives or streams. */
 export function localName(name: string, platform: string = process.platform): string {
-  if (platform !== 'win32') return name;
-  const plain = name.replace(/[<>:"|?*]|[. ]$/g, '_');
-  return WINDOWS_DEVICE.test(plain) ? `_${plain}` : plain;
+  return platform === 'win32' ? windowsName(name) : name;
 }
 
 function namesOf(path: string): string[] {

@@ -1,5 +1,5 @@
 import type { Entry } from '../cache/entry.js';
-import { DaypackError, InputError } from '../model/errors.js';
+import { InputError, stoppedError } from '../model/errors.js';
 import { type Cancel, SECOND_MS } from '../util/clock.js';
 import { isMadeOnRequest, parsePath } from './content/paths.js';
 import { fileQuery } from './content/queries.js';
@@ -54,7 +54,7 @@ export class FileCache implements Files {
   }
 
   stop(): void {
-    this.stopping.abort(new DaypackError('the agent has stopped', { code: 'STOPPED' }));
+    this.stopping.abort(stoppedError());
     for (const end of this.running) end();
     this.parts.stop();
   }

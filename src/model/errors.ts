@@ -93,6 +93,10 @@ export class StoreError extends DaypackError {
   override readonly code: ErrorCode = 'STORE_FAILED';
 }
 
+export function stoppedError(): DaypackError {
+  return new DaypackError('the agent has stopped', { code: 'STOPPED' });
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

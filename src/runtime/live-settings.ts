@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { DaypackError, InputError } from '../model/errors.js';
+import { InputError, stoppedError } from '../model/errors.js';
 import type { InputSettings } from './platform.js';
 import { checkOptions } from './settings.js';
 
@@ -65,7 +65,7 @@ export class LiveSettings {
   }
 
   private async apply(change: CheckedChange): Promise<NodeSettings> {
-    if (this.isClosed) throw new DaypackError('the agent has stopped', { code: 'STOPPED' });
+    if (this.isClosed) throw stoppedError();
     const { provide, calendars, gateway, folder, cacheBytes = this.cacheBytes } = change;
     if (this.inputs) await this.inputs.change(change);
     else if (provide?.length || calendars?.length || gateway?.length || folder)

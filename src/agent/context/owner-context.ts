@@ -1,6 +1,6 @@
 import type { AgendaSlot, Gap, Interest, PolicyContext } from '../../cache/policy.js';
 import { nextMotion } from '../../geo/motion.js';
-import { DaypackError } from '../../model/errors.js';
+import { stoppedError } from '../../model/errors.js';
 import type { Motion, Point } from '../../model/place.js';
 import type { Query } from '../../model/query.js';
 import { emptyProfile, type Profile } from '../../profile/model.js';
@@ -130,7 +130,7 @@ export class OwnerContext implements PolicyContext {
 
   /** Like `refresh`, but refuses a request that comes after `stop`. */
   ready(): Promise<void> | undefined {
-    if (this.isStopped) throw new DaypackError('the agent has stopped', { code: 'STOPPED' });
+    if (this.isStopped) throw stoppedError();
     return this.refresh();
   }
 

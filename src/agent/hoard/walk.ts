@@ -1,4 +1,4 @@
-import { DaypackError } from '../../model/errors.js';
+import { stoppedError } from '../../model/errors.js';
 import { Alarm } from '../../util/alarm.js';
 import type { Clock } from '../../util/clock.js';
 import { SECOND_MS } from '../../util/clock.js';
@@ -62,7 +62,7 @@ export class HoardWalk {
   }
 
   async stop(): Promise<void> {
-    const reason = new DaypackError('the agent has stopped', { code: 'STOPPED' });
+    const reason = stoppedError();
     this.alarm.stop();
     this.stopping.abort(reason);
     this.background.abort(reason);

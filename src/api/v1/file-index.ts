@@ -1,4 +1,4 @@
-import { ageHeaders, encodePath } from '../../files/http/file-headers.js';
+import { ageHeaders, fileRoute } from '../../files/http/file-headers.js';
 import type { Files, OpenFile } from '../../files/types.js';
 import { formatBytes } from '../../formats/units.js';
 import { escapeHtml } from '../../util/html.js';
@@ -41,7 +41,7 @@ export async function folderIndex(files: Files, signal: AbortSignal, copy?: Open
   const all = await rowsOf(files, folder, signal);
   const rows = all.slice(0, MAX_ROWS).map(({ path, sizeBytes, state }) => {
     const name = escapeHtml(folder === '' ? path : path.slice(folder.length + 1));
-    const link = `<a href="/v1/files/${escapeHtml(encodePath(path))}">${name}</a>`;
+    const link = `<a href="${escapeHtml(fileRoute(path))}">${name}</a>`;
     return `<tr><td>${link}<td>${formatBytes(sizeBytes)}<td>${state}`;
   });
   if (all.length > MAX_ROWS) rows.push(`<tr><td>and ${all.length - MAX_ROWS} more`);

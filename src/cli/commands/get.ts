@@ -1,13 +1,14 @@
 import type { Command } from 'commander';
 import type { DownloadDocument } from '../../api/v1/file-schemas.js';
 import { nameOf, parsePath } from '../../files/content/paths.js';
+import { fileRoute } from '../../files/http/file-headers.js';
 import type { FileSource } from '../../files/types.js';
 import { isWebUrl, parsePageUrl } from '../../formats/page-url.js';
 import { formatBytes } from '../../formats/units.js';
 import { InputError } from '../../model/errors.js';
 import { counted } from '../../util/text.js';
 import { type ApiFlags, requestStream, withApi } from '../api-client.js';
-import { download, fileRoute, warnOfCopy } from '../file-notes.js';
+import { download, warnOfCopy } from '../file-notes.js';
 import { localName } from '../output-folder.js';
 import { printJson, warn } from '../print.js';
 import { checkDestination, type Destination, STDOUT, saveFile, saveFolder } from '../save-files.js';

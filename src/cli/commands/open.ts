@@ -1,12 +1,13 @@
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import { parsePath } from '../../files/content/paths.js';
+import { fileRoute } from '../../files/http/file-headers.js';
 import { isWebUrl } from '../../formats/page-url.js';
 import type { NodeStatus } from '../../runtime/status.js';
 import { isLoopback } from '../../server/guards.js';
 import { printable } from '../../util/text.js';
 import { type ApiFlags, apiUrl, getJson, launchLink, requestStream, withApi } from '../api-client.js';
-import { conflictNote, download, fileRoute, oldCopyNote, warnOfCopy } from '../file-notes.js';
+import { conflictNote, download, oldCopyNote, warnOfCopy } from '../file-notes.js';
 import { print, printJson, warn } from '../print.js';
 import { openFile, openInApp } from '../system-app.js';
 

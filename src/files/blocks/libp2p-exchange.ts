@@ -1,6 +1,7 @@
 import type { Connection, Libp2p, Stream } from '@libp2p/interface';
 import { Uint8ArrayList } from 'uint8arraylist';
 import { MiB } from '../../model/limits.js';
+import { findConnection } from '../../peers/libp2p/find-connection.js';
 import { type StreamBytes, StreamChannel } from '../../peers/libp2p/stream-channel.js';
 import { limitFrames, widenWindow } from '../../peers/libp2p/tuning.js';
 import { WINDOW_BYTES } from './block-client.js';
@@ -47,9 +48,7 @@ export async function startBlockExchange({
   ...options
 }: Omit<BlockPeersOptions, 'open'> & { readonly libp2p: Libp2p }): Promise<BlockPeers> {
   const open = async (peer: string): Promise<BlockChannel> => {
-    const connection = libp2p
-      .getConnections()
-      .findLast(({ remotePeer, status }) => status === 'open' && remotePeer.toString() === peer);
+    const connection = findConnection(libp2p, peer);
     if (!connection) throw new Error('there is no connection to the peer');
     return new BlockStreamChannel(await connection.newStream(BLOCK_PROTOCOL), connection);
   };

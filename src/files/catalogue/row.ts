@@ -2,10 +2,7 @@ import * as z from 'zod';
 import type { Crypto } from '../../model/crypto.js';
 import type { Paged } from '../../store/record-pages.js';
 import { isPath } from '../content/paths.js';
-import { type Hash, hashSchema, Layout, type Version } from '../content/version.js';
-
-/** The last moment that a `Date` can hold. */
-const MAX_TIME = 8.64e15;
+import { type Hash, hashSchema, Layout, timeSchema, type Version } from '../content/version.js';
 
 /** Why a home cannot provide a file or a folder. Its place in this list is its number on the wire and on disk. */
 export const FLAWS = [
@@ -72,7 +69,7 @@ export const plainRowSchema = z.tuple([
   z.int().min(0),
   z.int().min(0),
   z.int().min(0),
-  z.number().min(-MAX_TIME).max(MAX_TIME),
+  timeSchema,
   hashSchema.nullable(),
 ]);
 export type PlainRow = z.infer<typeof plainRowSchema>;

@@ -6,14 +6,12 @@ import { FILE_LIMITS } from './limits.js';
 import { isPath, MAX_PATH_BYTES, showableName } from './paths.js';
 import { LISTING, MANIFEST, pathOfSubject, subjectOf } from './queries.js';
 import type { BlockRef } from './storage.js';
+import { timeSchema } from './version.js';
 
 const MAX_DEPTH = 4;
 const MAX_REASON_CHARACTERS = 1000;
-/** The last moment that a `Date` can hold. */
-const MAX_TIME = 8.64e15;
 
 const count = z.number().int().min(0);
-const time = z.number().min(-MAX_TIME).max(MAX_TIME);
 export const blockIdSchema = z.string().regex(/^[\w-]{43}$/);
 // A row, not an object, since a folder's listing has one for each file.
 const contentSchema = z.tuple([
@@ -27,7 +25,7 @@ const pathSchema = z.string().refine(isPath);
 const replySchema = z.discriminatedUnion('kind', [
   z.object({
     kind: z.enum(['file', 'folder']),
-    modifiedAt: time,
+    modifiedAt: timeSchema,
     sizeBytes: count,
     indexBytes: count.max(FILE_LIMITS.indexBytes),
     content: contentSchema,
@@ -37,7 +35,7 @@ const replySchema = z.discriminatedUnion('kind', [
 ]);
 
 const listingSchema = z.object({
-  files: z.array(z.tuple([pathSchema, time, contentSchema])).max(FILE_LIMITS.listedFiles),
+  files: z.array(z.tuple([pathSchema, timeSchema, contentSchema])).max(FILE_LIMITS.listedFiles),
   skipped: z.array(z.string().max(2 * MAX_PATH_BYTES)).max(FILE_LIMITS.namedPaths),
 });
 

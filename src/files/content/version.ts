@@ -19,6 +19,11 @@ const BYTES_PER_TABLE_BYTE = 4096;
 /** A version with more blocks than this is stored in a record of its own. */
 const FEW_BLOCKS = 64;
 
+/** The last moment that a `Date` can hold. */
+const MAX_TIME = 8.64e15;
+
+export const timeSchema = z.number().min(-MAX_TIME).max(MAX_TIME);
+
 /** Names a file's content: the id of its root block, then that block's size and depth if the block is a table. */
 export type Hash = string;
 export const hashSchema = z.string().regex(/^[\w-]{43}(\.[1-9]\d{0,5}\.[1-4])?$/);

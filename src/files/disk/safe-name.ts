@@ -6,14 +6,18 @@ const WINDOWS_DEVICE = /^(con|prn|aux|nul|com[\d¹²³]|lpt[\d¹²³])\s*(\.|$)/
 const MAX_NAME_BYTES = 255;
 const SHORT_NAME_CHARACTERS = 50;
 
-/** A name that the disk can hold. Windows reads some as devices, drives or streams, and its disks refuse those. */
+/** A name that the disk can hold. */
 export function safeName(name: string, hasWindowsNames: boolean): string {
   let safe = name;
   if (utf8Length(safe) > MAX_NAME_BYTES) {
     const [, extension = ''] = withNote(safe, '/').split('/)');
     safe = [...safe].slice(0, SHORT_NAME_CHARACTERS).join('') + extension;
   }
-  if (!hasWindowsNames) return safe;
-  safe = safe.replace(/[<>:"|?*]|[. ]$/g, '_');
+  return hasWindowsNames ? windowsName(safe) : safe;
+}
+
+/** Windows reads some names as devices, drives or streams, and its disks refuse those. */
+export function windowsName(name: string): string {
+  const safe = name.replace(/[<>:"|?*]|[. ]$/g, '_');
   return WINDOWS_DEVICE.test(safe) ? `_${safe}` : safe;
 }

@@ -51,8 +51,8 @@ export function destinationOf(home: Home, path: string, isFolder = false): Desti
 function writableFolderOf(home: Home, path: string): ProvidedFolder {
   const folder = home.folderOf(path);
   if (!folder) throw refused('it lies under no provided folder; move it into one');
-  if (folder.away && (folder.away !== 'empty' || folder.hasRows))
-    throw waiting(`${folder.provided.name} cannot be written on its home: ${AWAY_TEXTS[folder.away]}`);
+  if (folder.outage)
+    throw waiting(`${folder.provided.name} cannot be written on its home: ${AWAY_TEXTS[folder.outage]}`);
   for (const above of foldersOf(path)) {
     const state = folder.flawed.get(above);
     if (state && !isLeftOut({ state }))

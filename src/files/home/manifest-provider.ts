@@ -100,8 +100,7 @@ export class ManifestProvider implements Provider {
     const folder = home.folderOf(path);
     const isHidden = foldersOf(path).some((above) => folder?.flawed.has(above));
     // Said of a folder that is away, "it is empty" would have the asker drop its copies.
-    if (isHidden || (folder?.away && (folder.away !== 'empty' || folder.hasRows)))
-      return { kind: 'unreadable' };
+    if (isHidden || folder?.outage) return { kind: 'unreadable' };
     if (this.rowsIn(path).filter(({ isFolder }) => !isFolder).length > FILE_LIMITS.listedFiles) {
       const reason = `${path} has over ${FILE_LIMITS.listedFiles} files; pair the devices and update Daypack on both`;
       return { kind: 'unreadable', reason };

@@ -93,6 +93,11 @@ export class ProvidedFolder implements ScanListener {
     return !this.knownIn(this.provided.name).next().done;
   }
 
+  /** Why it is away, unless it is only a folder that has always been empty. */
+  get outage(): Root['away'] {
+    return this.away === 'empty' && !this.hasRows ? undefined : this.away;
+  }
+
   close(): void {
     this.scanner.close();
     this.unwatchFile?.();
@@ -283,8 +288,8 @@ export class ProvidedFolder implements ScanListener {
   private setAway(away: Root['away']): undefined {
     if (away === this.away) return;
     this.away = away;
-    if (away && (away !== 'empty' || this.hasRows)) {
-      const problem = `${AWAY_TEXTS[away]} (other devices keep their copies)`;
+    if (this.outage) {
+      const problem = `${AWAY_TEXTS[this.outage]} (other devices keep their copies)`;
       this.options.onProblem(new InputError(problem, { file: this.provided.location }));
     }
     this.events.stateChanged();

@@ -22,6 +22,10 @@ export function encodePath(path: string): string {
   return path.split('/').map(encodeURIComponent).join('/');
 }
 
+export function fileRoute(path: string): string {
+  return `/v1/files/${encodePath(path)}`;
+}
+
 function policyFor(mediaType: string): string {
   // Chromium's viewer does not start under any sandbox. It runs a PDF in an origin of its own.
   if (mediaType === 'application/pdf') return NO_FRAMES;

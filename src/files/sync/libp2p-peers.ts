@@ -1,3 +1,4 @@
+import { findConnection } from '../../peers/libp2p/find-connection.js';
 import type { LiveNetwork } from '../../peers/libp2p/network.js';
 import { StreamChannel } from '../../peers/libp2p/stream-channel.js';
 import type { Channel } from '../../peers/session/channel.js';
@@ -24,9 +25,7 @@ export async function libp2pPeers(
     devices: network.deviceList,
     neighbours: () => network.neighbours(),
     async open(peer) {
-      const connection = libp2p
-        .getConnections()
-        .findLast(({ remotePeer, status }) => status === 'open' && remotePeer.toString() === peer);
+      const connection = findConnection(libp2p, peer);
       if (!connection) throw new Error('there is no connection to the peer');
       return new StreamChannel(await connection.newStream(CATALOGUE_PROTOCOL), connection);
     },

@@ -5,7 +5,7 @@ import { frameHeader } from '../blocks/wire.js';
 import { cursorSchema, epochsSchema, rootsSchema } from '../catalogue/header.js';
 import { plainRowSchema } from '../catalogue/row.js';
 import { isPath } from '../content/paths.js';
-import { hashSchema } from '../content/version.js';
+import { hashSchema, timeSchema } from '../content/version.js';
 
 // Everything in this file is the wire format of the catalogue protocol.
 export const CATALOGUE_PROTOCOL = '/daypack/catalogue/1.0.0';
@@ -46,7 +46,7 @@ const editSchema = z.object({
   /** Null for a new folder. */
   hash: hashSchema.nullable(),
   sizeBytes: z.int().min(0),
-  modifiedAt: z.number().min(-8.64e15).max(8.64e15),
+  modifiedAt: timeSchema,
   executable: z.boolean(),
   /** What it was made from, and each version of it that was sent with no reply. */
   bases: z.array(hashSchema).max(MAX_BASES),

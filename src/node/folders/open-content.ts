@@ -251,7 +251,7 @@ function statusOf(
     fileCount: folder?.totals.fileCount ?? 0,
     sizeBytes: folder?.totals.sizeBytes ?? 0,
     audience: data || mediaType || isPublic ? 'public' : 'paired',
-    ...(folder?.away && (folder.away !== 'empty' || folder.hasRows) && { problem: AWAY_TEXTS[folder.away] }),
+    ...(folder?.outage && { problem: AWAY_TEXTS[folder.outage] }),
     ...(leftOut.length > 0 && { leftOut, leftOutCount: folder?.flawed.size }),
   };
 }

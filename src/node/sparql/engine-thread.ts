@@ -1,6 +1,6 @@
 import { Worker } from 'node:worker_threads';
 import { formatBytes } from '../../formats/units.js';
-import { DaypackError, InputError, LimitError } from '../../model/errors.js';
+import { DaypackError, InputError, LimitError, stoppedError } from '../../model/errors.js';
 import type { Dataset } from '../../rdfjs/sparql/engine.js';
 import { SPARQL_LIMITS } from '../../rdfjs/sparql/limits.js';
 import type { QueryPlan } from '../../rdfjs/sparql/planning/plan.js';
@@ -54,7 +54,7 @@ export class EngineThread {
   }
 
   /** What it is working on fails with `reason`. */
-  async end(reason: unknown = new DaypackError('the agent has stopped', { code: 'STOPPED' })): Promise<void> {
+  async end(reason: unknown = stoppedError()): Promise<void> {
     this.hasEnded = true;
     this.pending?.reject(reason);
     await this.worker.terminate();
@@ -74,7 +74,7 @@ export class EngineThread {
 
   private async call(request: EngineRequest, signal: AbortSignal): Promise<QueryPlan | string> {
     signal.throwIfAborted();
-    if (this.hasEnded) throw new DaypackError('the agent has stopped', { code: 'STOPPED' });
+    if (this.hasEnded) throw stoppedError();
     const abort = (): void => void this.end(signal.reason);
     signal.addEventListener('abort', abort);
     const watchdog = this.watchMemory();

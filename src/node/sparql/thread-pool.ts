@@ -1,4 +1,4 @@
-import { DaypackError } from '../../model/errors.js';
+import { stoppedError } from '../../model/errors.js';
 import type { Dataset, SparqlEngine } from '../../rdfjs/sparql/engine.js';
 import type { QueryPlan } from '../../rdfjs/sparql/planning/plan.js';
 import { MINUTE_MS } from '../../util/clock.js';
@@ -37,7 +37,7 @@ export class ThreadPoolEngine implements SparqlEngine {
   ): Promise<T> {
     while (this.busy.size >= MAX_THREADS && !signal.aborted) await this.nextRelease(signal);
     signal.throwIfAborted();
-    if (this.isStopped) throw new DaypackError('the agent has stopped', { code: 'STOPPED' });
+    if (this.isStopped) throw stoppedError();
     const free = [...this.idle.keys()];
     const thread =
       free.find(({ loaded }) => dataset && loaded.has(dataset)) ?? free.at(-1) ?? new EngineThread();

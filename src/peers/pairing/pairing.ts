@@ -1,7 +1,7 @@
 import type { Connection, Libp2p, Stream } from '@libp2p/interface';
 import type { Multiaddr } from '@multiformats/multiaddr';
 import type { Crypto } from '../../model/crypto.js';
-import { DaypackError, InputError, messageOf } from '../../model/errors.js';
+import { DaypackError, InputError, messageOf, stoppedError } from '../../model/errors.js';
 import { toHex } from '../../util/bytes.js';
 import { type Cancel, type Clock, MINUTE_MS, SECOND_MS } from '../../util/clock.js';
 import { Emitter } from '../../util/emitter.js';
@@ -323,7 +323,7 @@ export class Pairing {
   }
 
   private refuseIfStopped(): void {
-    if (this.isStopped) throw new DaypackError('the agent has stopped', { code: 'STOPPED' });
+    if (this.isStopped) throw stoppedError();
   }
 
   private settle(peerId: string): void {

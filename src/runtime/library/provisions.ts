@@ -1,5 +1,5 @@
 import type { Agent } from '../../agent/agent.js';
-import { DaypackError } from '../../model/errors.js';
+import { stoppedError } from '../../model/errors.js';
 import type { Cancel } from '../../util/clock.js';
 import { CodeProvider } from './code-provider.js';
 import type { DataSource, DataSourceHandle } from './data-source.js';
@@ -19,7 +19,7 @@ export class Provisions {
 
   async add(source: DataSource): Promise<DataSourceHandle> {
     const provider = await CodeProvider.open(source, this.defaultTtlMs);
-    if (this.isStopped) throw new DaypackError('the agent has stopped', { code: 'STOPPED' });
+    if (this.isStopped) throw stoppedError();
     this.providers.set(provider, this.agent?.provide(provider));
     return { changed: () => provider.changed(), withdraw: () => this.withdraw(provider) };
   }

@@ -1,4 +1,4 @@
-import { encodePath } from '../../files/http/file-headers.js';
+import { fileRoute } from '../../files/http/file-headers.js';
 
 /** The few things in which the page differs between a node, which serves it, and a phone, which runs the agent in it. */
 export interface Platform {
@@ -18,7 +18,7 @@ export interface Platform {
 export let platform: Platform = {
   kind: 'node',
   fetch: (path, init) => fetch(path, init),
-  fileUrl: (path) => `/v1/files/${encodePath(path)}`,
+  fileUrl: fileRoute,
   pageUrl: (url) => `/v1/pages/open?${new URLSearchParams({ url })}`,
 };
 

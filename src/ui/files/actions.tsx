@@ -3,7 +3,7 @@ import { useRef } from 'preact/hooks';
 import type { Freed } from '../../agent/pack-report.js';
 import type { Place } from '../../api/files/routes.js';
 import { childOf, isWithin, nameOf, withNote } from '../../files/content/paths.js';
-import { encodePath } from '../../files/http/file-headers.js';
+import { fileRoute } from '../../files/http/file-headers.js';
 import { formatBytes } from '../../formats/units.js';
 import { counted } from '../../util/text.js';
 import { Fixes } from '../common/fixes.js';
@@ -11,8 +11,6 @@ import { platform } from '../common/platform.js';
 import { request, send } from '../common/request.js';
 import { useAction } from '../common/use-action.js';
 import { useLoaded } from '../common/use-loaded.js';
-
-const fileRoute = (path: string): string => `/v1/files/${encodePath(path)}`;
 
 /** Says why a file, a folder or a page is here or is not, and offers what can be done with it. */
 export function Actions({

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { nameOf, rootOf } from '../../files/content/paths.js';
-import { encodePath } from '../../files/http/file-headers.js';
+import { encodePath, fileRoute } from '../../files/http/file-headers.js';
 import { mediaTypeOfPath } from '../../formats/media-types.js';
 import { MiB } from '../../model/limits.js';
 import { Notice } from '../common/components.js';
@@ -83,7 +83,7 @@ async function inline(part: Element, document: string): Promise<void> {
   const isPicture = part.localName === 'img';
   const path = pathOf(part.getAttribute(isPicture ? 'src' : 'href'), document);
   if (path === undefined) throw new Error('it is not among the files');
-  const response = await send(`/v1/files/${encodePath(path)}?held=true`);
+  const response = await send(`${fileRoute(path)}?held=true`);
   if (!(Number(response.headers.get('content-length')) <= MAX_PART_BYTES)) {
     await response.body?.cancel();
     throw new Error('it is too large');

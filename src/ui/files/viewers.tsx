@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { nameOf } from '../../files/content/paths.js';
-import { encodePath } from '../../files/http/file-headers.js';
+import { fileRoute } from '../../files/http/file-headers.js';
 import { mediaTypeOfPath } from '../../formats/media-types.js';
 import { formatBytes } from '../../formats/units.js';
 import { Notice } from '../common/components.js';
@@ -49,7 +49,7 @@ async function open(path: string): Promise<Opened> {
   const type = mediaTypeOfPath(path);
   // One byte shows that a file opens, and has the agent fetch the rest.
   const range = `bytes=0-${isText(type, path) ? MAX_TEXT_BYTES - 1 : 0}`;
-  const response = await send(`/v1/files/${encodePath(path)}`, { headers: { range } });
+  const response = await send(fileRoute(path), { headers: { range } });
   const { headers } = response;
   const bytes = new Uint8Array(await response.arrayBuffer());
   const isCut = isText(type, path) && Number(headers.get('content-range')?.split('/')[1]) > bytes.length;

@@ -1,7 +1,7 @@
-import type { DownloadOptions, Files, Survey } from '../../../files/types.js';
+import type { Files, Survey } from '../../../files/types.js';
 import { counted } from '../../../util/text.js';
 import type { Item } from '../needs/item.js';
-import { PATIENCE_MS } from '../needs/item.js';
+import { downloadOptionsOf } from '../needs/item.js';
 import type { FileSet } from './file-set.js';
 
 /** The files that were chosen for an event, as one need. `samples` are some of the files and folders that they come from. */
@@ -29,17 +29,10 @@ export function chosenItem(files: Files, set: FileSet, samples: readonly string[
         warnings: surveys().flatMap(({ known, warnings }) => (known ? warnings : [])),
       };
     },
-    async fetch({ reason, signal, explicit, onProgress, private: isPrivate }) {
+    async fetch(terms) {
       const paths = [...set.lacking.keys()];
-      const options: DownloadOptions = {
-        reason,
-        signal,
-        private: isPrivate,
-        patienceMs: explicit ? PATIENCE_MS : 0,
-        onProgress: ({ doneBytes, sizeBytes }) => onProgress(doneBytes, sizeBytes),
-      };
       try {
-        await files.fetch(paths, options);
+        await files.fetch(paths, downloadOptionsOf(terms));
       } finally {
         // The files tell of their arrival a moment too late for the verdict that follows.
         for (const path of paths) set.update(path);

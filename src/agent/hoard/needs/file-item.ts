@@ -1,11 +1,11 @@
 import { parsePath } from '../../../files/content/paths.js';
 import { fileQuery } from '../../../files/content/queries.js';
-import type { DownloadOptions, Files, Survey } from '../../../files/types.js';
+import type { Files, Survey } from '../../../files/types.js';
 import { messageOf } from '../../../model/errors.js';
 import type { Activity } from '../../../profile/model.js';
 import type { Clock } from '../../../util/clock.js';
 import type { Holding, Item, NeedKind } from './item.js';
-import { brokenItem, NOT_HELD, PATIENCE_MS } from './item.js';
+import { brokenItem, downloadOptionsOf, NOT_HELD } from './item.js';
 
 /** The files and folders that activities declare. */
 export class FileNeeds implements NeedKind {
@@ -41,15 +41,8 @@ function fileItem(clock: Clock, files: Files, path: string): Item {
       if (verify) await files.inspect(path, { verify });
       return holdingOf(files.survey(path));
     },
-    async fetch({ reason, signal, maxBytes, explicit, onProgress, private: isPrivate }) {
-      const options: DownloadOptions = {
-        reason,
-        signal,
-        maxBytes,
-        private: isPrivate,
-        patienceMs: explicit ? PATIENCE_MS : 0,
-        onProgress: ({ doneBytes, sizeBytes }) => onProgress(doneBytes, sizeBytes),
-      };
+    async fetch(terms) {
+      const options = { ...downloadOptionsOf(terms), maxBytes: terms.maxBytes };
       // A download also has the source look at every file again, which one saved file must not cost.
       const { known, refreshAt } = files.survey(path);
       await (known && refreshAt > clock.now() ? files.fetch([path], options) : files.download(path, options));

@@ -1,3 +1,4 @@
+import type { DownloadOptions } from '../../../files/types.js';
 import { DaypackError, messageOf } from '../../../model/errors.js';
 import type { Query, QueryInput } from '../../../model/query.js';
 import type { Reason } from '../../../model/reason.js';
@@ -37,7 +38,7 @@ export interface Holding {
 export const NOT_HELD: Holding = { held: 'none', usableUntil: -Infinity, refreshAt: Infinity, entries: [] };
 
 /** How long an explicit pack waits for a provider to come back after a transfer breaks. */
-export const PATIENCE_MS = 10 * SECOND_MS;
+const PATIENCE_MS = 10 * SECOND_MS;
 
 export interface NeedFetchOptions extends FetchTerms {
   /** Whether the owner asked for this pack and waits for it. */
@@ -47,6 +48,18 @@ export interface NeedFetchOptions extends FetchTerms {
   /** Call before fetching a query, so that its answer is let in and kept. */
   readonly keep: (query: Query) => void;
   readonly onProgress: (doneBytes: number, sizeBytes: number) => void;
+}
+
+/** It sets no limit of size, which an item that has one adds. */
+export function downloadOptionsOf(options: NeedFetchOptions): DownloadOptions {
+  const { reason, signal, explicit, onProgress } = options;
+  return {
+    reason,
+    signal,
+    private: options.private,
+    patienceMs: explicit ? PATIENCE_MS : 0,
+    onProgress: ({ doneBytes, sizeBytes }) => onProgress(doneBytes, sizeBytes),
+  };
 }
 
 /** One thing that can be needed: a query, a file or a folder, a page, or the files chosen for an event. */

@@ -7,7 +7,7 @@ import type { HeldPage } from '../../../web/pages/held-pages.js';
 import type { PageCache } from '../../../web/pages/page-cache.js';
 import { NO_GATEWAY } from '../../../web/pages/page-cache.js';
 import type { Holding, Item, NeedFetchOptions, NeedKind } from './item.js';
-import { PATIENCE_MS } from './item.js';
+import { downloadOptionsOf } from './item.js';
 
 // A site cannot say when a page changes, so it is asked: when the page goes stale, but within these bounds.
 const MIN_REFRESH_MS = 15 * MINUTE_MS;
@@ -72,31 +72,17 @@ export class PageItem implements Item {
     };
   }
 
-  async fetch({
-    reason,
-    signal,
-    maxBytes,
-    explicit,
-    onProgress,
-    private: isPrivate,
-  }: NeedFetchOptions): Promise<void> {
+  async fetch(terms: NeedFetchOptions): Promise<void> {
     // A need that is not ready is tried every few minutes, which a site should be spared if it only has a gap.
     const [held] = await this.pages.held.all(this.path);
     if (
-      !explicit &&
+      !terms.explicit &&
       held &&
       held.index.gaps.length > 0 &&
       this.pages.clock.now() < this.refreshAt(held, held.file.checkedAt)
     )
       return;
-    await this.pages.fetch(this.request, {
-      reason,
-      signal,
-      maxBytes,
-      private: isPrivate,
-      patienceMs: explicit ? PATIENCE_MS : 0,
-      onProgress: ({ doneBytes, sizeBytes }) => onProgress(doneBytes, sizeBytes),
-    });
+    await this.pages.fetch(this.request, { ...downloadOptionsOf(terms), maxBytes: terms.maxBytes });
   }
 
   private refreshAt({ index: { staleAt, gaps } }: HeldPage, checkedAt: number): number {

@@ -8,6 +8,7 @@ import type { Router } from '../../router.js';
 import { TRANSPORTS, transportOf, withoutPeerId } from '../addresses.js';
 import { DIAL_TIMEOUT_MS, PROTOCOL } from '../create-libp2p.js';
 import { Deadlines } from '../deadlines.js';
+import { findConnection } from '../find-connection.js';
 import type { Gate } from '../gate.js';
 import { StreamChannel } from '../stream-channel.js';
 import { describeDialFailure, NOT_PAIRED } from './dial-failure.js';
@@ -55,10 +56,7 @@ export class Dialer {
   }
 
   existing(peerId: string | undefined): Connection | undefined {
-    // The newest is the likeliest to be alive.
-    return this.node
-      .getConnections()
-      .findLast(({ remotePeer, status }) => status === 'open' && remotePeer.toString() === peerId);
+    return findConnection(this.node, peerId);
   }
 
   /** A new connection at the target's own addresses, whatever connection there already is. */
