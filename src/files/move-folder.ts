@@ -1,6 +1,6 @@
 import { InputError, Notice } from '../model/errors.js';
 import { MiB } from '../model/limits.js';
-import { foldersOf, isWithin, parentOf } from './content/paths.js';
+import { foldersOf, overlaps, parentOf } from './content/paths.js';
 import { blockIn, blocksIn } from './content/version.js';
 import { type Copy, isNew, lineageOf } from './copies/copy.js';
 import { type Disk, type DiskStat, stampAt, writeError } from './disk/disk.js';
@@ -117,7 +117,7 @@ function checkPlace(disk: Disk, file: string, old: WorkingFolder | undefined): v
   if (disk.stat(file) && disk.stat(file)?.kind !== 'folder')
     throw new InputError('it is not a folder; give another working folder', { file });
   if (!old || old.problem) return;
-  if (isWithin(file, old.location) || isWithin(old.location, file))
+  if (overlaps(file, old.location))
     throw new InputError(`it lies in or around ${old.location}; give a folder beside that one`, { file });
   if (disk.stat(`${file}/.daypack`))
     throw new InputError('it is a working folder already; give another, or delete its .daypack', { file });

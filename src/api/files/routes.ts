@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import type { Agent } from '../../agent/agent.js';
-import { isWithin, nameOf, parsePath } from '../../files/content/paths.js';
+import { nameOf, overlaps, parsePath } from '../../files/content/paths.js';
 import type { BrowsedItem } from '../../files/types.js';
 import { isWebUrl } from '../../formats/page-url.js';
 import { isPagePath, PAGES_FOLDER } from '../../web/archive/page-path.js';
@@ -67,7 +67,7 @@ async function placeOf(agent: Agent, path: string, limit: number): Promise<Place
     isAnyHeld: explained !== undefined && explained.held !== 'none',
     why: explained?.text ?? '',
     isLocal: first?.local ?? false,
-    pins: pins.filter((pin) => isWithin(path, pin) || isWithin(pin, path) || path === PAGES_FOLDER),
+    pins: pins.filter((pin) => overlaps(path, pin) || path === PAGES_FOLDER),
   };
 }
 

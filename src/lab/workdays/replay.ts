@@ -1,4 +1,5 @@
 import { totalBytes } from '../../files/content/content.js';
+import { groupBy } from '../../profile/learn/sighting.js';
 import { DAY_MS } from '../../util/clock.js';
 import type { Packer, Tree, TreeFile } from './packers.js';
 import type { WorkRow } from './read.js';
@@ -36,9 +37,8 @@ export async function replayWorkdays(
   const results: DayResult[] = [];
   let treeBytes = 0;
   let seenRows = 0;
-  for (const [date, ofDay] of groupBy(rows, ({ at }) => Math.floor(at / DAY_MS))) {
-    for (const [user, own] of groupBy(ofDay, (row) => row.user)) {
-      if (user === undefined) continue;
+  for (const [date, ofDay] of groupBy(rows, ({ at }) => [Math.floor(at / DAY_MS)])) {
+    for (const [user, own] of groupBy(ofDay, (row) => [row.user])) {
       const device = devices.get(user) ?? { packer: create(tree), held: new Map(), seenRows };
       devices.set(user, device);
       const asked = new Set(
@@ -82,14 +82,4 @@ export async function replayWorkdays(
     seenRows += ofDay.length;
   }
   return results;
-}
-
-export function groupBy<Item, Key>(items: readonly Item[], keyOf: (item: Item) => Key): Map<Key, Item[]> {
-  const groups = new Map<Key, Item[]>();
-  for (const item of items) {
-    const group = groups.get(keyOf(item));
-    if (group) group.push(item);
-    else groups.set(keyOf(item), [item]);
-  }
-  return groups;
 }

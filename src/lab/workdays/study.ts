@@ -2,6 +2,7 @@ import { basename } from 'node:path';
 import { emptyStats } from '../../agent/query/result.js';
 import { formatBytes } from '../../formats/units.js';
 import { InputError } from '../../model/errors.js';
+import { groupBy } from '../../profile/learn/sighting.js';
 import { counted } from '../../util/text.js';
 import type { CacheSize, CompareOptions } from '../compare/options.js';
 import { type SampledRun, withDifferences } from '../compare/paired.js';
@@ -12,7 +13,7 @@ import { differenceText, MARGIN_NOTE, points } from '../report/table.js';
 import type { Tally } from '../simulator/tally.js';
 import { PACKERS } from './packers.js';
 import { parseWorkTrace } from './read.js';
-import { type DayResult, groupBy, replayWorkdays } from './replay.js';
+import { type DayResult, replayWorkdays } from './replay.js';
 
 const DEFAULT_SIZES: CacheSize[] = [0.02, 0.05, 0.1].map((fraction) => ({ fraction }));
 
@@ -53,7 +54,7 @@ export async function studyWorkdays(text: string, file: string, options: Compare
         throw new InputError('it has no requests; one is a write, with a user, to a file of an earlier day', {
           file,
         });
-      const samples = [...groupBy(days, ({ user }) => user).values()].map(tallyOf);
+      const samples = [...groupBy(days, ({ user }) => [user]).values()].map(tallyOf);
       const later = days.filter(({ start }) => yearOf(start) >= laterYear);
       const cacheBytes = Math.round(sumOf(days, 'roomBytes') / days.length);
       const run = {

@@ -1,9 +1,9 @@
 import { normalName } from '../../model/query.js';
 import type { Activity, DatedSlot, Profile, ProfilePlace, Slot, WeeklySlot } from '../../profile/model.js';
+import { ICAL_DAYS } from '../../profile/repeat-rule.js';
 import { DAY_MS, SECOND_MS } from '../../util/clock.js';
 
 const A_MONDAY = Date.UTC(2024, 0, 1);
-const WEEKDAYS = ['MO', 'TU', 'WE', 'TH', 'FR', 'SA', 'SU'];
 
 /**
  * A device's own profile together with one that it follows. Activities of the same name become one, with the needs of
@@ -82,7 +82,7 @@ function inZone({ weekdays, startSecond, endSecond, ...rest }: WeeklySlot, zone:
     zone,
     startWall: midnight + startSecond * SECOND_MS,
     endWall: midnight + endSecond * SECOND_MS + (endSecond > startSecond ? 0 : DAY_MS),
-    repeat: `FREQ=WEEKLY;BYDAY=${weekdays.map((day) => WEEKDAYS[day - 1])}`,
+    repeat: `FREQ=WEEKLY;BYDAY=${weekdays.map((day) => ICAL_DAYS[day - 1])}`,
     alsoWalls: [],
     exceptWalls: [],
     exceptDayWalls: [],

@@ -1,18 +1,16 @@
 // A packed page is one file, an archive of responses, so that routing, audiences, transfers, eviction and habits
 // treat it like any other. Its path says what was asked for: `web:/1 https:∕∕example.org∕manual`.
+import { isMadeOnRequest, MADE_ON_REQUEST } from '../../files/content/paths.js';
 import { MAX_PAGE_DEPTH, type PageRequest, parsePageUrl } from '../../formats/page-url.js';
 
-export const PAGES_FOLDER = 'web:';
+export const PAGES_FOLDER = MADE_ON_REQUEST;
+export const isPagePath = isMadeOnRequest;
 // Look-alikes stand in for the marks that would part the path. An address is all ASCII, so it has none of its own.
 const SLASH = '\u2215';
 const BACKSLASH = '\u2216';
 
 export function pagePath({ url, depth }: PageRequest): string {
   return `${PAGES_FOLDER}/${depth} ${url.replaceAll('/', SLASH).replaceAll('\\', BACKSLASH)}`;
-}
-
-export function isPagePath(path: string): boolean {
-  return path.startsWith(`${PAGES_FOLDER}/`);
 }
 
 /** Undefined unless `pagePath` gives just this path. */

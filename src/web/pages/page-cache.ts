@@ -1,5 +1,6 @@
 import { FileError } from '../../files/content/errors.js';
 import { fileQuery } from '../../files/content/queries.js';
+import { within } from '../../files/content/waiting.js';
 import type { Downloaded, DownloadOptions, FileHost, Files } from '../../files/types.js';
 import { checkPageDepth, type PageRequest, parsePageUrl, plainUrl } from '../../formats/page-url.js';
 import type { Query } from '../../model/query.js';
@@ -107,10 +108,7 @@ export class PageCache implements Pages {
     this.revalidatedAt.set(path, now);
     // It goes on in the background if it is slow.
     const fetching = this.fetch(page, { reason: ASKED, private: isPrivate }).catch(() => undefined);
-    const fetched = await new Promise<Downloaded | undefined>((resolve) => {
-      const cancel = clock.after(REVALIDATE_MS, () => resolve(undefined));
-      void fetching.then(resolve).finally(cancel);
-    });
+    const fetched = (await within(clock, REVALIDATE_MS, fetching)) ? await fetching : undefined;
     const newer = (await this.follow(url)) ?? held;
     return fetched && newer.version !== held.version ? { ...newer, source: fetched.source } : newer;
   }

@@ -1,3 +1,5 @@
+import { plainUrl } from '../../formats/page-url.js';
+
 /** A document is navigated to. A frame is a document inside another, and a resource is loaded into one. */
 export type UrlUse = 'document' | 'frame' | 'resource';
 
@@ -12,6 +14,6 @@ export function urlAsPath(url: string): string {
 export function urlOfPath(path: string): string | undefined {
   const url = path.replace(/^(https?)\//, '$1://');
   if (url === path || !URL.canParse(url)) return undefined;
-  const { href, username, password } = new URL(url);
-  return username || password ? undefined : href.split('#')[0];
+  const parsed = new URL(url);
+  return parsed.username || parsed.password ? undefined : plainUrl(parsed);
 }

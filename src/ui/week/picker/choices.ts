@@ -1,5 +1,6 @@
 import { iriLabel } from '../../../api/live/wording.js';
 import type { EditOf } from '../../../api/week/edits.js';
+import { nameOf } from '../../../files/content/paths.js';
 import { LISTING, MANIFEST } from '../../../files/content/queries.js';
 import { formatBytes } from '../../../formats/units.js';
 import { CATEGORY } from '../../../model/query.js';
@@ -63,7 +64,7 @@ async function fileChoices(folder: string | undefined, words: string): Promise<C
     .sort((a, b) => Number(b.kind === 'folder') - Number(a.kind === 'folder'))
     .map(({ path, sizeBytes, kind = 'file', fileCount }) => ({
       icon: kind,
-      label: words ? path : path.slice(path.lastIndexOf('/') + 1),
+      label: words ? path : nameOf(path),
       detail: `${kind === 'folder' ? `${fileCount} ${fileCount === 1 ? 'file' : 'files'}, ` : ''}${formatBytes(sizeBytes)}`,
       need: { path },
       inside: kind === 'folder' ? { folder: path } : undefined,
