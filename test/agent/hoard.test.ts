@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Chooser } from '../../src/agent/hoard/choose/chooser.js';
 import { createAgent } from '../../src/node/create-agent.js';
+import { fileWith } from '../lab/files.js';
 import { eventually } from '../support/agent-process.js';
 import { scratch } from '../support/cli.js';
 import { heldPaths, textOf, visitNeeding, writeTree } from '../support/trees.js';
@@ -27,10 +28,8 @@ function calendarOf(...events) {
     ...['BEGIN:VEVENT', `UID:e${index}`, `SUMMARY:${title}`, `DESCRIPTION:${description}`],
     ...[`DTSTART:${at(index + 2)}`, `DTEND:${at(index + 2.5)}`, 'END:VEVENT'],
   ]);
-  return fileOf('work.ics', ['BEGIN:VCALENDAR', 'VERSION:2.0', ...lines, 'END:VCALENDAR', ''].join('\r\n'));
+  return fileWith('work.ics', ['BEGIN:VCALENDAR', 'VERSION:2.0', ...lines, 'END:VCALENDAR', ''].join('\r\n'));
 }
-
-const fileOf = (name, text) => join(writeTree(scratch(), { [name]: text }), name);
 
 async function start(options) {
   const agent = await createAgent({ dht: false, ...options });
@@ -189,7 +188,7 @@ test('a file in the working folder that nothing wants is kept current, but not o
 });
 
 test('an unsent edit takes its room first, and the verdict tells of it', async () => {
-  const profile = fileOf('me.ttl', visitNeeding('dp:file "w/Projects"'));
+  const profile = fileWith('me.ttl', visitNeeding('dp:file "w/Projects"'));
   const laptop = await (await office({ profile, prefetch: false })).restartOffline();
   await laptop.files.write('w/photo.jpg', new Uint8Array(180 * KiB));
   expect(await laptop.pack()).toMatchObject({
@@ -215,7 +214,7 @@ describe('keep and free', () => {
   });
 
   test('a pin that cannot fit is refused with a size that does', async () => {
-    const profile = fileOf('me.ttl', visitNeeding('dp:file "w/Projects", "w/Films/talk.mp4"'));
+    const profile = fileWith('me.ttl', visitNeeding('dp:file "w/Projects", "w/Films/talk.mp4"'));
     const { laptop } = await office({ profile });
     const { code, message } = await laptop.keep('w/Films').catch((error) => error);
     expect([code, await laptop.kept()]).toEqual(['TOO_LARGE', []]);
@@ -245,7 +244,7 @@ describe('keep and free', () => {
 });
 
 test('each need that is not ready has its own cause, and an unmounted folder is a warning', async () => {
-  const profile = fileOf('me.ttl', visitNeeding('dp:file "w/Admin", "w/Admn", "w/Films"'));
+  const profile = fileWith('me.ttl', visitNeeding('dp:file "w/Admin", "w/Admn", "w/Films"'));
   const { root, laptop } = await office({ profile, suggest: false });
   const reasons = async () =>
     Object.fromEntries(

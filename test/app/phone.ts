@@ -1,5 +1,5 @@
 import { execFileSync, spawnSync } from 'node:child_process';
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { request } from 'node:http';
 import { createServer } from 'node:https';
 import { connect } from 'node:net';
@@ -36,13 +36,6 @@ export async function importCalendar(page, ...events) {
   await page.locator('#setup-calendars input[type=file]').setInputFiles(file);
   await see(page, 'are added');
   await link(page, 'Today').click();
-}
-
-export function folderOf(name, files) {
-  const folder = join(scratch(), name);
-  mkdirSync(folder);
-  for (const [file, content] of Object.entries(files)) writeFileSync(join(folder, file), content);
-  return folder;
 }
 
 /** An https server with a certificate of its own. Given a port, it forwards WebSockets there, as a web server would. */

@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
+import { folderOf } from '../files/support.js';
 import { agentProcess } from '../support/agent-process.js';
 import { describeInBrowser } from '../support/browser.js';
 import { daypack, scratch } from '../support/cli.js';
@@ -8,7 +9,6 @@ import { filesIn, replies, webServer } from '../web/web-server.js';
 import {
   calendarOf,
   expectAccessible,
-  folderOf,
   HAS_OPENSSL,
   httpsHost,
   importCalendar,

@@ -3,13 +3,13 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import { startNode } from '../../src/node/start-node.js';
+import { folderOf } from '../files/support.js';
 import { agentProcess } from '../support/agent-process.js';
 import { describeInBrowser } from '../support/browser.js';
 import { daypack, scratch } from '../support/cli.js';
 import {
   button,
   expectAccessible,
-  folderOf,
   forwardingHost,
   HAS_OPENSSL,
   importCalendar,

@@ -1,11 +1,12 @@
 import { createCipheriv, createHash } from 'node:crypto';
 import { mkdirSync, readdirSync, statSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { startNode } from '../../src/node/start-node.js';
 import { apiRoutes } from '../../src/server/routes.js';
 import { startServer } from '../../src/server/server.js';
 import { daypack, scratch } from '../support/cli.js';
+import { writeTree } from '../support/trees.js';
 
 export const KiB = 1024;
 export const MiB = 1024 * KiB;
@@ -24,11 +25,7 @@ export function digest(bytes: Uint8Array): string {
 export function folderOf(name: string, files: Record<string, string | Uint8Array>): string {
   const folder = join(scratch(), name);
   mkdirSync(folder);
-  for (const [path, bytes] of Object.entries(files)) {
-    mkdirSync(dirname(join(folder, path)), { recursive: true });
-    writeFileSync(join(folder, path), bytes);
-  }
-  return folder;
+  return writeTree(folder, files);
 }
 
 export function packsIn(data: string): string[] {

@@ -1,20 +1,11 @@
-import { once } from 'node:events';
-import {
-  existsSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  renameSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
-import { createServer } from 'node:http';
+import { existsSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import { createAgent } from '../../src/node/create-agent.js';
 import { eventually } from '../support/agent-process.js';
 import { scratch } from '../support/cli.js';
+import { writeTree } from '../support/trees.js';
+import { webServer } from '../web/web-server.js';
 
 async function start(options = {}) {
   const agent = await createAgent({
@@ -29,11 +20,7 @@ async function start(options = {}) {
 }
 
 function folderOf(files, folder = join(scratch(), 'work')) {
-  for (const [name, text] of Object.entries(files)) {
-    mkdirSync(dirname(join(folder, name)), { recursive: true });
-    writeFileSync(join(folder, name), text);
-  }
-  return folder;
+  return writeTree(folder, files);
 }
 
 function calendarOf(title) {
@@ -128,13 +115,10 @@ it('moves the working folder with its unsent edits, gives it up, and takes one a
 });
 
 it('takes calendars, sites and room at once, and changes nothing if any part is refused', async () => {
-  const server = createServer(({ url }, response) => {
+  const { origin: site } = await webServer(({ url }, response) => {
     if (url === '/secret.ics') response.end(calendarOf('Survey'));
     else response.writeHead(200, { 'content-type': 'text/html' }).end('<h1>Sign in</h1>');
   });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => void server.close());
-  const site = `http://127.0.0.1:${server.address().port}`;
   const data = scratch();
   const files = folderOf({ 'own.ics': calendarOf('Lunch'), 'photo.ics': 'not a calendar' });
   const agent = await start({ data, savedSettings: false });

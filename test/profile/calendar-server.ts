@@ -1,6 +1,4 @@
-import { once } from 'node:events';
-import { createServer } from 'node:http';
-import { onTestFinished } from 'vitest';
+import { webServer } from '../web/web-server.js';
 
 export const SECRET = 's3cret';
 
@@ -9,14 +7,11 @@ export const calendarOf = (...events) =>
 
 /** Answers with `reply`: a text, or a function of the response. */
 export async function calendarServer(reply) {
-  const site = { reply, requests: [], address: '', close: () => server.close().closeAllConnections() };
-  const server = createServer((request, response) => {
+  const { origin, stop } = await webServer((request, response) => {
     site.requests.push(request);
     if (typeof site.reply === 'function') site.reply(response);
     else response.end(site.reply);
   });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(site.close);
-  site.address = `http://127.0.0.1:${server.address().port}/${SECRET}/basic.ics?key=${SECRET}`;
+  const site = { reply, requests: [], address: `${origin}/${SECRET}/basic.ics?key=${SECRET}`, close: stop };
   return site;
 }

@@ -1,9 +1,9 @@
 import { readdirSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { profileTextWithCalendars } from '../../src/node/calendars/profile-sources.js';
 import { startNode } from '../../src/node/start-node.js';
 import { DAY_MS } from '../../src/util/clock.js';
+import { fileWith } from '../lab/files.js';
 import { scratch } from '../support/cli.js';
 import { HEADER, profileIn } from '../support/profiles.js';
 import { calendarOf, calendarServer, SECRET } from './calendar-server.js';
@@ -13,12 +13,6 @@ const inDays = (days) => new Date(NOW + days * DAY_MS).toISOString().replace(/[-
 const event = (title, days = 1, uid = 'a') =>
   `UID:${uid} | SUMMARY:${title} | DTSTART:${inDays(days)} | DURATION:PT1H`;
 const NEEDY = `${HEADER}[] dp:name "Visit" ; dp:needs ex:plan ; dp:private true .\n`;
-
-function fileWith(name, text) {
-  const file = join(scratch(), name);
-  writeFileSync(file, text);
-  return file;
-}
 
 async function start(options) {
   const problems = [];

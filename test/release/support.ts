@@ -1,7 +1,6 @@
-import { once } from 'node:events';
-import { createServer } from 'node:http';
 import { onTestFinished } from 'vitest';
 import { importReleased, SECOND_RELEASE } from '../support/release.js';
+import { webServer } from '../web/web-server.js';
 
 export const released = () => importReleased(SECOND_RELEASE);
 export const current = () => import('../../src/index.js');
@@ -20,17 +19,10 @@ export const LOGO = '<svg xmlns="http://www.w3.org/2000/svg"/>';
 
 /** A web site on loopback with one page, at `url`, and its image. Set `text` to change the page. */
 export async function manualSite() {
-  const server = createServer(({ url }, response) => {
+  const { origin, stop } = await webServer(({ url }, response) => {
     const [type, body] = { '/': ['text/html', site.text], '/logo.svg': ['image/svg+xml', LOGO] }[url] ?? [];
     response.writeHead(body ? 200 : 404, { 'content-type': type ?? 'text/plain' }).end(body);
   });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  const origin = `http://127.0.0.1:${server.address().port}`;
-  const stop = () => {
-    server.close();
-    server.closeAllConnections();
-  };
   const site = { origin, url: `${origin}/`, text: page('First edition.'), stop };
-  onTestFinished(stop);
   return site;
 }

@@ -1,11 +1,12 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
 import { startNode } from '../../src/node/start-node.js';
 import { apiRoutes } from '../../src/server/routes.js';
 import { startServer } from '../../src/server/server.js';
 import { eventually } from '../support/agent-process.js';
 import { daypack, scratch } from '../support/cli.js';
+import { writeTree } from '../support/trees.js';
 
 export const TOKEN = 'a-secret-of-some-length';
 export const PLAN = 'work/Harbour St 12/plan.txt';
@@ -36,10 +37,7 @@ async function served(options) {
 /** A desktop with some work, and a paired laptop whose calendar has one event that points at files and one that does not. */
 export async function desktopAndLaptop(laptopOptions = {}) {
   const at = join.bind(null, scratch());
-  for (const [path, text] of Object.entries(FILES)) {
-    mkdirSync(dirname(at(path)), { recursive: true });
-    writeFileSync(at(path), text);
-  }
+  writeTree(at(), FILES);
   const events = event('Site visit – Harbour St', 2) + event('Dentist', 4);
   writeFileSync(at('me.ics'), `BEGIN:VCALENDAR\nVERSION:2.0\n${events}END:VCALENDAR\n`);
   const desktop = await served({ provide: at('work'), data: scratch(), acceptEdits: true });

@@ -1,13 +1,14 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { expect, it, onTestFinished } from 'vitest';
 import { expectAccessible } from '../app/phone.js';
 import { eventually, ON_LOOPBACK } from '../support/agent-process.js';
 import { describeInBothBrowsers } from '../support/browser.js';
 import { BIN, scratch } from '../support/cli.js';
+import { writeTree } from '../support/trees.js';
 
 const HOSTILE = '<img src=x onerror=alert(1)>';
 const PICTURE = '<svg xmlns="http://www.w3.org/2000/svg" width="12" height="8"/>';
@@ -67,10 +68,7 @@ async function pageOf(open, node) {
 describeInBothBrowsers('from start to Ready', (open, browser) => {
   it('is set up in the page, works offline, and takes a photo home', async () => {
     const [desk, lap] = [scratch(), scratch()];
-    for (const [path, content] of Object.entries(FILES)) {
-      mkdirSync(dirname(join(desk, 'Work', path)), { recursive: true });
-      writeFileSync(join(desk, 'Work', path), content);
-    }
+    writeTree(join(desk, 'Work'), FILES);
     let [desktop, laptop] = await Promise.all([start(desk), start(lap)]);
     expect((await fetch(`${desktop.url}/v1/files`)).status).toBe(401);
     let [home, page] = [await pageOf(open, desktop), await pageOf(open, laptop)];
