@@ -7,6 +7,7 @@ import { fileDocument, openTurtle } from '../node/files/turtle-file.js';
 import { startMoving } from '../node/moving.js';
 import { ownProfileIn } from '../node/saved-settings.js';
 import { startNode } from '../node/start-node.js';
+import { whenIdle } from '../node/when-idle.js';
 import type { LiveNode } from '../runtime/live-node.js';
 import { serveNode } from '../server/serve-node.js';
 import { checkServerOptions } from '../server/server.js';
@@ -18,9 +19,10 @@ import { withCommands } from './fixes.js';
 import type { NodeFlags } from './node-flags.js';
 import { warn } from './print.js';
 import { type RunNote, removeRunNote, writeRunNote } from './run-note.js';
+import { stopRequests } from './stop-requests.js';
 import { openFile } from './system-app.js';
 
-const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
+const EXIT_CHECK_MS = 1000;
 
 export interface RunningNode {
   readonly node: LiveNode;
@@ -57,6 +59,8 @@ export async function runNode(
   } finally {
     await node.stop();
     await removeRunNote(data);
+    // node-datachannel can keep the callbacks of a channel that was opening as its connection closed.
+    whenIdle(EXIT_CHECK_MS, () => process.exit());
   }
 }
 
@@ -96,17 +100,4 @@ async function profileRoutes({ agent, following }: LiveNode, flags: NodeFlags): 
     },
   });
   return Object.fromEntries(Object.entries(routes).map(([name, route]) => [name, withToken(route)]));
-}
-
-/** The first signal asks for a clean stop. A second one finds no handler, and ends the process at once. */
-function stopRequests(): { stop: () => void; stopping: Promise<void> } {
-  let stop = (): void => {};
-  const stopping = new Promise<void>((resolve) => {
-    stop = () => {
-      for (const signal of SIGNALS) process.off(signal, stop);
-      resolve();
-    };
-  });
-  for (const signal of SIGNALS) process.on(signal, stop);
-  return { stop, stopping };
 }

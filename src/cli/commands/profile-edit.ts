@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import type { Command } from 'commander';
 import type { Route } from '../../api/call.js';
 import { json } from '../../api/reply.js';
@@ -11,6 +10,7 @@ import { randomToken } from '../../server/token.js';
 import { type ApiFlags, getJson, withApi } from '../api-client.js';
 import { numberFlag, repeated } from '../flags.js';
 import { print, printJson } from '../print.js';
+import { stopRequests } from '../stop-requests.js';
 import { openInApp } from '../system-app.js';
 
 interface Flags extends ApiFlags {
@@ -56,7 +56,7 @@ export function define(command: Command): void {
         },
       });
       const url = `${server.url}/?token=${token}`;
-      const stopped = Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')]);
+      const stopped = stopRequests().stopping;
       if (flags.json) printJson({ url, file: opened.file });
       else {
         if (document.note) print(document.note);

@@ -2,11 +2,10 @@ import type { Listener } from '@libp2p/interface';
 import { InputError, messageOf } from '../../model/errors.js';
 import { portOfAddress } from '../../peers/libp2p/addresses.js';
 import type { Libp2pPlatform } from '../../peers/libp2p/platform.js';
+import { whenIdle } from '../when-idle.js';
 import { loadWebRtcCertificate } from './webrtc-certificate.js';
 
 const IDLE_CHECK_MS = 50;
-/** Node lists the standard streams as active, though they keep no process running. */
-const STANDARD_STREAMS = new Set(['PipeWrap', 'TTYWrap']);
 
 /** The native listener inside libp2p's. */
 interface StunServer {
@@ -62,13 +61,11 @@ function freedLast(listener: Listener): Listener {
     const close = server.close.bind(server);
     server.close = async () => {
       const free = (): Promise<void> => {
-        clearInterval(timer);
+        cancel();
         lingering.delete(port);
         return close();
       };
-      const timer = setInterval(() => {
-        if (process.getActiveResourcesInfo().every((kind) => STANDARD_STREAMS.has(kind))) void free();
-      }, IDLE_CHECK_MS).unref();
+      const cancel = whenIdle(IDLE_CHECK_MS, () => void free());
       lingering.set(port, free);
     };
   };
